@@ -1,0 +1,23 @@
+"""The formats that slotstream reads and writes, as pydantic models."""
+
+from slotstream.schemas.errors import InputError
+from slotstream.schemas.events import Event, parse_event
+from slotstream.schemas.messages import ScheduleRevised
+from slotstream.schemas.policy import Policy
+from slotstream.schemas.problem import CapacityRule, Connection, Flight, Problem
+from slotstream.schemas.schedule import Schedule
+from slotstream.schemas.settings import Settings
+
+__all__ = [
+    "CapacityRule",
+    "Connection",
+    "Event",
+    "Flight",
+    "InputError",
+    "Policy",
+    "Problem",
+    "Schedule",
+    "ScheduleRevised",
+    "Settings",
+    "parse_event",
+]

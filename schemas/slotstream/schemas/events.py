@@ -1,0 +1,240 @@
+"""What ops systems tell the planner: one JSON object per Kafka message or recording line."""
+
+from __future__ import annotations
+
+from datetime import datetime
+from typing import Annotated, Any, ClassVar, Literal, Self, get_args
+
+from pydantic import Field, SerializerFunctionWrapHandler, ValidationError, model_serializer, model_validator
+from pydantic_core import from_json
+
+from slotstream.schemas import limits, topics
+from slotstream.schemas.base import WHOLE, Code, ConnectionKind, FlightKind, Minutes, Model, Name, Passengers, Time
+from slotstream.schemas.errors import InputError, describe, shorten, suggest_name
+from slotstream.schemas.offers import Offer
+from slotstream.schemas.problem import CapacityFields, ConnectionFields
+from slotstream.schemas.settings import FlightValues, PolicyInEvent, Seconds
+
+
+class Envelope(Model):
+    topic: ClassVar[str]
+
+    type: str
+    id: Name
+    """Unique at the airport; a repeat is ignored."""
+    airport: Code
+    time: Time
+    """When the sender learnt it."""
+
+    @model_validator(mode="after")
+    def _speaks_of_near_times(self) -> Self:
+        for name in ("scheduled", "earliest", "at"):
+            moment = self.__dict__.get(name)
+            if isinstance(moment, datetime) and abs(moment - self.time) > limits.EVENT_HORIZON:
+                raise ValueError(f"`{name}` is over {limits.EVENT_HORIZON.days} days from `time`. Check both dates.")
+        return self
+
+
+class PartialUpdate(Envelope):
+    """Changes only the fields that it gives, so an absent field must stay absent when it is written."""
+
+    @model_serializer(mode="wrap")
+    def _given_fields(self, write: SerializerFunctionWrapHandler):  # type: ignore[no-untyped-def]
+        # A return annotation would replace the model's own JSON Schema.
+        return {name: value for name, value in write(self).items() if name == "type" or name in self.model_fields_set}
+
+
+class FlightScheduled(Envelope):
+    """A flight is in the timetable. It reinstates a cancelled one."""
+
+    topic = topics.FLIGHTS
+    type: Literal["flight_scheduled"] = "flight_scheduled"
+    flight: Name
+    airline: Code
+    kind: FlightKind
+    scheduled: Time
+    passengers: Passengers | None = None
+    tail: Name | None = None
+
+
+class FlightFixed(Envelope):
+    """A flight must operate exactly `at`; null frees it."""
+
+    topic = topics.FLIGHTS
+    type: Literal["flight_fixed"] = "flight_fixed"
+    flight: Name
+    at: Time | None
+
+
+class FlightOperated(Envelope):
+    """A flight really arrived or left `at`; null takes that back."""
+
+    topic = topics.FLIGHTS
+    type: Literal["flight_operated"] = "flight_operated"
+    flight: Name
+    at: Time | None
+
+
+class FlightCancelled(Envelope):
+    """A flight will not operate."""
+
+    topic = topics.FLIGHTS
+    type: Literal["flight_cancelled"] = "flight_cancelled"
+    flight: Name
+
+
+class ConnectionSet(ConnectionFields, Envelope):
+    """A departure waits for an arrival."""
+
+    topic = topics.FLIGHTS
+    type: Literal["connection_set"] = "connection_set"
+
+
+class ConnectionRemoved(Envelope):
+    """A departure no longer waits for an arrival."""
+
+    topic = topics.FLIGHTS
+    type: Literal["connection_removed"] = "connection_removed"
+    kind: ConnectionKind
+    arrival: Name
+    departure: Name
+
+
+class FlightDelayed(Envelope):
+    """A flight is ready `minutes` after its scheduled time. Delays are not added up."""
+
+    topic = topics.DELAYS
+    type: Literal["flight_delayed"] = "flight_delayed"
+    flight: Name
+    minutes: Annotated[int, Field(ge=-limits.DURATION_MINUTES, le=limits.DURATION_MINUTES), WHOLE]
+    cause: Annotated[str, Field(max_length=limits.TEXT_CHARACTERS)] | None = None
+
+
+class EarliestChanged(Envelope):
+    """A flight is ready at `earliest`."""
+
+    topic = topics.EARLIEST_TIMES
+    type: Literal["earliest_changed"] = "earliest_changed"
+    flight: Name
+    earliest: Time
+
+
+class CapacityChanged(CapacityFields, Envelope):
+    """One more capacity rule. Rules are ordered by `time`, and the later wins."""
+
+    topic = topics.CAPACITY
+    type: Literal["capacity_changed"] = "capacity_changed"
+
+
+class SettingsChanged(PartialUpdate):
+    """Changes the settings that it gives; null restores a default."""
+
+    topic = topics.COMMANDS
+    type: Literal["settings_changed"] = "settings_changed"
+    flight_slip_minutes: Minutes | None = None
+    total_slip_minutes: Minutes | None = None
+    max_wait_seconds: Seconds | None = None
+    freeze_minutes: Minutes | None = None
+    max_overtake_minutes: Minutes | None = None
+    policy: PolicyInEvent | None = None
+
+
+class RescheduleRequested(Envelope):
+    """Solve now, whatever the thresholds say."""
+
+    topic = topics.COMMANDS
+    type: Literal["reschedule_requested"] = "reschedule_requested"
+
+
+class ClockTicked(Envelope):
+    """Time has passed."""
+
+    topic = topics.COMMANDS
+    type: Literal["clock_ticked"] = "clock_ticked"
+
+
+class TradeOffered(Offer, Envelope):
+    """An airline offers a trade. It stays open until it is accepted, withdrawn or expired."""
+
+    topic = topics.OFFERS
+    type: Literal["trade_offered"] = "trade_offered"
+
+
+class TradeWithdrawn(Envelope):
+    """An airline takes an open offer back."""
+
+    topic = topics.OFFERS
+    type: Literal["trade_withdrawn"] = "trade_withdrawn"
+    offer: Name
+    airline: Code
+
+
+class PreferencesChanged(PartialUpdate):
+    """Changes those of an airline's private trading preferences that it gives; null restores a default."""
+
+    topic = topics.OFFERS
+    type: Literal["preferences_changed"] = "preferences_changed"
+    airline: Code
+    policy: PolicyInEvent | None = None
+    values: FlightValues | None = None
+    up_window_minutes: Minutes | None = None
+    down_window_minutes: Minutes | None = None
+    auto_submit: bool | None = None
+
+
+AnyEvent = (
+    FlightScheduled
+    | FlightFixed
+    | FlightOperated
+    | FlightCancelled
+    | ConnectionSet
+    | ConnectionRemoved
+    | FlightDelayed
+    | EarliestChanged
+    | CapacityChanged
+    | SettingsChanged
+    | RescheduleRequested
+    | ClockTicked
+    | TradeOffered
+    | TradeWithdrawn
+    | PreferencesChanged
+)
+Event = Annotated[AnyEvent, Field(discriminator="type")]
+EVENT_TYPES: dict[str, type[AnyEvent]] = {model.model_fields["type"].default: model for model in get_args(AnyEvent)}
+
+
+def parse_event(raw: bytes | str | dict[str, Any]) -> Event:
+    """Read one event from JSON text or its decoded object. Anything else raises `InputError`."""
+    data = raw if isinstance(raw, dict) else _decode(raw)
+    if not isinstance(data, dict):
+        raise InputError(f"An event is a JSON object, but this is {shorten(data)}. Send one object per message.")
+    name = data.get("type")
+    if not isinstance(name, str) or name not in EVENT_TYPES:
+        cause = "this field is required" if name is None else f"unknown event type {shorten(name)}"
+        raise InputError(f"type: {cause}. {suggest_name(str(name), EVENT_TYPES)}")
+    try:
+        return EVENT_TYPES[name].model_validate(data)
+    except ValidationError as error:
+        raise InputError(f"{name}: {describe(error)}") from None
+
+
+def _decode(raw: bytes | str) -> object:
+    encoded = raw.encode(errors="surrogatepass") if isinstance(raw, str) else raw
+    if len(encoded) > limits.MESSAGE_BYTES:
+        raise InputError(f"The message has {len(encoded)} bytes; the limit is {limits.MESSAGE_BYTES}. Send less.")
+    too_deep = InputError(f"The message is nested over {limits.NESTING_DEPTH} levels deep. Send a flat event.")
+    try:
+        data = from_json(encoded.removeprefix(b"\xef\xbb\xbf"), allow_inf_nan=False)
+    except ValueError as error:
+        if "recursion limit" in str(error):
+            raise too_deep from None
+        raise InputError(f"This is not valid JSON ({error}). Send one whole JSON object in UTF-8.") from None
+    if encoded.count(b"{") + encoded.count(b"[") > limits.NESTING_DEPTH and _depth(data) > limits.NESTING_DEPTH:
+        raise too_deep
+    return data
+
+
+def _depth(value: object) -> int:
+    if isinstance(value, dict):
+        value = list(value.values())
+    return 1 + max(map(_depth, value), default=0) if isinstance(value, list) else 0

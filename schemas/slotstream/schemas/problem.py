@@ -1,0 +1,112 @@
+"""One airport at one moment: its flights, their connections and the runway capacity."""
+
+from __future__ import annotations
+
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
+
+from slotstream.schemas import limits
+from slotstream.schemas.base import (
+    WHOLE,
+    CapacityKind,
+    ConnectionKind,
+    FlightKind,
+    Handwritten,
+    Minutes,
+    Model,
+    Name,
+    Passengers,
+    Time,
+)
+
+Movements = Annotated[int, Field(ge=0, le=limits.MOVEMENTS_PER_RULE), WHOLE]
+
+
+class Flight(Handwritten):
+    """An arrival or a departure."""
+
+    id: Name
+    """Any text, unique at the airport."""
+    airline: Name
+    kind: FlightKind
+    scheduled: Time
+    earliest: Time | None = None
+    """Not before this; by default `scheduled`. It may be earlier than `scheduled`."""
+    latest: Time | None = None
+    """Not after this."""
+    fixed: Time | None = None
+    """Exactly then, whatever `earliest` and `latest` say."""
+    published: Time | None = None
+    """The time last announced. Changes are counted from it."""
+    actual: Time | None = None
+    """What really happened, for comparison only."""
+    passengers: Passengers = 0
+    tail: Name | None = None
+
+
+class ConnectionFields(Model):
+    kind: ConnectionKind
+    arrival: Name
+    departure: Name
+    minutes: Minutes
+    """The departure leaves at least this long after the arrival."""
+    max_hold_minutes: Minutes | None = None
+    """Give the connection up rather than hold the departure for longer than this."""
+
+
+class Connection(ConnectionFields, Handwritten):
+    """An aircraft, passengers or a crew that a departure needs from an arrival."""
+
+
+class CapacityFields(Model):
+    kind: CapacityKind
+    limit: Movements | None = None
+    """At most this many movements in every window of `window_minutes`."""
+    window_minutes: Annotated[int, Field(ge=1, le=limits.WINDOW_MINUTES), WHOLE] | None = None
+    """By default one slot."""
+    per_hour: Movements | None = None
+    """Evenly spaced slots on the UTC hour; 0 closes the runway."""
+    start: Time | None = None
+    end: Time | None = None
+    """The rule holds until just before this."""
+
+    @model_validator(mode="after")
+    def _is_one_rule(self) -> Self:
+        if (self.limit is None) == (self.per_hour is None):
+            raise ValueError("a capacity rule takes either `limit` or `per_hour`. Give exactly one of them.")
+        if self.per_hour is not None and self.window_minutes is not None:
+            raise ValueError("`window_minutes` goes with `limit`, not `per_hour`. Remove it, or use `limit`.")
+        if self.start and self.end and self.end <= self.start:
+            raise ValueError("the capacity rule's `end` is not after its `start`. Check both times.")
+        return self
+
+
+class CapacityRule(CapacityFields, Handwritten):
+    """A limit on movements. Of overlapping rules of one kind and window, the later in the list wins."""
+
+
+class Problem(Handwritten):
+    """One airport at one moment."""
+
+    airport: Name
+    slot_minutes: Annotated[int, Field(ge=1, le=60), WHOLE] = 1
+    flights: list[Flight]
+    connections: list[Connection] = []
+    capacity: list[CapacityRule] = []
+
+    @model_validator(mode="after")
+    def _connections_join_known_flights(self) -> Self:
+        kinds: dict[str, str] = {}
+        for index, flight in enumerate(self.flights):
+            if flight.id in kinds:
+                raise ValueError(f"flights[{index}]: the id {flight.id!r} is used twice. Give each flight its own.")
+            kinds[flight.id] = flight.kind
+        for index, connection in enumerate(self.connections):
+            for kind, name in (("arrival", connection.arrival), ("departure", connection.departure)):
+                if kinds.get(name) != kind:
+                    cause = f"is not among the {kind}s" if name in kinds else "is not in `flights`"
+                    raise ValueError(
+                        f"connections[{index}].{kind}: {name!r} {cause}. Give the id of one of the {kind}s."
+                    )
+        return self

@@ -1,0 +1,42 @@
+"""What the HTTP layer needs from a running worker."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from datetime import datetime
+from typing import Protocol, TypeVar
+
+from slotstream.schemas.events import Event
+
+T = TypeVar("T")
+
+
+class Backend(Protocol):
+    """Reads come from Redis, so any worker can answer for any airport. Writes go through Kafka.
+
+    A method that cannot reach its server raises `ConnectionError`.
+    """
+
+    def wall_time(self) -> datetime | None:
+        """The present, or None when each airport's events drive its clock."""
+
+    async def airports(self) -> list[str]:
+        """The codes of the airports that have a state."""
+
+    async def version(self, airport: str) -> str | None:
+        """A mark that changes whenever the airport's state does, cheap enough to poll; None if there is no state."""
+
+    async def records(self, airport: str) -> dict[str, bytes]:
+        """The airport's whole state, for `Airport.restore`."""
+
+    async def submit(self, events: Sequence[Event]) -> None:
+        """Put events on their input topics, and wait until the broker has them."""
+
+    async def compute(self, work: Callable[[], T]) -> T:
+        """Run picklable `work` in a solver process, behind any revision. Raises `TimeoutError` past the limit."""
+
+    async def problems(self) -> list[str]:
+        """Why this worker is not ready; empty when it is."""
+
+    def metrics(self) -> bytes:
+        """This worker's metrics, in Prometheus's text format."""

@@ -1,0 +1,1 @@
+"""Finds a slot for every flight of a problem."""

@@ -1,0 +1,98 @@
+"""A problem as plain data, in whole minutes since the Unix epoch. It is cheap to build and to send to a process."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from datetime import datetime
+from typing import NamedTuple
+
+from slotstream.schemas.base import CapacityKind, ConnectionKind, FlightKind, minute_from, minute_of
+from slotstream.schemas.problem import CapacityFields, Problem
+
+Times = list[int | None]
+"""A slot for each flight of a situation, in its order; None where no slot can hold the flight."""
+
+
+class Movement(NamedTuple):
+    """A flight."""
+
+    id: str
+    airline: str
+    kind: FlightKind
+    scheduled: int
+    earliest: int
+    latest: int | None = None
+    fixed: int | None = None
+    published: int | None = None
+    passengers: int = 0
+
+
+class Link(NamedTuple):
+    """A connection; `arrival` and `departure` are positions in the list of flights."""
+
+    kind: ConnectionKind
+    arrival: int
+    departure: int
+    minutes: int
+    max_hold_minutes: int | None = None
+
+
+class Rule(NamedTuple):
+    """A capacity rule; it has either `limit` or `per_hour`."""
+
+    kind: CapacityKind
+    window_minutes: int
+    limit: int | None
+    per_hour: int | None
+    start: int | None
+    end: int | None
+
+
+@dataclass(frozen=True)
+class Situation:
+    """One airport at one moment."""
+
+    flights: list[Movement]
+    links: list[Link]
+    rules: list[Rule]
+    slot_minutes: int = 1
+    now: int | None = None
+    """No flight that is free to move gets a slot before this. Unlike `earliest`, it does not extend a hold limit."""
+
+
+def situation_of(problem: Problem) -> Situation:
+    """The problem in minutes: an earliest time rounds up, all others down."""
+    flights = [
+        Movement(
+            each.id,
+            each.airline,
+            each.kind,
+            minute_of(each.scheduled),
+            minute_from(each.earliest) if each.earliest else minute_of(each.scheduled),
+            _minute_if_given(each.latest),
+            _minute_if_given(each.fixed),
+            _minute_if_given(each.published),
+            each.passengers,
+        )
+        for each in problem.flights
+    ]
+    position = {flight.id: index for index, flight in enumerate(flights)}
+    links = [
+        Link(each.kind, position[each.arrival], position[each.departure], each.minutes, each.max_hold_minutes)
+        for each in problem.connections
+    ]
+    return Situation(
+        flights, links, [rule_of(each, problem.slot_minutes) for each in problem.capacity], problem.slot_minutes
+    )
+
+
+def rule_of(rule: CapacityFields, slot_minutes: int = 1) -> Rule:
+    """A capacity rule in minutes."""
+    window_minutes = rule.window_minutes or slot_minutes
+    return Rule(
+        rule.kind, window_minutes, rule.limit, rule.per_hour, _minute_if_given(rule.start), _minute_if_given(rule.end)
+    )
+
+
+def _minute_if_given(moment: datetime | None) -> int | None:
+    return None if moment is None else minute_of(moment)

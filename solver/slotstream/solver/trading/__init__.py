@@ -1,0 +1,1 @@
+"""Slot trading: what to offer, and which offers to accept."""

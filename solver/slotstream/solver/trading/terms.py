@@ -1,0 +1,37 @@
+"""Offers, deals and suggestions in whole minutes."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from slotstream.solver.situation import Times
+
+
+class Span(NamedTuple):
+    """Where a flight, given by its position in the situation, must end. Both ends count."""
+
+    flight: int
+    not_before: int | None
+    not_after: int
+
+
+class Bid(NamedTuple):
+    """An open offer."""
+
+    airline: str
+    up: Span
+    down: Span
+
+
+class Cleared(NamedTuple):
+    """The plan after clearing, and the positions of the bids that it meets."""
+
+    times: Times
+    accepted: list[int]
+
+
+class Suggestion(NamedTuple):
+    """A bid that would serve its airline, with the gain to expect by the airline's own measure."""
+
+    bid: Bid
+    gain: float
