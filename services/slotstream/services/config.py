@@ -1,0 +1,195 @@
+"""How a worker or a client is set up: flags win over the environment, and that over one TOML file."""
+
+from __future__ import annotations
+
+import logging
+import os
+import re
+import tomllib
+from difflib import get_close_matches
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+from urllib.parse import parse_qs, unquote, urlsplit
+
+from pydantic import AfterValidator, BeforeValidator, Field, FilePath, SecretStr, ValidationError, model_validator
+from pydantic_settings import BaseSettings, EnvSettingsSource, NoDecode, SettingsConfigDict
+
+from slotstream.schemas.base import Code
+from slotstream.schemas.errors import InputError, describe, shorten, suggest_name
+
+ENV_PREFIX = "SLOTSTREAM_"
+TOKEN_CHARACTERS = 16
+
+log = logging.getLogger(__name__)
+
+
+def split_address(address: str) -> tuple[str, int]:
+    """The host and port of `HOST:PORT`. An IPv6 host is written in brackets."""
+    match = re.fullmatch(r"(?:\[([0-9A-Fa-f:.]+)\]|([\w.-]+)):([0-9]{1,5})", address)
+    if not match or int(match[3]) > 65535:
+        shown = shorten(address.rpartition("@")[2])  # What stands before an @ may be a password.
+        raise ValueError(f"{shown} is not an address. Write HOST:PORT and nothing else, like 127.0.0.1:9092.")
+    return match[1] or match[2], int(match[3])
+
+
+def _address(value: str) -> str:
+    split_address(value)
+    return value
+
+
+def _addresses(value: str) -> str:
+    return ",".join(_address(each.strip()) for each in value.split(","))
+
+
+def _redis_url(url: SecretStr) -> SecretStr:
+    try:
+        parts = urlsplit(url.get_secret_value())
+        on_tcp = parts.scheme in ("redis", "rediss") and parts.hostname and parts.port != 0
+        if (on_tcp and re.fullmatch(r"/?[0-9]*", parts.path)) or (parts.scheme == "unix" and parts.path):
+            return url
+    except ValueError:
+        pass  # Its text quotes a part of the URL, which may be the password.
+    raise ValueError("this is not a Redis URL. Write redis://HOST:PORT/0, or rediss:// for TLS.")
+
+
+def _token(token: SecretStr) -> SecretStr:
+    if not re.fullmatch(rf"[!-~]{{{TOKEN_CHARACTERS},}}", token.get_secret_value()):
+        raise ValueError(
+            f"a token is {TOKEN_CHARACTERS} or more ASCII characters without spaces. "
+            "Make one with `openssl rand -hex 24`."
+        )
+    return token
+
+
+def _pairs(value: object) -> object:
+    if not isinstance(value, str):
+        return value
+    if not re.fullmatch(r"(\s*[A-Za-z0-9-]{1,16}=[^,=][^,]*(,|$))+", value):
+        raise ValueError("this is not a list of airlines and tokens. Write DL=TOKEN,UA=TOKEN.")
+    return dict(pair.strip().split("=", 1) for pair in value.split(","))
+
+
+Token = Annotated[SecretStr, AfterValidator(_token)]
+LowerCase = BeforeValidator(lambda value: value.lower() if isinstance(value, str) else value)
+UpperCase = BeforeValidator(lambda value: value.upper() if isinstance(value, str) else value)
+
+
+class Config(BaseSettings):
+    """Every setting of a deployment. An airport's thresholds and policy are events instead."""
+
+    model_config = SettingsConfigDict(
+        env_prefix=ENV_PREFIX, env_ignore_empty=True, frozen=True, hide_input_in_errors=True, allow_inf_nan=False
+    )
+
+    broker: Annotated[str, AfterValidator(_addresses)] | None = None
+    redis: Annotated[SecretStr, AfterValidator(_redis_url)] | None = None
+    clock: Annotated[Literal["wall", "events"], LowerCase] = "wall"
+    listen: Annotated[str, AfterValidator(_address)] = "127.0.0.1:8000"
+
+    partitions: int = Field(6, ge=1, le=1024)
+    replication_factor: int | None = Field(None, ge=1, le=32)
+    retention_hours: float = Field(7 * 24, gt=0)
+    solver_processes: int = Field(1, ge=1, le=256)
+    session_timeout_seconds: float = Field(6, ge=1, le=1800)
+
+    kafka_tls: bool = False
+    kafka_ca_file: FilePath | None = None
+    kafka_cert_file: FilePath | None = None
+    kafka_key_file: FilePath | None = None
+    kafka_sasl_mechanism: Annotated[Literal["PLAIN", "SCRAM-SHA-256", "SCRAM-SHA-512"], UpperCase] = "PLAIN"
+    kafka_username: str | None = None
+    kafka_password: SecretStr | None = None
+
+    redis_password: SecretStr | None = None
+    redis_ca_file: FilePath | None = None
+    redis_cert_file: FilePath | None = None
+    redis_key_file: FilePath | None = None
+
+    authority_token: Token | None = None
+    feed_token: Token | None = None
+    airline_tokens: Annotated[dict[Code, Token], NoDecode, BeforeValidator(_pairs)] = {}
+
+    log_level: Annotated[Literal["debug", "info", "warning", "error"], LowerCase] = "info"
+    log_format: Annotated[Literal["auto", "json", "text"], LowerCase] = "auto"
+
+    @model_validator(mode="after")
+    def _settings_agree(self) -> Self:
+        if (self.kafka_username is None) != (self.kafka_password is None):
+            raise ValueError("kafka_username and kafka_password go together. Give both, or neither.")
+        for server in ("kafka", "redis"):
+            if getattr(self, f"{server}_key_file") and not getattr(self, f"{server}_cert_file"):
+                raise ValueError(f"{server}_key_file has no certificate. Give {server}_cert_file too.")
+        if (self.redis_ca_file or self.redis_cert_file) and not (self.redis_address or "").startswith("rediss:"):
+            raise ValueError("Redis has TLS files but no TLS address. Set redis to a URL that starts with rediss://.")
+        if len(set(self._tokens())) < len(self._tokens()):
+            raise ValueError("two holders have the same HTTP token. Give each its own, since it says who they are.")
+        return self
+
+    @property
+    def redis_address(self) -> str | None:
+        """The Redis URL without its credentials, fit for a message."""
+        if self.redis is None:
+            return None
+        parts = urlsplit(self.redis.get_secret_value())
+        return f"{parts.scheme}://{parts.netloc.rpartition('@')[2]}{parts.path}"
+
+    def with_servers(self, broker: str, redis: str | None = None) -> Self:
+        """The same settings on other servers, such as the embedded ones."""
+        return self.model_copy(update={"broker": broker, "redis": SecretStr(redis) if redis else self.redis})
+
+    def secrets(self) -> list[str]:
+        """Every text that must reach no log."""
+        found = [each.get_secret_value() for each in (self.kafka_password, self.redis_password) if each]
+        if self.redis:
+            parts = urlsplit(self.redis.get_secret_value())
+            found += [parts.password or "", unquote(parts.password or ""), *parse_qs(parts.query).get("password", [])]
+        return [each for each in found + self._tokens() if each]
+
+    def _tokens(self) -> list[str]:
+        tokens = (self.authority_token, self.feed_token, *self.airline_tokens.values())
+        return [token.get_secret_value() for token in tokens if token]
+
+
+def load_config(file: Path | None = None, **flags: object) -> Config:
+    """The settings from `flags` that are not None, then the environment, then `file`. Raises `InputError`."""
+    _warn_of_misspelt_variables()
+    given = {name: value for name, value in flags.items() if value is not None}
+    environment = EnvSettingsSource(Config)()
+    try:
+        return Config(**{**(_read_file(file) if file else {}), **environment, **given})
+    except ValidationError as error:
+        first = error.errors()[0]
+        name = str(first["loc"][0]) if first["loc"] else None
+        if name is None:
+            place = "settings"
+        elif name in given:
+            place = f"--{name.replace('_', '-')}"
+        else:
+            place = f"{ENV_PREFIX}{name.upper()}" if name in environment else str(file)
+        if first["type"] != "value_error" and name and re.search("^redis$|password|token", name):
+            raise InputError(f"{place}: {name}: {first['msg']}. Correct the value.") from None
+        raise InputError(f"{place}: {describe(error)}") from None
+
+
+def _read_file(file: Path) -> dict[str, Any]:
+    try:
+        values = tomllib.loads(file.read_text(encoding="utf-8-sig"))
+    except UnicodeDecodeError:
+        raise InputError(f"{file}: this is not UTF-8 text. Save it as UTF-8.") from None
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(f'{file}: {error}. Write TOML, with lines like broker = "HOST:PORT".') from None
+    for name, value in values.items():
+        if name not in Config.model_fields:
+            raise InputError(f"{file}: unknown setting {shorten(name)}. {suggest_name(name, Config.model_fields)}")
+        if name.endswith("_file") and isinstance(value, str):
+            values[name] = file.parent / value
+    return values
+
+
+def _warn_of_misspelt_variables() -> None:
+    # Not an error: other programs share the prefix, as Kubernetes does for a service named slotstream.
+    known = {name.upper() for name in Config.model_fields} | {"CONFIG"}
+    for variable in os.environ:
+        name = variable.removeprefix(ENV_PREFIX)
+        if name != variable and name not in known and (near := get_close_matches(name, known, n=1, cutoff=0.7)):
+            log.warning("%s is not a setting, and is ignored. Did you mean %s%s?", variable, ENV_PREFIX, near[0])
