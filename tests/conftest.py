@@ -1,0 +1,95 @@
+"""Servers for any test, seeded property tests, and the options of a whole run."""
+
+import os
+from dataclasses import dataclass
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+settings.register_profile(
+    "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=[HealthCheck.too_slow]
+)
+settings.load_profile("seeded")
+
+# A developer's own deployment settings must not lead a test to their servers.
+for variable in [name for name in os.environ if name.startswith("SLOTSTREAM_") and name != "SLOTSTREAM_DATA"]:
+    del os.environ[variable]
+
+
+def pytest_addoption(parser):
+    parser.addoption("--no-skips", action="store_true", help="fail a test that lacks a server, browser or tool")
+    parser.addoption("--faults", type=int, metavar="N", help="run the long fault test, with N faults")
+    parser.addoption("--fault-seed", type=int, default=1, metavar="N", help="the seed of the fault tests")
+
+
+@pytest.hookimpl(wrapper=True, tryfirst=True)
+def pytest_runtest_makereport(item):
+    return _refuse_skip((yield), item.config)
+
+
+@pytest.hookimpl(wrapper=True, tryfirst=True)
+def pytest_make_collect_report(collector):
+    return _refuse_skip((yield), collector.config)
+
+
+def _refuse_skip(report, config):
+    if report.skipped and config.getoption("--no-skips") and not hasattr(report, "wasxfail"):
+        reason = report.longrepr[2]
+        if "SLOTSTREAM_DATA" not in reason or "SLOTSTREAM_DATA" in os.environ:
+            report.outcome = "failed"
+            report.longrepr = f"--no-skips forbids this. {reason}"
+    return report
+
+
+@dataclass(frozen=True)
+class Servers:
+    kind: str
+    broker: str
+    redis: str
+
+    @property
+    def flags(self):
+        return ["--broker", self.broker, "--redis", self.redis]
+
+
+@pytest.fixture(scope="session")
+def kafka_server(tmp_path_factory):
+    """One Apache Kafka for the whole run. A test that stops it starts it again."""
+    from tests.servers.real import Kafka
+
+    with Kafka(tmp_path_factory.mktemp("kafka")) as server:
+        yield server
+
+
+@pytest.fixture(scope="session")
+def redis_server(tmp_path_factory):
+    """One redis-server for the whole run. A test that stops it starts it again."""
+    from tests.servers.real import Redis
+
+    with Redis(tmp_path_factory.mktemp("redis")) as server:
+        yield server
+
+
+@pytest.fixture
+def real_servers(redis_server, kafka_server):
+    """Real Kafka and Redis, both empty."""
+    for server in (kafka_server, redis_server):
+        if not server.running:
+            server.start()
+        server.clear()
+    return Servers("real", kafka_server.address, redis_server.url)
+
+
+@pytest.fixture
+def embedded_servers():
+    """The embedded broker and Redis, both new."""
+    from slotstream.services.runtime.embedded import embedded_broker, embedded_redis
+
+    with embedded_broker() as broker, embedded_redis() as redis:
+        yield Servers("embedded", broker, redis)
+
+
+@pytest.fixture(params=["embedded", "real"])
+def servers(request):
+    """Runs a test twice: on the embedded servers, and on the real ones."""
+    return request.getfixturevalue(f"{request.param}_servers")
