@@ -1,0 +1,115 @@
+"""Turns a day that is already known into the events that would have told it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from datetime import datetime, time, timedelta, tzinfo
+from hashlib import blake2s
+from typing import Any
+
+from slotstream.schemas.events import (
+    AnyEvent,
+    CapacityChanged,
+    ConnectionSet,
+    EarliestChanged,
+    Event,
+    FlightCancelled,
+    FlightDelayed,
+    FlightFixed,
+    FlightOperated,
+    FlightScheduled,
+    PartialUpdate,
+)
+from slotstream.schemas.problem import Flight, Problem
+
+MINUTE = timedelta(minutes=1)
+TIMETABLE_NOTICE = timedelta(hours=3)
+CAPACITY_NOTICE = timedelta(minutes=90)
+NEWS_NOTICE = timedelta(minutes=45)
+
+
+class Recording:
+    """Collects what is told and when, in any order, and gives it back as events in time order."""
+
+    def __init__(self, airport: str) -> None:
+        self._airport = airport
+        self._told: list[tuple[datetime, type[AnyEvent], dict[str, Any]]] = []
+
+    def tell(self, when: datetime, event_type: type[AnyEvent], **fields: Any) -> None:
+        self._told.append((when, event_type, fields))
+
+    def tell_timetable(
+        self, problem: Problem, cancelled: Iterable[Flight], zone: tzinfo, by: datetime | None = None
+    ) -> dict[str, datetime]:
+        """Tell each day's flights and connections the evening before, or `by` then. Returns when each was told."""
+        told = {}
+        for flight in sorted([*problem.flights, *cancelled], key=lambda each: (each.scheduled, each.id)):
+            day = min(flight.scheduled, flight.earliest or flight.scheduled).astimezone(zone).date()
+            evening = datetime.combine(day, time(), zone) - TIMETABLE_NOTICE
+            told[flight.id] = min(evening, by or evening)
+            self.tell(
+                told[flight.id],
+                FlightScheduled,
+                flight=flight.id,
+                airline=flight.airline,
+                kind=flight.kind,
+                scheduled=flight.scheduled,
+                passengers=flight.passengers,
+                tail=flight.tail,
+            )
+        for link in problem.connections:
+            self.tell(max(told[link.arrival], told[link.departure]), ConnectionSet, **vars(link))
+        return told
+
+    def tell_readiness(self, when: datetime, flight: Flight, earliest: datetime, cause: str | None = None) -> None:
+        """Tell a flight's earliest time, as a delay where it is one."""
+        minutes, odd_seconds = divmod(earliest - flight.scheduled, MINUTE)
+        if minutes > 0 and not odd_seconds:
+            self.tell(when, FlightDelayed, flight=flight.id, minutes=minutes, cause=cause)
+        else:
+            self.tell(when, EarliestChanged, flight=flight.id, earliest=earliest)
+
+    def events(self) -> Iterator[Event]:
+        """Ids sort in the order told, and bear a digest so that no other recording's events pass for repeats."""
+        self._told.sort(key=lambda told: told[0])
+        digest = blake2s(digest_size=4)
+        for when, _, fields in self._told:
+            digest.update(f"{when.timestamp()}{[_plain(value) for value in fields.values()]}".encode())
+        prefix = f"{self._airport}-{digest.hexdigest()}"
+        for number, (when, event_type, fields) in enumerate(self._told, 1):
+            yield event_type(id=f"{prefix}-{number:06}", airport=self._airport, time=when, **fields)
+
+
+def _plain(value: object) -> object:
+    return value.timestamp() if isinstance(value, datetime) else value
+
+
+def events_of(problem: Problem, cancelled: list[Flight], zone: tzinfo, by: datetime | None = None) -> Iterator[Event]:
+    """A problem as a recording in which each delay, cancellation and change of capacity is told shortly ahead."""
+    recording = Recording(problem.airport)
+    told = recording.tell_timetable(problem, cancelled, zone, by)
+    if not told:
+        return iter(())
+    # Rules take precedence by the time they are told, so none is told after one that follows it in the list.
+    opening, when = min(told.values()), None
+    times = []
+    for rule in reversed(problem.capacity):
+        due = max(opening, rule.start - CAPACITY_NOTICE) if rule.start else opening
+        when = min(due, when or due)
+        times.append(when)
+    for rule, when in zip(problem.capacity, reversed(times), strict=True):
+        recording.tell(when, CapacityChanged, **vars(rule))
+    for flight in problem.flights:
+        if flight.earliest and flight.earliest != flight.scheduled:
+            recording.tell_readiness(min(flight.scheduled, flight.earliest) - NEWS_NOTICE, flight, flight.earliest)
+        if flight.fixed:
+            recording.tell(told[flight.id], FlightFixed, flight=flight.id, at=flight.fixed)
+    for flight in cancelled:
+        recording.tell(flight.scheduled - NEWS_NOTICE, FlightCancelled, flight=flight.id)
+    return recording.events()
+
+
+def line_of(event: Event) -> str:
+    """An event as a line of a recording. A null is left out, unless it takes something back."""
+    null_has_meaning = isinstance(event, PartialUpdate | FlightFixed | FlightOperated)
+    return event.model_dump_json(exclude_none=not null_has_meaning)
