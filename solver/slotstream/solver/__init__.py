@@ -1,1 +1,6 @@
 """Finds a slot for every flight of a problem."""
+
+from slotstream.solver.api import check, evaluate, solve
+from slotstream.solver.policies import named_policy
+
+__all__ = ["check", "evaluate", "named_policy", "solve"]

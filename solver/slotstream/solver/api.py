@@ -1,0 +1,100 @@
+"""The solver as programs call it: problems and policies in, schedules out."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Iterable, Mapping
+from datetime import datetime
+from typing import Literal
+
+from slotstream.schemas.base import minute_of, time_of
+from slotstream.schemas.policy import Policy
+from slotstream.schemas.problem import Problem
+from slotstream.schemas.schedule import Assignment, MissedConnection, Schedule, Violation
+from slotstream.solver.budget import Budget
+from slotstream.solver.checker import find_faults, missed_links
+from slotstream.solver.compression import compress
+from slotstream.solver.measures import measure_all
+from slotstream.solver.optimize import Outcome, optimize
+from slotstream.solver.policies import named_policy, require_known_names
+from slotstream.solver.rationing import ration_by_schedule
+from slotstream.solver.reasons import explain
+from slotstream.solver.situation import Situation, Times, situation_of
+
+Method = Literal["optimize", "rbs", "compression"]
+
+
+def solve(
+    problem: Problem,
+    policy: Policy | str | None = None,
+    *,
+    method: Method = "optimize",
+    seconds: float = 10,
+    rules: Iterable[object] = (),
+) -> Schedule:
+    """Give every flight a slot, within `seconds`. `policy` may be the name of a ready-made one."""
+    started = time.perf_counter()
+    policy = named_policy(policy) if isinstance(policy, str) else policy or Policy()
+    situation = situation_of(problem)
+    require_known_names(policy, situation)
+    if method == "optimize":
+        outcome = optimize(situation, policy, Budget(seconds=seconds))
+    else:
+        outcome = _judge(situation, (ration_by_schedule if method == "rbs" else compress)(situation))
+    return _schedule_of(problem.airport, situation, policy, outcome, started)
+
+
+def evaluate(problem: Problem, times: Mapping[str, datetime | None], policy: Policy | None = None) -> Schedule:
+    """Times from elsewhere, such as the realised day, with their measures, their reasons and the rules they break."""
+    situation = situation_of(problem)
+    outcome = _judge(situation, _in_minutes(situation, times))
+    return _schedule_of(problem.airport, situation, policy or Policy(), outcome, time.perf_counter())
+
+
+def check(problem: Problem, schedule: Schedule) -> list[Violation]:
+    """The problem's rules that a schedule breaks, found without the solver."""
+    situation = situation_of(problem)
+    return find_faults(situation, _in_minutes(situation, {each.flight: each.time for each in schedule.assignments}))
+
+
+def _judge(situation: Situation, times: Times) -> Outcome:
+    faults = find_faults(situation, times)
+    total = measure_all(situation, times)[0]["total_delay"]
+    return Outcome(times, "relaxed" if faults else "feasible", total, 0, [], faults, [])
+
+
+def _in_minutes(situation: Situation, times: Mapping[str, datetime | None]) -> Times:
+    return [None if (moment := times.get(flight.id)) is None else minute_of(moment) for flight in situation.flights]
+
+
+def _schedule_of(airport: str, situation: Situation, policy: Policy, outcome: Outcome, started: float) -> Schedule:
+    flights, times = situation.flights, outcome.times
+    assignments = [
+        Assignment(
+            flight=flight.id,
+            time=None if slot is None else time_of(slot),
+            delay_minutes=None if slot is None else max(0, slot - flight.scheduled),
+            reason=reason,
+            because_of=None if arrival is None else flights[arrival].id,
+        )
+        for flight, slot, (reason, arrival) in zip(flights, times, explain(situation, times), strict=True)
+    ]
+    missed = [
+        MissedConnection(kind=link.kind, arrival=flights[link.arrival].id, departure=flights[link.departure].id)
+        for link in map(situation.links.__getitem__, missed_links(situation, times))
+    ]
+    measures, airlines = measure_all(situation, times, policy)
+    return Schedule(
+        airport=airport,
+        status=outcome.status,
+        objective=outcome.objective,
+        bound=outcome.bound,
+        seconds=round(time.perf_counter() - started, 3),
+        assignments=assignments,
+        measures=measures,
+        airlines=airlines,
+        stages=outcome.stages,
+        missed_connections=missed,
+        violations=outcome.violations,
+        warnings=outcome.warnings,
+    )

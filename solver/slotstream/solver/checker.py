@@ -1,0 +1,118 @@
+"""Judges any schedule against the rules. It shares no code with what makes schedules, so they cannot share a fault."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from slotstream.schemas.base import time_of
+from slotstream.schemas.schedule import Violation
+from slotstream.solver.situation import Link, Movement, Rule, Situation, Times
+
+
+def find_faults(situation: Situation, times: Times) -> list[Violation]:
+    """Every rule that these times break. Flights without a slot make one fault together, named `no_capacity`."""
+    checks = (_unslotted_flights, _flight_faults, _connection_faults, _capacity_faults)
+    return [fault for check in checks for fault in check(situation, times)]
+
+
+def missed_links(situation: Situation, times: Times) -> list[int]:
+    """The positions of the connections whose departure leaves without them."""
+    return [
+        index
+        for index, (_, arrival, departure, minutes, _) in enumerate(situation.links)
+        if (leaves := times[departure]) is not None and ((lands := times[arrival]) is None or lands + minutes > leaves)
+    ]
+
+
+def _clock(minute: int) -> str:
+    return f"{time_of(minute):%Y-%m-%dT%H:%MZ}"
+
+
+def _unslotted_flights(situation: Situation, times: Times) -> Iterator[Violation]:
+    if names := [flight.id for flight, slot in zip(situation.flights, times, strict=True) if slot is None]:
+        message = f"No slot can hold {len(names)} of the flights. Give the closure an end, or cancel them."
+        yield Violation(rule="no_capacity", flights=names, message=message)
+
+
+def _flight_faults(situation: Situation, times: Times) -> Iterator[Violation]:
+    for flight, slot in zip(situation.flights, times, strict=True):
+        if flight.fixed is not None:
+            if slot == flight.fixed:
+                continue
+            rule, cause = "fixed", f"is not at its fixed time, {_clock(flight.fixed)}."
+        elif slot is None:
+            continue
+        elif slot < flight.earliest or (situation.now is not None and slot < situation.now):
+            rule, cause = "earliest", f"goes before its earliest time, {_clock(_soonest(situation, flight))}."
+        elif flight.latest is not None and slot > flight.latest:
+            rule = "latest"
+            cause = f"goes {slot - flight.latest} min after its latest time. Allow {_clock(slot)}, or add capacity."
+        elif slot % situation.slot_minutes:
+            rule, cause = "slot_grid", f"is off the grid of {situation.slot_minutes}-minute slots."
+        else:
+            continue
+        yield Violation(rule=rule, flights=[flight.id], message=f"{flight.id} {cause}")
+
+
+def _soonest(situation: Situation, flight: Movement) -> int:
+    if flight.fixed is not None:
+        return flight.fixed
+    return flight.earliest if situation.now is None else max(flight.earliest, situation.now)
+
+
+def _may_be_given_up(situation: Situation, link: Link, lands: int | None) -> bool:
+    arrival, departure = situation.flights[link.arrival], situation.flights[link.departure]
+    if departure.fixed is not None and (lands is None or _soonest(situation, arrival) + link.minutes > departure.fixed):
+        return True
+    if link.max_hold_minutes is None:
+        return False
+    due = max(departure.scheduled, departure.earliest if departure.fixed is None else departure.fixed)
+    return lands is None or lands + link.minutes > due + link.max_hold_minutes
+
+
+def _connection_faults(situation: Situation, times: Times) -> Iterator[Violation]:
+    for index in missed_links(situation, times):
+        link = situation.links[index]
+        if not _may_be_given_up(situation, link, times[link.arrival]):
+            arrival, departure = situation.flights[link.arrival].id, situation.flights[link.departure].id
+            message = (
+                f"{departure} leaves less than {link.minutes} min after {arrival} arrives, so their {link.kind} "
+                f"connection fails. Let {departure} leave later, or remove the connection."
+            )
+            yield Violation(rule="connection", flights=[arrival, departure], message=message)
+
+
+def _capacity_faults(situation: Situation, times: Times) -> Iterator[Violation]:
+    step = situation.slot_minutes
+    for kind, window in dict.fromkeys((rule.kind, rule.window_minutes) for rule in situation.rules):
+        counted = [
+            (flight, slot)
+            for flight, slot in zip(situation.flights, times, strict=True)
+            if slot is not None and (kind == "total" or kind == flight.kind)
+        ]
+        slots = np.sort(np.array([slot for _, slot in counted], dtype=np.int64)) // step * step
+        # Fixed flights are facts, so only a window that holds some other flight can be at fault.
+        planned = {slot - slot % step for flight, slot in counted if flight.fixed is None}
+        opens = np.array(sorted({slot - back for slot in planned for back in range(0, window, step)}), dtype=np.int64)
+        loads = np.searchsorted(slots, opens + window) - np.searchsorted(slots, opens)
+        limits = loads.copy()
+        for rule in situation.rules:
+            if (rule.kind, rule.window_minutes) == (kind, window):
+                _overwrite_limits(limits, opens, rule, step)
+        over = loads > limits
+        for at, load, limit in zip(opens[over].tolist(), loads[over].tolist(), limits[over].tolist(), strict=True):
+            names = [flight.id for flight, slot in counted if at <= slot // step * step < at + window]
+            message = f"{load} {kind} movements in the {window} min from {_clock(at)}, where the limit is {limit}."
+            yield Violation(rule="capacity", flights=names, message=message)
+
+
+def _overwrite_limits(limits: np.ndarray, opens: np.ndarray, rule: Rule, step: int) -> None:
+    first = 0 if rule.start is None else np.searchsorted(opens, rule.start)
+    last = len(opens) if rule.end is None else np.searchsorted(opens, rule.end)
+    if rule.per_hour is None:
+        limits[first:last] = rule.limit
+    else:
+        at = opens[first:last]
+        limits[first:last] = ((at + step) * rule.per_hour + 59) // 60 - (at * rule.per_hour + 59) // 60

@@ -1,0 +1,183 @@
+"""Every measure, defined once. Reports, objectives and limits all follow from the table `MEASURES`."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from slotstream.schemas.policy import MeasureName, Policy
+from slotstream.solver.capacity import Ints
+from slotstream.solver.checker import missed_links
+from slotstream.solver.situation import Situation, Times
+
+Floats = NDArray[np.float64]
+Flags = NDArray[np.bool_]
+
+
+class Facts(NamedTuple):
+    """What the measures know of flights, as one array for each field."""
+
+    scheduled: Ints
+    earliest: Ints
+    published: Ints
+    """The scheduled time where `is_published` is false."""
+    is_published: Ints
+    passengers: Ints
+
+    def of(self, flights: Ints) -> Facts:
+        """The facts of the flights at these positions, which may repeat."""
+        return Facts(*(column[flights] for column in self))
+
+
+Curve = Callable[[Facts, Ints, Policy], Ints | Floats]
+"""What each flight counts for if it goes at the given minute."""
+
+
+class Measure(NamedTuple):
+    """A curve for each flight, and the way in which the flights combine.
+
+    The solver relies on two things. A curve is never negative, and past a flight's scheduled, earliest and published
+    times it never falls and never rises more slowly than it does in the long run. The curve of a `max` has one valley.
+    """
+
+    combine: Literal["sum", "mean", "passenger_mean", "max", "deviation", "connections"]
+    curve: Curve
+
+
+def delay(flights: Facts, minute: Ints, policy: Policy) -> Ints:
+    """Minutes after the scheduled time."""
+    return np.maximum(0, minute - flights.scheduled)
+
+
+def _avoidable_delay(flights: Facts, minute: Ints, policy: Policy) -> Ints:
+    return np.maximum(0, minute - np.maximum(flights.scheduled, flights.earliest))
+
+
+def earliness(flights: Facts, minute: Ints, policy: Policy) -> Ints:
+    """Minutes before the scheduled time."""
+    return np.maximum(0, flights.scheduled - minute)
+
+
+def _shift(flights: Facts, minute: Ints, policy: Policy) -> Ints:
+    return np.abs(minute - flights.scheduled)
+
+
+def _passenger_delay(flights: Facts, minute: Ints, policy: Policy) -> Ints:
+    return flights.passengers * delay(flights, minute, policy)
+
+
+def _changed(flights: Facts, minute: Ints, policy: Policy) -> Ints:
+    return np.where(minute == flights.published, 0, flights.is_published)
+
+
+def _minutes_changed(flights: Facts, minute: Ints, policy: Policy) -> Ints:
+    return flights.is_published * np.abs(minute - flights.published)
+
+
+def _change_cost(flights: Facts, minute: Ints, policy: Policy) -> Floats:
+    price = policy.change_cost
+    moved = _minutes_changed(flights, minute, policy)
+    return np.where(moved > 0, price.per_flight + price.per_minute * moved, 0.0)
+
+
+def _delay_cost(flights: Facts, minute: Ints, policy: Policy) -> Floats:
+    steps = policy.delay_cost.steps
+    step = np.searchsorted([each.from_minutes for each in steps], delay(flights, minute, policy), side="right")
+    per_passenger = np.array([0, *(each.per_passenger for each in steps)], dtype=float)[step]
+    return np.where(step > 0, flights.passengers * per_passenger + policy.delay_cost.operating, 0.0)
+
+
+MEASURES: dict[MeasureName, Measure] = {
+    "total_delay": Measure("sum", delay),
+    "average_delay": Measure("mean", delay),
+    "avoidable_delay": Measure("mean", _avoidable_delay),
+    "max_delay": Measure("max", delay),
+    "max_earliness": Measure("max", earliness),
+    "max_change": Measure("max", _shift),
+    "average_passenger_delay": Measure("passenger_mean", _passenger_delay),
+    "max_passenger_delay": Measure("max", _passenger_delay),
+    "delay_deviation": Measure("deviation", delay),
+    "changes": Measure("sum", _changed),
+    "change_minutes": Measure("sum", _minutes_changed),
+    "change_cost": Measure("sum", _change_cost),
+    "delay_cost": Measure("sum", _delay_cost),
+    "missed_connections": Measure("connections", delay),
+}
+
+
+def facts_of(situation: Situation) -> Facts:
+    """The situation's flights as arrays."""
+    flights = situation.flights
+    columns = (
+        [each.scheduled for each in flights],
+        [each.earliest for each in flights],
+        [each.scheduled if each.published is None else each.published for each in flights],
+        [each.published is not None for each in flights],
+        [each.passengers for each in flights],
+    )
+    return Facts(*(np.array(column, dtype=np.int64) for column in columns))
+
+
+def number_airlines(situation: Situation) -> tuple[list[str], Ints]:
+    """The airlines in alphabetical order, and the number of each flight's airline among them."""
+    names = sorted({flight.airline for flight in situation.flights})
+    number = {name: index for index, name in enumerate(names)}
+    return names, np.array([number[flight.airline] for flight in situation.flights], dtype=np.int64)
+
+
+def equity_groups(airline: Ints, policy: Policy) -> Ints:
+    """The group that each flight counts in for deviation: its airline, or the pool of the small ones."""
+    if policy.pool_all_but is None:
+        return airline
+    rank = np.argsort(np.argsort(-np.bincount(airline), kind="stable"))
+    return np.minimum(rank[airline], min(policy.pool_all_but, len(rank)))
+
+
+def excess_over_average(values: Ints | Floats, group: Ints) -> Floats:
+    """For each group, how far its average lies above the average of all the values, or else zero."""
+    averages = np.bincount(group, values) / np.maximum(1, np.bincount(group))
+    return np.maximum(0.0, averages - values.sum() / max(1, len(values)))
+
+
+def measure_all(
+    situation: Situation, times: Times, policy: Policy | None = None
+) -> tuple[dict[str, float], dict[str, dict[str, float]]]:
+    """Every measure of all the flights, and of each airline's. Flights without a slot are left out."""
+    policy = policy or Policy()
+    names, every_airline = number_airlines(situation)
+    slotted = np.array([index for index, slot in enumerate(times) if slot is not None], dtype=np.int64)
+    minutes = np.array([slot for slot in times if slot is not None], dtype=np.int64)
+    facts, airline = facts_of(situation).of(slotted), every_airline[slotted]
+
+    def totals(values: Ints | Floats) -> Floats:
+        """A figure for each airline, followed by the one for all."""
+        return np.append(np.bincount(airline, values, len(names)), values.sum())
+
+    divisors = {
+        "sum": np.ones(1),
+        "mean": np.maximum(1, totals(np.ones(len(slotted)))),
+        "passenger_mean": np.maximum(1, totals(facts.passengers)),
+    }
+    columns = {}
+    for name, (combine, curve) in MEASURES.items():
+        values = curve(facts, minutes, policy)
+        figures: Floats = np.zeros(len(names) + 1)
+        if combine == "max":
+            np.maximum.at(figures, airline, values.astype(float))
+            figures[-1] = figures.max()
+        elif combine == "deviation":
+            group = equity_groups(airline, policy)
+            excess = excess_over_average(values, group)
+            figures[airline], figures[-1] = excess[group], excess.sum()
+        elif combine == "connections":
+            for index in missed_links(situation, times):
+                link = situation.links[index]
+                figures[list({every_airline[link.arrival], every_airline[link.departure], -1})] += 1
+        else:
+            figures = totals(values) / divisors[combine]
+        columns[name] = figures.tolist()
+    rows = [{str(name): column[row] for name, column in columns.items()} for row in range(len(names) + 1)]
+    return rows[-1], dict(zip(names, rows, strict=False))
