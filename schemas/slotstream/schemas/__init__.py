@@ -7,6 +7,7 @@ from slotstream.schemas.policy import Policy
 from slotstream.schemas.problem import CapacityRule, Connection, Flight, Problem
 from slotstream.schemas.schedule import Schedule
 from slotstream.schemas.settings import Settings
+from slotstream.schemas.subscriber import Slot, Subscriber
 
 __all__ = [
     "CapacityRule",
@@ -19,5 +20,7 @@ __all__ = [
     "Schedule",
     "ScheduleRevised",
     "Settings",
+    "Slot",
+    "Subscriber",
     "parse_event",
 ]

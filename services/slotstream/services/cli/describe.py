@@ -1,0 +1,40 @@
+"""`slotstream describe`: the formats and topics, for other people's tools."""
+
+from __future__ import annotations
+
+import json
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from slotstream.schemas.errors import InputError, shorten, suggest_name
+from slotstream.services.cli.console import err
+
+commands = typer.Typer()
+
+
+@commands.command()
+def describe(
+    name: Annotated[
+        str | None,
+        typer.Argument(help="asyncapi (the default), problem, policy, settings, schedule, event or message."),
+    ] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Write files here instead: all of them, unless one is named.")
+    ] = None,
+) -> None:
+    """Print the AsyncAPI document of the topics, or the JSON Schema of a format."""
+    from slotstream.services.asyncapi import documents
+
+    texts = {file: json.dumps(document, indent=2) + "\n" for file, document in documents().items()}
+    files = {file.partition(".")[0]: file for file in texts}
+    if name is not None and name not in files:
+        raise InputError(f"There is no description named {shorten(name)}. {suggest_name(name, files)}")
+    if out is None:
+        print(texts[files[name or "asyncapi"]], end="")
+        return
+    out.mkdir(parents=True, exist_ok=True)
+    for file in [files[name]] if name else texts:
+        (out / file).write_text(texts[file], encoding="utf-8")
+        err.print(f"wrote {out / file}")

@@ -1,0 +1,68 @@
+"""Runs the manual's ```python and ```sh blocks, page by page, in a scratch folder with a copy of examples/."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from markdown_it import MarkdownIt
+
+from tests.servers.processes import Process
+
+ROOT = Path(__file__).parents[2]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+
+
+def blocks(page, *languages):
+    """The line number, language and code of a page's fenced blocks."""
+    fences = [token for token in MarkdownIt().parse(page.read_text()) if token.type == "fence"]
+    return [(fence.map[0] + 1, fence.info, fence.content) for fence in fences if fence.info in languages]
+
+
+def script_of(page):
+    """One program for a page, so that a Python block sees the names, and any block the files, of those before it."""
+    lines = ["import subprocess as _subprocess"]
+    for line, language, code in blocks(page, "python", "sh"):
+        place = f"{page.name}, line {line}"
+        lines.append(f"print({f'--- {place}'!r}, flush=True)")
+        if language == "python":
+            lines.append(f"exec(compile({code!r}, {place!r}, 'exec'))")
+        else:
+            lines.append(f"_subprocess.run(['bash', '-e', '-c', {code!r}], check=True)")
+    return "\n".join(lines)
+
+
+def run_page(page, folder):
+    """The exit status and the output of a page's examples."""
+    work = folder / "work"
+    shutil.copytree(ROOT / "examples", work / "examples")
+    (folder / "page.py").write_text(script_of(page))
+    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    with Process([sys.executable, folder / "page.py"], folder / "log", env={"PATH": path}, cwd=work) as run:
+        try:
+            return run.child.wait(600), run.output()
+        except subprocess.TimeoutExpired:
+            return None, run.output()
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "python", "sh")], ids=lambda page: page.name)
+def test_a_pages_examples_run(page, tmp_path):
+    status, output = run_page(page, tmp_path)
+    assert status == 0, output[output.rfind("\n--- ") + 1 :][-4000:]
+
+
+@pytest.mark.parametrize("broken", ["```sh\nfalse\ntrue\n```", "```python\nassert known == 2\n```"])
+def test_a_broken_example_fails_its_page(broken, tmp_path):
+    (tmp_path / "page.md").write_text(f"```python\nknown = 1\n```\n\n{broken}")
+    status, output = run_page(tmp_path / "page.md", tmp_path)
+    assert status == 1
+    assert "page.md, line 5" in output
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_a_pages_links_lead_somewhere(page):
+    targets = re.findall(r"\]\(([^)#:\s]+)(?:#[^)]*)?\)", page.read_text())
+    assert [target for target in targets if not (page.parent / target).exists()] == []
