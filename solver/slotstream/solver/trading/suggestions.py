@@ -1,0 +1,91 @@
+"""The paper's Algorithm 2: solve for one airline, rank its flights by gain, and pair the top with the bottom."""
+
+from __future__ import annotations
+
+from bisect import bisect_left
+from collections.abc import Iterator, Mapping, Sequence
+
+from slotstream.schemas.settings import Preferences
+from slotstream.solver.capacity import KINDS
+from slotstream.solver.situation import Situation, Times
+from slotstream.solver.trading.aims import Aim, WeightedDelay
+from slotstream.solver.trading.leeway import Leeway, Window
+from slotstream.solver.trading.terms import Bid, Span, Suggestion
+
+_MOST_SLIP_MINUTES = 120
+"""No suggestion makes a flight later by more than this."""
+_PARTNERS_TRIED = 16
+_LEAST_GAIN = 1e-9
+
+
+def suggest(
+    situation: Situation,
+    times: Times,
+    airline: str,
+    preferences: Preferences,
+    *,
+    frozen_until: int | None = None,
+    held: Sequence[Span] = (),
+) -> list[Suggestion]:
+    """Offers that would serve the airline, best first. No flight is in two of them."""
+    leeway = Leeway(situation, times, frozen_until, held)
+    windows = _tradable_flights(leeway, airline)
+    if not windows:
+        return []
+    aim = WeightedDelay(leeway, preferences.values)
+    best = aim.best_slots(windows)
+    gains = {flight: aim.gain({flight: slot}) for flight, slot in best.items() if slot != leeway.slots[flight]}
+    ranked = sorted(gains, key=lambda flight: (-gains[flight], best[flight] - leeway.slots[flight]))
+
+    suggestions, swapped = [], dict(leeway.slots)
+    for kind in KINDS:
+        # Any of the suggestions may be accepted without the rest, so connections must hold with and without each.
+        safe = {
+            flight: windows[flight].within(Span(flight, *leeway.window(flight, swapped)))
+            for flight in ranked
+            if situation.flights[flight].kind == kind
+        }
+        for up, down, gain in _pairs(leeway, aim, safe):
+            swapped[up], swapped[down] = swapped[down], swapped[up]
+            suggestions.append(Suggestion(_widest_bid(leeway, aim, preferences, up, down), gain))
+    return sorted(suggestions, key=lambda suggestion: -suggestion.gain)
+
+
+def _tradable_flights(leeway: Leeway, airline: str) -> dict[int, Window]:
+    """The airline's flights that could take the slot of another of them, and those others."""
+    flights, slots = leeway.situation.flights, leeway.slots
+    windows = {}
+    for kind in KINDS:
+        own = sorted((at for at in slots if flights[at].airline == airline and flights[at].kind == kind), key=slots.get)
+        minutes = [slots[flight] for flight in own]
+        first_wanted = len(own)
+        for place in reversed(range(len(own))):
+            flight, slot = own[place], minutes[place]
+            if place >= first_wanted or slot > flights[flight].earliest:
+                first, last = leeway.window(flight, slots)
+                ahead = bisect_left(minutes, first) if slot > flights[flight].scheduled else place
+                if first < last and (place >= first_wanted or ahead < place):
+                    windows[flight] = Window(first, min(last, slot + _MOST_SLIP_MINUTES))
+                    first_wanted = min(first_wanted, ahead)
+    return windows
+
+
+def _pairs(leeway: Leeway, aim: Aim, ranked: Mapping[int, Window]) -> Iterator[tuple[int, int, float]]:
+    slots, left = leeway.slots, list(ranked)
+    while len(left) > 1:
+        up = left.pop(0)
+        partners = [down for down in reversed(left) if ranked[up].first <= slots[down] < slots[up] <= ranked[down].last]
+        gains = {down: aim.gain({up: slots[down], down: slots[up]}) for down in partners[:_PARTNERS_TRIED]}
+        if gains and gains[down := max(gains, key=gains.__getitem__)] > _LEAST_GAIN:
+            left.remove(down)
+            yield up, down, gains[down]
+
+
+def _widest_bid(leeway: Leeway, aim: Aim, preferences: Preferences, up: int, down: int) -> Bid:
+    """Windows about the two swapped slots, as wide as the airline likes unless their worst ends would lose it the gain."""
+    sooner, later = leeway.slots[down], leeway.slots[up]
+    up_width, down_width = min(preferences.up_window_minutes, later - sooner - 1), preferences.down_window_minutes
+    while aim.gain({up: sooner + up_width, down: later + down_width}) <= _LEAST_GAIN:
+        up_width, down_width = up_width // 2, down_width // 2
+    airline = leeway.situation.flights[up].airline
+    return Bid(airline, Span(up, None, sooner + up_width), Span(down, None, later + down_width))
