@@ -208,6 +208,8 @@ def parse_event(raw: bytes | str | dict[str, Any]) -> Event:
     data = raw if isinstance(raw, dict) else _decode(raw)
     if not isinstance(data, dict):
         raise InputError(f"An event is a JSON object, but this is {shorten(data)}. Send one object per message.")
+    if data.get("type") == "trade_suggested":  # An airline may send a suggestion back unchanged.
+        data = data | {"type": "trade_offered"}
     name = data.get("type")
     if not isinstance(name, str) or name not in EVENT_TYPES:
         cause = "this field is required" if name is None else f"unknown event type {shorten(name)}"

@@ -82,7 +82,7 @@ class TradeNews(Model):
 
 
 class TradeSuggested(Offer, TradeNews):
-    """A trade that would serve the airline. Send it back with `type` set to `trade_offered` to offer it."""
+    """A trade that would serve the airline. Sent back to the offers topic as it is, it becomes an offer."""
 
     type: Literal["trade_suggested"] = "trade_suggested"
     gain: float

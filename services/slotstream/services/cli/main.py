@@ -10,9 +10,25 @@ from typing import Annotated
 import typer
 
 from slotstream.schemas.errors import InputError
+from slotstream.services.cli import (
+    acls,
+    compare,
+    demo,
+    describe,
+    importing,
+    record,
+    replay,
+    serve,
+    solve,
+    study,
+    trade,
+    watch,
+)
 from slotstream.services.cli.console import err
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+for module in (demo, serve, replay, watch, record, solve, compare, study, trade, importing, describe, acls):
+    app.add_typer(module.commands)
 
 
 def _print_version(wanted: bool) -> None:

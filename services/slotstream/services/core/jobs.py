@@ -1,0 +1,133 @@
+"""The work that runs in a solver process. A job is pure and picklable, and its answer is a journal entry."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from slotstream.schemas.base import time_of
+from slotstream.schemas.offers import Window
+from slotstream.schemas.schedule import MissedConnection, Reason
+from slotstream.schemas.settings import Preferences
+from slotstream.services.core.journal import Outcome, Placement, Proposal, Solved, Suggested
+from slotstream.solver.checker import find_faults, missed_links
+from slotstream.solver.live.replan import replan
+from slotstream.solver.live.task import Task
+from slotstream.solver.measures import measure_all
+from slotstream.solver.reasons import explain
+from slotstream.solver.situation import Situation, Times
+from slotstream.solver.trading.clearing import clear
+from slotstream.solver.trading.suggestions import suggest
+from slotstream.solver.trading.terms import Bid, Span
+
+_WITHIN_A_CHOICE = ("capacity", "steady", "policy", "early")
+
+
+@dataclass(frozen=True)
+class PlanJob:
+    """Finds the next plan, then clears the open offers against it."""
+
+    airport: str
+    request: int
+    task: Task
+    bids: dict[str, Bid]
+    """The open offers by key, oldest first."""
+    reasons: list[tuple[Reason, str | None]]
+    """Why each flight is at its published time."""
+    pinned: dict[int, Reason]
+    """The flights that an event has fixed, as opposed to those whose slot has passed."""
+
+    def run(self, *, quick: bool = False) -> Solved:
+        """The answer. A `quick` one only mends the plan, in plain Python: it stands in when a solver fails."""
+        task, situation = self.task, self.task.situation
+        plan = replan(task, quick=quick)
+        times, keys, bids = plan.times, list(self.bids), list(self.bids.values())
+        accepted: list[int] = []
+        if bids and not quick:
+            times, accepted = clear(situation, times, bids, frozen_until=task.frozen_until, held=task.held)
+        traded = {span.flight for span in task.held}
+        traded.update(span.flight for index in accepted for span in (bids[index].up, bids[index].down))
+
+        violations = find_faults(situation, times) + plan.violations
+        measures, airlines = measure_all(situation, times, task.policy)
+        links, flights = [situation.links[index] for index in missed_links(situation, times)], situation.flights
+        outcome = Outcome(
+            status="relaxed" if violations else "optimal" if plan.proven and times == plan.times else "feasible",
+            measures=measures,
+            airlines=airlines,
+            missed_connections=[
+                MissedConnection(kind=link.kind, arrival=flights[link.arrival].id, departure=flights[link.departure].id)
+                for link in links
+            ],
+            violations=violations,
+            warnings=plan.warnings,
+        )
+        return Solved(
+            airport=self.airport,
+            request=self.request,
+            outcome=outcome,
+            placements=self._placements(times, traded),
+            accepted=[keys[index] for index in accepted],
+            unfinished=plan.unfinished,
+        )
+
+    def give_up(self) -> Solved:
+        """The answer when the job cannot be run at all."""
+        return Solved(airport=self.airport, request=self.request, outcome=None)
+
+    def _placements(self, times: Times, traded: set[int]) -> list[Placement]:
+        flights, placements = self.task.situation.flights, []
+        for index, (reason, awaited) in enumerate(explain(self.task.situation, times)):
+            flight = flights[index]
+            if flight.fixed is not None and index not in self.pinned:
+                continue  # Its slot has passed, and so it keeps the reason that it had.
+            if index in traded and reason in _WITHIN_A_CHOICE:
+                reason = "trade"
+            why = (self.pinned.get(index, reason), None if awaited is None else flights[awaited].id)
+            if times[index] != flight.published or why != self.reasons[index]:
+                placements.append(Placement(flight.id, times[index], *why))
+        return placements
+
+
+@dataclass(frozen=True)
+class SuggestionJob:
+    """Works out the trades that would serve each airline."""
+
+    airport: str
+    request: int
+    situation: Situation
+    preferences: dict[str, Preferences]
+    frozen_until: int
+    held: list[Span]
+
+    def run(self, *, quick: bool = False) -> Suggested:
+        """The answer; a `quick` one suggests nothing."""
+        if quick:
+            return self.give_up()
+        times = [flight.published for flight in self.situation.flights]
+        proposals = [
+            Proposal(
+                airline=airline,
+                up=self._window(bid.up),
+                down=self._window(bid.down),
+                gain=gain,
+                slots=(times[bid.up.flight], times[bid.down.flight]),
+            )
+            for airline, preferences in self.preferences.items()
+            for bid, gain in suggest(
+                self.situation, times, airline, preferences, frozen_until=self.frozen_until, held=self.held
+            )
+        ]
+        return Suggested(airport=self.airport, request=self.request, proposals=proposals)
+
+    def give_up(self) -> Suggested:
+        """The answer when the job cannot be run at all."""
+        return Suggested(airport=self.airport, request=self.request)
+
+    def _window(self, span: Span) -> Window:
+        not_before = None if span.not_before is None else time_of(span.not_before)
+        return Window(
+            flight=self.situation.flights[span.flight].id, not_after=time_of(span.not_after), not_before=not_before
+        )
+
+
+Job = PlanJob | SuggestionJob

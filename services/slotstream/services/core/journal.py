@@ -1,0 +1,128 @@
+"""The entries of the journal. An airport's state is a pure function of its entries, in order."""
+
+from __future__ import annotations
+
+from typing import Annotated, Literal, NamedTuple
+
+from pydantic import Field, TypeAdapter, ValidationError
+from pydantic_core import from_json
+
+from slotstream.schemas.base import Model, Time
+from slotstream.schemas.errors import InputError
+from slotstream.schemas.events import Event
+from slotstream.schemas.offers import Window
+from slotstream.schemas.schedule import MissedConnection, Reason, Status, Violation
+
+JOURNAL_VERSION = 1
+
+
+class NewerFormatError(InputError):
+    """Something was stored by a later release than this one."""
+
+    def __init__(self, what: str, found: int, known: int) -> None:
+        super().__init__(
+            f"{what} has format version {found}, but this release reads up to version {known}. "
+            "Upgrade slotstream; nothing was changed."
+        )
+
+
+class Versioned(Model):
+    version: int = JOURNAL_VERSION
+    airport: str
+
+
+class Input(NamedTuple):
+    """An event, and where it came from in case it must be rejected."""
+
+    source: str
+    event: Event
+
+
+class Inputs(Versioned):
+    """Events that apply together. Without any, it is a tick of the clock."""
+
+    kind: Literal["inputs"] = "inputs"
+    clock: Time | None = None
+    """The wall clock at intake, or None when the events drive the clock."""
+    inputs: list[Input] = []
+    flush: bool = False
+    """Solve whatever is waiting, as at the end of a recording."""
+
+
+class Placement(NamedTuple):
+    """A flight's slot, in minutes since the Unix epoch."""
+
+    flight: str
+    slot: int | None
+    reason: Reason
+    because_of: str | None = None
+
+
+class Outcome(Model):
+    """What a solve says of the plan as a whole."""
+
+    status: Status = "optimal"
+    measures: dict[str, float] = {}
+    airlines: dict[str, dict[str, float]] = {}
+    missed_connections: list[MissedConnection] = []
+    violations: list[Violation] = []
+    warnings: list[str] = []
+
+
+class Solved(Versioned):
+    """The answer to a request for a plan."""
+
+    kind: Literal["solved"] = "solved"
+    request: int
+    outcome: Outcome | None
+    """None when the solve failed; the request is then made again after the longest wait."""
+    placements: list[Placement] = []
+    """Only the flights whose slot or reason is new."""
+    accepted: list[str] = []
+    """The keys of the offers that this plan meets."""
+    unfinished: bool = False
+    """Whether more work is likely to find a gain that is worth its changes."""
+
+
+class Proposal(Model):
+    """A suggested trade, and the two slots that it was worked out from."""
+
+    airline: str
+    up: Window
+    down: Window
+    gain: float
+    slots: tuple[int | None, int | None]
+
+
+class Suggested(Versioned):
+    """The answer to a request for trade suggestions."""
+
+    kind: Literal["suggested"] = "suggested"
+    request: int
+    proposals: list[Proposal] = []
+
+
+Entry = Annotated[Inputs | Solved | Suggested, Field(discriminator="kind")]
+_ENTRY = TypeAdapter[Entry](Entry)
+
+
+def encode_entry(entry: Entry) -> bytes:
+    """An entry as the journal stores it."""
+    return _ENTRY.dump_json(entry)
+
+
+def decode_entry(raw: bytes) -> Entry:
+    """A stored entry. Raises `NewerFormatError` for a later release's, and `ValueError` for what is no entry."""
+    try:
+        entry = _ENTRY.validate_json(raw)
+    except ValidationError:
+        data = from_json(raw)
+        _refuse_newer(data.get("version") if isinstance(data, dict) else None)
+        raise
+    _refuse_newer(entry.version)
+    return entry
+
+
+def _refuse_newer(version: object) -> None:
+    if isinstance(version, int) and version > JOURNAL_VERSION:
+        raise NewerFormatError("A journal entry", version, JOURNAL_VERSION)

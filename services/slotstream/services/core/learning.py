@@ -1,0 +1,202 @@
+"""Folds one event into the state. The cost does not grow with the day's flights."""
+
+from __future__ import annotations
+
+from collections.abc import MutableMapping
+from datetime import datetime
+from typing import Any
+
+from slotstream.schemas import events, limits
+from slotstream.schemas.base import minute_from, minute_of
+from slotstream.schemas.errors import InputError, suggest_name
+from slotstream.schemas.policy import Policy
+from slotstream.schemas.settings import Preferences, Settings
+from slotstream.services.core import offers, rules, triggers
+from slotstream.services.core.outbox import Outbox
+from slotstream.services.core.records import AirlineRecord, Choice, FlightRecord, LinkRecord, Listing, Stamp
+from slotstream.services.core.state import State, chosen, key_of
+from slotstream.solver.situation import rule_of
+
+FlightEvent = (
+    events.FlightScheduled
+    | events.FlightCancelled
+    | events.FlightFixed
+    | events.FlightOperated
+    | events.FlightDelayed
+    | events.EarliestChanged
+)
+
+
+def learn(state: State, event: events.Event, outbox: Outbox) -> None:
+    """Apply an event. One that passes a limit raises `InputError` and changes nothing."""
+    stamp = (event.time.timestamp(), event.id)
+    if isinstance(event, FlightEvent):
+        _learn_flight(state, event, stamp)
+        return
+    match event:
+        case events.ConnectionSet():
+            _learn_link(state, event, stamp, event.minutes, event.max_hold_minutes)
+        case events.ConnectionRemoved():
+            _learn_link(state, event, stamp, None, None)
+        case events.CapacityChanged():
+            rules.add(state, rule_of(event), stamp)
+        case events.SettingsChanged():
+            _learn_settings(state, event, stamp)
+        case events.PreferencesChanged():
+            _learn_preferences(state, event, stamp)
+        case events.TradeOffered():
+            _admit_airline(state, event.airline)
+            offers.receive(state, event, stamp, outbox)
+        case events.TradeWithdrawn():
+            offers.withdraw(state, key_of(event.airline, event.offer), stamp)
+        case events.RescheduleRequested():
+            triggers.at_once(state, "request")
+        case events.ClockTicked():
+            pass
+
+
+def _facts_in(event: FlightEvent) -> dict[str, dict[str, Any]]:
+    """The facts that an event speaks of, each with the fields of the flight that it sets."""
+    match event:
+        case events.FlightScheduled():
+            given: dict[str, object] = {"passengers": event.passengers, "tail": event.tail}
+            given |= {"listing": Listing(event.airline, event.kind, minute_of(event.scheduled)), "cancelled": False}
+            return {name: {name: value} for name, value in given.items() if value is not None}
+        case events.FlightCancelled():
+            return {"cancelled": {"cancelled": True}}
+        case events.FlightFixed():
+            return {"fixed": {"fixed": _minute_if_given(event.at)}}
+        case events.FlightOperated():
+            return {"operated": {"operated": _minute_if_given(event.at)}}
+        case events.FlightDelayed():
+            return {"earliest": {"delay_minutes": event.minutes, "ready": None, "cause": event.cause}}
+        case events.EarliestChanged():
+            return {"earliest": {"delay_minutes": 0, "ready": minute_from(event.earliest), "cause": None}}
+
+
+def _minute_if_given(moment: datetime | None) -> int | None:
+    return None if moment is None else minute_of(moment)
+
+
+def _learn_flight(state: State, event: FlightEvent, stamp: Stamp) -> None:
+    flight = state.flights.get(event.flight)
+    if flight is None:
+        _require_room(state, len(state.flights), limits.FLIGHTS_PER_AIRPORT, "flights")
+        flight = FlightRecord(event.flight, state.now)
+    if isinstance(event, events.FlightScheduled):
+        _admit_airline(state, event.airline)
+    was_active, listing, needs = flight.active, flight.listing, _needs(flight)
+    for fact, fields in _facts_in(event).items():
+        if fact not in flight.stamps or stamp > flight.stamps[fact]:
+            flight.stamps[fact] = stamp
+            for name, value in fields.items():
+                setattr(flight, name, value)
+    flight.heard = state.now
+    state.flights[flight.id] = flight
+
+    if flight.active != was_active or flight.listing != listing:
+        flight.touched = True
+        triggers.at_once(state, "new_flight" if flight.active else "cancellation")
+    elif _needs(flight) != needs:
+        flight.touched = True
+        triggers.weigh_flight(state, flight)
+
+
+def _needs(flight: FlightRecord) -> tuple[int | None, ...]:
+    """All that a solve must know of a flight beside its listing."""
+    if not flight.active:
+        return ()
+    return (flight.earliest, flight.passengers) if flight.pinned is None else (flight.fixed, flight.operated, None)
+
+
+def _learn_link(
+    state: State,
+    event: events.ConnectionSet | events.ConnectionRemoved,
+    stamp: Stamp,
+    minutes: int | None,
+    max_hold_minutes: int | None,
+) -> None:
+    key = key_of(event.kind, event.arrival, event.departure)
+    old = state.links.get(key)
+    if old is None:
+        _require_room(state, len(state.links), limits.CONNECTIONS_PER_AIRPORT, "connections")
+    elif stamp <= old.stamp:
+        return
+    if minutes is not None:
+        _require_kinds(state, event.arrival, event.departure)
+    link = LinkRecord(event.kind, event.arrival, event.departure, minutes, max_hold_minutes, stamp, state.now)
+    state.links[key] = link
+    if (minutes, max_hold_minutes) != ((old.minutes, old.max_hold_minutes) if old else (None, None)):
+        triggers.weigh_link(state, link)
+
+
+def _require_kinds(state: State, arrival: str, departure: str) -> None:
+    for kind, name in (("arrival", arrival), ("departure", departure)):
+        flight = state.flights.get(name)
+        if flight and flight.listing and flight.listing.kind != kind:
+            raise InputError(
+                f"connection_set: {kind}: {name!r} is not among the {kind}s. Check the two flights' order."
+            )
+
+
+def _learn_settings(state: State, event: events.SettingsChanged, stamp: Stamp) -> None:
+    if event.policy and state.flights:
+        _require_known_airlines(state, event.policy)
+    _choose(state.choices, event, stamp, Settings)
+    settings = chosen(Settings, state.choices)
+    if settings != state.settings:
+        state.settings = settings
+        triggers.at_once(state, "settings")
+
+
+def _learn_preferences(state: State, event: events.PreferencesChanged, stamp: Stamp) -> None:
+    if event.policy and state.flights:
+        _require_known_airlines(state, event.policy)
+    airline = _admit_airline(state, event.airline)
+    before = state.preferences(event.airline)
+    _choose(airline.preferences, event, stamp, Preferences)
+    state.airlines[event.airline] = airline
+    if state.preferences(event.airline) != before:
+        for key, suggestion in state.suggestions.items():
+            if suggestion.terms.airline == event.airline:
+                suggestion.slots = (None, None)  # No plan has these, so it is stale at the next review.
+                state.suggestions[key] = suggestion
+        state.head.suggestions_due = state.now
+
+
+def _choose(
+    choices: MutableMapping[str, Choice],
+    event: events.PartialUpdate,
+    stamp: Stamp,
+    model: type[Settings | Preferences],
+) -> None:
+    for name, value in event.model_dump(mode="json").items():
+        if name in model.model_fields and (name not in choices or stamp > choices[name].stamp):
+            choices[name] = Choice(stamp, value)
+
+
+def _require_known_airlines(state: State, policy: Policy) -> None:
+    places = [
+        (f"stages[{stage_index}].minimize[{index}]", term.airline)
+        for stage_index, stage in enumerate(policy.stages)
+        for index, term in enumerate(stage.minimize)
+    ] + [(f"limits[{index}]", limit.airline) for index, limit in enumerate(policy.limits)]
+    for place, airline in places:
+        if airline is not None and airline not in state.airlines:
+            hint = suggest_name(airline, state.airlines)
+            raise InputError(f"policy.{place}.airline: {airline!r} has no flight at {state.head.airport}. {hint}")
+
+
+def _admit_airline(state: State, code: str) -> AirlineRecord:
+    if code not in state.airlines:
+        _require_room(state, len(state.airlines), limits.AIRLINES_PER_AIRPORT, "airlines")
+        state.airlines[code] = AirlineRecord()
+    return state.airlines[code]
+
+
+def _require_room(state: State, count: int, limit: int, what: str) -> None:
+    if count >= limit:
+        raise InputError(
+            f"{state.head.airport} already has {count} {what}, which is the limit. "
+            f"Check the feed for made-up {what}, or send them nearer their day."
+        )

@@ -1,0 +1,53 @@
+"""Lets go of what is long past, so that the state does not grow from day to day."""
+
+from __future__ import annotations
+
+from slotstream.services.core import rules
+from slotstream.services.core.records import FlightRecord, OfferRecord
+from slotstream.services.core.state import State
+
+# News of a flight can come a day after its slot: the longest real delays are over 20 hours.
+KEPT_MINUTES = 36 * 60
+SWEEP_MINUTES = 60
+KEPT_EVENT_IDS = 50_000
+
+
+def sweep(state: State) -> None:
+    """Drop old records, at most once an hour, which spreads the cost thinly over the events."""
+    if state.now - state.head.swept < SWEEP_MINUTES and len(state.seen) < KEPT_EVENT_IDS * 1.2:
+        return
+    state.head.swept = state.now
+    cutoff = state.now - KEPT_MINUTES
+    for key in [key for key, flight in state.flights.items() if _is_long_gone(flight, cutoff)]:
+        del state.flights[key]
+    for key, link in list(state.links.items()):
+        if link.heard < cutoff and not (link.arrival in state.flights and link.departure in state.flights):
+            del state.links[key]
+    for key, offer in list(state.closed_offers.items()):
+        if offer.heard < cutoff and not _binds_a_flight(state, offer):
+            del state.closed_offers[key]
+    for key in [key for key, suggestion in state.suggestions.items() if suggestion.heard < cutoff and suggestion.stale]:
+        del state.suggestions[key]
+    oldest_number = state.head.event_count - KEPT_EVENT_IDS
+    for key in [key for key, seen in state.seen.items() if seen.heard < cutoff or seen.number < oldest_number]:
+        del state.seen[key]
+    rules.forget_before(state, cutoff)
+
+
+def _is_long_gone(flight: FlightRecord, cutoff: int) -> bool:
+    if flight.touched or flight.heard >= cutoff:
+        return False
+    if flight.listing is None:
+        return True
+    if flight.cancelled:
+        return flight.listing.scheduled < cutoff
+    return flight.slot is not None and flight.slot < cutoff
+
+
+def _binds_a_flight(state: State, offer: OfferRecord) -> bool:
+    terms = offer.terms
+    return (
+        offer.status == "accepted"
+        and terms is not None
+        and bool({terms.up.flight, terms.down.flight} & state.flights.keys())
+    )

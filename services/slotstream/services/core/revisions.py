@@ -1,0 +1,105 @@
+"""Takes a solve's answer into the plan, and publishes the revision to each stakeholder."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from functools import partial
+
+from slotstream.schemas import topics
+from slotstream.schemas.messages import Change, ScheduleRevised, Trigger
+from slotstream.services.core import deals, suggestions, views
+from slotstream.services.core.journal import Outcome, Placement, Solved
+from slotstream.services.core.outbox import Outbox
+from slotstream.services.core.records import FlightRecord, Move, RevisionRecord
+from slotstream.services.core.state import State
+
+SNAPSHOT_EVERY = 100
+KEPT_REVISIONS = 200
+KEPT_MOVES = 20
+
+
+def adopt(state: State, answer: Solved, outcome: Outcome, trigger: Trigger, outbox: Outbox) -> None:
+    """Make the answer the plan. The state is still as it was when the solve was requested."""
+    placements = {placement.flight: placement for placement in answer.placements}
+    slots_before: dict[str, int | None] = {}
+    handed_over: list[Change] = []
+    for flight in [each for each in state.flights.values() if each.touched or each.id in placements]:
+        if flight.listing is None:
+            continue
+        current = Placement(flight.id, flight.slot, flight.reason, flight.because_of)
+        new = Placement(flight.id, None, "cancelled") if flight.cancelled else placements.get(flight.id, current)
+        if flight.announced != flight.listing or new.slot != flight.slot or (new.slot is None and new != current):
+            slots_before[flight.id] = flight.slot
+        if flight.announced and flight.announced.airline != flight.listing.airline:
+            gone = {"time": None, "reason": "cancelled", "because_of": None}
+            handed_over.append(views.change_of(flight, flight.slot).model_copy(update=gone))
+        _place(flight, new)
+        state.flights[flight.id] = flight
+    state.outcomes["last"] = outcome
+    if slots_before:
+        _record(state, trigger, slots_before)
+        _publish(state, trigger, slots_before, sorted(handed_over, key=lambda change: change.flight), outbox)
+    for key in answer.accepted:
+        deals.accept(state, key, slots_before, outbox)
+    deals.review(state, outbox)
+    suggestions.note_solve(state, trigger, revised=bool(slots_before))
+
+
+def _place(flight: FlightRecord, placement: Placement) -> None:
+    _, flight.slot, flight.reason, flight.because_of = placement
+    flight.announced, flight.planned_earliest = flight.listing, flight.earliest
+    flight.touched, flight.slip_minutes = False, 0
+
+
+def _record(state: State, trigger: Trigger, slots_before: dict[str, int | None]) -> None:
+    head, outcome = state.head, state.outcome
+    head.revision += 1
+    head.revised_at = state.clock
+    for flight in map(state.flights.__getitem__, slots_before):
+        move = Move(head.revision, state.clock, trigger, flight.slot, flight.reason)
+        flight.history = [*flight.history[1 - KEPT_MOVES :], move]
+    total_delay = outcome.measures.get("total_delay", 0)
+    record = RevisionRecord(head.revision, state.clock, trigger, outcome.status, len(slots_before), total_delay)
+    state.revisions[str(head.revision)] = record
+    if str(head.revision - KEPT_REVISIONS) in state.revisions:
+        del state.revisions[str(head.revision - KEPT_REVISIONS)]
+
+
+def _publish(
+    state: State, trigger: Trigger, slots_before: dict[str, int | None], handed_over: list[Change], outbox: Outbox
+) -> None:
+    number = state.head.revision
+    snapshot = number == 1 or number % SNAPSHOT_EVERY == 0
+    flights = map(state.flights.__getitem__, state.flights if snapshot else slots_before)
+    changes = [views.change_of(each, slots_before.get(each.id, each.slot)) for each in flights if each.announced]
+    changes.sort(key=lambda change: (change.scheduled, change.flight))
+    revision = partial(
+        ScheduleRevised,
+        airport=state.head.airport,
+        revision=number,
+        previous=number - 1,
+        time=state.clock,
+        trigger=trigger,
+        snapshot=snapshot,
+    )
+    outbox.send(topics.SCHEDULE_AUTHORITY, revision(changes=changes, **dict(state.outcome)))
+
+    by_airline: dict[str, list[Change]] = defaultdict(list)
+    if snapshot:
+        by_airline.update((code, []) for code, airline in state.airlines.items() if airline.last_revision)
+    for change in changes + handed_over:
+        by_airline[change.airline].append(views.own_change(state, change))
+    for code, own in sorted(by_airline.items()):
+        airline = state.airlines[code]
+        message = revision(
+            previous=airline.last_revision,
+            snapshot=snapshot or not airline.last_revision,  # An airline's first message has all its flights.
+            changes=own,
+            measures=views.own_measures(state, code),
+            missed_connections=views.own_missed_connections(state, code),
+        )
+        outbox.send(topics.airline_schedule(code), message)
+        airline.last_revision = number
+        state.airlines[code] = airline
+
+    outbox.send(topics.SCHEDULE_PASSENGERS, revision(changes=[views.public_change(change) for change in changes]))

@@ -1,0 +1,78 @@
+"""What each stakeholder may see of the plan."""
+
+from __future__ import annotations
+
+from slotstream.schemas.base import time_of
+from slotstream.schemas.messages import Change
+from slotstream.schemas.schedule import MissedConnection, Reason
+from slotstream.services.core.records import FlightRecord
+from slotstream.services.core.state import State
+
+PLAIN_WORDS: dict[Reason, str] = {
+    "scheduled": "On time",
+    "early": "Ahead of schedule",
+    "earliest": "The flight is running late",
+    "aircraft": "Waiting for the incoming aircraft",
+    "capacity": "Waiting for a runway slot",
+    "fixed": "Time confirmed",
+    "operated": "The flight has operated",
+    "no_capacity": "No new time yet: the runway is closed",
+    "cancelled": "Cancelled",
+}
+
+
+def public_reason(reason: Reason) -> Reason:
+    """A reason without what is an airline's own business: its crews, transfers and trades."""
+    if reason in PLAIN_WORDS:
+        return reason
+    return "earliest" if reason in ("passenger", "crew") else "capacity"
+
+
+def change_of(flight: FlightRecord, was: int | None) -> Change:
+    """A published flight as the authority sees it."""
+    assert flight.announced is not None
+    return Change(
+        flight=flight.id,
+        time=None if flight.slot is None else time_of(flight.slot),
+        was=None if was is None else time_of(was),
+        reason=flight.reason,
+        airline=flight.announced.airline,
+        kind=flight.announced.kind,
+        scheduled=time_of(flight.announced.scheduled),
+        because_of=flight.because_of,
+    )
+
+
+def own_change(state: State, change: Change) -> Change:
+    """A change as its airline sees it: another airline's arrival is not named."""
+    if change.because_of is None or airline_of(state, change.because_of) == change.airline:
+        return change
+    return change.model_copy(update={"because_of": None})
+
+
+def public_change(change: Change) -> Change:
+    """A change as passengers see it."""
+    reason = public_reason(change.reason)
+    if change.time and change.time <= change.scheduled and reason not in ("fixed", "operated"):
+        reason = "scheduled" if change.time == change.scheduled else "early"
+    return change.model_copy(update={"reason": reason, "because_of": None, "text": PLAIN_WORDS[reason]})
+
+
+def own_measures(state: State, airline: str) -> dict[str, float]:
+    """An airline's measures, without the one that is worked out from the others' flights."""
+    return {name: value for name, value in state.outcome.airlines.get(airline, {}).items() if name != "delay_deviation"}
+
+
+def own_missed_connections(state: State, airline: str) -> list[MissedConnection]:
+    """The connections given up between two of an airline's own flights."""
+    return [
+        missed
+        for missed in state.outcome.missed_connections
+        if airline_of(state, missed.arrival) == airline == airline_of(state, missed.departure)
+    ]
+
+
+def airline_of(state: State, flight_id: str) -> str | None:
+    """The airline that a flight was last published for."""
+    flight = state.flights.get(flight_id)
+    return flight.announced.airline if flight and flight.announced else None

@@ -1,0 +1,1 @@
+"""Revises a published plan, moving as little as is worth it."""

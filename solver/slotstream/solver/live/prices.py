@@ -1,0 +1,121 @@
+"""The default live policy as one cost, in minutes of delay. Each limit is a price that outweighs the ones below it."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from slotstream.schemas.policy import ChangeCost
+from slotstream.solver.capacity import Ints
+from slotstream.solver.connections import NEVER, binding_links, hold_until, soonest_minutes
+from slotstream.solver.live.task import Task
+from slotstream.solver.measures import Flags, Floats
+from slotstream.solver.situation import Times
+
+BROKEN_RULE = 1e7
+BROKEN_FREEZE = 1e6
+BROKEN_DEAL = 5e5
+PER_MINUTE_OVERTAKEN = 100
+PER_MINUTE_EARLY = 0.01
+TIE_BREAK = 0.005
+"""The first flight's delay weighs this much more than the last one's, so that ties go by schedule."""
+HORIZON_MINUTES = 2 * 24 * 60
+"""No flight is weighed further ahead than this, and having no slot counts as this much delay."""
+
+
+def as_slots(times: Times) -> Ints:
+    """Times as an array, with NEVER for no slot."""
+    return np.array([NEVER if slot is None else slot for slot in times], dtype=np.int64)
+
+
+class Prices:
+    """What each flight costs in each slot."""
+
+    def __init__(self, task: Task, rationed: Times) -> None:
+        situation, flights = task.situation, task.situation.flights
+        soonest = soonest_minutes(situation)
+        self.change = task.policy.change_cost if task.policy else ChangeCost()
+        self.frozen_until = task.frozen_until
+        self.free: Flags = np.array([flight.fixed is None for flight in flights], dtype=bool)
+        self.is_arrival: Flags = np.array([flight.kind == "arrival" for flight in flights], dtype=bool)
+        self.scheduled = np.array([flight.scheduled for flight in flights], dtype=np.int64)
+        self.published = as_slots([flight.published for flight in flights])
+        self.soonest = np.array(soonest, dtype=np.int64)
+        self.rationed = as_slots(rationed)
+        self.limit = np.maximum(self.rationed + task.max_overtake_minutes, self.scheduled)
+        self.weight = 1 + TIE_BREAK * np.linspace(1, 0, len(flights))
+
+        self.deal_first, self.deal_last = np.zeros_like(self.soonest), np.full_like(self.soonest, NEVER)
+        for flight, not_before, not_after in task.held:
+            self.deal_first[flight] = max(self.deal_first[flight], not_before or 0)
+            self.deal_last[flight] = min(self.deal_last[flight], not_after)
+            self.limit[flight] = max(self.limit[flight], not_after)
+
+        links = [
+            (
+                link.arrival,
+                link.departure,
+                link.minutes,
+                hold_until(link, flights[link.departure]),
+                link.max_hold_minutes or 0,
+            )
+            for link in binding_links(situation, soonest)
+            if flights[link.arrival].fixed is None or flights[link.departure].fixed is None
+        ]
+        columns = np.array(links, dtype=np.int64).reshape(-1, 5).T
+        self.arrival, self.departure, self.minutes, self.hold_until, self.hold_price = columns
+
+    def own(self, flights: Ints, slots: Ints) -> Floats:
+        """The cost of each of these flights in the slot beside it, connections aside."""
+        scheduled, published, limit = self.scheduled[flights], self.published[flights], self.limit[flights]
+        slotted = slots < NEVER
+        late = np.where(slotted, slots - scheduled, HORIZON_MINUTES)
+        cost = np.where(late > 0, late * self.weight[flights], late * -PER_MINUTE_EARLY)
+        cost += PER_MINUTE_OVERTAKEN * np.clip(slots - limit, 0, HORIZON_MINUTES)
+        moved = (slots != published) & (published < NEVER)
+        cost += moved * (self.change.per_flight + self.change.per_minute * slotted * np.abs(slots - published))
+        cost += BROKEN_FREEZE * (moved & (np.minimum(slots, published) <= self.frozen_until))
+        cost += BROKEN_DEAL * ((slots < self.deal_first[flights]) | (slots > self.deal_last[flights]))
+        return cost
+
+    def ready(self, links: Ints | slice, landings: Ints) -> Ints:
+        """When each of these connections is ready, if its arrival lands as given."""
+        return np.asarray(np.minimum(landings + self.minutes[links], NEVER))
+
+    def of_links(self, links: Ints | slice, landings: Ints, leavings: Ints) -> Floats:
+        """The cost of each of these connections between the slots given: nothing, its hold limit, or a broken rule."""
+        ready = self.ready(links, landings)
+        price = np.where(ready > self.hold_until[links], self.hold_price[links], BROKEN_RULE)
+        return np.where(ready > leavings, price, 0.0)
+
+    def floors(self, slots: Ints) -> Ints:
+        """The first minute for each flight, given the arrivals' slots."""
+        ready = self.ready(slice(None), slots[self.arrival])
+        kept = ready <= self.hold_until
+        floors = self.soonest.copy()
+        np.maximum.at(floors, self.departure[kept], ready[kept])
+        return floors
+
+    def cheapest(self, flights: Ints, floors: Ints) -> Floats:
+        """The least that each of these flights could cost from its floor on, if the runway were empty."""
+        corners = [self.scheduled, self.published, self.deal_first, self.deal_last, self.limit]
+        slots = np.array([floors, np.full_like(floors, self.frozen_until + 1), *(each[flights] for each in corners)])
+        return np.asarray(self.own(flights, np.clip(slots, floors, NEVER)).min(axis=0))
+
+    def total(self, slots: Ints) -> float:
+        """The cost of a plan."""
+        free = np.flatnonzero(self.free)
+        links = self.of_links(slice(None), slots[self.arrival], slots[self.departure])
+        return float(self.own(free, slots[free]).sum() + links.sum())
+
+    def lower_bound(self) -> float:
+        """A cost that no plan can beat."""
+        free, floors = np.flatnonzero(self.free), self.soonest.copy()
+        firm = self.hold_until == NEVER
+        np.maximum.at(floors, self.departure[firm], (self.soonest[self.arrival] + self.minutes)[firm])
+        return float(self.cheapest(free, floors[free]).sum())
+
+    def breaks_a_limit(self, slots: Ints) -> bool:
+        """Whether a plan breaks a connection that must hold, or leaves a flight that is not frozen too far behind."""
+        overtaken = self.free & (slots > self.limit) & (slots > self.frozen_until)
+        links = self.of_links(slice(None), slots[self.arrival], slots[self.departure])
+        return bool(overtaken.any() or (links >= BROKEN_RULE).any())

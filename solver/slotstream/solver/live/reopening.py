@@ -1,0 +1,188 @@
+"""Reopens the stretches of the day that news can reach, one kind of flight at a time.
+
+With the other kind held still, a connection is only a price on a slot, so each stretch is an assignment problem.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from slotstream.solver.capacity import Ints
+from slotstream.solver.connections import NEVER
+from slotstream.solver.live.assignment import Options, Supply, assign
+from slotstream.solver.live.draft import Draft
+from slotstream.solver.live.prices import HORIZON_MINUTES
+from slotstream.solver.live.supply import supply
+from slotstream.solver.measures import Flags, Floats
+
+MARGIN_MINUTES = 15
+MOST_OPTIONS = 300_000
+NOISE = 1e-6
+
+
+def ranges(starts: Ints, counts: Ints) -> tuple[Ints, Ints]:
+    """Several ranges laid end to end: the range that each element is from, and the element."""
+    owner = np.repeat(np.arange(len(counts)), counts)
+    return owner, np.arange(len(owner)) + (starts - np.cumsum(counts) + counts)[owner]
+
+
+class Reopening:
+    """One pass over the arrivals or the departures of a draft."""
+
+    def __init__(self, draft: Draft, *, arrivals: bool) -> None:
+        self._draft, self._prices, self._arrivals = draft, draft.prices, arrivals
+        prices, slots = draft.prices, draft.slots
+        self._leading = prices.free & (prices.is_arrival == arrivals)
+        self._floors = prices.floors(slots)
+        due = np.minimum(slots, prices.limit)
+        self._firsts = np.maximum(self._floors, np.where(due < NEVER, due - HORIZON_MINUTES // 2, 0))
+        lasts = np.maximum(prices.limit, self._firsts) + MARGIN_MINUTES
+        self._lasts = np.minimum(lasts, self._firsts + HORIZON_MINUTES)
+        self._hoped = self._hoped_departures() if arrivals else slots.copy()
+        flights = np.flatnonzero(self._leading & (self._floors < NEVER))
+        regret = self._cost(flights, slots[flights]) - prices.cheapest(flights, self._floors[flights])
+        self.wanting = flights[regret > NOISE]
+        """The flights that would be cheaper in another slot."""
+
+    def stretches(self, reached: Ints | None) -> list[tuple[int, int]]:
+        """The spans of time in which flights queue, of which the news reached a minute; all of them for None."""
+        prices, wanting = self._prices, self.wanting
+        usual = np.minimum(prices.scheduled, np.minimum(prices.published, self._draft.slots))[wanting]
+        firsts = np.maximum(self._firsts[wanting], usual)
+        pressed = self._cost(wanting, self._draft.slots[wanting]) > prices.own(wanting, self._draft.slots[wanting])
+        firsts = np.where(pressed | (prices.deal_last[wanting] < NEVER), self._firsts[wanting], firsts)
+        lasts = np.clip(self._draft.slots[wanting], firsts, firsts + HORIZON_MINUTES)
+        merged: list[tuple[int, int]] = []
+        for first, last in sorted(
+            zip((firsts - MARGIN_MINUTES).tolist(), (lasts + MARGIN_MINUTES).tolist(), strict=True)
+        ):
+            if merged and first <= merged[-1][1] - MARGIN_MINUTES:
+                merged[-1] = (merged[-1][0], max(last, merged[-1][1]))
+            else:
+                merged.append((first, last))
+        return [
+            (first, last) for first, last in merged if reached is None or ((reached >= first) & (reached <= last)).any()
+        ]
+
+    def reassign(self, first: int, last: int) -> int:
+        """Give the flights of one stretch their cheapest slots, and count the options that were weighed."""
+        prices, slots = self._prices, self._draft.slots
+        within = prices.free & (slots >= first) & (slots <= last)
+        room = self._supply(first, last)
+        stranded = self.wanting[(slots[self.wanting] > last) & (self._firsts[self.wanting] <= last)]
+        chosen = within & (self._leading | self._in_the_way(room))
+        chosen[stranded] = True
+        group = np.flatnonzero(chosen)
+        if not len(group):
+            return 0
+        room = self._left_for(chosen, room)
+        options = self._options(group, chosen, room)
+        best = assign(options, prices.is_arrival[group], room, len(slots))
+        if best is not None:
+            self._draft.move(group, best)
+        return len(options.slot)
+
+    def _supply(self, first: int, last: int) -> Supply:
+        slots, is_arrival = self._draft.slots, self._prices.is_arrival
+        families = [room.family for room in self._draft.runway.rooms]
+        used = {"arrival": slots[is_arrival], "departure": slots[~is_arrival], "total": slots}
+        return Supply(
+            first,
+            *(supply([each for each in families if each.kind == kind], at, first, last) for kind, at in used.items()),
+        )
+
+    def _load(self, flights: Flags, room: Supply) -> Ints:
+        minutes = self._draft.slots[flights] - room.first
+        return np.bincount(minutes[(minutes >= 0) & (minutes < len(room.total))], minlength=len(room.total))
+
+    def _in_the_way(self, room: Supply) -> Flags:
+        """The flights in a minute where only the limit on all movements keeps out another of the leading kind."""
+        own_kind = self._prices.is_arrival == self._arrivals
+        own_room = (room.arrivals if self._arrivals else room.departures) - self._load(own_kind, room)
+        shared = (own_room > 0) & (room.total <= self._load(np.ones_like(own_kind), room))
+        return np.isin(self._draft.slots, room.first + np.flatnonzero(shared))
+
+    def _left_for(self, chosen: Flags, room: Supply) -> Supply:
+        is_arrival = self._prices.is_arrival
+        arrivals, departures = self._load(~chosen & is_arrival, room), self._load(~chosen & ~is_arrival, room)
+        return Supply(
+            room.first, room.arrivals - arrivals, room.departures - departures, room.total - arrivals - departures
+        )
+
+    def _options(self, group: Ints, chosen: Flags, room: Supply) -> Options:
+        prices, slots = self._prices, self._draft.slots[group]
+        firsts, lasts = (bounds[group] for bounds in self._windows(chosen))
+        # One sorted list of the minutes with room: the arrivals' first, then the departures' moved beyond NEVER.
+        open_minutes = [
+            room.first + np.flatnonzero(np.minimum(each, room.total) > 0) for each in (room.arrivals, room.departures)
+        ]
+        lane = np.concatenate((open_minutes[0], open_minutes[1] + 2 * NEVER))
+        shift = ~prices.is_arrival[group] * 2 * NEVER
+        starts, stops = np.searchsorted(lane, firsts + shift), np.searchsorted(lane, lasts + shift, side="right")
+        if (stops - starts).sum() > MOST_OPTIONS:
+            starts = np.maximum(starts, stops - max(4 * MARGIN_MINUTES, MOST_OPTIONS // len(group)))
+        flight, place = ranges(starts, np.maximum(0, stops - starts))
+        slot = lane[place] - shift[flight]
+
+        others = slot != slots[flight]
+        everyone = np.arange(len(group))
+        waiting = everyone[slots < NEVER] if (slots == NEVER).any() else everyone[:0]
+        flight = np.concatenate((everyone, flight[others], waiting))
+        slot = np.concatenate((slots, slot[others], np.full_like(waiting, NEVER)))
+        cost = self._cost(group[flight], slot)
+        least = np.full(len(group), np.inf)
+        np.minimum.at(least, flight, cost)
+        cost -= least[flight]
+        # No option can be part of a better plan if it alone loses more than the whole group can gain.
+        useful = np.flatnonzero(cost <= cost[: len(group)].sum() + NOISE)
+        useful = useful[np.argsort(flight[useful], kind="stable")]
+        return Options(flight[useful], slot[useful], cost[useful])
+
+    def _windows(self, chosen: Flags) -> tuple[Ints, Ints]:
+        """Each flight's first and last minute. Where both ends of a connection may move, one gets the slack."""
+        prices, slots = self._prices, self._draft.slots
+        firsts, lasts = self._firsts.copy(), self._lasts.copy()
+        both = chosen[prices.arrival] & chosen[prices.departure]
+        arrivals, departures = prices.arrival[both], prices.departure[both]
+        hurried = np.isin(departures, self.wanting)
+        np.minimum.at(lasts, arrivals[hurried], slots[arrivals[hurried]])
+        np.maximum.at(firsts, departures[~hurried], slots[departures[~hurried]])
+        return firsts, lasts
+
+    def _hoped_departures(self) -> Ints:
+        """Where each departure would be if no arrival held it up."""
+        prices, draft = self._prices, self._draft
+        hoped = draft.slots.copy()
+        unsettled = prices.free & ~prices.is_arrival & ((hoped != prices.published) | (hoped > prices.limit))
+        hoped[unsettled] = np.minimum(hoped, prices.rationed)[unsettled]
+        pushed = unsettled & (prices.published >= prices.soonest) & (prices.published < hoped)
+        for index in np.flatnonzero(pushed).tolist():
+            if draft.runway.fits("departure", int(prices.published[index])):
+                hoped[index] = prices.published[index]
+        return hoped
+
+    def _cost(self, flights: Ints, slots: Ints) -> Floats:
+        """The cost of each flight in the slot beside it, with its connections' other ends held still."""
+        prices, current = self._prices, self._draft.slots
+        cost = prices.own(flights, slots)
+
+        row, links = _links_of(prices.departure, flights, len(current))
+        cost += np.bincount(row, prices.of_links(links, current[prices.arrival[links]], slots[row]), len(cost))
+
+        row, links = _links_of(prices.arrival, flights, len(current))
+        departures = prices.departure[links]
+        ready, hoped = prices.ready(links, slots[row]), self._hoped[departures]
+        short = ready > hoped
+        row, links, departures, ready, hoped = (each[short] for each in (row, links, departures, ready, hoped))
+        price = prices.of_links(links, slots[row], hoped)
+        if self._arrivals:  # The departures are still to be mended, so an arrival may push one at the cost of that.
+            pushed = prices.free[departures] & (ready <= prices.hold_until[links])
+            price[pushed] = np.maximum(0, prices.own(departures, ready) - prices.own(departures, hoped))[pushed]
+        return cost + np.bincount(row, price, len(cost))
+
+
+def _links_of(ends: Ints, flights: Ints, flight_count: int) -> tuple[Ints, Ints]:
+    """Every pair of a position in `flights` and a connection that has that flight as its end."""
+    counts = np.bincount(ends, minlength=flight_count)
+    row, place = ranges((np.cumsum(counts) - counts)[flights], counts[flights])
+    return row, np.argsort(ends, kind="stable")[place]
