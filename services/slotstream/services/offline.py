@@ -13,16 +13,18 @@ from slotstream.schemas.events import parse_event
 from slotstream.schemas.messages import Rejected
 from slotstream.schemas.settings import Settings
 from slotstream.services.core.airport import Airport
+from slotstream.services.core.jobs import PlanJob
 from slotstream.services.core.journal import Entry, Input, Inputs
 from slotstream.services.core.outbox import Outbox, Outgoing
 from slotstream.services.core.records import Choice
 
 
-def settle(airport: Airport, entry: Entry) -> Outbox:
-    """Apply an entry, and run each job that it leads to on the spot."""
+def settle(airport: Airport, entry: Entry, *, suggest: bool = True) -> Outbox:
+    """Apply an entry, and run each job that it leads to on the spot; trade suggestions only if asked."""
     outbox = airport.apply(entry)
     while open_jobs := airport.open_jobs():
-        outbox += airport.apply(airport.job(open_jobs[0]).run())
+        job = airport.job(open_jobs[0])
+        outbox += airport.apply(job.run() if suggest or isinstance(job, PlanJob) else job.give_up())
     airport.state.forget_changes()
     return outbox
 

@@ -11,7 +11,7 @@ from slotstream.schemas.settings import Preferences
 from slotstream.services.core.journal import Outcome, Placement, Proposal, Solved, Suggested
 from slotstream.solver.checker import find_faults, missed_links
 from slotstream.solver.live.replan import replan
-from slotstream.solver.live.task import Task
+from slotstream.solver.live.task import Replanned, Task
 from slotstream.solver.measures import measure_all
 from slotstream.solver.reasons import explain
 from slotstream.solver.situation import Situation, Times
@@ -29,6 +29,8 @@ class PlanJob:
     airport: str
     request: int
     task: Task
+    whole_day: Situation
+    """The task's flights, followed by those of the past."""
     bids: dict[str, Bid]
     """The open offers by key, oldest first."""
     reasons: list[tuple[Reason, str | None]]
@@ -47,24 +49,10 @@ class PlanJob:
         traded = {span.flight for span in task.held}
         traded.update(span.flight for index in accepted for span in (bids[index].up, bids[index].down))
 
-        violations = find_faults(situation, times) + plan.violations
-        measures, airlines = measure_all(situation, times, task.policy)
-        links, flights = [situation.links[index] for index in missed_links(situation, times)], situation.flights
-        outcome = Outcome(
-            status="relaxed" if violations else "optimal" if plan.proven and times == plan.times else "feasible",
-            measures=measures,
-            airlines=airlines,
-            missed_connections=[
-                MissedConnection(kind=link.kind, arrival=flights[link.arrival].id, departure=flights[link.departure].id)
-                for link in links
-            ],
-            violations=violations,
-            warnings=plan.warnings,
-        )
         return Solved(
             airport=self.airport,
             request=self.request,
-            outcome=outcome,
+            outcome=self._outcome(plan, times),
             placements=self._placements(times, traded),
             accepted=[keys[index] for index in accepted],
             unfinished=plan.unfinished,
@@ -73,6 +61,24 @@ class PlanJob:
     def give_up(self) -> Solved:
         """The answer when the job cannot be run at all."""
         return Solved(airport=self.airport, request=self.request, outcome=None)
+
+    def _outcome(self, plan: Replanned, times: Times) -> Outcome:
+        violations = find_faults(self.task.situation, times) + plan.violations
+        day, flights = self.whole_day, self.whole_day.flights
+        all_times = times + [flight.fixed for flight in flights[len(times) :]]
+        measures, airlines = measure_all(day, all_times, self.task.policy)
+        missed = [
+            MissedConnection(kind=link.kind, arrival=flights[link.arrival].id, departure=flights[link.departure].id)
+            for link in map(day.links.__getitem__, missed_links(day, all_times))
+        ]
+        return Outcome(
+            status="relaxed" if violations else "optimal" if plan.proven and times == plan.times else "feasible",
+            measures=measures,
+            airlines=airlines,
+            missed_connections=missed,
+            violations=violations,
+            warnings=plan.warnings,
+        )
 
     def _placements(self, times: Times, traded: set[int]) -> list[Placement]:
         flights, placements = self.task.situation.flights, []

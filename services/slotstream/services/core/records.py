@@ -116,11 +116,16 @@ class FlightRecord:
         """The time that an event has fixed the flight to."""
         return self.fixed if self.operated is None else self.operated
 
+    def held_to(self, now: int) -> int | None:
+        """The time that a listed flight cannot leave. A slot in the past counts as used, unless it was ready too late."""
+        if self.operated is not None or self.fixed is not None:
+            return self.pinned
+        return self.slot if self.slot is not None and self.slot <= now and self.earliest <= self.slot else None
+
     def has_gone(self, now: int) -> bool:
-        """Whether a listed flight has operated. A slot in the past counts as used unless it was ready too late."""
-        if self.pinned is not None:
-            return self.operated is not None or self.pinned <= now
-        return self.slot is not None and self.earliest <= self.slot <= now
+        """Whether a listed flight has operated, or counts as having done so."""
+        held = self.held_to(now)
+        return self.operated is not None or (held is not None and held <= now)
 
 
 @dataclass(slots=True)

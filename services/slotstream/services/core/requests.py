@@ -2,44 +2,57 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+from typing import NamedTuple
+
 from slotstream.schemas.base import minute_from
 from slotstream.services.core import deals, rules
 from slotstream.services.core.jobs import PlanJob, SuggestionJob
-from slotstream.services.core.records import FlightRecord
 from slotstream.services.core.state import State
 from slotstream.solver.live.task import Task
 from slotstream.solver.situation import Link, Movement, Situation
 from slotstream.solver.trading.terms import Bid, Span
 
 
+class Day(NamedTuple):
+    """The state in the solver's terms."""
+
+    current: Situation
+    """What can still bear on a decision."""
+    whole: Situation
+    """The same flights in the same positions, followed by those of the past, for the measures."""
+    position: dict[str, int]
+    """Of the flights in `current`."""
+
+
 def plan_job(state: State, number: int) -> PlanJob:
     """The job that finds the next plan and clears the open offers."""
-    situation, records, position = _situation(state)
-    touched = [flight for flight in state.flights.values() if flight.touched]
+    day = _day(state)
+    records = [state.flights[flight.id] for flight in day.current.flights]
+    vacated = [
+        each for each in state.flights.values() if each.touched and (each.cancelled or each.listing != each.announced)
+    ]
     task = Task(
-        situation=situation,
+        situation=day.current,
         policy=state.settings.policy,
         frozen_until=state.frozen_until,
         max_overtake_minutes=state.settings.max_overtake_minutes,
-        held=_held(state, position),
-        touched=sorted(position[flight.id] for flight in touched if flight.active),
-        freed=sorted(
-            (flight.announced.kind, flight.slot)
-            for flight in touched
-            if _frees_slot(flight) and flight.announced and flight.slot is not None
-        ),
+        held=_held(state, day),
+        touched=[index for index, flight in enumerate(records) if flight.touched],
+        freed=sorted((each.announced.kind, each.slot) for each in vacated if each.announced and each.slot is not None),
         reopen_all=state.head.reopen_all,
     )
     bids = {}
     for key, record in sorted(state.open_offers.items(), key=lambda item: (item[1].stamp, item[0])):
         terms = record.terms
-        if terms and terms.up.flight in position and terms.down.flight in position:
-            up, down = (deals.span_of(window, position[window.flight]) for window in (terms.up, terms.down))
+        if terms and terms.up.flight in day.position and terms.down.flight in day.position:
+            up, down = (deals.span_of(window, day.position[window.flight]) for window in (terms.up, terms.down))
             bids[key] = Bid(terms.airline, up, down)
     return PlanJob(
         airport=state.head.airport,
         request=number,
         task=task,
+        whole_day=day.whole,
         bids=bids,
         reasons=[(flight.reason, flight.because_of) for flight in records],
         pinned={
@@ -50,52 +63,56 @@ def plan_job(state: State, number: int) -> PlanJob:
     )
 
 
-def _frees_slot(flight: FlightRecord) -> bool:
-    return flight.cancelled or flight.listing != flight.announced
-
-
 def suggestion_job(state: State, number: int) -> SuggestionJob:
     """The job that works out each airline's suggested trades from the published plan."""
-    situation, _, position = _situation(state)
-    airlines = sorted({flight.airline for flight in situation.flights if flight.fixed is None})
+    day = _day(state)
+    airlines = sorted({flight.airline for flight in day.current.flights if flight.fixed is None})
     return SuggestionJob(
         airport=state.head.airport,
         request=number,
-        situation=situation,
+        situation=day.current,
         preferences={airline: state.preferences(airline) for airline in airlines},
         frozen_until=state.frozen_until,
-        held=_held(state, position),
+        held=_held(state, day),
     )
 
 
-def _held(state: State, position: dict[str, int]) -> list[Span]:
-    windows = (window for _, _, window in deals.binding_windows(state))
-    return [deals.span_of(window, position[window.flight]) for window in windows if window.flight in position]
+def _held(state: State, day: Day) -> list[Span]:
+    windows = (window for _, _, window in deals.binding_windows(state) if window.flight in day.position)
+    return [deals.span_of(window, day.position[window.flight]) for window in windows]
 
 
-def _situation(state: State) -> tuple[Situation, list[FlightRecord], dict[str, int]]:
-    now = state.now
-    listed = sorted(
-        (flight.listing.scheduled, flight.id, flight.listing, flight)
-        for flight in state.flights.values()
-        if flight.listing and not flight.cancelled
-    )
-    flights = []
-    for scheduled, name, listing, flight in listed:
-        fixed, slot, earliest = flight.pinned, flight.slot, flight.earliest
-        if fixed is None and slot is not None and earliest <= slot <= now:
-            fixed = slot
-        flights.append(
-            Movement(name, listing.airline, listing.kind, scheduled, earliest, None, fixed, slot, flight.passengers)
-        )
+def _day(state: State) -> Day:
+    capacity, now = rules.in_order(state), state.now
+    recent = now - max((rule.window_minutes for rule in capacity), default=0)
+    movements: dict[str, Movement] = {}
+    bearing = set()
+    for name, flight in state.flights.items():
+        if flight.listing and not flight.cancelled:
+            fixed = flight.held_to(now)
+            movements[name] = Movement(
+                name, *flight.listing, flight.earliest, None, fixed, flight.slot, flight.passengers
+            )
+            if fixed is None or fixed >= recent or flight.touched:
+                bearing.add(name)
+    links = [
+        link
+        for link in state.links.values()
+        if link.arrival in movements and movements[link.arrival].kind == "arrival"
+        if link.departure in movements and movements[link.departure].kind == "departure"
+    ]
+    for link in links:
+        if movements[link.arrival].fixed is None or movements[link.departure].fixed is None:
+            bearing.update((link.arrival, link.departure))
+
+    flights = sorted(movements.values(), key=lambda each: (each.id not in bearing, each.scheduled, each.id))
     position = {flight.id: index for index, flight in enumerate(flights)}
-    links = []
-    for link in state.links.values():
-        arrival, departure = position.get(link.arrival), position.get(link.departure)
-        if arrival is None or departure is None or link.minutes is None:
-            continue
-        if flights[arrival].kind == "arrival" and flights[departure].kind == "departure":
-            links.append(Link(link.kind, arrival, departure, link.minutes, link.max_hold_minutes))
-    links.sort()
-    situation = Situation(flights, links, rules.in_order(state), now=minute_from(state.clock))
-    return situation, [flight for *_, flight in listed], position
+    all_links = sorted(
+        Link(link.kind, position[link.arrival], position[link.departure], link.minutes, link.max_hold_minutes)
+        for link in links
+        if link.minutes is not None
+    )
+    whole, count = Situation(flights, all_links, capacity, now=minute_from(state.clock)), len(bearing)
+    current_links = [link for link in all_links if link.arrival < count and link.departure < count]
+    current = replace(whole, flights=flights[:count], links=current_links)
+    return Day(current, whole, {name: position[name] for name in bearing})

@@ -7,9 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from ortools.graph.python.min_cost_flow import SimpleMinCostFlow
 
-from slotstream.solver.capacity import Ints
+from slotstream.solver.arrays import Flags, Floats, Ints
 from slotstream.solver.live.prices import BROKEN_RULE, TIE_BREAK
-from slotstream.solver.measures import Flags, Floats
 
 _FINEST_ORDER = 4000
 """Ties are told apart among this many flights. Finer costs would overflow the solver's integers."""

@@ -5,10 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from slotstream.schemas.policy import ChangeCost
-from slotstream.solver.capacity import Ints
+from slotstream.solver.arrays import Flags, Floats, Ints
 from slotstream.solver.connections import NEVER, binding_links, hold_until, soonest_minutes
 from slotstream.solver.live.task import Task
-from slotstream.solver.measures import Flags, Floats
 from slotstream.solver.situation import Times
 
 BROKEN_RULE = 1e7

@@ -7,13 +7,12 @@ from __future__ import annotations
 
 import numpy as np
 
-from slotstream.solver.capacity import Ints
+from slotstream.solver.arrays import Flags, Floats, Ints
 from slotstream.solver.connections import NEVER
 from slotstream.solver.live.assignment import Options, Supply, assign
 from slotstream.solver.live.draft import Draft
 from slotstream.solver.live.prices import HORIZON_MINUTES
 from slotstream.solver.live.supply import supply
-from slotstream.solver.measures import Flags, Floats
 
 MARGIN_MINUTES = 15
 MOST_OPTIONS = 300_000

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from slotstream.solver.capacity import Ints
+from slotstream.solver.arrays import Ints
 from slotstream.solver.connections import NEVER
 from slotstream.solver.live.custom import follow_policy
 from slotstream.solver.live.draft import Draft

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from slotstream.solver.capacity import UNLIMITED, Family, Ints
+from slotstream.solver.arrays import Ints
+from slotstream.solver.capacity import UNLIMITED, Family
 
 
 def supply(families: list[Family], slots: Ints, first: int, last: int) -> Ints:
