@@ -107,6 +107,7 @@ class Config(BaseSettings):
 
     authority_token: Token | None = None
     feed_token: Token | None = None
+    metrics_token: Token | None = None
     airline_tokens: Annotated[dict[Code, Token], NoDecode, BeforeValidator(_pairs)] = {}
 
     log_level: Annotated[Literal["debug", "info", "warning", "error"], LowerCase] = "info"
@@ -146,7 +147,7 @@ class Config(BaseSettings):
         return [each for each in found + self._tokens() if each]
 
     def _tokens(self) -> list[str]:
-        tokens = (self.authority_token, self.feed_token, *self.airline_tokens.values())
+        tokens = (self.authority_token, self.feed_token, self.metrics_token, *self.airline_tokens.values())
         return [token.get_secret_value() for token in tokens if token]
 
 

@@ -1,0 +1,125 @@
+"""Flights and connections as the page and the API show them."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Iterator
+from datetime import datetime
+from typing import Any
+
+from slotstream.schemas.base import time_of
+from slotstream.services.core import views
+from slotstream.services.core.records import FlightRecord, LinkRecord, Listing
+from slotstream.services.core.state import State
+from slotstream.services.web.models import Connection, FlightRow, FlightStory, Published, Tally
+
+LATE_MINUTES = 15
+TIGHT_MINUTES = 10
+
+_NUMBER_AND_ROUTE = re.compile(r"([A-Z0-9]{3,9})-([A-Z0-9]{3,4})-([A-Z0-9]{3,4})(?:-[0-9]{8})?")
+
+Listed = tuple[Listing, FlightRecord]
+
+
+def published(state: State, airline: str | None = None) -> list[Listed]:
+    """The flights that a revision has announced, or one airline's, in timetable order."""
+    listed = [
+        (flight.announced, flight)
+        for flight in state.flights.values()
+        if flight.announced and airline in (None, flight.announced.airline)
+    ]
+    return sorted(listed, key=lambda each: (each[0].scheduled, each[1].id))
+
+
+def time_if_any(minute: int | None) -> datetime | None:
+    """The time of a minute that may be missing."""
+    return None if minute is None else time_of(minute)
+
+
+def naming(flight_id: str, listing: Listing) -> dict[str, Any]:
+    """The `number` and `other_airport` of a row."""
+    match = _NUMBER_AND_ROUTE.fullmatch(flight_id)
+    if match is None:
+        return {"number": flight_id, "other_airport": None}
+    return {"number": match[1], "other_airport": match[2 if listing.kind == "arrival" else 3]}
+
+
+def row_of(state: State, listing: Listing, flight: FlightRecord, airline: str | None = None) -> FlightRow:
+    """A flight as the authority sees it, or as `airline` does."""
+    moved = flight.history[-1] if len(flight.history) > 1 else None
+    change = views.change_of(flight, flight.history[-2].slot if moved else None)
+    if airline:
+        change = views.own_change(state, change)
+    return FlightRow(
+        **vars(change),
+        **naming(flight.id, listing),
+        revision=moved.revision if moved else None,
+        changed_at=moved.at if moved else None,
+    )
+
+
+def story_of(state: State, flight_id: str, airline: str | None) -> FlightStory | None:
+    """All that the reader may know of one flight; None if that is nothing."""
+    flight = state.flights.get(flight_id)
+    if flight is None or flight.announced is None or airline not in (None, flight.announced.airline):
+        return None
+    links = (link for link in state.links.values() if flight_id in (link.arrival, link.departure))
+    return FlightStory(
+        **vars(row_of(state, flight.announced, flight, airline)),
+        earliest=time_of(flight.earliest),
+        cause=flight.cause,
+        passengers=flight.passengers,
+        tail=flight.tail,
+        connections=sorted(
+            connections(state, links, airline), key=lambda each: (each.kind, each.arrival, each.departure)
+        ),
+        history=[
+            Published(revision=revision, at=at, trigger=trigger, time=time_if_any(slot), reason=reason)
+            for revision, at, trigger, slot, reason in reversed(flight.history)
+        ],
+    )
+
+
+def connections(state: State, links: Iterable[LinkRecord], airline: str | None) -> Iterator[Connection]:
+    """Those of `links` that join two flights which operate. An airline sees only those between two of its own."""
+    for link in links:
+        arrival, departure = state.flights.get(link.arrival), state.flights.get(link.departure)
+        if link.minutes is None or not (arrival and departure and arrival.active and departure.active):
+            continue
+        owners = {views.airline_of(state, link.arrival), views.airline_of(state, link.departure)}
+        if None in owners or (airline and owners != {airline}):
+            continue
+        spare = None if arrival.slot is None or departure.slot is None else departure.slot - arrival.slot - link.minutes
+        if spare is None:
+            standing = "missed" if departure.slot is not None else "holding" if arrival.slot is None else "safe"
+        elif spare < 0:
+            standing = "missed"
+        elif (departure.because_of, departure.reason) == (arrival.id, link.kind):
+            standing = "holding"
+        else:
+            standing = "tight" if spare < TIGHT_MINUTES else "safe"
+        yield Connection(
+            kind=link.kind,
+            arrival=arrival.id,
+            departure=departure.id,
+            minutes=link.minutes,
+            spare_minutes=spare,
+            state=standing,
+        )
+
+
+def tally_of(flights: list[Listed], now: int, missed_connections: int) -> Tally:
+    """The headline figures of some flights."""
+    delays = [max(0, flight.slot - listing.scheduled) for listing, flight in flights if flight.slot is not None]
+    cancelled = sum(flight.reason == "cancelled" for _, flight in flights)
+    return Tally(
+        flights=len(flights),
+        to_come=sum(flight.active and not flight.has_gone(now) for _, flight in flights),
+        late=sum(delay >= LATE_MINUTES for delay in delays),
+        cancelled=cancelled,
+        without_slot=len(flights) - len(delays) - cancelled,
+        total_delay=sum(delays),
+        average_delay=round(sum(delays) / len(delays), 2) if delays else 0,
+        max_delay=max(delays, default=0),
+        missed_connections=missed_connections,
+    )

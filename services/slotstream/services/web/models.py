@@ -1,0 +1,258 @@
+"""What the HTTP API answers."""
+
+from __future__ import annotations
+
+from datetime import datetime
+from typing import Literal
+
+from slotstream.schemas.base import ConnectionKind, FlightKind, Model
+from slotstream.schemas.messages import Trigger
+from slotstream.schemas.offers import Offer
+from slotstream.schemas.schedule import Assignment, MissedConnection, Reason, Status, Violation
+from slotstream.services.core.records import OfferStatus
+from slotstream.services.web.access import Role
+
+Measures = dict[str, float]
+
+
+class Refusal(Model):
+    """Why a request was not met."""
+
+    detail: str
+
+
+class Health(Model):
+    """Whether a worker is alive, or ready."""
+
+    status: Literal["ok", "not ready"]
+    problems: list[str] = []
+
+
+class Identity(Model):
+    """Who holds a token."""
+
+    role: Role
+    airline: str | None
+
+
+class Accepted(Model):
+    """The broker has the events. The planner may still set one aside on the rejected topic."""
+
+    ids: list[str]
+    """The id of each event, as it was sent on."""
+
+
+class CurrentAssignment(Assignment):
+    """A flight's slot, with its line in the timetable."""
+
+    airline: str
+    kind: FlightKind
+    scheduled: datetime
+
+
+class CurrentSchedule(Model):
+    """The published plan; for an airline, its own part."""
+
+    airport: str
+    revision: int
+    time: datetime | None
+    """When the revision was made."""
+    assignments: list[CurrentAssignment]
+    measures: Measures
+    missed_connections: list[MissedConnection]
+
+
+class Row(Model):
+    """What anyone may know of a flight."""
+
+    flight: str
+    airline: str
+    kind: FlightKind
+    scheduled: datetime
+    time: datetime | None
+    reason: Reason
+    number: str
+    """The flight number where the id has the form DL123-MSP-ORD, else the whole id."""
+    other_airport: str | None
+
+
+class BoardRow(Row):
+    """A line of the passenger board."""
+
+    text: str
+    city: str | None
+
+
+class FlightRow(Row):
+    """A flight as the authority or its airline sees it."""
+
+    because_of: str | None
+    was: datetime | None
+    """The time published before this one."""
+    revision: int | None
+    """The revision that last moved it; null while it has its first slot."""
+    changed_at: datetime | None
+
+
+class Published(Model):
+    """One time that was published for a flight."""
+
+    revision: int
+    at: datetime
+    trigger: Trigger
+    time: datetime | None
+    reason: Reason
+
+
+class Connection(Model):
+    """A connection, and how the plan treats it."""
+
+    kind: ConnectionKind
+    arrival: str
+    departure: str
+    minutes: int
+    spare_minutes: int | None
+    """The planned time between the two flights, less `minutes`."""
+    state: Literal["missed", "holding", "tight", "safe"]
+
+
+class FlightStory(FlightRow):
+    """Why a flight is where it is, and how it got there."""
+
+    earliest: datetime
+    cause: str | None
+    passengers: int
+    tail: str | None
+    connections: list[Connection]
+    history: list[Published]
+
+
+class Flow(Model):
+    """Movements in each period."""
+
+    scheduled: list[int]
+    planned: list[int]
+    capacity: list[int | None]
+    """Null where no rule sets a limit."""
+
+
+class Demand(Model):
+    """Demand against capacity, in periods that follow each other from `start`."""
+
+    start: datetime
+    period_minutes: int
+    arrival: Flow
+    departure: Flow
+    total: Flow
+
+
+class Tally(Model):
+    """Headline figures of some flights. Delays are minutes, over the flights that have a slot."""
+
+    flights: int
+    to_come: int
+    late: int
+    """Planned 15 minutes or more after their scheduled time."""
+    cancelled: int
+    without_slot: int
+    total_delay: int
+    average_delay: float
+    max_delay: int
+    missed_connections: int
+
+
+class Revision(Model):
+    """One line in the list of recent revisions."""
+
+    revision: int
+    time: datetime
+    trigger: Trigger
+    status: Status
+    changes: int
+    total_delay: float
+
+
+class Screen(Model):
+    airport: str
+    zone: str
+    """The airport's time zone; UTC where its code is not known."""
+    revision: int
+    revised_at: datetime | None
+
+
+class Board(Screen):
+    """The passenger board, from two hours ago until a day ahead."""
+
+    flights: list[BoardRow]
+
+
+class AuthorityView(Screen):
+    """The whole airport."""
+
+    role: Literal["authority"] = "authority"
+    flights: list[FlightRow]
+    tally: Tally
+    airlines: dict[str, Tally]
+    demand: Demand
+    revisions: list[Revision]
+    violations: list[Violation]
+    warnings: list[str]
+    heard_at: datetime | None
+    """When the last news of any flight came."""
+
+
+class Suggestion(Offer):
+    """A trade that would serve the airline."""
+
+    gain: float
+
+
+class OwnOffer(Offer):
+    """An offer, and what became of it."""
+
+    status: OfferStatus
+    reason: str | None
+    since: datetime
+    released: list[str]
+    """The flights of a deal whose window no longer holds."""
+
+
+class AirlineView(Screen):
+    """One airline's flights and trades."""
+
+    role: Literal["airline"] = "airline"
+    airline: str
+    flights: list[FlightRow]
+    tally: Tally
+    connections_at_risk: list[Connection]
+    suggestions: list[Suggestion]
+    offers: list[OwnOffer]
+
+
+class Pulse(Model):
+    """Says that a stream is alive, and whether its plan can be trusted."""
+
+    now: datetime
+    clock: Literal["wall", "events"]
+    trouble: str | None
+
+
+class Trial(Model):
+    """One side of a what-if."""
+
+    tally: Tally
+    airlines: dict[str, Tally]
+    demand: Demand
+
+
+class WhatIf(Model):
+    """The plan as it is, beside the plan that some events would lead to."""
+
+    revision: int
+    """The revision that it starts from."""
+    current: Trial
+    proposed: Trial
+    flights: list[FlightRow]
+    """The flights that would move; `was` is the current time."""
+    violations: list[Violation]
+    warnings: list[str]

@@ -1,0 +1,147 @@
+"""What each role is shown of an airport. Every function here is pure, and takes the state and the present minute."""
+
+from __future__ import annotations
+
+from collections import Counter, defaultdict
+from functools import cache
+from typing import Any
+
+import airportsdata
+
+from slotstream.schemas.base import time_of
+from slotstream.services.core import views
+from slotstream.services.core.state import State
+from slotstream.services.web import flights
+from slotstream.services.web.demand import demand_of, span_of
+from slotstream.services.web.flights import Listed
+from slotstream.services.web.models import (
+    AirlineView,
+    AuthorityView,
+    Board,
+    BoardRow,
+    Connection,
+    CurrentAssignment,
+    CurrentSchedule,
+    OwnOffer,
+    Revision,
+    Suggestion,
+    Tally,
+)
+from slotstream.services.zones import zone_of
+
+SHOWN_REVISIONS = 50
+SHOWN_CLOSED_OFFERS = 50
+BOARD_MINUTES_BACK = 2 * 60
+BOARD_MINUTES_AHEAD = 24 * 60
+
+
+def _heading(state: State) -> dict[str, Any]:
+    head, zone = state.head, zone_of(state.head.airport)
+    zone_name = zone.key if zone else "UTC"
+    return {"airport": head.airport, "zone": zone_name, "revision": head.revision, "revised_at": head.revised_at}
+
+
+def schedule(state: State, now: int, airline: str | None) -> CurrentSchedule:
+    """The published plan, or one airline's part of it."""
+    assignments = []
+    for listing, flight in flights.published(state, airline):
+        row = flights.row_of(state, listing, flight, airline)
+        delay_minutes = None if flight.slot is None else max(0, flight.slot - listing.scheduled)
+        assignments.append(CurrentAssignment(**vars(row), delay_minutes=delay_minutes))
+    return CurrentSchedule(
+        airport=state.head.airport,
+        revision=state.head.revision,
+        time=state.head.revised_at,
+        assignments=assignments,
+        measures=views.own_measures(state, airline) if airline else state.outcome.measures,
+        missed_connections=views.own_missed_connections(state, airline)
+        if airline
+        else state.outcome.missed_connections,
+    )
+
+
+def authority_view(state: State, now: int) -> AuthorityView:
+    """The whole airport, but for the airlines' offers and preferences."""
+    listed = flights.published(state)
+    recent = sorted(state.revisions.values(), reverse=True)[:SHOWN_REVISIONS]
+    return AuthorityView(
+        **_heading(state),
+        flights=[flights.row_of(state, *each) for each in listed],
+        tally=flights.tally_of(listed, now, len(state.outcome.missed_connections)),
+        airlines=tallies_by_airline(state, listed, now),
+        demand=demand_of(state, listed, span_of(listed, now)),
+        revisions=[Revision(**record._asdict()) for record in recent],
+        violations=state.outcome.violations,
+        warnings=state.outcome.warnings,
+        heard_at=flights.time_if_any(max((flight.heard for flight in state.flights.values()), default=None)),
+    )
+
+
+def tallies_by_airline(state: State, listed: list[Listed], now: int) -> dict[str, Tally]:
+    """Each airline's headline figures. A missed connection counts for the departure's airline."""
+    missed = Counter(views.airline_of(state, each.departure) for each in state.outcome.missed_connections)
+    by_airline: dict[str, list[Listed]] = defaultdict(list)
+    for each in listed:
+        by_airline[each[0].airline].append(each)
+    return {code: flights.tally_of(own, now, missed[code]) for code, own in sorted(by_airline.items())}
+
+
+def airline_view(state: State, now: int, airline: str) -> AirlineView:
+    """One airline's flights and trades, and nothing of another's."""
+    listed = flights.published(state, airline)
+    offered = {*state.open_offers, *state.closed_offers}
+    suggestions = [
+        Suggestion(**vars(record.terms), gain=record.gain)
+        for key, record in state.suggestions.items()
+        if record.terms.airline == airline and not record.stale and key not in offered
+    ]
+    return AirlineView(
+        **_heading(state),
+        airline=airline,
+        flights=[flights.row_of(state, *each, airline) for each in listed],
+        tally=flights.tally_of(listed, now, len(views.own_missed_connections(state, airline))),
+        connections_at_risk=_at_risk(state, listed, now, airline),
+        suggestions=sorted(suggestions, key=lambda each: (-each.gain, each.offer)),
+        offers=_offers(state, airline),
+    )
+
+
+def _at_risk(state: State, listed: list[Listed], now: int, airline: str) -> list[Connection]:
+    to_come = {flight.id: flight.slot or flight.earliest for _, flight in listed if not flight.has_gone(now)}
+    links = (link for link in state.links.values() if link.departure in to_come)
+    at_risk = [each for each in flights.connections(state, links, airline) if each.state != "safe"]
+    return sorted(at_risk, key=lambda each: (to_come[each.departure], each.departure, each.arrival, each.kind))
+
+
+def _offers(state: State, airline: str) -> list[OwnOffer]:
+    own = [
+        OwnOffer(
+            **vars(record.terms),
+            status=record.status,
+            reason=record.reason,
+            since=time_of(record.heard),
+            released=record.released,
+        )
+        for record in (*state.open_offers.values(), *state.closed_offers.values())
+        if record.terms and record.terms.airline == airline
+    ]
+    own.sort(key=lambda each: (each.since, each.offer), reverse=True)
+    ended = [each for each in own if each.status not in ("open", "accepted")]
+    return [each for each in own if each.status in ("open", "accepted")] + ended[:SHOWN_CLOSED_OFFERS]
+
+
+def board(state: State, now: int) -> Board:
+    """Public facts only, as on the passengers' topic."""
+    rows = []
+    for listing, flight in flights.published(state):
+        last = now if flight.reason == "no_capacity" else flight.slot or listing.scheduled
+        if last >= now - BOARD_MINUTES_BACK and listing.scheduled <= now + BOARD_MINUTES_AHEAD:
+            change, names = views.public_change(views.change_of(flight, None)), flights.naming(flight.id, listing)
+            rows.append(BoardRow(**vars(change), **names, city=_cities().get(names["other_airport"])))
+    return Board(**_heading(state), flights=rows)
+
+
+@cache
+def _cities() -> dict[str, str]:
+    airports = [airport for airport in airportsdata.load("IATA").values() if airport["city"]]
+    return {code: airport["city"] for airport in airports for code in (airport["iata"], airport["icao"])}

@@ -1,0 +1,127 @@
+"""Turns a request's body into events: each is checked against its sender's role, and stamped."""
+
+from __future__ import annotations
+
+import secrets
+from collections.abc import Mapping
+from datetime import datetime
+from time import time_ns
+from typing import Any
+
+from fastapi import HTTPException
+from pydantic_core import from_json, to_json
+
+from slotstream.schemas import events, limits, topics
+from slotstream.schemas.errors import InputError, shorten
+from slotstream.schemas.events import Event, parse_event
+from slotstream.services.core.journal import Inputs
+from slotstream.services.core.state import State
+from slotstream.services.web.access import Holder
+
+EVENTS_PER_BODY = 500
+
+
+def objects_in(body: bytes, at_most: int) -> list[dict[str, Any]]:
+    """The one JSON object of a body, or its list of them."""
+    try:
+        data = from_json(body.removeprefix(b"\xef\xbb\xbf"), allow_inf_nan=False)
+    except ValueError as error:
+        raise InputError(f"The body is not valid JSON ({error}). Send one event, or a JSON array of them.") from None
+    objects = data if isinstance(data, list) else [data]
+    if len(objects) > at_most:
+        raise HTTPException(413, f"The body has {len(objects)} events; the limit is {at_most}. Send fewer at a time.")
+    if not objects or not all(isinstance(each, dict) for each in objects):
+        raise InputError(f"The body is {shorten(data)}. Send one event as a JSON object, or an array of them.")
+    return objects
+
+
+def latest_time(state: State) -> datetime | None:
+    """Where events drive the clock: how far it stands once the events that wait for a solve are in."""
+    if state.head.clock is None:
+        return None
+    waiting = (
+        each.event.time for entry in state.backlog.values() if isinstance(entry, Inputs) for each in entry.inputs
+    )
+    return max([state.clock, *(time for time in waiting if time - state.clock <= limits.AHEAD_OF_EVENT_CLOCK)])
+
+
+def read_events(
+    objects: list[dict[str, Any]], holder: Holder, states: Mapping[str, State], wall_time: datetime | None
+) -> list[Event]:
+    """All the events or none. `states` has the airports that they name, as far as those are known."""
+    # Of two events with one time the greater id wins, and ~ sorts after all other ASCII. So an event that is
+    # stamped here wins over what is known without moving a clock that events drive.
+    batch = f"~{time_ns()}-{secrets.token_hex(4)}"
+    found = []
+    for index, data in enumerate(objects):
+        place = f"[{index}] " if len(objects) > 1 else ""
+        state = states.get(str(data.get("airport")))
+        now = wall_time or (latest_time(state) if state else None)
+        try:
+            event = parse_event(to_json({"id": f"{batch}-{index:03}"} | ({"time": now} if now else {}) | data))
+            if refusal := _refusal(event, holder, state, now):
+                raise HTTPException(403, f"{place}{event.type}: {refusal}")
+            if holder.airline:
+                event = _as_airline(event, holder.airline, now, has_own_id="id" in data)
+            if wall_time and event.time - wall_time > limits.AHEAD_OF_WALL_CLOCK:
+                raise InputError(f"{event.type}: time: it lies in the future. Check the sender's clock, or omit it.")
+        except InputError as error:
+            raise InputError(f"{place}{error}") from None
+        found.append(event)
+    return found
+
+
+def _as_airline(event: Event, airline: str, now: datetime | None, *, has_own_id: bool) -> Event:
+    """An airline can neither use up another sender's id, nor move the clock or outrank later news with its `time`."""
+    event_id = f"{airline}:{event.id}" if has_own_id else event.id
+    return parse_event(event.model_dump() | {"id": event_id, "time": min(event.time, now or event.time)})
+
+
+def _refusal(event: Event, holder: Holder, state: State | None, now: datetime | None) -> str | None:
+    if holder.airline:
+        if state is None or now is None or holder.airline not in state.airlines:
+            return f"you have no flight at {event.airport}. Check the airport's code."
+        return _refusal_to_airline(event, holder.airline, state, now)
+    if event.topic == topics.OFFERS:
+        return "trading is the airlines' own business. Send it with the airline's token."
+    if holder.role == "feed" and isinstance(event, events.SettingsChanged | events.RescheduleRequested):
+        return "a feed reports facts. Send commands with the authority's token."
+    return None
+
+
+def _refusal_to_airline(event: Event, airline: str, state: State, now: datetime) -> str | None:
+    named: list[str]
+    match event:
+        case events.FlightOperated() if event.at and event.at > now:
+            return "`at` lies in the future. Report it once the flight has operated."
+        case (
+            events.FlightScheduled()
+            | events.FlightDelayed()
+            | events.EarliestChanged()
+            | events.FlightCancelled()
+            | events.FlightOperated()
+        ):
+            named = [event.flight]
+        case events.ConnectionSet() | events.ConnectionRemoved():
+            named = [event.arrival, event.departure]
+        case events.TradeOffered():
+            named = [event.up.flight, event.down.flight]
+        case events.PreferencesChanged() if event.policy:
+            terms = [term for stage in event.policy.stages for term in stage.minimize]
+            if any(part.airline not in (None, airline) for part in (*terms, *event.policy.limits)):
+                return "its policy measures another airline's flights. Name only your own."
+            named = list(event.policy.latest)
+        case events.PreferencesChanged() | events.TradeWithdrawn():
+            named = []
+        case _:
+            return "an airline may not send this. Ask the airport's authority."
+    if getattr(event, "airline", airline) != airline:
+        return f"your token is for {airline}. Set `airline` to that."
+    for name in named:
+        flight = state.flights.get(name)
+        if not (flight and flight.listing and flight.listing.airline == airline):
+            return (
+                f"{shorten(name)} is not one of your flights at {event.airport}. "
+                "Check the id; a new flight comes from the airport's feed."
+            )
+    return None
