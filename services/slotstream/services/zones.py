@@ -1,20 +1,48 @@
-"""Airports' local time."""
+"""Airports' local time and whereabouts."""
 
 from __future__ import annotations
 
+import math
 from functools import cache
-from typing import Literal
+from typing import Literal, NamedTuple
 from zoneinfo import ZoneInfo
 
 import airportsdata
 
+# Closed airports that the BTS records still name and airportsdata no longer lists.
+_CLOSED = {"ISN": "America/Chicago", "PFN": "America/Chicago"}
+_EARTH_RADIUS_KILOMETRES = 6371
+
+
+class _Place(NamedTuple):
+    zone: str
+    latitude: float
+    longitude: float
+
 
 @cache
-def _zone_names(code_type: Literal["IATA", "ICAO"]) -> dict[str, str]:
-    return {code: airport["tz"] for code, airport in airportsdata.load(code_type).items()}
+def _places(code_type: Literal["IATA", "ICAO"]) -> dict[str, _Place]:
+    return {
+        code: _Place(airport["tz"], math.radians(airport["lat"]), math.radians(airport["lon"]))
+        for code, airport in airportsdata.load(code_type).items()
+    }
+
+
+def _place_of(airport: str) -> _Place | None:
+    return _places("ICAO" if len(airport) == 4 else "IATA").get(airport.upper())
 
 
 def zone_of(airport: str) -> ZoneInfo | None:
     """The time zone of an IATA or ICAO code, or None where it is not known."""
-    name = _zone_names("ICAO" if len(airport) == 4 else "IATA").get(airport.upper())
+    place = _place_of(airport)
+    name = place.zone if place else _CLOSED.get(airport.upper())
     return ZoneInfo(name) if name else None
+
+
+def kilometres_between(one: str, other: str) -> float | None:
+    """The great-circle distance between two airports, or None where either is not known."""
+    start, end = _place_of(one), _place_of(other)
+    if start is None or end is None:
+        return None
+    across = math.cos(start.latitude) * math.cos(end.latitude) * math.cos(start.longitude - end.longitude)
+    return _EARTH_RADIUS_KILOMETRES * math.acos(min(1, math.sin(start.latitude) * math.sin(end.latitude) + across))

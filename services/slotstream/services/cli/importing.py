@@ -1,14 +1,22 @@
 """`slotstream import` and `slotstream generate`: the two ways to come by a problem or a recording."""
 
 import sys
+from collections import Counter
 from collections.abc import Iterable
-from datetime import datetime
 from enum import StrEnum
+from pathlib import Path
 from typing import Annotated
 
 import typer
+from rich.table import Table
 
 from slotstream.schemas import Event, Problem
+from slotstream.services import generator
+from slotstream.services.cli.console import err, out, wants_table
+from slotstream.services.cli.import_options import print_notes, printable, reading_progress, with_import_options
+from slotstream.services.importers.notes import Notes, counted
+from slotstream.services.importers.options import ImportOptions
+from slotstream.services.importers.recording import line_of
 
 commands = typer.Typer()
 
@@ -21,28 +29,66 @@ class Form(StrEnum):
 As = Annotated[Form, typer.Option("--as", help="A problem for `solve`, or a recording for `replay` and `demo`.")]
 
 
+@commands.command("import")
+@with_import_options
+def import_(
+    files: Annotated[
+        list[Path], typer.Argument(metavar="FILE...", help="Plain, zipped or gzipped; - is standard input.")
+    ],
+    options: ImportOptions,
+    form: As = Form.PROBLEM,
+) -> None:
+    """Convert BTS on-time records, spreadsheets, MVT and DIV messages or AIDX XML. The format is detected."""
+    from slotstream.services.importers.conversion import Conversion
+
+    notes = Notes()
+    with reading_progress() as on_progress:
+        conversion = Conversion(files, options, notes, on_progress)
+        result = conversion.events() if form is Form.EVENTS else conversion.problem()
+    print_notes(notes)
+    _write(result)
+
+
 @commands.command()
 def generate(
     form: As = Form.PROBLEM,
-    seed: Annotated[int, typer.Option(help="The same seed gives the same day.")] = 1,
-    airport: Annotated[str, typer.Option(metavar="CODE", help="The airport's IATA or ICAO code.")] = "MSP",
-    flights: Annotated[int, typer.Option(min=2, max=10_000, help="Arrivals and departures together.")] = 300,
-    date: Annotated[datetime, typer.Option(formats=["%Y-%m-%d"], metavar="DAY")] = "2026-06-15",  # type: ignore[assignment]
+    seed: Annotated[int, typer.Option(help="The same seed gives the same day.")] = generator.SEED,
+    airport: Annotated[str, typer.Option(metavar="CODE", help="An IATA or ICAO code.")] = generator.AIRPORT,
+    flights: Annotated[int, typer.Option(min=2, max=10_000, help="Arrivals and departures.")] = generator.FLIGHTS,
+    date: Annotated[str, typer.Option(metavar="DAY", help="The local date.")] = generator.DAY.isoformat(),
 ) -> None:
     """Invent a stormy day at a hub."""
-    from slotstream.services import generator
+    invent = generator.stormy_day if form is Form.EVENTS else generator.stormy_problem
+    _write(invent(seed, airport, flights, ImportOptions(date=date).day or generator.DAY))
 
-    if form is Form.EVENTS:
-        _write_events(generator.stormy_day(seed, airport, flights, date.date()))
+
+def _write(result: Problem | Iterable[Event]) -> None:
+    if wants_table():
+        out.print(_flights_table(result) if isinstance(result, Problem) else _events_table(result))
+        err.print("To keep it, send the output to a file with >.")
+    elif isinstance(result, Problem):
+        sys.stdout.buffer.write(result.model_dump_json(exclude_none=True, indent=1).encode() + b"\n")
+        err.print(f"wrote: {counted(len(result.flights), 'flight')}, {counted(len(result.connections), 'connection')}")
     else:
-        _write_problem(generator.stormy_problem(seed, airport, flights, date.date()))
+        count = 0
+        for event in result:
+            sys.stdout.buffer.write(f"{line_of(event)}\n".encode())
+            count += 1
+        err.print(f"wrote: {counted(count, 'event')}")
 
 
-def _write_problem(problem: Problem) -> None:
-    sys.stdout.buffer.write(problem.model_dump_json(exclude_none=True, indent=1).encode() + b"\n")
+def _flights_table(problem: Problem) -> Table:
+    table = Table("Airline", "Arrivals", "Departures", "Ready late", title=printable(problem.airport))
+    kinds = Counter((flight.airline, flight.kind) for flight in problem.flights)
+    late = Counter(each.airline for each in problem.flights if each.earliest and each.earliest > each.scheduled)
+    for airline in sorted({airline for airline, _ in kinds}):
+        counts = (kinds[airline, "arrival"], kinds[airline, "departure"], late[airline])
+        table.add_row(printable(airline), *map(str, counts))
+    return table
 
 
-def _write_events(events: Iterable[Event]) -> None:
-    from slotstream.services.importers.recording import line_of
-
-    sys.stdout.buffer.writelines(f"{line_of(event)}\n".encode() for event in events)
+def _events_table(events: Iterable[Event]) -> Table:
+    table = Table("Event", "Count")
+    for event_type, count in Counter(event.type for event in events).most_common():
+        table.add_row(event_type, str(count))
+    return table

@@ -1,1 +1,19 @@
-"""Outside data in, spreadsheets out."""
+"""Outside data in, spreadsheets out. The readers load only when they are called, so the command line starts fast."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from slotstream.schemas.problem import Problem
+from slotstream.services.importers.export import write_schedule
+from slotstream.services.importers.notes import Notes
+from slotstream.services.importers.options import ImportOptions
+
+__all__ = ["load_problem", "write_schedule"]
+
+
+def load_problem(path: Path, options: ImportOptions | None = None, notes: Notes | None = None) -> Problem:
+    """A problem from its own JSON, a spreadsheet or any other file that `slotstream import` reads."""
+    from slotstream.services.importers.conversion import Conversion
+
+    return Conversion([path], options or ImportOptions(), notes or Notes()).problem()

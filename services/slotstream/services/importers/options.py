@@ -1,11 +1,23 @@
-"""What a user may say about an import, and what the import says back."""
+"""What a user may say about an import."""
 
 from __future__ import annotations
 
+import datetime as dt
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import StrEnum
+from fractions import Fraction
+from functools import cached_property
 from pathlib import Path
+from zoneinfo import ZoneInfo, available_timezones
+
+from slotstream.schemas.base import CODE_PATTERN
+from slotstream.schemas.errors import InputError, shorten
+from slotstream.services.zones import zone_of
+
+DEFAULT_PASSENGERS = 120
+DEFAULT_TURNAROUND_MINUTES = 35
 
 
 class DateOrder(StrEnum):
@@ -16,20 +28,75 @@ class DateOrder(StrEnum):
 
 @dataclass(frozen=True)
 class ImportOptions:
-    """What the files do not say, as it is typed on the command line."""
+    """What the files do not say, as it is typed on the command line. The properties check and convert it."""
 
     airport: str | None = None
+    airport_id: int | None = None
     date: str | None = None
     date_order: DateOrder | None = None
     timezone: str | None = None
     encoding: str | None = None
     sheet: str | None = None
+    hours: str | None = None
+    unavoidable: str | None = None
     capacity: Sequence[str] = ()
     turnaround: int | None = None
     turnarounds: Sequence[Path] = ()
     passengers: int | None = None
-    hours: str | None = None
-    unavoidable: str | None = None
     passenger_connections: bool = False
     calibrate: bool = True
     skip_bad_rows: bool = False
+
+    @cached_property
+    def code(self) -> str | None:
+        if self.airport is None:
+            return None
+        if not re.fullmatch(CODE_PATTERN, self.airport.strip()):
+            raise InputError(f"--airport: {shorten(self.airport)} is not an airport code. Give one like MSP.")
+        return self.airport.strip().upper()
+
+    @cached_property
+    def day(self) -> dt.date | None:
+        if self.date is None:
+            return None
+        try:
+            day = dt.date.fromisoformat(self.date)
+        except ValueError:
+            day = dt.date.min
+        if not 1971 < day.year < 2200:
+            raise InputError(f"--date: {shorten(self.date)} is not a date. Write it like 2026-03-01.")
+        return day
+
+    @cached_property
+    def span(self) -> tuple[dt.timedelta, dt.timedelta] | None:
+        return None if self.hours is None else parse_span("--hours", self.hours)
+
+    @cached_property
+    def share(self) -> Fraction:
+        """Of each real delay, the part that no plan could have avoided."""
+        text = self.unavoidable or "1"
+        if re.fullmatch(r"(\d{1,9}|\d{0,9}\.\d{1,20})%?", text):
+            share = Fraction(text.removesuffix("%")) / (100 if text.endswith("%") else 1)
+            if share <= 1:
+                return share
+        raise InputError(f"--unavoidable: {shorten(text)} is not a share from 0 to 1. Write it like 0.7 or 70%.")
+
+
+def parse_span(option: str, text: str) -> tuple[dt.timedelta, dt.timedelta]:
+    """Local hours like `10-16` or `22:30-02:00`, as times since midnight. The end may fall on the next day."""
+    if match := re.fullmatch(r"(\d\d?)(?::([0-5]\d))? ?- ?(\d\d?)(?::([0-5]\d))?", text.strip()):
+        start = dt.timedelta(hours=int(match[1]), minutes=int(match[2] or 0))
+        end = dt.timedelta(hours=int(match[3]), minutes=int(match[4] or 0))
+        if start.days == 0 and end <= dt.timedelta(days=1) and start != end:
+            return start, end if end > start else end + dt.timedelta(days=1)
+    raise InputError(f"{option}: {shorten(text)} is not a span of local hours. Write it like 10-16 or 09:30-15:45.")
+
+
+def zone_for(airport: str, timezone: str | None) -> ZoneInfo | None:
+    """The time zone that the user named, or else the airport's."""
+    if timezone is None:
+        return zone_of(airport)
+    names = {name.casefold(): name for name in available_timezones()}
+    if timezone.casefold() not in names:
+        raise InputError(f"--timezone: {shorten(timezone)} is not a time zone. Give one like America/Chicago or UTC.")
+    return ZoneInfo(names[timezone.casefold()])

@@ -2,11 +2,17 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Iterator
 from datetime import datetime, time, timedelta, tzinfo
 from hashlib import blake2s
+from itertools import accumulate
 from typing import Any
 
+from pydantic import ValidationError
+
+from slotstream.schemas.base import CODE_PATTERN
+from slotstream.schemas.errors import InputError, describe, shorten
 from slotstream.schemas.events import (
     AnyEvent,
     CapacityChanged,
@@ -77,7 +83,10 @@ class Recording:
             digest.update(f"{when.timestamp()}{[_plain(value) for value in fields.values()]}".encode())
         prefix = f"{self._airport}-{digest.hexdigest()}"
         for number, (when, event_type, fields) in enumerate(self._told, 1):
-            yield event_type(id=f"{prefix}-{number:06}", airport=self._airport, time=when, **fields)
+            try:
+                yield event_type(id=f"{prefix}-{number:06}", airport=self._airport, time=when, **fields)
+            except ValidationError as error:
+                raise InputError(f"{fields.get('flight', self._airport)}: {describe(error)}") from None
 
 
 def _plain(value: object) -> object:
@@ -85,27 +94,30 @@ def _plain(value: object) -> object:
 
 
 def events_of(problem: Problem, cancelled: list[Flight], zone: tzinfo, by: datetime | None = None) -> Iterator[Event]:
-    """A problem as a recording in which each delay, cancellation and change of capacity is told shortly ahead."""
+    """A problem as a recording. Each delay, cancellation and change of capacity is told shortly ahead of it.
+
+    With `by`, flights are told whole by then, so that any later news of them wins.
+    """
+    for airline in {flight.airline for flight in (*problem.flights, *cancelled)}:
+        if not re.fullmatch(CODE_PATTERN, airline):
+            raise InputError(f"The airline {shorten(airline)} cannot name a topic. Give its code, like DL.")
     recording = Recording(problem.airport)
     told = recording.tell_timetable(problem, cancelled, zone, by)
     if not told:
         return iter(())
     # Rules take precedence by the time they are told, so none is told after one that follows it in the list.
-    opening, when = min(told.values()), None
-    times = []
-    for rule in reversed(problem.capacity):
-        due = max(opening, rule.start - CAPACITY_NOTICE) if rule.start else opening
-        when = min(due, when or due)
-        times.append(when)
-    for rule, when in zip(problem.capacity, reversed(times), strict=True):
+    opening = min(told.values())
+    due = [max(opening, rule.start - CAPACITY_NOTICE) if rule.start else opening for rule in problem.capacity]
+    for rule, when in zip(problem.capacity, reversed(list(accumulate(reversed(due), min))), strict=True):
         recording.tell(when, CapacityChanged, **vars(rule))
     for flight in problem.flights:
         if flight.earliest and flight.earliest != flight.scheduled:
-            recording.tell_readiness(min(flight.scheduled, flight.earliest) - NEWS_NOTICE, flight, flight.earliest)
+            when = told[flight.id] if by else min(flight.scheduled, flight.earliest) - NEWS_NOTICE
+            recording.tell_readiness(when, flight, flight.earliest)
         if flight.fixed:
             recording.tell(told[flight.id], FlightFixed, flight=flight.id, at=flight.fixed)
     for flight in cancelled:
-        recording.tell(flight.scheduled - NEWS_NOTICE, FlightCancelled, flight=flight.id)
+        recording.tell(told[flight.id] if by else flight.scheduled - NEWS_NOTICE, FlightCancelled, flight=flight.id)
     return recording.events()
 
 

@@ -1,0 +1,96 @@
+"""Finds the known flight that a message speaks of.
+
+A message dates a flight by its departure in UTC. An id may bear that date, the local one, which can differ by a day,
+or none at all. So a flight is a candidate if its id has the message's date, or if it is due to leave on that date.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from datetime import UTC, date, datetime, time, timedelta
+from functools import lru_cache
+from typing import NamedTuple
+
+from slotstream.schemas.base import FlightKind, time_of
+from slotstream.services.core.records import FlightRecord
+from slotstream.services.importers.timetable import DESIGNATOR, designator
+from slotstream.services.zones import kilometres_between
+
+UNKNOWN_ORIGIN = "ZZZ"
+_HOUR = timedelta(hours=1)
+_ID = re.compile(
+    DESIGNATOR.pattern + r"(?:-(?P<origin>[A-Z0-9]{3,5})-(?P<destination>[A-Z0-9]{3,5}))?(?:-(?P<day>\d{8}))?(?:-\d)?"
+)
+
+
+class Sought(NamedTuple):
+    """A flight as a message describes it."""
+
+    name: str
+    kind: FlightKind
+    day: date
+    far_end: str | None
+    about: datetime | None
+    """A time of the movement, where the message dates one."""
+    leg_day: date | None = None
+
+
+class Match(NamedTuple):
+    id: str
+    far_end: str | None
+    scheduled: datetime
+    distance: timedelta
+
+
+@lru_cache(maxsize=1 << 15)
+def _parts(flight_id: str) -> tuple[str, re.Match[str]] | None:
+    parts = _ID.fullmatch(flight_id.upper())
+    return parts and (designator(parts["airline"], parts["number"], parts["suffix"]), parts)
+
+
+def matches(flights: Mapping[str, FlightRecord], here: str, sought: Sought) -> list[Match]:
+    """The best match on each route. More than one means that the message does not say enough."""
+    best: dict[str | None, Match] = {}
+    for flight_id in flights:
+        if (parts := _parts(flight_id)) and parts[0] == sought.name:
+            match = _weigh(flights[flight_id], parts[1], here, sought)
+            if match and (match.far_end not in best or _rank(match) < _rank(best[match.far_end])):
+                best[match.far_end] = match
+    if sought.far_end in best and sought.far_end is not None:
+        return [best[sought.far_end]]
+    return sorted(best.values(), key=lambda match: match.id)
+
+
+def _weigh(flight: FlightRecord, parts: re.Match[str], here: str, sought: Sought) -> Match | None:
+    if flight.listing is None or flight.listing.kind != sought.kind:
+        return None
+    far_end = parts["origin" if sought.kind == "arrival" else "destination"]
+    if sought.far_end and far_end not in (sought.far_end, UNKNOWN_ORIGIN, None):
+        return None
+    scheduled = time_of(flight.listing.scheduled)
+    flying, margin = _flying_time(far_end, here) if sought.kind == "arrival" else (timedelta(), timedelta())
+    noon = datetime.combine(sought.leg_day or sought.day, time(11, 59, 30), UTC)
+    from_noon = abs(scheduled - flying - noon)
+    has_its_date = parts["day"] == f"{sought.day:%Y%m%d}"
+    if not has_its_date and from_noon > 12 * _HOUR + margin:
+        return None
+    if sought.about is None:
+        return Match(flight.id, far_end, scheduled, from_noon)
+    late = sought.about - scheduled
+    if late < -12 * _HOUR or (late > 20 * _HOUR and margin and not has_its_date):
+        return None  # It is the same flight on the day after, or before.
+    # Flights run late far more than early, so a long delay is not taken for tomorrow's flight.
+    return Match(flight.id, far_end, scheduled, abs(late - 8 * _HOUR))
+
+
+def _flying_time(origin: str | None, here: str) -> tuple[timedelta, timedelta]:
+    """Roughly how long before its arrival a flight leaves, and how far out that may be."""
+    kilometres = kilometres_between(origin, here) if origin else None
+    if kilometres is None:
+        return 8 * _HOUR, 8 * _HOUR
+    return (0.6 + kilometres / 800) * _HOUR, 2 * _HOUR
+
+
+def _rank(match: Match) -> tuple[timedelta, str]:
+    return match.distance, match.id

@@ -1,0 +1,45 @@
+"""What an import read, skipped and assumed."""
+
+from __future__ import annotations
+
+from slotstream.schemas.errors import InputError
+
+
+class Notes:
+    """Gathers remarks for the user. One that recurs is counted, and keeps the place where it first arose."""
+
+    def __init__(self) -> None:
+        self._remarks: dict[str, dict[str, tuple[int, str]]] = {"read": {}, "skipped": {}, "assumed": {}}
+
+    def read(self, what: str) -> None:
+        self._add("read", what, "", 1)
+
+    def skipped(self, what: str, place: str = "", count: int = 1) -> None:
+        self._add("skipped", what, place, count)
+
+    def assumed(self, what: str, place: str = "") -> None:
+        self._add("assumed", what, place, 1)
+
+    def refuse(self, fault: str, skip: bool) -> None:
+        """A row or message that cannot be read stops the import, unless the user chose to skip such ones."""
+        if not skip:
+            raise InputError(f"{fault} (--skip-bad-rows leaves it out.)")
+        self.skipped("what cannot be read", fault)
+
+    def _add(self, heading: str, what: str, place: str, count: int) -> None:
+        before, first_place = self._remarks[heading].get(what, (0, place))
+        self._remarks[heading][what] = before + count, first_place
+
+    def under(self, heading: str) -> list[str]:
+        return [
+            what if not place else f"{what} ({place})" if count == 1 else f"{what} ({count:,}, from {place})"
+            for what, (count, place) in self._remarks[heading].items()
+        ]
+
+    def lines(self) -> list[str]:
+        return [f"{heading}: {remark}" for heading in self._remarks for remark in self.under(heading)]
+
+
+def counted(number: int, noun: str) -> str:
+    """`1 flight`, `2 flights`."""
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"

@@ -1,0 +1,138 @@
+"""The flights gathered from an import's tables."""
+
+from __future__ import annotations
+
+import math
+import re
+from dataclasses import dataclass, field
+from datetime import date, datetime, timedelta
+from fractions import Fraction
+from typing import NamedTuple
+from zoneinfo import ZoneInfo
+
+from slotstream.schemas.errors import InputError
+from slotstream.schemas.problem import Flight
+from slotstream.services.importers.notes import Notes
+from slotstream.services.importers.options import DEFAULT_PASSENGERS, ImportOptions, zone_for
+from slotstream.services.importers.tables import BadRowError
+
+DESIGNATOR = re.compile(r"(?P<airline>[A-Z]{3}|[A-Z][A-Z\d]|\d[A-Z]) ?(?P<number>\d{1,4})(?P<suffix>[A-Z]?)")
+
+
+def designator(airline: str, number: int | str, suffix: str = "") -> str:
+    """A flight's name, like DL123: without leading zeros, and with any suffix letter."""
+    return f"{airline}{int(number)}{suffix}"
+
+
+def flight_id(name: str, origin: str, destination: str, day: date) -> str:
+    return f"{name}-{origin}-{destination}-{day.isoformat().replace('-', '')}"
+
+
+def earliest_of(scheduled: datetime, actual: datetime, share: Fraction) -> datetime:
+    """When a flight could have operated, if `share` of its delay was unavoidable. An early one keeps its time."""
+    if actual <= scheduled or share == 1:
+        return actual
+    return scheduled + timedelta(minutes=math.ceil(share * ((actual - scheduled) // timedelta(minutes=1))))
+
+
+class Entry(NamedTuple):
+    """A row's flight."""
+
+    flight: Flight
+    day: date
+    place: str
+    fate: str | None
+    """Why it does not operate here, if it does not."""
+
+
+@dataclass
+class Timetable:
+    """One airport's flights, as far as they have been read."""
+
+    options: ImportOptions
+    notes: Notes
+    airport: str | None = None
+    entries: dict[str, Entry] = field(default_factory=dict)
+    aircraft_types: dict[str, str] = field(default_factory=dict)
+    """By flight id, where a table gives them."""
+    _zone: ZoneInfo | None = None
+
+    def settle_airport(self, name: str, stated: str | None) -> str:
+        """The airport that is here: the user's, or else the one that the file states."""
+        self.airport = self.airport or self.options.code or stated
+        if self.airport is None:
+            raise InputError(f"{name} does not say which airport is yours. Name it, like --airport MSP.")
+        self._zone = zone_for(self.airport, self.options.timezone)
+        return self.airport
+
+    @property
+    def zone(self) -> ZoneInfo:
+        if self._zone is None:
+            raise InputError(
+                f"The time zone of the airport {self.airport} is not known. "
+                "Check the code, or name the zone, like --timezone America/Chicago."
+            )
+        return self._zone
+
+    def passengers(self, given: int | None) -> int:
+        if given is not None:
+            return given
+        if self.options.passengers is not None:
+            return self.options.passengers
+        self.notes.assumed(f"{DEFAULT_PASSENGERS} passengers on a flight without a count; change it with --passengers")
+        return DEFAULT_PASSENGERS
+
+    def is_wanted(self, row_day: date, scheduled: datetime, place: str, with_eve: bool = True) -> bool:
+        """Whether a flight is on the chosen date; with chosen hours, whether it is due here within them.
+
+        Feed messages are dated in UTC, so they may concern flights of the date's eve as well.
+        """
+        day, cause = self.options.day, "flights of other dates"
+        in_hours = True
+        if self.options.span:
+            start, end = self.options.span
+            opened = scheduled.astimezone(self.zone) - start
+            in_hours = timedelta(hours=opened.hour, minutes=opened.minute) < end - start
+            row_day, cause = opened.date(), "flights outside the chosen hours"
+        if in_hours and (day is None or 0 <= (day - row_day).days <= with_eve):
+            return True
+        self.notes.skipped(cause, place)
+        return False
+
+    def add(self, entry: Entry, aircraft_type: str = "") -> None:
+        """Keep a flight, unless it is a repeat. A different flight of the same id gets a number after it."""
+        flight, count = entry.flight, 1
+        while (other := self.entries.get(flight.id)) is not None:
+            if (other.flight.kind, other.flight.scheduled) == (flight.kind, flight.scheduled):
+                if (other.flight, other.fate) != (flight, entry.fate):
+                    raise BadRowError(f"{entry.place}: {flight.id} differs from its row at {other.place}. Remove one.")
+                self.notes.skipped("repeats of an earlier row", entry.place)
+                return
+            count += 1
+            flight = flight.model_copy(update={"id": f"{entry.flight.id}-{count}"})
+        if count > 1:
+            self.notes.assumed("rows of one name at other times are other flights, with ids ending -2, -3", entry.place)
+            entry = entry._replace(flight=flight)
+        self.entries[flight.id] = entry
+        if aircraft_type:
+            self.aircraft_types[flight.id] = aircraft_type
+
+    def chosen_flights(self, with_eve: bool) -> tuple[list[Flight], list[Flight]]:
+        """The flights that operate and those that do not, each in scheduled order."""
+        entries = [
+            each
+            for each in self.entries.values()
+            if self.is_wanted(each.day, each.flight.scheduled, each.place, with_eve)
+        ]
+        for entry in entries:
+            if entry.fate:
+                self.notes.skipped(entry.fate, entry.place)
+        if self.options.day is None and len(days := {entry.day for entry in entries}) > 1:
+            self.notes.assumed(f"all {len(days)} dates are wanted, {min(days)} to {max(days)}; choose one with --date")
+        entries.sort(key=lambda entry: (entry.flight.scheduled, entry.flight.id))
+        flights = [entry.flight for entry in entries if not entry.fate]
+        if any(flight.actual for flight in flights):
+            self.notes.assumed(
+                f"{float(self.options.share):.0%} of each actual delay was unavoidable; change it with --unavoidable"
+            )
+        return flights, [entry.flight for entry in entries if entry.fate]

@@ -1,0 +1,99 @@
+"""A user's turnaround times, by tail number or by aircraft type."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from functools import lru_cache, partial
+from pathlib import Path
+from typing import TypeVar
+
+from slotstream.schemas import limits
+from slotstream.schemas.errors import InputError
+from slotstream.schemas.problem import Flight
+from slotstream.services.files import open_sources
+from slotstream.services.importers import cells, sheet_columns
+from slotstream.services.importers.notes import Notes, counted
+from slotstream.services.importers.options import ImportOptions
+from slotstream.services.importers.tables import Row, Table, csv_table
+from slotstream.services.importers.workbooks import workbook_tables
+
+T = TypeVar("T")
+
+_WORDS = {
+    word: meaning for word, meaning in sheet_columns.WORDS.items() if meaning in ("tail", "aircraft_type")
+} | cells.vocabulary(
+    {
+        "tail": "N-number",
+        "aircraft_type": "type,model,aircraft model,aircraft",
+        "minutes": "minutes,turnaround,turnaround minutes,turnaround time,turn,turn minutes,turn time,ground time,"
+        "minimum ground time,MGT,MTT,min",
+    }
+)
+
+
+@lru_cache(maxsize=1 << 14)
+def tail_key(tail: str) -> str:
+    """A tail number as it is compared. BTS and the US register leave out the N of some."""
+    return re.sub(r"^n(?=\d)", "", cells.keyword(tail))
+
+
+class Turnarounds:
+    """Rows give a tail its minutes, a type its minutes, or a tail its type."""
+
+    def __init__(self, options: ImportOptions, types_by_flight: dict[str, str], notes: Notes) -> None:
+        self._fallback, self._types_by_flight, self._notes = options.turnaround, types_by_flight, notes
+        self._by_tail: dict[str, int] = {}
+        self._by_type: dict[str, int] = {}
+        self._types: dict[str, str] = {}
+        self._has_table = bool(options.turnarounds)
+        for path in options.turnarounds:
+            for table in _tables(path, options.encoding, notes):
+                rows = list(table.rows(table.columns(_WORDS)))
+                for row in rows:
+                    self._learn(row)
+                notes.read(f"{table.name}: turnaround times, {counted(len(rows), 'row')}")
+
+    def _learn(self, row: Row) -> None:
+        row.check_length(may_be_short=True)
+        tail, model = row.get("tail", cells.text), row.get("aircraft_type", cells.text)
+        minutes = row.get("minutes", partial(cells.number_up_to, limits.DURATION_MINUTES))
+        if tail and model:
+            _set(self._types, tail_key(tail), cells.keyword(model), row)
+        if minutes is not None and tail:
+            _set(self._by_tail, tail_key(tail), minutes, row)
+        elif minutes is not None and model:
+            _set(self._by_type, cells.keyword(model), minutes, row)
+        elif not (tail and model):
+            raise InputError(f"{row.place}: a row needs two of a tail, a type and minutes. Complete or remove it.")
+
+    def minutes_for(self, arrival: Flight, departure: Flight) -> int | None:
+        """The time that the user gave for this aircraft, if any."""
+        if not self._has_table:
+            return self._fallback
+        tail = tail_key(arrival.tail or "")
+        written = self._types_by_flight.get(arrival.id) or self._types_by_flight.get(departure.id, "")
+        minutes = self._by_tail.get(tail, self._by_type.get(self._types.get(tail) or cells.keyword(written)))
+        if minutes is None:
+            self._notes.assumed("the general turnaround time for aircraft that are in no table", str(arrival.tail))
+        return self._fallback if minutes is None else minutes
+
+
+def _set(known: dict[str, T], key: str, value: T, row: Row) -> None:
+    if known.setdefault(key, value) != value:
+        raise InputError(f"{row.place}: an earlier row says otherwise of this aircraft. Remove one of them.")
+
+
+def _tables(path: Path, encoding: str | None, notes: Notes) -> Iterator[Table]:
+    found = False
+    for source in open_sources(path):
+        if source.is_workbook:
+            tables = list(workbook_tables(source, _WORDS, None, notes))
+        else:
+            tables = list(filter(None, [csv_table(source.name, source.text(encoding), _WORDS)]))
+        found = found or bool(tables)
+        yield from tables
+    if not found:
+        raise InputError(
+            f"{path} is not a table of turnaround times. Head its columns with two of tail, type, minutes."
+        )
