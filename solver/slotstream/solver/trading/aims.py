@@ -7,7 +7,8 @@ from typing import Protocol
 
 import numpy as np
 
-from slotstream.solver.capacity import KINDS, Ints
+from slotstream.solver.arrays import Ints
+from slotstream.solver.capacity import KINDS
 from slotstream.solver.trading.leeway import Leeway, Slots, Window
 from slotstream.solver.trading.seating import seat
 
@@ -16,6 +17,9 @@ _PRICE_STEPS = 100_000
 
 class Aim(Protocol):
     """An airline's objective."""
+
+    sooner_is_safe: bool
+    """Whether it is never worse for a flight to go sooner."""
 
     def best_slots(self, windows: Mapping[int, Window]) -> Slots:
         """Where the airline would put these flights if every other flight stayed."""
@@ -26,6 +30,8 @@ class Aim(Protocol):
 
 class WeightedDelay:
     """Minutes of delay, each weighed by its flight's value, or else by its passengers."""
+
+    sooner_is_safe = True
 
     def __init__(self, leeway: Leeway, values: Mapping[str, float]) -> None:
         self._flights, self._slots, self._values = leeway.situation.flights, leeway.slots, values

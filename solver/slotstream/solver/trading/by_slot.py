@@ -7,7 +7,7 @@ from collections.abc import Mapping
 
 from slotstream.solver.capacity import Runway
 from slotstream.solver.trading.leeway import MOVE_PRICE_MINUTES, Leeway, Window
-from slotstream.solver.trading.market import Market
+from slotstream.solver.trading.market import Market, Trades
 from slotstream.solver.trading.terms import Bid
 
 _MOST_FLIGHTS = 40
@@ -36,17 +36,18 @@ def slot_options(leeway: Leeway, stretches: Mapping[int, list[Window]]) -> dict[
 
 def clear_by_slot(
     leeway: Leeway, runway: Runway, bids: Mapping[int, Bid], options: Mapping[int, list[Window]]
-) -> tuple[list[int], dict[int, int]]:
-    """The accepted bids, and the slots of the flights that may have moved."""
+) -> Trades | None:
+    """The best trades; None if the work ran out before any answer."""
     market = Market(leeway, bids, options)
     _keep_capacity(market, leeway, runway, options)
     deal = market.solve(market.most_bids(), _WORK)
-    if not deal or not deal.accepted:
-        return [], {}
+    if not deal:
+        return None
+    if not deal.accepted:
+        return Trades([], {})
     if len(deal.accepted) < len(bids):
         deal = market.solve(market.fairest_bids(deal), _WORK, deal) or deal
-    market.settle(deal.accepted, accepted=True)
-    market.settle(sorted(bids.keys() - deal.accepted), accepted=False)
+    market.insist_on(deal)
     upheaval = [
         (column, MOVE_PRICE_MINUTES + abs(window.first - leeway.slots[flight]))
         for flight in options
@@ -54,7 +55,7 @@ def clear_by_slot(
         if window.first != leeway.slots[flight]
     ]
     deal = market.solve(upheaval, _WORK, deal) or deal
-    return deal.accepted, {flight: window.first for flight, window in deal.windows.items()}
+    return Trades(deal.accepted, {flight: window.first for flight, window in deal.windows.items()})
 
 
 def _keep_capacity(market: Market, leeway: Leeway, runway: Runway, options: Mapping[int, list[Window]]) -> None:

@@ -1,8 +1,6 @@
 """Clears a large market. The slots are fixed first, so that the model only has to choose a window for each flight.
 
-Flights fit their windows exactly when no interval of time holds more whole windows than slots (Hall's theorem). Few of
-those intervals ever matter, so each joins the model only once a solution has overfilled it. A bystander with no choice
-of window needs no variable at all.
+A bystander with no choice of window then needs no variable at all, and a flow seats everyone afterwards.
 """
 
 from __future__ import annotations
@@ -14,10 +12,12 @@ from itertools import product
 import numpy as np
 
 from slotstream.schemas.base import FlightKind
-from slotstream.solver.capacity import KINDS, Ints, Runway
+from slotstream.solver.arrays import Ints
+from slotstream.solver.capacity import KINDS, Runway
 from slotstream.solver.connections import NEVER
+from slotstream.solver.trading.crowding import Queue
 from slotstream.solver.trading.leeway import MOVE_PRICE_MINUTES, Leeway, Window
-from slotstream.solver.trading.market import Deal, Market, Terms
+from slotstream.solver.trading.market import Deal, Market, Terms, Trades
 from slotstream.solver.trading.reach import spans_by_flight
 from slotstream.solver.trading.seating import seat
 from slotstream.solver.trading.terms import Bid
@@ -27,37 +27,51 @@ Stock = dict[FlightKind, list[int]]
 
 _MOST_ENDS = 8
 """A flight that very many bids name chooses among this many starts and this many ends."""
-_WORK = 0.05
-_OPEN_ROUNDS = 8
-_ROUNDS = 24
+_FEW_BIDS = 40
+"""Of more bids than this, the search looks only at those that the linear relaxation has a use for."""
+_LEAST_WORK = 0.2
+_WORK_PER_BID = 0.001
+_RELAXED_ROUNDS = 6
+_OPEN_ROUNDS = 4
+_ROUNDS = 16
 
 
-def clear_by_window(
-    leeway: Leeway, runway: Runway, bids: Mapping[int, Bid], stretches: Stretches
-) -> tuple[list[int], dict[int, int]]:
-    """The accepted bids, and the slots of the flights that may have moved."""
+def clear_by_window(leeway: Leeway, runway: Runway, bids: Mapping[int, Bid], stretches: Stretches) -> Trades | None:
+    """The best trades found; None if the work ran out before any answer."""
     stock = _stock_of_slots(leeway, runway, stretches)
     options = _window_options(leeway, stretches, stock)
     market = Market(leeway, bids, options)
-    queues = [
-        _Queue(market, {at: options[at] for at in _of_kind(leeway, options, kind)}, stock[kind]) for kind in KINDS
-    ]
-
-    def best_that_fits(objective: Terms, start: Deal | None) -> Deal | None:
-        for number in range(_ROUNDS):
-            deal = market.solve(objective, _WORK, start)
-            if not deal or not sum(queue.forbid_crowding(deal) for queue in queues):
-                return deal
-            if number >= _OPEN_ROUNDS:  # From here the choice only narrows, so it soon ends.
-                market.settle(sorted(bids.keys() - deal.accepted), accepted=False)
+    queues = [Queue(market, {at: options[at] for at in _of_kind(leeway, options, kind)}, stock[kind]) for kind in KINDS]
+    deal = _best_that_fits(market, queues, market.most_bids(), None)
+    if not deal:
         return None
-
-    deal = best_that_fits(market.most_bids(), None)
-    if not deal or not deal.accepted:
-        return [], {}
+    if not deal.accepted:
+        return Trades([], {})
     if len(deal.accepted) < len(bids):
-        deal = best_that_fits(market.fairest_bids(deal), deal) or deal
-    return deal.accepted, _steadiest_slots(leeway, [bids[number] for number in deal.accepted], deal, stock)
+        deal = _best_that_fits(market, queues, market.fairest_bids(deal), deal) or deal
+    return Trades(deal.accepted, _steadiest_slots(leeway, [bids[number] for number in deal.accepted], deal, stock))
+
+
+def _best_that_fits(market: Market, queues: list[Queue], objective: Terms, start: Deal | None) -> Deal | None:
+    """Solve until no queue is crowded. The relaxation goes first, as it finds most of the crowding at little cost."""
+    kept = start.accepted if start else []
+    work = max(_LEAST_WORK, _WORK_PER_BID * len(market.bids))
+    market.consider_only(market.bids)
+    for _ in range(_RELAXED_ROUNDS):
+        values = market.relax(objective, work)
+        if values is None or not sum(queue.forbid_crowding(values) for queue in queues):
+            break
+    if values is not None and not market.bids_in(values):
+        return Deal([], {}, values)
+    if values is not None and len(market.bids) > _FEW_BIDS:
+        market.consider_only(market.bids_in(values) + kept)
+    for number in range(_ROUNDS):
+        deal = market.solve(objective, work, start)
+        if not deal or not sum(queue.forbid_crowding(deal.values) for queue in queues):
+            return deal
+        if number >= _OPEN_ROUNDS:  # From here the choice only narrows, so it soon ends.
+            market.consider_only(deal.accepted + kept)
+    return None
 
 
 def _of_kind(leeway: Leeway, flights: Mapping[int, object], kind: FlightKind) -> list[int]:
@@ -69,7 +83,7 @@ def _stock_of_slots(leeway: Leeway, runway: Runway, stretches: Stretches) -> Sto
     flights, step = leeway.situation.flights, leeway.situation.slot_minutes
     stock: Stock = {kind: [leeway.slots[flight] for flight in _of_kind(leeway, stretches, kind)] for kind in KINDS}
     wanted = [(window.last, flights[at].kind) for at, windows in stretches.items() for window in windows[1:]]
-    reached = {kind: -NEVER for kind in KINDS}
+    reached = dict.fromkeys(KINDS, -NEVER)
     elsewhere = []
     for first, last, kind in sorted((*each, flights[at].kind) for at, windows in stretches.items() for each in windows):
         if first < last:
@@ -83,7 +97,7 @@ def _stock_of_slots(leeway: Leeway, runway: Runway, stretches: Stretches) -> Sto
 
 
 def _window_options(leeway: Leeway, stretches: Stretches, stock: Stock) -> dict[int, list[Window]]:
-    """Each flight's windows. They start and end where a bid does, or where a connected flight's window needs them to."""
+    """Each flight's windows. They start and end where a bid does, or where a connected flight needs them to."""
     lasts: dict[int, list[int]] = {}
     options = {}
     for kind in reversed(KINDS):
@@ -109,46 +123,6 @@ def _window_options(leeway: Leeway, stretches: Stretches, stock: Stock) -> dict[
 
 def _distinct(minutes: list[int]) -> list[int]:
     return list(dict.fromkeys(minutes))[:_MOST_ENDS]
-
-
-class _Queue:
-    """The flights and slots of one kind."""
-
-    def __init__(self, market: Market, options: Stretches, stock: list[int]) -> None:
-        self._market, self._flights, self._stock = market, list(options), np.array(stock, dtype=np.int64)
-        self._present = self._seats([windows[0] for windows in options.values()])
-        moves = [(flight, windows[0], window) for flight, windows in options.items() for window in windows[1:]]
-        self._columns = np.array([market.picks(flight)[window] for flight, _, window in moves], dtype=np.int64)
-        self._left = self._seats([present for _, present, _ in moves])
-        self._entered = self._seats([window for _, _, window in moves])
-
-    def forbid_crowding(self, deal: Deal) -> int:
-        """Add a constraint for the most overfull interval that ends at each slot, and say how many that makes."""
-        if not self._flights:
-            return 0
-        starts, stops = self._seats([deal.windows[flight] for flight in self._flights])
-        (opens, row), (closes, column) = np.unique(starts, return_inverse=True), np.unique(stops, return_inverse=True)
-        inside = np.zeros((len(opens), len(closes)), dtype=np.int32)
-        np.add.at(inside, (row, column), 1)
-        inside = inside[::-1].cumsum(axis=0, dtype=np.int32)[::-1].cumsum(axis=1, dtype=np.int32)
-        excess = inside - np.maximum(0, closes - opens[:, None])
-        crowded = np.flatnonzero(excess.max(axis=0) > 0)
-        for start, stop in zip(opens[excess.argmax(axis=0)[crowded]], closes[crowded], strict=True):
-            self._limit(start, stop)
-        return len(crowded)
-
-    def _limit(self, start: int, stop: int) -> None:
-        def inside(seats: Ints) -> Ints:
-            return np.asarray((seats[0] >= start) & (seats[1] <= stop), dtype=np.int64)
-
-        change = inside(self._entered) - inside(self._left)
-        terms = zip(self._columns[change != 0].tolist(), change[change != 0].tolist(), strict=True)
-        self._market.require(terms, max(0, stop - start) - int(inside(self._present).sum()))
-
-    def _seats(self, windows: list[Window]) -> Ints:
-        """Two rows: where in the stock each window starts, and where it stops."""
-        firsts, lasts = np.array(windows, dtype=np.int64).reshape(-1, 2).T
-        return np.array([np.searchsorted(self._stock, firsts), np.searchsorted(self._stock, lasts, side="right")])
 
 
 def _steadiest_slots(leeway: Leeway, accepted: list[Bid], deal: Deal, stock: Stock) -> dict[int, int]:

@@ -12,6 +12,9 @@ from slotstream.solver.trading.leeway import Leeway
 from slotstream.solver.trading.reach import possible_bids, stretches_of_movers
 from slotstream.solver.trading.terms import Bid, Cleared, Span
 
+_MOST_AT_ONCE = 400
+_FEWEST_TO_SPLIT = 20
+
 
 def clear(
     situation: Situation, times: Times, bids: list[Bid], *, frozen_until: int | None = None, held: Sequence[Span] = ()
@@ -26,10 +29,21 @@ def clear(
     possible = possible_bids(leeway, bids)
     if not possible:
         return Cleared(list(times), [])
-    stretches = stretches_of_movers(leeway, possible.values())
-    runway = Runway(situation, times)
-    if options := slot_options(leeway, stretches):
-        accepted, slots = clear_by_slot(leeway, runway, possible, options)
-    else:
-        accepted, slots = clear_by_window(leeway, runway, possible, stretches)
-    return Cleared([slots.get(flight, slot) for flight, slot in enumerate(times)], accepted)
+    if len(possible) <= _MOST_AT_ONCE:
+        stretches = stretches_of_movers(leeway, possible.values())
+        runway = Runway(situation, times)
+        if options := slot_options(leeway, stretches):
+            trades = clear_by_slot(leeway, runway, possible, options)
+        else:
+            trades = clear_by_window(leeway, runway, possible, stretches)
+        if trades:
+            return Cleared([trades.slots.get(flight, slot) for flight, slot in enumerate(times)], trades.accepted)
+    if len(possible) <= _FEWEST_TO_SPLIT:
+        return Cleared(list(times), [])
+
+    # The book is too much for one search, so its older half clears first and the rest builds on that.
+    middle = list(possible)[len(possible) // 2]
+    older = clear(situation, times, bids[:middle], frozen_until=frozen_until, held=held)
+    deals = [span for number in older.accepted for span in (bids[number].up, bids[number].down)]
+    younger = clear(situation, older.times, bids[middle:], frozen_until=frozen_until, held=[*held, *deals])
+    return Cleared(younger.times, older.accepted + [middle + number for number in younger.accepted])

@@ -6,8 +6,10 @@ from collections import Counter
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
+import numpy as np
 from ortools.linear_solver.python.model_builder_helper import ModelBuilderHelper, ModelSolverHelper
 
+from slotstream.solver.arrays import Floats
 from slotstream.solver.trading.leeway import Leeway, Tie, Window
 from slotstream.solver.trading.terms import Bid
 
@@ -22,13 +24,22 @@ class Deal(NamedTuple):
 
     accepted: list[int]
     windows: dict[int, Window]
+    values: Floats
+    """Of every column."""
+
+
+class Trades(NamedTuple):
+    """The accepted bids, and the slots of the flights that may have moved."""
+
+    accepted: list[int]
+    slots: dict[int, int]
 
 
 class Market:
     """The first of a flight's `options` holds its present slot, and these together keep every rule."""
 
     def __init__(self, leeway: Leeway, bids: Mapping[int, Bid], options: Mapping[int, list[Window]]) -> None:
-        self._leeway, self._bids, self._options = leeway, bids, options
+        self._leeway, self.bids, self._options = leeway, bids, options
         self._model = ModelBuilderHelper()
         self._picks: dict[int, dict[Window, int]] = {}
         self._accepts = {number: self._new_column() for number in bids}
@@ -66,41 +77,53 @@ class Market:
         count = len(deal.accepted)
         self.require(self.most_bids(), -count, at_least=-count)
         objective = [(column, place) for place, column in enumerate(self._accepts.values())]
-        above_age = count * (len(self._bids) - count) + 1
-        for airline, offered in Counter(bid.airline for bid in self._bids.values()).items():
+        above_age = count * (len(self.bids) - count) + 1
+        for airline, offered in Counter(bid.airline for bid in self.bids.values()).items():
             steps = [self._new_column() for _ in range(min(offered, count))]
-            own = [(self._accepts[number], 1) for number, bid in self._bids.items() if bid.airline == airline]
+            own = [(self._accepts[number], 1) for number, bid in self.bids.items() if bid.airline == airline]
             self.require(own + [(step, -1) for step in steps], 0, at_least=0)
             objective += [(step, above_age * place) for place, step in enumerate(steps)]
         return objective
 
-    def settle(self, numbers: Iterable[int], *, accepted: bool) -> None:
-        """Decide these bids for good."""
-        for number in numbers:
-            self.require([(self._accepts[number], 1)], accepted, at_least=accepted)
+    def consider_only(self, numbers: Iterable[int]) -> None:
+        """Leave out every other bid, until the next call."""
+        considered = set(numbers)
+        for number, column in self._accepts.items():
+            self._model.set_var_upper_bound(column, number in considered)
+
+    def insist_on(self, deal: Deal) -> None:
+        """Accept exactly this deal's bids from now on."""
+        self.consider_only(deal.accepted)
+        self.require(self.most_bids(), -len(deal.accepted))
+
+    def relax(self, objective: Terms, work: float) -> Floats | None:
+        """Every column's value at the optimum if bids could be accepted in part."""
+        return self._run(objective, "glop", f"use_dual_simplex:true max_deterministic_time:{work}")
+
+    def bids_in(self, values: Floats) -> list[int]:
+        """The bids of which some part is accepted."""
+        return [number for number, column in self._accepts.items() if values[column] > 1e-6]
 
     def solve(self, objective: Terms, work: float, start: Deal | None = None) -> Deal | None:
         """The best deal found with this much of CP-SAT's deterministic time, if any."""
-        model = self._model
-        model.clear_objective()
-        model.set_objective_coefficients([column for column, _ in objective], [price for _, price in objective])
-        model.clear_hints()
-        if start:
-            for number, column in self._accepts.items():
-                model.add_hint(column, number in start.accepted)
-            for flight, picks in self._picks.items():
-                for window, column in picks.items():
-                    model.add_hint(column, start.windows.get(flight, window) == window)
-        solver = ModelSolverHelper("sat")
-        solver.set_solver_specific_parameters(f"{_PARAMETERS} max_deterministic_time:{work}")
-        solver.solve(model)
-        if not solver.has_solution():
+        self._model.clear_hints()
+        for column, value in enumerate(start.values.tolist() if start else ()):
+            self._model.add_hint(column, value)
+        values = self._run(objective, "sat", f"{_PARAMETERS} max_deterministic_time:{work}")
+        if values is None:
             return None
-        chosen = solver.variable_values() > 0.5
         windows = {flight: options[0] for flight, options in self._options.items()}
         for flight in self._picks.keys() & windows.keys():
-            windows[flight] = next(window for window, column in self._picks[flight].items() if chosen[column])
-        return Deal([number for number, column in self._accepts.items() if chosen[column]], windows)
+            windows[flight] = next(window for window, column in self._picks[flight].items() if values[column])
+        return Deal(self.bids_in(values), windows, values)
+
+    def _run(self, objective: Terms, engine: str, parameters: str) -> Floats | None:
+        self._model.clear_objective()
+        self._model.set_objective_coefficients([column for column, _ in objective], [price for _, price in objective])
+        solver = ModelSolverHelper(engine)
+        solver.set_solver_specific_parameters(parameters)
+        solver.solve(self._model)
+        return np.asarray(solver.variable_values()) if solver.has_solution() else None
 
     def _new_column(self) -> int:
         column = self._model.add_var()
@@ -110,14 +133,14 @@ class Market:
         return column
 
     def _meet_accepted_bids(self) -> None:
-        for number, bid in self._bids.items():
+        for number, bid in self.bids.items():
             for span in (bid.up, bid.down):
                 inside = [(at, -1) for window, at in self.picks(span.flight).items() if window.within(span) == window]
                 self.require([(self._accepts[number], 1), *inside], 0)
 
     def _delay_only_by_consent(self) -> None:
         consents: dict[int, Terms] = {}
-        for number, bid in self._bids.items():
+        for number, bid in self.bids.items():
             consents.setdefault(bid.down.flight, []).append((self._accepts[number], -1))
         for flight, given in consents.items():
             later = [(at, 1) for window, at in self.picks(flight).items() if window.last > self._leeway.slots[flight]]

@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from ortools.graph.python.min_cost_flow import SimpleMinCostFlow
 
-from slotstream.solver.capacity import Ints
+from slotstream.solver.arrays import Ints, spread
 from slotstream.solver.trading.leeway import Window
 
 
@@ -19,9 +19,7 @@ def seat(windows: Sequence[Window], stock: Sequence[int], price: Callable[[Ints,
     slots, seats = np.unique(np.array(stock, dtype=np.int64), return_counts=True)
     firsts, lasts = np.array(windows, dtype=np.int64).T
     starts = np.searchsorted(slots, firsts)
-    widths = np.searchsorted(slots, lasts, side="right") - starts
-    rows = np.repeat(np.arange(len(windows)), widths)
-    columns = np.arange(len(rows)) - np.repeat(np.cumsum(widths) - widths - starts, widths)
+    rows, columns = spread(starts, np.searchsorted(slots, lasts, side="right") - starts)
 
     flow = SimpleMinCostFlow()
     slot_nodes, sink = len(windows) + np.arange(len(slots)), len(windows) + len(slots)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from bisect import bisect_left
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import product
 
 from slotstream.schemas.settings import Preferences
 from slotstream.solver.capacity import KINDS
@@ -32,7 +33,7 @@ def suggest(
     windows = _tradable_flights(leeway, airline)
     if not windows:
         return []
-    aim = WeightedDelay(leeway, preferences.values)
+    aim = _aim_of(leeway, airline, preferences)
     best = aim.best_slots(windows)
     gains = {flight: aim.gain({flight: slot}) for flight, slot in best.items() if slot != leeway.slots[flight]}
     ranked = sorted(gains, key=lambda flight: (-gains[flight], best[flight] - leeway.slots[flight]))
@@ -51,12 +52,29 @@ def suggest(
     return sorted(suggestions, key=lambda suggestion: -suggestion.gain)
 
 
+def own_gain(situation: Situation, before: Times, after: Times, airline: str, preferences: Preferences) -> float:
+    """How much better one plan is than another by the airline's own measure."""
+    leeway = Leeway(situation, before, None, ())
+    own = [(at, after[at]) for at in leeway.slots if situation.flights[at].airline == airline]
+    return _aim_of(leeway, airline, preferences).gain({at: slot for at, slot in own if slot is not None})
+
+
+def _aim_of(leeway: Leeway, airline: str, preferences: Preferences) -> Aim:
+    if preferences.policy is None:
+        return WeightedDelay(leeway, preferences.values)
+    from slotstream.solver.trading.own_policy import OwnPolicy  # It needs the full model, which loads slowly.
+
+    return OwnPolicy(leeway, airline, preferences.policy, preferences.values)
+
+
 def _tradable_flights(leeway: Leeway, airline: str) -> dict[int, Window]:
     """The airline's flights that could take the slot of another of them, and those others."""
     flights, slots = leeway.situation.flights, leeway.slots
     windows = {}
     for kind in KINDS:
-        own = sorted((at for at in slots if flights[at].airline == airline and flights[at].kind == kind), key=slots.get)
+        own = sorted(
+            (at for at in slots if flights[at].airline == airline and flights[at].kind == kind), key=slots.__getitem__
+        )
         minutes = [slots[flight] for flight in own]
         first_wanted = len(own)
         for place in reversed(range(len(own))):
@@ -82,10 +100,14 @@ def _pairs(leeway: Leeway, aim: Aim, ranked: Mapping[int, Window]) -> Iterator[t
 
 
 def _widest_bid(leeway: Leeway, aim: Aim, preferences: Preferences, up: int, down: int) -> Bid:
-    """Windows about the two swapped slots, as wide as the airline likes unless their worst ends would lose it the gain."""
+    """Windows about the swapped slots, as wide as the airline likes unless their worst ends would undo the gain."""
     sooner, later = leeway.slots[down], leeway.slots[up]
     up_width, down_width = min(preferences.up_window_minutes, later - sooner - 1), preferences.down_window_minutes
-    while aim.gain({up: sooner + up_width, down: later + down_width}) <= _LEAST_GAIN:
+    while True:
+        ups, downs = (sooner - up_width, sooner + up_width), (later - down_width, later + down_width)
+        if all(aim.gain({up: one, down: other}) > _LEAST_GAIN for one, other in product(ups, downs)):
+            break
         up_width, down_width = up_width // 2, down_width // 2
-    airline = leeway.situation.flights[up].airline
-    return Bid(airline, Span(up, None, sooner + up_width), Span(down, None, later + down_width))
+    # Where sooner cannot hurt, an open start lets the offer clear in more ways.
+    spans = [Span(at, None if aim.sooner_is_safe else first, last) for at, (first, last) in ((up, ups), (down, downs))]
+    return Bid(leeway.situation.flights[up].airline, *spans)

@@ -1,0 +1,170 @@
+"""What `solve`, `compare`, `study` and `trade` share: their arguments, and how they hand over results."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Callable, Iterable
+from datetime import UTC, tzinfo
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from slotstream.schemas.errors import InputError, shorten, suggest_name
+from slotstream.services.cli.console import err, out, wants_table
+
+if TYPE_CHECKING:
+    from pydantic import BaseModel
+    from rich.console import RenderableType
+
+    from slotstream.schemas.policy import MeasureName, Policy
+    from slotstream.schemas.problem import Problem
+    from slotstream.schemas.schedule import Schedule
+    from slotstream.services.reports.report import Report
+
+RELAXED_STATUS = 3
+SCHEDULE_SUFFIXES = (".json", ".csv", ".xlsx")
+_MOST_VIOLATIONS = 10
+_MOST_SECONDS = 24 * 3600
+
+
+class Method(StrEnum):
+    OPTIMIZE = "optimize"
+    RBS = "rbs"
+    COMPRESSION = "compression"
+
+
+class Format(StrEnum):
+    TABLE = "table"
+    JSON = "json"
+
+
+def _some_seconds(seconds: float) -> float:
+    if not 0 < seconds <= _MOST_SECONDS:
+        raise InputError(f"--seconds: {seconds:g} is no time limit. Give a number above 0, up to {_MOST_SECONDS}.")
+    return seconds
+
+
+ProblemFile = Annotated[
+    Path, typer.Argument(metavar="PROBLEM", help="A problem in JSON, or flights in a spreadsheet. - is standard input.")
+]
+Seconds = Annotated[
+    float, typer.Option("--seconds", metavar="N", callback=_some_seconds, help="The time limit of one solve.")
+]
+FormatChoice = Annotated[
+    Format | None, typer.Option("--format", help="What to print; by default a table on a terminal, or else JSON.")
+]
+ScheduleFile = Annotated[
+    Path | None, typer.Option("--out", "-o", metavar="FILE", help="Also save the schedule as .json, .csv or .xlsx.")
+]
+
+
+def policy_from(source: str) -> Policy:
+    """The policy in a file, or the ready-made one of that name."""
+    from slotstream.schemas.policy import Policy
+    from slotstream.services.files import read_model
+    from slotstream.solver import named_policy
+
+    path = Path(source)
+    is_file = (
+        source == "-" or path.is_file() or (not source.startswith("airline:") and (path.suffix or path.parent.name))
+    )
+    return read_model(path, Policy) if is_file else named_policy(source)
+
+
+def measure_from(name: str, option: str) -> MeasureName:
+    """The measure of that name."""
+    from slotstream.solver.measures import MEASURES
+
+    for measure in MEASURES:
+        if measure == name:
+            return measure
+    raise InputError(f"{option}: unknown measure {shorten(name)}. {suggest_name(name, MEASURES)}")
+
+
+def policy_minimizing(name: str) -> Policy:
+    """The policy that has this measure as its one aim."""
+    from slotstream.schemas.policy import Policy, Stage, Term
+
+    return Policy(stages=[Stage(minimize=[Term(measure=measure_from(name, "--minimize"))])])
+
+
+def check_destination(path: Path | None, suffixes: tuple[str, ...], inputs: Iterable[Path]) -> None:
+    """Refuse, before any work is done, a file that could not be written or that would replace an input."""
+    if path is None:
+        return
+    if path.suffix.lower() not in suffixes:
+        raise InputError(
+            f"--out: the name {shorten(str(path))} does not tell the format. End it in {', '.join(suffixes)}."
+        )
+    if not path.parent.is_dir():
+        raise InputError(f"--out: there is no folder {shorten(str(path.parent))}. Create it, or choose another.")
+    if path.exists() and any(each.exists() and path.samefile(each) for each in inputs):
+        raise InputError(f"--out: {shorten(str(path))} is an input, and would be lost. Choose another name.")
+
+
+def local_zone(airport: str, timezone: str | None) -> tzinfo:
+    """The zone that tables and pages show."""
+    from slotstream.services.importers.options import zone_for
+
+    return zone_for(airport, timezone) or UTC
+
+
+def show(result: BaseModel, tables: Callable[[], Iterable[RenderableType]], chosen: Format | None) -> None:
+    """Print the result to standard output."""
+    if chosen is Format.TABLE or (chosen is None and wants_table()):
+        for table in tables():
+            out.print(table)
+    else:
+        sys.stdout.buffer.write(result.model_dump_json().encode() + b"\n")
+        sys.stdout.flush()
+
+
+def tell(words: str) -> None:
+    """Print to standard error a line that may hold users' text."""
+    from slotstream.services.reports.wording import printable
+
+    err.print(printable(words))
+
+
+def save_schedule(path: Path, problem: Problem, schedule: Schedule, timezone: str | None) -> None:
+    """Write a schedule in the format that the file's name tells."""
+    if path.suffix.lower() == ".json":
+        path.write_bytes(schedule.model_dump_json(indent=1).encode() + b"\n")
+    else:
+        from slotstream.services.importers.export import write_schedule
+
+        write_schedule(path, problem, schedule, timezone)
+    tell(f"Wrote {path}")
+
+
+def end_with(schedule: Schedule) -> None:
+    """Tell a schedule's warnings and broken rules, and exit with the status that it calls for."""
+    for warning in schedule.warnings:
+        tell(f"warning: {warning}")
+    for violation in schedule.violations[:_MOST_VIOLATIONS]:
+        tell(f"relaxed: {violation.message}")
+    if (more := len(schedule.violations) - _MOST_VIOLATIONS) > 0:
+        tell(f"relaxed: {more} more rules gave way. The JSON lists them all under `violations`.")
+    if schedule.status == "relaxed":
+        raise typer.Exit(RELAXED_STATUS)
+
+
+def hand_over(report: Report, paths: Iterable[Path], timezone: str | None, chosen: Format | None) -> None:
+    """Save a report as HTML or JSON under each of these names, then print it and its notes."""
+    from slotstream.services.reports.tables import report_tables
+    from slotstream.services.reports.wording import notes
+
+    written = []
+    for path in paths:
+        if path.suffix.lower() == ".json":
+            path.write_bytes(report.model_dump_json(indent=1).encode() + b"\n")
+        else:
+            from slotstream.services.reports.page import page_of
+
+            path.write_bytes(page_of(report, local_zone(report.airport, timezone)).encode())
+        written.append(f"Wrote {path}")
+    show(report, lambda: report_tables(report), chosen)
+    for line in [*dict.fromkeys(f"note: {note}" for case in report.cases for note in notes(case.runs)), *written]:
+        tell(line)

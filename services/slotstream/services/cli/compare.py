@@ -1,0 +1,71 @@
+"""`slotstream compare`."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from slotstream.schemas.errors import InputError, shorten
+from slotstream.services.cli import analysis
+from slotstream.services.cli.analysis import FormatChoice, ProblemFile, Seconds
+from slotstream.services.cli.console import progress_bar
+from slotstream.services.cli.import_options import read_problem, with_sheet_options
+from slotstream.services.importers.options import ImportOptions
+
+commands = typer.Typer()
+
+
+@commands.command()
+@with_sheet_options
+def compare(
+    path: ProblemFile,
+    options: ImportOptions,
+    policy: Annotated[
+        list[str] | None,
+        typer.Option(metavar="FILE|NAME", help="A policy to compare; repeat it. By default the ready-made ones."),
+    ] = None,
+    minimize: Annotated[
+        list[str] | None, typer.Option(metavar="MEASURE", help="One measure to minimise, as a policy; repeat it.")
+    ] = None,
+    front: Annotated[
+        str | None,
+        typer.Option(
+            metavar="MEASURE,MEASURE", help="Trace this Pareto front. A page has average_delay,delay_deviation."
+        ),
+    ] = None,
+    points: Annotated[int, typer.Option(min=2, max=100, metavar="N", help="How many points of the front.")] = 5,
+    seconds: Seconds = 10,
+    out: Annotated[
+        Path | None,
+        typer.Option("--out", "--html", "-o", metavar="FILE", help="Also save the report as .html or .json."),
+    ] = None,
+    output_format: FormatChoice = None,
+) -> None:
+    """Set policies, the baselines and the realised day side by side."""
+    from slotstream.services.reports import comparison
+    from slotstream.services.reports.wording import printable
+
+    analysis.check_destination(out, (".html", ".htm", ".json"), [path, *map(Path, policy or ())])
+    names = ("average_delay,delay_deviation" if front is None else front).replace(" ", "").split(",")
+    if len(names) != 2 or names[0] == names[1]:
+        raise InputError(
+            f"--front: {shorten(front)} is not two different measures. Write it like total_delay,max_delay."
+        )
+    across, up = (analysis.measure_from(name, "--front") for name in names)
+    policies = {source: analysis.policy_from(source) for source in policy or ()}
+    policies |= {name: analysis.policy_minimizing(name) for name in minimize or ()}
+    problem = read_problem(path, options)
+    traced = front is not None or (out is not None and out.suffix.lower() != ".json")
+    with progress_bar() as progress:
+        task = progress.add_task("Comparing", completed=-1)
+        report = comparison.compare(
+            problem,
+            policies or comparison.usual_policies(problem),
+            (across, up),
+            points if traced else 0,
+            seconds,
+            lambda name, total: progress.update(task, description=printable(name), total=total, advance=1),
+        )
+    analysis.hand_over(report, [out] if out else [], options.timezone, output_format)

@@ -1,0 +1,1 @@
+"""Comparisons, the study and trades: what is run, and how it is shown."""

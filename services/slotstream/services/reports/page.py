@@ -1,0 +1,93 @@
+"""A report as one HTML file that needs no network."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from datetime import tzinfo
+from html import escape
+from importlib.resources import files
+from itertools import groupby
+from string import Template
+
+import plotly.graph_objects as go
+from plotly.offline import get_plotlyjs
+
+from slotstream.services.reports.charts import airline_chart, front_chart, traffic_chart
+from slotstream.services.reports.report import Case, Report, Run
+from slotstream.services.reports.wording import figure, label, notes, unit, verdict
+
+
+def page_of(report: Report, zone: tzinfo) -> str:
+    """The page, with times in this zone."""
+    day = [f"{report.start.astimezone(zone):%d %B %Y}".lstrip("0")] if report.start else []
+    facts = [*day, f"{sum(report.flights.values()):,} flights", f"{len(report.flights)} airlines"]
+    tabs = "".join(f"<button>{escape(case.name)}</button>" for case in report.cases)
+    return Template(files(__package__).joinpath("page.html").read_text(encoding="utf-8")).substitute(
+        title=escape(f"{report.airport}: {'rescheduling study' if report.kind == 'study' else 'schedules compared'}"),
+        facts=" · ".join(facts),
+        tabs=tabs if len(report.cases) > 1 else "",
+        cases="".join(f"<article>{''.join(_sections(report, case, zone))}</article>" for case in report.cases),
+        plotly=get_plotlyjs(),
+    )
+
+
+def _sections(report: Report, case: Case, zone: tzinfo) -> Iterator[str]:
+    across, up = map(label, report.front)
+    yield _section(
+        "Trade-off",
+        f"{across.capitalize()} against {up}. Lower and further left is better.",
+        _chart(front_chart(report, case)),
+    )
+    yield _section("Delay per airline", "The largest airlines come first.", _chart(airline_chart(report, case)))
+    yield _section(
+        "Runs",
+        "The best figure among the plans is marked. A run is beaten by one that is no worse in any column.",
+        _table(report, case) + "".join(f'<p class="note">{escape(note)}</p>' for note in notes(case.runs)),
+        "wide",
+    )
+    if case.traffic:
+        yield _section(
+            "Demand against capacity",
+            f"Flights in each {case.traffic.period_minutes} minutes, in {zone} time. Demand is the flights that fall "
+            "due and are ready. Click a name in the legend to show or hide its run.",
+            _chart(traffic_chart(case, case.traffic, zone)),
+            "wide",
+        )
+
+
+def _section(title: str, lead: str, body: str, width: str = "half") -> str:
+    return f'<section class="{width}"><h2>{title}</h2><p class="lead">{escape(lead)}</p>{body}</section>'
+
+
+def _chart(chart: go.Figure) -> str:
+    return f'<div class="chart" data-figure="{escape(chart.to_json())}"></div>'
+
+
+def _table(report: Report, case: Case) -> str:
+    best = case.best(report.measures)
+    headings = "".join(
+        f'<th class="figure">{label(each).capitalize()}<small>{unit(each)}</small></th>' for each in best
+    )
+
+    def row(run: Run) -> str:
+        figures = "".join(
+            f'<td class="figure">{f"<mark>{text}</mark>" if run.is_plan and text == figure(each, least) else text}</td>'
+            for each, least in best.items()
+            for text in [figure(each, run.measures[each])]
+        )
+        seconds = f"{run.seconds:.1f}" if run.method == "optimize" else ""
+        return (
+            f'<tr><th scope="row">{escape(run.name)}</th><td class="quiet">{escape(run.about)}</td>{figures}'
+            f'<td class="figure quiet">{seconds}</td><td>{verdict(run)}</td>'
+            f'<td class="quiet">{escape(run.dominated_by or "")}</td></tr>'
+        )
+
+    groups = "".join(
+        f'<tbody><tr class="group"><th colspan="{len(best) + 5}">{name}</th></tr>{"".join(map(row, runs))}</tbody>'
+        for name, runs in groupby(case.runs, key=lambda run: run.group)
+    )
+    return (
+        f'<div class="scroll"><table><thead><tr><th>Run</th><th>Aim</th>{headings}'
+        '<th class="figure">Time<small>s</small></th><th>Proof</th><th>Beaten by</th>'
+        f"</tr></thead>{groups}</table></div>"
+    )

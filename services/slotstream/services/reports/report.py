@@ -1,0 +1,156 @@
+"""Several schedules of one day side by side. Tables, JSON and the HTML page all show this one model."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+from typing import Literal, NamedTuple
+
+from slotstream.schemas.base import Model, Time
+from slotstream.schemas.policy import MeasureName, Policy
+from slotstream.schemas.problem import Problem
+from slotstream.schemas.schedule import Schedule, StageResult, Status, Violation
+from slotstream.services.reports.traffic import Traffic, traffic_of
+from slotstream.solver import evaluate, solve
+
+Method = Literal["optimize", "rbs", "compression", "realised"]
+Front = tuple[MeasureName, MeasureName]
+PAPER_MEASURES: tuple[MeasureName, ...] = ("average_delay", "max_delay", "delay_deviation")
+_SAME = 1e-9
+
+
+class Trial(NamedTuple):
+    """One way to get a schedule."""
+
+    name: str
+    group: str
+    about: str
+    policy: Policy
+    method: Method = "optimize"
+    featured: bool = True
+    """Whether the charts that have room for only a few runs show this one."""
+
+    def run(self, problem: Problem, seconds: float) -> Schedule:
+        """The schedule that it gives for the problem."""
+        if self.method == "realised":
+            return evaluate(problem, {flight.id: flight.actual for flight in problem.flights}, self.policy)
+        return solve(problem, self.policy, method=self.method, seconds=seconds)
+
+
+class Run(Model):
+    """A schedule's figures, without its flights."""
+
+    name: str
+    group: str
+    about: str
+    method: Method
+    featured: bool
+    status: Status
+    seconds: float
+    measures: dict[str, float]
+    airlines: dict[str, dict[str, float]]
+    stages: list[StageResult]
+    dominated_by: str | None
+    """A run that is no worse in any of the report's `measures`, and better in one."""
+    violations: list[Violation]
+    warnings: list[str]
+
+    @property
+    def is_plan(self) -> bool:
+        """Whether an airport could fly it: it keeps every rule, and it is not a record of the past."""
+        return self.status != "relaxed" and self.method != "realised"
+
+
+class Case(Model):
+    """The runs on one problem."""
+
+    name: str
+    runs: list[Run]
+    traffic: Traffic | None
+
+    def best(self, measures: Sequence[MeasureName]) -> dict[MeasureName, float]:
+        """The least value of each measure among the plans."""
+        return {each: min((run.measures[each] for run in self.runs if run.is_plan), default=0) for each in measures}
+
+
+class Report(Model):
+    """A comparison has one case; the study has one for each share of unavoidable delay."""
+
+    version: int = 1
+    kind: Literal["comparison", "study"]
+    airport: str
+    start: Time | None
+    flights: dict[str, int]
+    """Each airline's number of flights, largest first."""
+    measures: list[MeasureName]
+    """The measures that tables show and that dominance is judged by."""
+    front: Front
+    cases: list[Case]
+
+
+def case_of(
+    name: str, problem: Problem, results: Sequence[tuple[Trial, Schedule]], measures: Sequence[MeasureName]
+) -> Case:
+    """The figures of these schedules of one problem."""
+    runs = [
+        Run(
+            name=trial.name,
+            group=trial.group,
+            about=trial.about,
+            method=trial.method,
+            featured=trial.featured,
+            dominated_by=None,
+            **schedule.model_dump(include=set(Run.model_fields)),
+        )
+        for trial, schedule in results
+    ]
+    # A run's dominator is then itself undominated, as nothing that comes later in this order can beat it.
+    rivals = sorted((run for run in runs if run.is_plan), key=lambda run: [run.measures[each] for each in measures])
+    judged = [
+        run.model_copy(update={"dominated_by": next((r.name for r in rivals if dominates(r, run, measures)), None)})
+        for run in runs
+    ]
+    shown = {trial.name: schedule for trial, schedule in results if trial.featured}
+    return Case(name=name, runs=judged, traffic=traffic_of(problem, shown))
+
+
+def dominates(one: Run, other: Run, measures: Sequence[MeasureName]) -> bool:
+    """Whether `one` is no worse in any of the measures, and better in at least one."""
+    leads = [other.measures[each] - one.measures[each] for each in measures]
+    return min(leads) >= -_SAME and max(leads) > _SAME
+
+
+def flights_by_airline(problem: Problem) -> dict[str, int]:
+    """Each airline's number of flights: largest first, then by name."""
+    counts = Counter(flight.airline for flight in problem.flights)
+    return dict(sorted(counts.items(), key=lambda item: (-item[1], item[0])))
+
+
+def report_of(
+    kind: Literal["comparison", "study"],
+    problem: Problem,
+    cases: list[Case],
+    measures: Sequence[MeasureName],
+    front: Front,
+) -> Report:
+    """The cases, under a heading that describes the day."""
+    return Report(
+        kind=kind,
+        airport=problem.airport,
+        start=min((flight.scheduled for flight in problem.flights), default=None),
+        flights=flights_by_airline(problem),
+        measures=list(measures),
+        front=front,
+        cases=cases,
+    )
+
+
+def baselines(problem: Problem, policy: Policy) -> list[Trial]:
+    """What an optimised schedule is held against. The policy only sets how the measures are taken."""
+    trials = [
+        Trial("rbs", "Baselines", "ration-by-schedule", policy, "rbs"),
+        Trial("compression", "Baselines", "freed slots go to their owner", policy, "compression", featured=False),
+    ]
+    if any(flight.actual for flight in problem.flights):
+        trials.insert(0, Trial("realised", "Baselines", "what really happened", policy, "realised"))
+    return trials

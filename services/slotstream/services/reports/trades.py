@@ -1,0 +1,143 @@
+"""Suggestion and clearing run offline on one problem, with each airline's gain."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+from slotstream.schemas.base import Model, time_of
+from slotstream.schemas.errors import InputError, shorten, suggest_name
+from slotstream.schemas.offers import Offer, Window
+from slotstream.schemas.problem import Problem
+from slotstream.schemas.schedule import Schedule
+from slotstream.schemas.settings import Preferences
+from slotstream.services.reports.traffic import times_of
+from slotstream.solver import evaluate
+from slotstream.solver.policies import require_known_names
+from slotstream.solver.rationing import ration_by_schedule
+from slotstream.solver.situation import Situation, Times, situation_of
+from slotstream.solver.trading.clearing import clear
+from slotstream.solver.trading.suggestions import own_gain, suggest
+from slotstream.solver.trading.terms import Span
+
+
+class Proposal(Offer):
+    """A suggestion that was offered."""
+
+    expected_gain: float
+    accepted: bool
+
+
+class Gain(Model):
+    """What trading did for one airline, or for all."""
+
+    offers: int
+    accepted: int
+    gain: float | None
+    """By the airline's own measure. Null for all airlines together, whose measures may differ."""
+    queue_minutes: int
+    """The passenger-minutes that the starting plan adds to what the day would cost with no limit on capacity."""
+    saved_minutes: int
+    """The passenger-minutes saved."""
+    saved_share: float | None
+
+
+class TradeReport(Schedule):
+    """The schedule after trading, and how it came about."""
+
+    version: int = 1
+    start: str
+    """The method that made the starting plan."""
+    gains: dict[str, Gain]
+    total: Gain
+    offers: list[Proposal]
+
+
+def require_known_wishes(problem: Problem, preferences: Mapping[str, Preferences]) -> None:
+    """Refuse preferences that name an airline or a flight that is not there, or is not the airline's own."""
+    situation = situation_of(problem)
+    for airline, wishes in preferences.items():
+        own = [flight.id for flight in problem.flights if flight.airline == airline]
+        if not own:
+            remedy = suggest_name(airline, {flight.airline for flight in problem.flights})
+            raise InputError(f"--preferences: no flight belongs to {shorten(airline)}. {remedy}")
+        if unknown := sorted(wishes.values.keys() - own):
+            raise InputError(
+                f"values: {shorten(airline)} has no flight {shorten(unknown[0])}. Correct the id, or remove it."
+            )
+        if wishes.policy:
+            require_known_names(wishes.policy, situation)
+
+
+def trade(
+    problem: Problem, plan: Schedule, start: str, preferences: Mapping[str, Preferences], rounds: int
+) -> TradeReport:
+    """In each round every airline offers all that is suggested to it. Earlier rounds' deals keep holding."""
+    situation = situation_of(problem)
+    wishes = {
+        each: preferences.get(each, Preferences()) for each in sorted({flight.airline for flight in problem.flights})
+    }
+    before = times_of(plan)
+    times, held, offers = before, list[Span](), list[Proposal]()
+    for _ in range(rounds):
+        suggestions = [each for code in wishes for each in suggest(situation, times, code, wishes[code], held=held)]
+        times, accepted = clear(situation, times, [each.bid for each in suggestions], held=held)
+        held += [span for number in accepted for span in (suggestions[number].bid.up, suggestions[number].bid.down)]
+        for number, ((airline, up, down), gain) in enumerate(suggestions):
+            offers.append(
+                Proposal.model_construct(  # A problem's airlines may have any name, unlike those on Kafka topics.
+                    offer=str(len(offers) + 1),
+                    airline=airline,
+                    up=_window_of(situation, up),
+                    down=_window_of(situation, down),
+                    expected_gain=gain,
+                    accepted=number in accepted,
+                )
+            )
+        if not accepted:
+            break
+
+    unqueued = ration_by_schedule(replace(situation, rules=[]))
+
+    def gain_of(airline: str | None) -> Gain:
+        own = [offer for offer in offers if airline in (None, offer.airline)]
+        queued, saved = (_passenger_minutes_saved(situation, before, after, airline) for after in (unqueued, times))
+        return Gain(
+            offers=len(own),
+            accepted=sum(offer.accepted for offer in own),
+            gain=None if airline is None else own_gain(situation, before, times, airline, wishes[airline]),
+            queue_minutes=queued,
+            saved_minutes=saved,
+            saved_share=saved / queued if queued > 0 else None,
+        )
+
+    return TradeReport(
+        **dict(_schedule_after(problem, times, {span.flight for span in held})),
+        start=start,
+        gains={airline: gain_of(airline) for airline in wishes},
+        total=gain_of(None),
+        offers=offers,
+    )
+
+
+def _window_of(situation: Situation, span: Span) -> Window:
+    not_before = None if span.not_before is None else time_of(span.not_before)
+    return Window(flight=situation.flights[span.flight].id, not_before=not_before, not_after=time_of(span.not_after))
+
+
+def _passenger_minutes_saved(situation: Situation, before: Times, after: Times, airline: str | None) -> int:
+    return sum(
+        flight.passengers * (max(was, flight.scheduled) - max(now, flight.scheduled))
+        for flight, was, now in zip(situation.flights, before, after, strict=True)
+        if was is not None and now is not None and airline in (None, flight.airline)
+    )
+
+
+def _schedule_after(problem: Problem, times: Times, traded: set[int]) -> Schedule:
+    moments = {each.id: None if at is None else time_of(at) for each, at in zip(problem.flights, times, strict=True)}
+    schedule = evaluate(problem, moments)
+    assignments = [
+        row.model_copy(update={"reason": "trade", "because_of": None}) if at in traded else row
+        for at, row in enumerate(schedule.assignments)
+    ]
+    return schedule.model_copy(update={"assignments": assignments})
