@@ -53,7 +53,7 @@ def row_of(state: State, listing: Listing, flight: FlightRecord, airline: str | 
     return FlightRow(
         **vars(change),
         **naming(flight.id, listing),
-        revision=moved.revision if moved else None,
+        revisions=[move.revision for move in flight.history],
         changed_at=moved.at if moved else None,
     )
 

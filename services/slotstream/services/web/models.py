@@ -89,9 +89,10 @@ class FlightRow(Row):
     because_of: str | None
     was: datetime | None
     """The time published before this one."""
-    revision: int | None
-    """The revision that last moved it; null while it has its first slot."""
     changed_at: datetime | None
+    """When it was last moved; null while it has its first slot."""
+    revisions: list[int]
+    """The recent revisions that list it, oldest first."""
 
 
 class Published(Model):

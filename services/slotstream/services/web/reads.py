@@ -14,6 +14,7 @@ from slotstream.schemas.errors import shorten
 from slotstream.schemas.policy import Policy
 from slotstream.services.web import screens
 from slotstream.services.web.access import PUBLIC, Holder
+from slotstream.services.web.export import schedule_csv
 from slotstream.services.web.flights import story_of
 from slotstream.services.web.mirror import Snapshot
 from slotstream.services.web.models import AirlineView, AuthorityView, Board, CurrentSchedule, FlightStory, Identity
@@ -22,6 +23,12 @@ from slotstream.services.web.streams import EventStream, View, open_stream
 from slotstream.solver import named_policy
 
 router = APIRouter(prefix="/api", tags=["read"], responses=REFUSALS)
+
+
+class CsvFile(Response):
+    """A table to download."""
+
+    media_type = "text/csv"
 
 
 async def _view(holder: Holder, snapshot: Snapshot) -> View:
@@ -67,6 +74,14 @@ async def schedule(code: str, holder: Reader, service: TheService) -> Response:
     """The current revision and its assignments. An airline gets its own flights."""
     snapshot = await service.snapshot(code)
     return await _answer(snapshot, await snapshot.derive(screens.schedule, holder.airline))
+
+
+@router.get("/airports/{code}/schedule.csv", response_class=CsvFile)
+async def schedule_file(code: str, holder: Reader, service: TheService) -> CsvFile:
+    """The same assignments as a CSV file, in which no text can act as a formula."""
+    snapshot = await service.snapshot(code)
+    disposition = f'attachment; filename="{code}-revision-{snapshot.state.head.revision}.csv"'
+    return CsvFile(await snapshot.derive(schedule_csv, holder.airline), headers={"Content-Disposition": disposition})
 
 
 @router.get("/airports/{code}/view", response_model=AuthorityView | AirlineView)

@@ -1,0 +1,84 @@
+// The authority's screen: the whole airport at a glance.
+
+import { demandChart } from "./chart.js";
+import { empty, fill, h, meter, panel, scroller, table } from "./dom.js";
+import { figuresOf } from "./figures.js";
+import { flightTable } from "./flight-table.js";
+import { clock, count, signed } from "./time.js";
+import { triggerOf } from "./words.js";
+
+const SHOWN_FAULTS = 3;
+
+/** The rules that gave way, and the solver's warnings. */
+export function faultsOf({ violations, warnings }) {
+  const lines = [
+    ...violations.map(({ message }) => h("p", h("strong", "A rule gave way. "), message)),
+    ...warnings.map((message) => h("p", h("strong", "Warning. "), message)),
+  ];
+  return [lines.slice(0, SHOWN_FAULTS), lines.length > SHOWN_FAULTS && h("p", `And ${lines.length - SHOWN_FAULTS} more.`)];
+}
+
+function airlinesOf({ airlines }) {
+  const ranked = Object.entries(airlines).sort(([, one], [, other]) => other.average_delay - one.average_delay);
+  if (!ranked.length) return empty("No flights yet.");
+  const worst = Math.max(1, ranked[0][1].average_delay);
+  const row = ([code, tally]) =>
+    h(
+      "tr",
+      { "data-key": code },
+      h("th", { scope: "row" }, code),
+      h("td.gauge", h("div", h("strong", tally.average_delay.toFixed(1)), meter(tally.average_delay / worst))),
+      h("td.number", count(tally.max_delay)),
+      h("td.number", count(tally.flights)),
+    );
+  return table(["Airline", "Average", "Longest#", "Flights#"], ranked.map(row));
+}
+
+function revisionsOf({ revisions }, flights) {
+  if (!revisions.length) return empty("No revision yet.");
+  const row = (each, index) => {
+    const added = each.total_delay - (revisions[index + 1]?.total_delay ?? (each.revision > 1 ? each.total_delay : 0));
+    return h(
+      "tr",
+      { "data-key": each.revision },
+      h("td", h("button.name", { title: "List its flights", onclick: () => flights.find(`#${each.revision}`) }, `#${each.revision}`)),
+      h("td", clock(each.time)),
+      h("td", triggerOf(each.trigger), each.status === "relaxed" && h("span.worse", { title: "A rule gave way" }, " ⚠")),
+      h("td.number", count(each.changes)),
+      h("td.number", added ? signed(added) : h("span.muted", "–")),
+    );
+  };
+  return table(["Rev.", "At", "Trigger", "Flights#", "Delay#"], revisions.map(row));
+}
+
+export function authorityScreen(airport) {
+  const [figures, faults, airlines, revisions] = [h("dl.figures"), h("div.faults"), scroller(), scroller()];
+  const [chart, flights] = [demandChart(), flightTable(airport)];
+  const element = h(
+    "div.screen.authority",
+    figures,
+    faults,
+    h(
+      "div.panels",
+      h("div.stack", chart.element, flights.element),
+      h(
+        "div.stack",
+        panel("airlines", "Delay by airline", h("span.muted", "minutes"), airlines),
+        panel("revisions", "Revisions", h("span.muted", "newest first"), revisions),
+      ),
+    ),
+  );
+  return {
+    element,
+    leave: chart.leave,
+    update(view) {
+      element.dataset.revision = view.revision;
+      fill(figures, figuresOf(view.tally));
+      fill(faults, faultsOf(view));
+      fill(airlines, airlinesOf(view));
+      fill(revisions, revisionsOf(view, flights));
+      flights.update(view);
+      chart.update(view.demand);
+    },
+  };
+}

@@ -1,0 +1,59 @@
+// The passenger board: arrivals and departures, in the order of the timetable.
+
+import { choice, empty, fill, h } from "./dom.js";
+import { clock, minuteOf, minutesBetween, now } from "./time.js";
+
+const PAGE_ROWS = 40;
+const LINGER_MINUTES = 10;
+const DELAYED_MINUTES = 5;
+
+function statusOf({ kind, scheduled, time, reason }) {
+  if (reason === "cancelled") return ["bad", "Cancelled"];
+  if (!time) return ["warn", "Delayed"];
+  if (reason === "operated" || minuteOf(time) < now()) return ["over", kind === "arrival" ? "Arrived" : "Departed"];
+  if (minutesBetween(scheduled, time) >= DELAYED_MINUTES) return ["warn", "Delayed"];
+  return ["good", time === scheduled ? "On time" : "Expected"];
+}
+
+function lineOf(row) {
+  const [level, status] = statusOf(row);
+  const place = row.city ?? row.other_airport;
+  return h(
+    `li.${level}`,
+    { "data-key": row.flight },
+    h("span.when", clock(row.scheduled)),
+    h("strong.where", place ?? row.number),
+    h(`span.badge.${level}`, status, row.time && row.time !== row.scheduled && [" ", h("strong", clock(row.time))]),
+    h("span.more", place ? row.number : row.airline, level === "warn" && ` · ${row.text}`),
+  );
+}
+
+export function boardScreen() {
+  let view, shownRows = PAGE_ROWS;
+  const restart = () => ((shownRows = PAGE_ROWS), draw());
+  const kind = choice("Direction", { departure: "Departures", arrival: "Arrivals" }, restart);
+  const search = h("input", { type: "search", placeholder: "Flight or city", "aria-label": "Flight or city", oninput: restart });
+  const [lines, foot] = [h("ul.lines"), h("div.foot")];
+  const element = h("div.screen.board", h("div.tools", kind, search), h("div.panel", lines, foot));
+
+  function draw() {
+    const squeeze = (text) => text.toLowerCase().replace(/\s/g, "");
+    const typed = squeeze(search.value);
+    const isCurrent = (row) => row.reason === "no_capacity" || minuteOf(row.time ?? row.scheduled) >= now() - LINGER_MINUTES;
+    const matches = (row) => squeeze(`${row.number}|${row.other_airport ?? ""}|${row.city ?? ""}`).includes(typed);
+    const rows = [...view.flights.values()].filter((row) => row.kind === kind.value && (typed ? matches(row) : isCurrent(row)));
+    rows.sort((one, other) => minutesBetween(other.scheduled, one.scheduled) || (one.flight < other.flight ? -1 : 1));
+    fill(lines, rows.slice(0, shownRows).map(lineOf));
+    const more = rows.length > shownRows && h("button", { onclick: () => ((shownRows += 2 * PAGE_ROWS), draw()) }, "Later flights");
+    fill(foot, rows.length ? more : empty(typed ? `No ${kind.value} matches.` : `No more ${kind.value}s are planned for now.`));
+  }
+
+  return {
+    element,
+    update(next) {
+      view = next;
+      element.dataset.revision = view.revision;
+      draw();
+    },
+  };
+}

@@ -1,0 +1,43 @@
+// The headline figures.
+
+import { h } from "./dom.js";
+import { count, signed } from "./time.js";
+
+const share = (part, whole) => `${whole ? Math.round((100 * part) / whole) : 0}% of flights`;
+
+const FIGURES = [
+  { name: "to_come", label: "Still to come", note: (tally) => `of ${count(tally.flights)} flights` },
+  { name: "average_delay", label: "Average delay", unit: "min", note: (tally) => `${count(tally.total_delay)} min in all` },
+  { name: "late", label: "Late by 15+ min", note: (tally) => share(tally.late, tally.flights) },
+  { name: "max_delay", label: "Longest delay", unit: "min" },
+  { name: "missed_connections", label: "Missed connections" },
+  { name: "cancelled", label: "Cancelled" },
+];
+const WITHOUT_SLOT = { name: "without_slot", label: "Without a slot" };
+
+const figure = (label, value, unit, note, urgent) =>
+  h(urgent ? "div.urgent" : "div", h("dt", label), h("dd", h("strong", value), unit && h("span.unit", unit), note));
+
+/** The figures of one tally. Flights without a slot are rare and grave, so they take the cancellations' place. */
+export function figuresOf(tally) {
+  const chosen = tally.without_slot ? [...FIGURES.slice(0, -1), WITHOUT_SLOT] : FIGURES;
+  return chosen.map(({ name, label, unit, note }) =>
+    figure(label, count(tally[name]), unit, note && h("small", note(tally)), name === "without_slot"),
+  );
+}
+
+/** A difference where more is worse, told by its arrow and sign as well as its colour. */
+export function difference(amount) {
+  const rounded = Math.round(amount * 10) / 10;
+  if (rounded === 0) return h("span.muted", "same");
+  return h(rounded > 0 ? "span.worse" : "span.better", `${rounded > 0 ? "▲" : "▼"} ${signed(rounded)}`);
+}
+
+/** The figures of a what-if, each beside the current plan's. */
+export function comparedFigures(current, proposed) {
+  const chosen = [{ name: "total_delay", label: "Total delay", unit: "min" }, ...FIGURES.slice(1, 5), WITHOUT_SLOT];
+  return chosen.map(({ name, label, unit }) => {
+    const note = h("small", difference(proposed[name] - current[name]), `now ${count(current[name])}`);
+    return figure(label, count(proposed[name]), unit, note);
+  });
+}

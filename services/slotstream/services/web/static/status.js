@@ -1,0 +1,45 @@
+// The clock, and whether what is on the screen can be trusted.
+
+import { fill, h } from "./dom.js";
+import { clock, clockAt, dayAt, minuteOf, now, zoneName } from "./time.js";
+
+const QUIET_FEED_MINUTES = 30;
+const STILL_CLOCK_MS = 60_000;
+
+let lastPulse = { now: null, since: 0 };
+
+function show(level, label, ...alarm) {
+  const link = document.getElementById("link");
+  document.body.dataset.link = level;
+  fill(link, label);
+  fill(document.getElementById("alarm"), alarm.length > 0 && h("p", alarm));
+}
+
+export const showConnecting = () => show("connecting", "Connecting");
+
+export function showLost(view) {
+  const age = view && ` This is the plan as it was at ${clockAt(now())}, and it may be out of date.`;
+  show("lost", "Offline", h("strong", "Connection lost."), age, " Trying again…");
+}
+
+export function showLive(view, pulse) {
+  if (pulse.now !== lastPulse.now) lastPulse = { now: pulse.now, since: performance.now() };
+  fill(
+    document.getElementById("clock"),
+    h("span.day", dayAt(now())),
+    h("strong", clockAt(now())),
+    h("span", zoneName()),
+  );
+  const quiet = view.heard_at && view.tally.to_come > 0 && now() - minuteOf(view.heard_at) >= QUIET_FEED_MINUTES;
+  if (pulse.trouble) {
+    show("stale", "Stale", h("strong", "The plan may be out of date."), " ", pulse.trouble);
+  } else if (pulse.clock === "events") {
+    const still = performance.now() - lastPulse.since > STILL_CLOCK_MS;
+    show(still ? "still" : "live", still ? "Event clock stopped" : "Live, event clock");
+  } else if (quiet) {
+    const title = h("strong", "No news of any flight since ", clock(view.heard_at), ".");
+    show("stale", "Feeds quiet", title, " Check the feeds.");
+  } else {
+    show("live", "Live");
+  }
+}

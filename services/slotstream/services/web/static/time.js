@@ -1,0 +1,65 @@
+// The present, and times in the airport's zone or UTC. The browser's own clock and zone are never used.
+
+import { h } from "./dom.js";
+
+const MINUTE_MS = 60_000;
+const DAY_MS = 24 * 60 * MINUTE_MS;
+
+let present = 0;
+let zone, formats, cache;
+
+/** Minutes since the Unix epoch, of an ISO 8601 time. */
+export const minuteOf = (time) => Math.floor(Date.parse(time) / MINUTE_MS);
+export const timeOf = (minute) => new Date(minute * MINUTE_MS).toISOString();
+export const minutesBetween = (from, to) => minuteOf(to) - minuteOf(from);
+export const now = () => present;
+
+export function setNow(time) {
+  present = minuteOf(time);
+}
+
+export function setZone(timeZone) {
+  if (timeZone === zone) return;
+  const format = (locale, options) => new Intl.DateTimeFormat(locale, { timeZone, hourCycle: "h23", ...options });
+  try {
+    formats = {
+      sortable: format("sv-SE", { dateStyle: "short", timeStyle: "short" }),
+      day: format("en-GB", { weekday: "short", day: "numeric", month: "short" }),
+      zone: format("en-US", { timeZoneName: "short" }),
+    };
+  } catch {
+    return setZone("UTC"); // A zone newer than the browser.
+  }
+  [zone, cache] = [timeZone, new Map()];
+}
+
+function dateAndClock(minute) {
+  if (!cache.has(minute)) cache.set(minute, formats.sortable.format(minute * MINUTE_MS).split(" "));
+  return cache.get(minute);
+}
+
+export const clockAt = (minute) => dateAndClock(minute)[1];
+export const dayAt = (minute) => formats.day.format(minute * MINUTE_MS);
+export const zoneName = () =>
+  formats.zone.formatToParts(present * MINUTE_MS).find((part) => part.type === "timeZoneName").value;
+
+/** A time as "14:05", with "+1" or "−1" where it is on another day than the present. */
+export function clock(time) {
+  if (!time) return "–";
+  const minute = minuteOf(time);
+  const days = (Date.parse(dateAndClock(minute)[0]) - Date.parse(dateAndClock(present)[0])) / DAY_MS;
+  return h("time", { datetime: time }, clockAt(minute), days !== 0 && h("sup", { title: dayAt(minute) }, signed(days)));
+}
+
+/** The first minute from `earliest` on at which the clock shows `text`, such as "9:30" or "0930". */
+export function nextAt(text, earliest) {
+  const digits = text.replace(/\D/g, "").padStart(4, "0");
+  for (let minute = earliest; minute < earliest + 49 * 60; minute++) {
+    if (clockAt(minute).replace(":", "") === digits) return minute;
+  }
+  throw new Error(`${text} is not a time of day. Write it like 14:30.`);
+}
+
+export const count = (number) => number.toLocaleString("en-US", { maximumFractionDigits: 1 });
+export const signed = (number) => `${number > 0 ? "+" : number < 0 ? "−" : ""}${count(Math.abs(number))}`;
+export const plural = (number, noun) => `${count(number)} ${noun}${number === 1 ? "" : "s"}`;

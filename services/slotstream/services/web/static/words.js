@@ -1,0 +1,65 @@
+// The planner's codes, in the words of an operations room.
+
+const wording = (words) => (code) => words[code] ?? code.replaceAll("_", " ");
+
+export const reasonOf = wording({
+  scheduled: "On schedule",
+  early: "Moved ahead",
+  earliest: "When ready",
+  aircraft: "Awaits aircraft",
+  passenger: "Awaits passengers",
+  crew: "Awaits crew",
+  capacity: "Runway queue",
+  steady: "Kept steady",
+  trade: "Traded",
+  policy: "Policy",
+  fixed: "Fixed",
+  operated: "Operated",
+  no_capacity: "No slot",
+  cancelled: "Cancelled",
+});
+
+export const explanationOf = wording({
+  scheduled: "It has the slot that it is scheduled for.",
+  early: "It is ready early, and goes ahead of schedule to leave room for others.",
+  earliest: "It goes as soon as it is ready.",
+  aircraft: "It waits for its aircraft to arrive and be turned around.",
+  passenger: "It waits for passengers who connect from an arrival.",
+  crew: "It waits for its crew, who come in on an arrival.",
+  capacity: "It is ready sooner, but the runway has no room for it until then.",
+  steady: "A sooner slot is free, but the gain is not worth changing a published time.",
+  trade: "An accepted trade put it here.",
+  policy: "It could go sooner, but the airport's policy puts other flights first.",
+  fixed: "It has been fixed to this time.",
+  operated: "It has operated, at this time.",
+  no_capacity: "No slot can hold it, as the runway is closed with no end set.",
+  cancelled: "It is cancelled, and has given up its slot.",
+});
+
+export const triggerOf = wording({
+  new_flight: "New flight",
+  cancellation: "Cancellation",
+  capacity: "Capacity change",
+  settings: "Settings change",
+  offer: "Trade offer",
+  request: "On request",
+  flight_slip: "Flight slipped",
+  total_slip: "Slips added up",
+  max_wait: "Waiting news",
+  improvement: "Improvement",
+});
+
+export const kindOf = wording({
+  arrival: "Arrivals",
+  departure: "Departures",
+  total: "All movements",
+  aircraft: "Aircraft",
+  passenger: "Passengers",
+  crew: "Crew",
+});
+
+/** "from ORD" or "to ORD", where the flight's id tells. */
+export function routeOf({ kind, other_airport }) {
+  if (!other_airport) return kind;
+  return `${kind === "arrival" ? "from" : "to"} ${other_airport}`;
+}
