@@ -117,7 +117,7 @@ class FlightRecord:
         return self.fixed if self.operated is None else self.operated
 
     def held_to(self, now: int) -> int | None:
-        """The time that a listed flight cannot leave. A slot in the past counts as used, unless it was ready too late."""
+        """The time that a listed flight is held to. A past slot counts as used, unless it was ready too late."""
         if self.operated is not None or self.fixed is not None:
             return self.pinned
         return self.slot if self.slot is not None and self.slot <= now and self.earliest <= self.slot else None

@@ -1,16 +1,13 @@
-"""Reopens the stretches of the day that news can reach, one kind of flight at a time.
-
-With the other kind held still, a connection is only a price on a slot, so each stretch is an assignment problem.
-"""
+"""Reopens the stretches of the day that news can reach. Each is an assignment of flights to slots."""
 
 from __future__ import annotations
 
 import numpy as np
 
-from slotstream.solver.arrays import Flags, Floats, Ints
+from slotstream.solver.arrays import Flags, Ints
 from slotstream.solver.connections import NEVER
 from slotstream.solver.live.assignment import Options, Supply, assign
-from slotstream.solver.live.draft import Draft
+from slotstream.solver.live.passes import Pass, ranges
 from slotstream.solver.live.prices import HORIZON_MINUTES
 from slotstream.solver.live.supply import supply
 
@@ -19,27 +16,19 @@ MOST_OPTIONS = 300_000
 NOISE = 1e-6
 
 
-def ranges(starts: Ints, counts: Ints) -> tuple[Ints, Ints]:
-    """Several ranges laid end to end: the range that each element is from, and the element."""
-    owner = np.repeat(np.arange(len(counts)), counts)
-    return owner, np.arange(len(owner)) + (starts - np.cumsum(counts) + counts)[owner]
-
-
 class Reopening:
     """One pass over the arrivals or the departures of a draft."""
 
-    def __init__(self, draft: Draft, *, arrivals: bool) -> None:
-        self._draft, self._prices, self._arrivals = draft, draft.prices, arrivals
-        prices, slots = draft.prices, draft.slots
-        self._leading = prices.free & (prices.is_arrival == arrivals)
-        self._floors = prices.floors(slots)
+    def __init__(self, view: Pass) -> None:
+        self._draft, self._prices, self._arrivals, self._cost = view.draft, view.prices, view.arrivals, view.cost
+        prices, slots = view.prices, view.draft.slots
+        self._leading = prices.free & (prices.is_arrival == view.arrivals)
         due = np.minimum(slots, prices.limit)
-        self._firsts = np.maximum(self._floors, np.where(due < NEVER, due - HORIZON_MINUTES // 2, 0))
+        self._firsts = np.maximum(view.floors, np.where(due < NEVER, due - HORIZON_MINUTES // 2, 0))
         lasts = np.maximum(prices.limit, self._firsts) + MARGIN_MINUTES
         self._lasts = np.minimum(lasts, self._firsts + HORIZON_MINUTES)
-        self._hoped = self._hoped_departures() if arrivals else slots.copy()
-        flights = np.flatnonzero(self._leading & (self._floors < NEVER))
-        regret = self._cost(flights, slots[flights]) - prices.cheapest(flights, self._floors[flights])
+        flights = np.flatnonzero(self._leading & (view.floors < NEVER))
+        regret = view.cost(flights, slots[flights]) - prices.cheapest(flights, view.floors[flights])
         self.wanting = flights[regret > NOISE]
         """The flights that would be cheaper in another slot."""
 
@@ -147,41 +136,3 @@ class Reopening:
         np.minimum.at(lasts, arrivals[hurried], slots[arrivals[hurried]])
         np.maximum.at(firsts, departures[~hurried], slots[departures[~hurried]])
         return firsts, lasts
-
-    def _hoped_departures(self) -> Ints:
-        """Where each departure would be if no arrival held it up."""
-        prices, draft = self._prices, self._draft
-        hoped = draft.slots.copy()
-        unsettled = prices.free & ~prices.is_arrival & ((hoped != prices.published) | (hoped > prices.limit))
-        hoped[unsettled] = np.minimum(hoped, prices.rationed)[unsettled]
-        pushed = unsettled & (prices.published >= prices.soonest) & (prices.published < hoped)
-        for index in np.flatnonzero(pushed).tolist():
-            if draft.runway.fits("departure", int(prices.published[index])):
-                hoped[index] = prices.published[index]
-        return hoped
-
-    def _cost(self, flights: Ints, slots: Ints) -> Floats:
-        """The cost of each flight in the slot beside it, with its connections' other ends held still."""
-        prices, current = self._prices, self._draft.slots
-        cost = prices.own(flights, slots)
-
-        row, links = _links_of(prices.departure, flights, len(current))
-        cost += np.bincount(row, prices.of_links(links, current[prices.arrival[links]], slots[row]), len(cost))
-
-        row, links = _links_of(prices.arrival, flights, len(current))
-        departures = prices.departure[links]
-        ready, hoped = prices.ready(links, slots[row]), self._hoped[departures]
-        short = ready > hoped
-        row, links, departures, ready, hoped = (each[short] for each in (row, links, departures, ready, hoped))
-        price = prices.of_links(links, slots[row], hoped)
-        if self._arrivals:  # The departures are still to be mended, so an arrival may push one at the cost of that.
-            pushed = prices.free[departures] & (ready <= prices.hold_until[links])
-            price[pushed] = np.maximum(0, prices.own(departures, ready) - prices.own(departures, hoped))[pushed]
-        return cost + np.bincount(row, price, len(cost))
-
-
-def _links_of(ends: Ints, flights: Ints, flight_count: int) -> tuple[Ints, Ints]:
-    """Every pair of a position in `flights` and a connection that has that flight as its end."""
-    counts = np.bincount(ends, minlength=flight_count)
-    row, place = ranges((np.cumsum(counts) - counts)[flights], counts[flights])
-    return row, np.argsort(ends, kind="stable")[place]
