@@ -27,7 +27,7 @@ class Backend(Protocol):
         """A mark that changes whenever the airport's state does, cheap enough to poll; None if there is no state."""
 
     async def records(self, airport: str) -> dict[str, bytes]:
-        """The airport's whole state, for `Airport.restore`."""
+        """The airport's state for `Airport.restore`, without the ids of the events that it has seen."""
 
     async def submit(self, events: Sequence[Event]) -> None:
         """Put events on their input topics, and wait until the broker has them."""

@@ -89,7 +89,8 @@ class Config(BaseSettings):
     partitions: int = Field(6, ge=1, le=1024)
     replication_factor: int | None = Field(None, ge=1, le=32)
     retention_hours: float = Field(7 * 24, gt=0)
-    solver_processes: int = Field(1, ge=1, le=256)
+    solver_processes: int = Field(2, ge=1, le=256)
+    solve_limit_seconds: float = Field(30, gt=0)
     session_timeout_seconds: float = Field(6, ge=1, le=1800)
 
     kafka_tls: bool = False

@@ -1,31 +1,162 @@
-"""`slotstream replay`: plays a recording offline, or sends it to a broker."""
+"""`slotstream replay`: plays a recording offline, compares settings on it, or sends it to a broker."""
 
 from __future__ import annotations
 
 import json
+from collections.abc import Iterator
+from datetime import UTC, datetime
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from slotstream.services.cli.console import progress_bar
+from slotstream.schemas import topics
+from slotstream.schemas.errors import InputError
+from slotstream.services.cli.console import err, out, progress_bar, wants_table
+from slotstream.services.cli.options import Broker, ConfigFile
+
+if TYPE_CHECKING:
+    from slotstream.schemas.settings import Settings
+    from slotstream.services.config import Config
+    from slotstream.services.core.outbox import Outgoing
+
+# With no --speed, a shifted recording's times keep their order by shrinking this much.
+FULL_SPEED = 1e6
 
 commands = typer.Typer()
 
 
 @commands.command()
 def replay(
-    events: Annotated[Path, typer.Argument(help="A recording: one event on each line.")],
-    out: Annotated[Path, typer.Option(metavar="DIR", help="Play offline, and write DIR/<topic>.jsonl.")],
-    settings: Annotated[Path | None, typer.Option(metavar="FILE", help="Settings to start from, as JSON.")] = None,
+    events: Annotated[Path, typer.Argument(help="A recording, with one event on each line; - is standard input.")],
+    folder: Annotated[
+        Path | None, typer.Option("--out", metavar="DIR", help="Play offline, and write DIR/<topic>.jsonl.")
+    ] = None,
+    settings: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Offline: the settings to start from, as JSON.")
+    ] = None,
+    compare: Annotated[
+        list[Path] | None,
+        typer.Option(metavar="FILE", help="Play offline with these settings too, and show the difference. Repeatable."),
+    ] = None,
+    broker: Broker = None,
+    speed: Annotated[
+        float | None, typer.Option(metavar="N", help="To a broker: N times real time; by default as fast as it goes.")
+    ] = None,
+    now: Annotated[
+        bool, typer.Option("--now", help="To a broker: shift the recording to the present, for the wall clock.")
+    ] = False,
+    start: Annotated[
+        str | None, typer.Option("--from", metavar="TIME", help="To a broker: start here; earlier events go at once.")
+    ] = None,
+    config_file: ConfigFile = None,
 ) -> None:
-    """Play a recording."""
-    from slotstream.schemas.settings import Settings
-    from slotstream.services.files import read_lines, read_model
-    from slotstream.services.offline import Replay, write_topics
+    """Play a recording: offline and repeatably, or to a running service."""
+    if not (folder or compare):
+        from slotstream.services.config import load_config
 
-    player = Replay(read_model(settings, Settings) if settings else None)
+        config = load_config(config_file, broker=broker)
+        if config.broker is None:
+            raise InputError("Say where to play it: --out DIR or --compare FILE offline, or --broker HOST:PORT.")
+        if settings:
+            raise InputError("--settings is for offline replay. Send a service a `settings_changed` event instead.")
+        if speed is not None and not speed >= 1e-3:
+            raise InputError(f"--speed: {speed:g} is too low. Give 1 for real time, or 60 for an hour a minute.")
+        _send(events, config, speed, _moment(start) if start else None, to_present=now)
+    elif broker or speed is not None or now or start:
+        raise InputError(
+            "--broker, --speed, --now and --from are not for offline replay. Drop them, or --out and --compare."
+        )
+    elif compare and folder:
+        raise InputError("--compare writes no topics. Drop --out, or replay with each --settings in turn.")
+    elif folder:
+        _write(events, settings, folder)
+    elif compare:
+        _compare(events, [settings, *compare] if settings or len(compare) == 1 else [*compare])
+
+
+def _write(events: Path, settings_file: Path | None, folder: Path) -> None:
+    from slotstream.services.offline import write_topics
+
+    settings, lines = _settings_in(settings_file), _read(events)
+    if events.resolve().parent == folder.resolve() and events.name.startswith("slotstream."):
+        raise InputError(f"{events} could be overwritten by a topic's file. Give another folder with --out.")
+    counts = write_topics(_play(lines, settings, "Replaying"), folder)
+    if counts[topics.REJECTED]:
+        err.print(f"{counts[topics.REJECTED]:,} rejected; {folder / topics.REJECTED}.jsonl says why.")
+    if wants_table():
+        out.print(f"{len(lines):,} lines gave {counts[topics.SCHEDULE_AUTHORITY]:,} revisions, written to {folder}.")
+    else:
+        print(json.dumps({"lines": len(lines), "messages": counts}))
+
+
+def _compare(events: Path, files: list[Path | None]) -> None:
+    from slotstream.services.cli.published import figures_table
+    from slotstream.services.runtime.tally import Tally
+
+    runs, lines, columns = {str(file or "defaults"): _settings_in(file) for file in files}, _read(events), {}
+    if any(b'"settings_changed"' in raw for _, raw in lines):
+        err.print("The recording changes settings itself; those that it gives win in every run.")
+    for name, settings in runs.items():
+        tally = Tally()
+        for message in _play(lines, settings, name):
+            tally.add(*message)
+        columns[name] = tally.figures()
+    if wants_table():
+        out.print(figures_table(columns))
+    else:
+        print(json.dumps({"runs": [{"settings": name, "figures": figures} for name, figures in columns.items()]}))
+
+
+def _send(events: Path, config: Config, speed: float | None, start: datetime | None, *, to_present: bool) -> None:
+    from slotstream.services.runtime import recordings
+    from slotstream.services.runtime.sender import Sender
+
+    lines = recordings.parse_lines(_read(events))
+    if speed:
+        lines = recordings.paced(lines, speed, start)
+    with Sender.connect(config, err.print) as sender, progress_bar() as bar:
+        if to_present:
+            lines = recordings.shifted(lines, datetime.now(UTC), min(speed or FULL_SPEED, FULL_SPEED), start)
+        for _ in bar.track(sender.play(lines), total=len(lines), description="Sending"):
+            pass
+    if bad := [line.number for line in lines if line.event is None]:
+        err.print(f"{len(bad):,} rejected, first line {bad[0]}; the topic {topics.REJECTED} says why.")
+    if wants_table():
+        out.print(f"Sent {len(lines):,} lines to {config.broker}.")
+    else:
+        print(json.dumps({"lines": len(lines), "bad_lines": len(bad), "planned": sender.in_step}))
+
+
+def _read(events: Path) -> list[tuple[int, bytes]]:
+    """The whole recording, so that a fault in the file shows before anything is written or sent."""
+    from slotstream.services.files import read_lines
+    from slotstream.services.runtime.recordings import refuse_newer
+
+    return list(refuse_newer(read_lines(events)))
+
+
+def _play(lines: list[tuple[int, bytes]], settings: Settings | None, label: str) -> Iterator[Outgoing]:
+    from slotstream.services.offline import Replay
+
     with progress_bar() as bar:
-        task = bar.add_task("Replaying", total=1)
-        counts = write_topics(player.play(read_lines(events, lambda share: bar.update(task, completed=share))), out)
-    print(json.dumps({"messages": counts}))
+        yield from Replay(settings).play(bar.track(lines, description=label))
+
+
+def _settings_in(file: Path | None) -> Settings | None:
+    from slotstream.schemas.settings import Settings
+    from slotstream.services.files import read_model
+
+    return read_model(file, Settings) if file else None
+
+
+def _moment(text: str) -> datetime:
+    from pydantic import TypeAdapter, ValidationError
+
+    from slotstream.schemas.base import Time
+    from slotstream.schemas.errors import describe
+
+    try:
+        return TypeAdapter[datetime](Time).validate_python(text)
+    except ValidationError as error:
+        raise InputError(f"--from: {describe(error)}") from None

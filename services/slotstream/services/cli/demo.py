@@ -1,0 +1,53 @@
+"""`slotstream demo`: starts everything embedded, and plays a day through it."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from slotstream.schemas.errors import InputError
+from slotstream.services.cli.options import Listen
+from slotstream.services.cli.stopping import end_quietly_on_signals
+
+commands = typer.Typer()
+
+
+@commands.command()
+def demo(
+    events: Annotated[Path | None, typer.Argument(help="A recording to play; by default a generated day.")] = None,
+    exit_at_end: Annotated[bool, typer.Option("--exit", help="Stop at the day's end, rather than serve on.")] = False,
+    speed: Annotated[
+        float | None, typer.Option(metavar="N", min=1, help="N times real time; by default a day in under a minute.")
+    ] = None,
+    listen: Listen = None,
+) -> None:
+    """Play a stormy day through an embedded Kafka and Redis, and show its revisions and trades."""
+    end_quietly_on_signals()
+    from slotstream.services.config import load_config
+    from slotstream.services.files import read_lines
+    from slotstream.services.logs import configure_logs
+    from slotstream.services.runtime import demo_day
+    from slotstream.services.runtime.embedded import servers_for
+    from slotstream.services.runtime.listener import open_listener
+    from slotstream.services.runtime.recordings import parse_lines
+
+    lines = parse_lines(read_lines(events)) if events else demo_day.stormy_day()
+    if not any(line.event for line in lines):
+        raise InputError(f"{events} holds no event. Make a recording with `slotstream import FILE --as events`.")
+    airlines = sorted({code for line in lines if (code := getattr(line.event, "airline", None))})
+    # Built anew, so that no server or login of a real deployment is taken from the environment.
+    address = load_config(listen=listen)
+    config = type(address).model_construct(
+        listen=address.listen, clock="events", log_level="warning", log_format="text"
+    )
+    listener, config, links = open_listener(config, airlines, or_any_port=listen is None)
+    configure_logs(config)
+    with listener, servers_for(config) as config:
+        from slotstream.services.cli.showing import Show
+        from slotstream.services.runtime.service import run_service
+
+        encore = None if exit_at_end else demo_day.next_morning if events is None else list
+        show = Show(config, demo_day.at_demo_pace(lines, speed), airlines, links, encore)
+        run_service(config, listener, show.run)

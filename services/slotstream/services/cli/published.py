@@ -1,0 +1,81 @@
+"""Shows published messages: as they are for a program, and as a line each for a person."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Iterable, Mapping
+from datetime import UTC, datetime
+
+from pydantic import TypeAdapter, ValidationError
+from rich.table import Table
+from rich.text import Text
+
+from slotstream.schemas import messages
+from slotstream.services.cli.console import out, wants_table
+from slotstream.services.reports.wording import printable
+from slotstream.services.zones import zone_of
+
+_MESSAGE = TypeAdapter[messages.Message](messages.Message)
+
+
+def show(values: Iterable[bytes]) -> None:
+    """Write messages to standard output."""
+    for value in values:
+        if wants_table():
+            out.print(line_for(value), no_wrap=True, overflow="ellipsis")
+        else:
+            sys.stdout.buffer.write(value.replace(b"\n", b" ") + b"\n")
+    sys.stdout.flush()
+
+
+def line_for(value: bytes) -> Text:
+    """A message in a few words, in its airport's local time."""
+    try:
+        message = _MESSAGE.validate_json(value)
+    except ValidationError:
+        return Text(printable(value.decode(errors="replace")))
+    if isinstance(message, messages.Rejected):
+        return Text.assemble(("rejected ", "red"), printable(f"{message.reason} ({message.source})"), overflow="fold")
+    zone = zone_of(message.airport) or UTC
+
+    def local(moment: datetime | None) -> str:
+        return f"{moment.astimezone(zone):%H:%M}" if moment else "none"
+
+    def move(change: messages.Change) -> str:
+        return f"{change.flight} {local(change.was)}→{local(change.time) if change.time else change.reason}"
+
+    place = (f"{message.airport} {local(message.time)} ", "dim")
+    if isinstance(message, messages.ScheduleRevised):
+        moved = [change for change in message.changes if change.time != change.was]
+        delay = (message.measures or {}).get("total_delay")
+        words = f"{message.trigger.replace('_', ' '):<12} {len(moved):>4} changed  "
+        words += "" if delay is None else f"delay {delay:>6,.0f} min  "
+        warning = ("rules broken  " if message.status == "relaxed" else "", "red")
+        examples = printable(", ".join(move(change) for change in moved[:3] if change.was))
+        return Text.assemble(place, (f"#{message.revision:<4}", "bold"), words, warning, (examples, "dim"))
+    if isinstance(message, messages.TradeSuggested):
+        words = f"{message.up.flight} up, {message.down.flight} down"
+        verb = "suggested and offered" if message.submitted else "suggested"
+        return Text.assemble(place, (f"{message.airline} trade {verb}: ", "cyan"), printable(words))
+    if isinstance(message, messages.TradeAccepted):
+        words = f"{move(message.up)}, {move(message.down)}"
+        return Text.assemble(place, (f"{message.airline} trade accepted: ", "bold green"), printable(words))
+    verb = message.type.replace("_", " ")
+    return Text.assemble(place, (f"{message.airline} {verb}: ", "yellow"), printable(message.reason))
+
+
+def figures_table(columns: Mapping[str, Mapping[str, float]]) -> Table:
+    """The figures of one or more runs, side by side. Each later run shows how it differs from the first."""
+    table = Table("", box=None, show_header=len(columns) > 1, caption="Delays are in minutes.")
+    for name in columns:
+        table.add_column(Text(printable(name)), justify="right")
+    first = next(iter(columns.values()))
+    for figure in dict.fromkeys(name for figures in columns.values() for name in figures):
+        values = [figures.get(figure, 0) for figures in columns.values()]
+        table.add_row(figure.replace("_", " "), *(_beside(value, first.get(figure, 0)) for value in values))
+    return table
+
+
+def _beside(value: float, base: float) -> str:
+    shown = f"{value:,}" if isinstance(value, int) else f"{value:,.1f}"
+    return f"({value / base - 1:+.0%}) {shown}" if base and value != base else shown

@@ -1,0 +1,53 @@
+"""`slotstream record`: saves the inputs as a recording."""
+
+from __future__ import annotations
+
+import sys
+from contextlib import nullcontext
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from slotstream.schemas import topics
+from slotstream.schemas.errors import InputError
+from slotstream.services.cli.console import err
+from slotstream.services.cli.options import Broker, ConfigFile
+from slotstream.services.cli.stopping import end_quietly_on_signals
+
+commands = typer.Typer()
+
+
+@commands.command()
+def record(
+    broker: Broker = None,
+    out: Annotated[Path | None, typer.Option(metavar="FILE", help="A new file, in place of standard output.")] = None,
+    airport: Annotated[str | None, typer.Option(metavar="CODE", help="Only this airport's events.")] = None,
+    new: Annotated[bool, typer.Option("--new", help="Leave out what the journal holds already.")] = False,
+    exit_at_end: Annotated[bool, typer.Option("--exit", help="Stop at the journal's present end.")] = False,
+    config_file: ConfigFile = None,
+) -> None:
+    """Save the events that the service has taken in, in the order in which it took them."""
+    end_quietly_on_signals()
+    from slotstream.services.config import load_config
+    from slotstream.services.core.journal import Inputs
+    from slotstream.services.importers.recording import line_of
+    from slotstream.services.runtime.checkpoints import entry_in
+    from slotstream.services.runtime.follower import follow, topic_names
+    from slotstream.services.runtime.recordings import with_version
+
+    config = load_config(config_file, broker=broker)
+    if topics.JOURNAL not in topic_names(config):
+        raise InputError(f"There is no journal at {config.broker}, or none for this login. Start `slotstream serve`.")
+    count = 0
+    with out.open("xb") if out else nullcontext(sys.stdout.buffer) as file:
+        try:
+            for records in follow(config, [topics.JOURNAL], only_new=new, finish=lambda: exit_at_end):
+                for entry in (entry_in(each.value or b"", each.offset) for each in records):
+                    if isinstance(entry, Inputs) and airport in (None, entry.airport):
+                        for line in (line_of(each.event) for each in entry.inputs):
+                            file.write(f"{line if count else with_version(line)}\n".encode())
+                            count += 1
+                file.flush()
+        finally:
+            err.print(f"Recorded {count:,} events.")

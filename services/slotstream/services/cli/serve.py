@@ -1,0 +1,43 @@
+"""`slotstream serve`: runs one worker."""
+
+from __future__ import annotations
+
+import typer
+
+from slotstream.services.cli.console import err
+from slotstream.services.cli.options import Broker, Clock, ConfigFile, Listen, LogLevel, Redis
+from slotstream.services.cli.stopping import end_quietly_on_signals
+
+commands = typer.Typer()
+
+
+@commands.command()
+def serve(
+    broker: Broker = None,
+    redis: Redis = None,
+    clock: Clock = None,
+    listen: Listen = None,
+    log_level: LogLevel = None,
+    config_file: ConfigFile = None,
+) -> None:
+    """Run the service. Embedded servers, which keep nothing, stand in for those not given."""
+    end_quietly_on_signals()
+    from slotstream.services.config import load_config
+    from slotstream.services.logs import configure_logs
+    from slotstream.services.runtime.embedded import servers_for
+    from slotstream.services.runtime.listener import open_listener
+
+    settings = load_config(config_file, broker=broker, redis=redis, clock=clock, listen=listen, log_level=log_level)
+    listener, given, links = open_listener(settings)
+    configure_logs(given)
+    with listener, servers_for(given) as config:
+        embedded = [("Embedded broker", config.broker)] * (not given.broker)
+        embedded += [("Embedded Redis", config.redis_address)] * (not given.redis)
+        has_new_tokens = config.secrets() != settings.secrets()
+        if embedded or has_new_tokens or err.is_terminal:  # A collector of logs wants nothing but their lines.
+            for label, text in (*embedded, *links):
+                err.print(f"{label + ':':<17}{text}")
+
+        from slotstream.services.runtime.service import run_service
+
+        run_service(config, listener)

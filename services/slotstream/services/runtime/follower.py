@@ -1,0 +1,62 @@
+"""Reads topics as any plain consumer would, in no consumer group."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing
+from typing import Any
+
+from kafka import KafkaConsumer, TopicPartition
+
+from slotstream.services.config import Config
+from slotstream.services.runtime.admin import client_arguments, plain_errors
+
+POLL_MS = 200
+FETCH_WAIT_MS = 50
+
+
+def topic_names(config: Config) -> set[str]:
+    """The topics that this login can see."""
+    with plain_errors(config), closing(_consumer(config)) as consumer:
+        return set(consumer.topics())
+
+
+def follow(config: Config, names: Sequence[str], *, only_new: bool, finish: Callable[[], bool]) -> Iterator[list[Any]]:
+    """The topics' records, some at a time. Once `finish` says so, it ends with the last that is there by then."""
+    with plain_errors(config), closing(_consumer(config)) as consumer:
+        places = [TopicPartition(name, number) for name in names for number in consumer.partitions_for_topic(name)]
+        consumer.assign(places)
+        if only_new:
+            for place, end in _ends(consumer, places).items():
+                consumer.seek(place, end)
+        while not finish():
+            yield _poll(consumer)
+        ends = _ends(consumer, places)
+        while any(consumer.position(place) < end for place, end in ends.items()):
+            yield _poll(consumer)
+
+
+def _consumer(config: Config) -> KafkaConsumer:
+    return KafkaConsumer(
+        **client_arguments(config),
+        auto_offset_reset="earliest",
+        enable_auto_commit=False,
+        allow_auto_create_topics=False,
+        fetch_max_wait_ms=FETCH_WAIT_MS,
+    )
+
+
+def _poll(consumer: KafkaConsumer) -> list[Any]:
+    return [record for records in consumer.poll(POLL_MS).values() for record in records]
+
+
+def _ends(consumer: KafkaConsumer, places: list[TopicPartition]) -> dict[TopicPartition, int]:
+    """As `workarounds.end_offset`, for the blocking client; it leaves the consumer where it was."""
+    positions, ends = {place: consumer.position(place) for place in places}, consumer.end_offsets(places)
+    for place, end in ends.items():
+        consumer.seek(place, end)
+    while any((consumer.highwater(place) or 0) < end for place, end in ends.items()):
+        consumer.poll(FETCH_WAIT_MS)
+    for place, position in positions.items():
+        consumer.seek(place, position)
+    return {place: consumer.highwater(place) or 0 for place in places}

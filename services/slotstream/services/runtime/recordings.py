@@ -1,0 +1,96 @@
+"""A recording's lines: their version, the pace at which they are sent, and their shift to the present."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from datetime import datetime, timedelta
+from typing import Any, NamedTuple
+
+from pydantic_core import from_json, to_json
+
+from slotstream.schemas.errors import InputError
+from slotstream.schemas.events import Event, parse_event
+from slotstream.services.core.journal import NewerFormatError
+
+RECORDING_VERSION = 1
+_VERSION_FIELD = "recording_version"
+_MINUTE = timedelta(minutes=1)
+
+
+class Line(NamedTuple):
+    """A line to send; a bad one has no event."""
+
+    number: int
+    raw: bytes
+    event: Event | None
+    due_seconds: float = 0
+    """After the start of the replay."""
+
+
+def with_version(line: str) -> str:
+    """A recording's first line. The version is one more field of its event, which other readers ignore."""
+    return f'{line.removesuffix("}")},"{_VERSION_FIELD}":{RECORDING_VERSION}}}'
+
+
+def refuse_newer(lines: Iterable[tuple[int, bytes]]) -> Iterator[tuple[int, bytes]]:
+    """The same lines. Raises `NewerFormatError` at one that a later release recorded."""
+    for number, raw in lines:
+        version = None
+        if _VERSION_FIELD.encode() in raw:
+            with suppress(ValueError, AttributeError):
+                version = from_json(raw).get(_VERSION_FIELD)
+        if isinstance(version, int) and version > RECORDING_VERSION:
+            raise NewerFormatError(f"The recording, from line {number},", version, RECORDING_VERSION)
+        yield number, raw
+
+
+def parse_lines(lines: Iterable[tuple[int, bytes]]) -> list[Line]:
+    """Numbered lines with their events."""
+    return [Line(number, raw, _event_in(raw)) for number, raw in refuse_newer(lines)]
+
+
+def paced(
+    lines: list[Line], speed: float, start: datetime | None = None, longest_gap: timedelta | None = None
+) -> list[Line]:
+    """Each line due as the recording's clock, at `speed`, reaches it. Those before `start` are due at once."""
+    clock, due_seconds, timed = start, 0.0, []
+    for line in lines:
+        if line.event:
+            before = clock or line.event.time
+            clock = max(before, line.event.time)
+            gap = clock - before
+            due_seconds += min(gap, longest_gap or gap).total_seconds() / speed
+        timed.append(line._replace(due_seconds=due_seconds))
+    return timed
+
+
+def shifted(lines: list[Line], now: datetime, speed: float, start: datetime | None = None) -> list[Line]:
+    """The recording moved by whole minutes so that `start`, by default its first event, is `now`.
+
+    Above a speed of 1 the news comes sooner than it did, and its `time` says so, since no service takes the future's.
+    """
+    start = start or next((line.event.time for line in lines if line.event), now)
+    shift = (now - start) // _MINUTE * _MINUTE
+
+    def move(line: Line) -> Line:
+        if line.event is None:
+            return line
+        since = line.event.time - start
+        fields = _moved(line.event.model_dump(), shift) | {"time": start + shift + min(since, since / speed)}
+        return line._replace(raw=(raw := to_json(fields)), event=_event_in(raw))
+
+    return [move(line) for line in lines]
+
+
+def _moved(value: Any, shift: timedelta) -> Any:
+    if isinstance(value, dict):
+        return {name: _moved(each, shift) for name, each in value.items()}
+    return value + shift if isinstance(value, datetime) else value
+
+
+def _event_in(raw: bytes) -> Event | None:
+    try:
+        return parse_event(raw)
+    except InputError:
+        return None
