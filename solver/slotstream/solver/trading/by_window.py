@@ -14,16 +14,15 @@ import numpy as np
 from slotstream.schemas.base import FlightKind
 from slotstream.solver.arrays import Ints
 from slotstream.solver.capacity import KINDS, Runway
-from slotstream.solver.connections import NEVER
 from slotstream.solver.trading.crowding import Queue
 from slotstream.solver.trading.leeway import MOVE_PRICE_MINUTES, Leeway, Window
 from slotstream.solver.trading.market import Deal, Market, Terms, Trades
+from slotstream.solver.trading.pools import Pool, pools_of
 from slotstream.solver.trading.reach import spans_by_flight
 from slotstream.solver.trading.seating import seat
 from slotstream.solver.trading.terms import Bid
 
 Stretches = Mapping[int, list[Window]]
-Stock = dict[FlightKind, list[int]]
 
 _MOST_ENDS = 8
 """A flight that very many bids name chooses among this many starts and this many ends."""
@@ -38,10 +37,10 @@ _ROUNDS = 16
 
 def clear_by_window(leeway: Leeway, runway: Runway, bids: Mapping[int, Bid], stretches: Stretches) -> Trades | None:
     """The best trades found; None if the work ran out before any answer."""
-    stock = _stock_of_slots(leeway, runway, stretches)
-    options = _window_options(leeway, stretches, stock)
+    pools = pools_of(leeway, runway, stretches)
+    options = _window_options(leeway, stretches, pools)
     market = Market(leeway, bids, options)
-    queues = [Queue(market, {at: options[at] for at in _of_kind(leeway, options, kind)}, stock[kind]) for kind in KINDS]
+    queues = [Queue(market, {at: options[at] for at in pool.flights}, pool.stock) for pool in pools]
     deal = _best_that_fits(market, queues, market.most_bids(), None)
     if not deal:
         return None
@@ -49,7 +48,7 @@ def clear_by_window(leeway: Leeway, runway: Runway, bids: Mapping[int, Bid], str
         return Trades([], {})
     if len(deal.accepted) < len(bids):
         deal = _best_that_fits(market, queues, market.fairest_bids(deal), deal) or deal
-    return Trades(deal.accepted, _steadiest_slots(leeway, [bids[number] for number in deal.accepted], deal, stock))
+    return Trades(deal.accepted, _steadiest_slots(leeway, [bids[number] for number in deal.accepted], deal, pools))
 
 
 def _best_that_fits(market: Market, queues: list[Queue], objective: Terms, start: Deal | None) -> Deal | None:
@@ -74,41 +73,19 @@ def _best_that_fits(market: Market, queues: list[Queue], objective: Terms, start
     return None
 
 
-def _of_kind(leeway: Leeway, flights: Mapping[int, object], kind: FlightKind) -> list[int]:
-    return [flight for flight in flights if leeway.situation.flights[flight].kind == kind]
-
-
-def _stock_of_slots(leeway: Leeway, runway: Runway, stretches: Stretches) -> Stock:
-    """The movers' own slots, and free ones that can all be used at once: first where the bids end, then all over."""
-    flights, step = leeway.situation.flights, leeway.situation.slot_minutes
-    stock: Stock = {kind: [leeway.slots[flight] for flight in _of_kind(leeway, stretches, kind)] for kind in KINDS}
-    wanted = [(window.last, flights[at].kind) for at, windows in stretches.items() for window in windows[1:]]
-    reached = dict.fromkeys(KINDS, -NEVER)
-    elsewhere = []
-    for first, last, kind in sorted((*each, flights[at].kind) for at, windows in stretches.items() for each in windows):
-        if first < last:
-            elsewhere += [(slot, kind) for slot in range(max(first, reached[kind]), last + 1, step)]
-            reached[kind] = max(reached[kind], last + step)
-    for slot, kind in wanted + sorted(elsewhere):
-        if not slot % step and runway.fits(kind, slot):
-            runway.take(kind, slot)
-            stock[kind].append(slot)
-    return {kind: sorted(slots) for kind, slots in stock.items()}
-
-
-def _window_options(leeway: Leeway, stretches: Stretches, stock: Stock) -> dict[int, list[Window]]:
+def _window_options(leeway: Leeway, stretches: Stretches, pools: list[Pool]) -> dict[int, list[Window]]:
     """Each flight's windows. They start and end where a bid does, or where a connected flight needs them to."""
     lasts: dict[int, list[int]] = {}
     options = {}
-    for kind in reversed(KINDS):
-        for flight in _of_kind(leeway, stretches, kind):
+    for kind, (flights, stock) in product(reversed(KINDS), pools):
+        for flight in (at for at in flights if leeway.situation.flights[at].kind == kind):
             ends = [window.last for window in stretches[flight]]
             latest = max(ends)
             for tie in leeway.ties(flight) if kind == "arrival" else ():
                 ends += [end - tie.minutes for end in lasts.get(tie.departure, [leeway.slots[tie.departure]])]
             soonest = min(window.first for window in stretches[flight])
-            found = (bisect_right(stock[kind], end) for end in ends if soonest <= end <= latest)
-            lasts[flight] = _distinct([stock[kind][after - 1] for after in found if after])
+            found = (bisect_right(stock, end) for end in ends if soonest <= end <= latest)
+            lasts[flight] = _distinct([stock[after - 1] for after in found if after])
     for flight, windows in stretches.items():
         present = Window(max(windows[0].first, leeway.window(flight, leeway.slots).first), leeway.slots[flight])
         starts = [present.first, *(window.first for window in windows[1:])]
@@ -125,29 +102,33 @@ def _distinct(minutes: list[int]) -> list[int]:
     return list(dict.fromkeys(minutes))[:_MOST_ENDS]
 
 
-def _steadiest_slots(leeway: Leeway, accepted: list[Bid], deal: Deal, stock: Stock) -> dict[int, int]:
-    """Seat the arrivals in the deal's windows; then each kind in turn with all the freedom that the other leaves it."""
+def _steadiest_slots(leeway: Leeway, accepted: list[Bid], deal: Deal, pools: list[Pool]) -> dict[int, int]:
+    """Seat everyone in the deal's windows; then again, giving each kind in turn all the room that the other leaves."""
     slots, spans = dict(leeway.slots), spans_by_flight(accepted)
     may_slip = {bid.down.flight for bid in accepted}
 
-    def freedom(flight: int) -> Window:
+    def freedom(flight: int, kind: FlightKind) -> Window:
+        if leeway.situation.flights[flight].kind != kind and leeway.ties(flight):
+            return Window(slots[flight], slots[flight])
         window = leeway.window(flight, slots)
         for span in spans.get(flight, ()):
             window = window.within(span)
         return window if flight in may_slip else Window(window.first, min(window.last, leeway.slots[flight]))
 
-    def reseat(flights: list[int], windows: list[Window], kind: FlightKind) -> None:
-        present = [leeway.slots[flight] for flight in flights]
-
-        def upheaval(rows: Ints, minutes: Ints) -> Ints:
-            moved = np.abs(minutes - np.array(present)[rows])
-            return np.where(moved > 0, MOVE_PRICE_MINUTES + moved, 0)
-
-        all_stay = all(first <= slot <= last for slot, (first, last) in zip(present, windows, strict=True))
-        slots.update(zip(flights, present if all_stay else seat(windows, stock[kind], upheaval), strict=True))
-
-    arrivals, departures = (_of_kind(leeway, deal.windows, kind) for kind in KINDS)
-    reseat(arrivals, [deal.windows[flight] for flight in arrivals], "arrival")
-    reseat(departures, list(map(freedom, departures)), "departure")
-    reseat(arrivals, list(map(freedom, arrivals)), "arrival")
+    for pool in pools:
+        slots |= _reseat(leeway, pool, [deal.windows[flight] for flight in pool.flights])
+    for kind, pool in product(reversed(KINDS), pools):
+        if any(leeway.situation.flights[flight].kind == kind for flight in pool.flights):
+            slots |= _reseat(leeway, pool, [freedom(flight, kind) for flight in pool.flights])
     return slots
+
+
+def _reseat(leeway: Leeway, pool: Pool, windows: list[Window]) -> dict[int, int]:
+    present = [leeway.slots[flight] for flight in pool.flights]
+
+    def upheaval(rows: Ints, minutes: Ints) -> Ints:
+        moved = np.abs(minutes - np.array(present)[rows])
+        return np.where(moved > 0, MOVE_PRICE_MINUTES + moved, 0)
+
+    all_stay = all(first <= slot <= last for slot, (first, last) in zip(present, windows, strict=True))
+    return dict(zip(pool.flights, present if all_stay else seat(windows, pool.stock, upheaval), strict=True))

@@ -1,0 +1,76 @@
+"""Gains from trading on the two storms, and the speed of suggesting and clearing.
+
+SLOTSTREAM_DATA=... python -m tests.benchmarks.trading
+"""
+
+import random
+import time
+from dataclasses import replace
+
+from slotstream.schemas.problem import Problem
+from slotstream.schemas.settings import Preferences
+from slotstream.services.files import read_model
+from slotstream.services.reports.trades import trade
+from slotstream.solver import check, solve
+from slotstream.solver.checker import find_faults
+from slotstream.solver.rationing import ration_by_schedule
+from slotstream.solver.situation import situation_of
+from slotstream.solver.trading.clearing import clear
+from slotstream.solver.trading.suggestions import suggest
+from slotstream.solver.trading.terms import Bid, Span
+from tests.data import data_path
+
+
+def timed(call, *arguments):
+    started = time.process_time()
+    return call(*arguments), time.process_time() - started
+
+
+def report_gains(name, problem):
+    report, seconds = timed(trade, problem, solve(problem, method="rbs"), "rbs", {}, 5)
+    assert not check(problem, report)
+    assert all(each.saved_minutes >= 0 for each in report.gains.values())
+    print(f"{name}: {report.total.accepted} of {report.total.offers} offers accepted in {seconds:.1f} s of CPU")
+    for airline, gain in [*report.gains.items(), ("all", report.total)]:
+        share = gain.saved_share or 0
+        print(f"  {airline:4} saves {gain.saved_minutes:9,} of {gain.queue_minutes:9,} passenger-minutes, {share:.1%}")
+
+
+def random_bids(situation, times, count, seed, most_up, most_down):
+    """Bids on queued flights that compete for slots, so that only some can be met."""
+    draw, flights = random.Random(seed), situation.flights
+    unqueued = ration_by_schedule(replace(situation, rules=[]))
+    queued = [at for at, flight in enumerate(flights) if times[at] - max(unqueued[at], flight.scheduled) >= 10]
+    bids = []
+    while len(bids) < count:
+        up, down = draw.sample(queued, 2)
+        if flights[up].airline == flights[down].airline and abs(times[up] - times[down]) < 90:
+            sooner = times[up] - draw.randint(5, min(most_up, times[up] - unqueued[up]))
+            later = times[down] + draw.randint(5, most_down)
+            bids.append(Bid(flights[up].airline, Span(up, None, sooner), Span(down, None, later)))
+    return bids
+
+
+def report_speed(name, problem):
+    situation = situation_of(problem)
+    times, suggested, seconds = ration_by_schedule(situation), [], []
+    for airline in sorted({flight.airline for flight in situation.flights}):
+        found, spent = timed(suggest, situation, times, airline, Preferences())
+        suggested += [each.bid for each in found]
+        seconds.append(spent * 1000)
+    print(f"{name}: suggesting takes {min(seconds):.0f} to {max(seconds):.0f} ms of CPU for an airline")
+    books = {"suggested": suggested[:200], "hopeless": random_bids(situation, times, 3, 1, 999, 6)}
+    for seed, (up, down) in enumerate([(15, 60), (30, 60), (40, 120), (999, 40)]):
+        books[f"random, up {up} and down {down} min"] = random_bids(situation, times, 200, seed, up, down)
+    for kind, bids in books.items():
+        cleared, spent = timed(clear, situation, times, bids)
+        assert not find_faults(situation, cleared.times)
+        print(f"  {len(cleared.accepted):3} of {len(bids):3} offers accepted in {spent:.2f} s of CPU ({kind})")
+
+
+if __name__ == "__main__":
+    problems = {name: read_model(data_path("problems", f"{name}.json"), Problem) for name in ("msp-storm", "atl-storm")}
+    for name, problem in problems.items():
+        report_gains(name, problem)
+    report_speed("atl-storm", problems["atl-storm"])
+    report_speed("msp-storm", problems["msp-storm"])

@@ -1,0 +1,152 @@
+"""Small and random markets, and a judge of trades that shares no code with the clearing."""
+
+import random
+from collections import Counter
+from itertools import combinations, product
+from typing import NamedTuple
+
+from slotstream.solver.checker import find_faults, missed_links
+from slotstream.solver.rationing import ration_by_schedule
+from slotstream.solver.situation import Link, Movement, Rule, Situation
+from slotstream.solver.trading.clearing import clear
+from slotstream.solver.trading.terms import Bid, Span
+
+
+def flight(name, ready=0, kind="departure", passengers=100, **more):
+    """Its airline is the first letter of its name."""
+    return Movement(name, name[0], kind, ready, ready, passengers=passengers, **more)
+
+
+def queue(*flights, links=()):
+    """A runway with a slot of each kind every ten minutes, which the flights of a kind hold in the order given."""
+    rules = [Rule(kind, 1, None, 6, None, None) for kind in ("arrival", "departure")]
+    situation = Situation(list(flights), list(links), rules)
+    times = [10 * sum(other.kind == each.kind for other in flights[:at]) for at, each in enumerate(flights)]
+    assert not find_faults(situation, times)
+    return situation, times
+
+
+def bid(situation, up, up_by, down, down_by):
+    place = {each.id: at for at, each in enumerate(situation.flights)}
+    return Bid(up[0], Span(place[up], None, up_by), Span(place[down], None, down_by))
+
+
+def inside(span, times):
+    slot = times[span.flight]
+    return slot is not None and (span.not_before is None or span.not_before <= slot) and slot <= span.not_after
+
+
+class Market(NamedTuple):
+    situation: Situation
+    times: list
+    bids: list
+    frozen_until: int | None = None
+    held: tuple = ()
+
+    def clear(self):
+        return clear(self.situation, self.times, self.bids, frozen_until=self.frozen_until, held=self.held)
+
+    def may_take(self, at, slot):
+        if slot == self.times[at]:
+            return True
+        thaw = -1 if self.frozen_until is None else self.frozen_until
+        return self.situation.flights[at].fixed is None and min(slot, self.times[at]) > thaw
+
+    def consents(self, times, accepted):
+        """Whether the accepted bids are met, and only their `down` flights are later."""
+        bids = [self.bids[number] for number in accepted]
+        later = {at for at, slot in enumerate(times) if slot is not None and slot > self.times[at]}
+        met = all(inside(each.up, times) and inside(each.down, times) for each in bids)
+        return met and later <= {each.down.flight for each in bids}
+
+    def allows(self, times):
+        return (
+            all(self.may_take(at, slot) for at, slot in enumerate(times))
+            and all(inside(span, times) for span in self.held)
+            and set(missed_links(self.situation, times)) <= set(missed_links(self.situation, self.times))
+            and not find_faults(self.situation, times)
+        )
+
+    def score(self, times, accepted):
+        """Lower is better: most bids, evenness, age; then flights moved and minutes moved."""
+        unevenness = sum(count**2 for count in Counter(self.bids[number].airline for number in accepted).values())
+        moves = [abs(slot - was) for slot, was in zip(times, self.times, strict=True) if slot != was]
+        return -len(accepted), unevenness, sum(accepted), len(moves), sum(moves)
+
+    def plans(self):
+        """Every plan in which each flight is ready, and is later only within a window that its airline offers."""
+        step = self.situation.slot_minutes
+        choices = []
+        for at, (each, was) in enumerate(zip(self.situation.flights, self.times, strict=True)):
+            last = max([was, *(one.down.not_after for one in self.bids if one.down.flight == at)])
+            slots = {was, *(slot for slot in range(each.earliest, last + 1) if not slot % step)}
+            choices.append([slot for slot in sorted(slots) if self.may_take(at, slot)])
+        return map(list, product(*choices))
+
+    def best_score(self):
+        """By brute force. A plan may as well accept every bid that it meets."""
+        best = self.score(self.times, [])
+        for times in self.plans():
+            met = [at for at, each in enumerate(self.bids) if inside(each.up, times) and inside(each.down, times)]
+            if (score := self.score(times, met)) < best and self.consents(times, met) and self.allows(times):
+                best = score
+        return best
+
+
+def random_market(seed, flights, bids):
+    """A legal plan with a queue, and bids on it. Any of the rules may be present."""
+    draw = random.Random(seed)
+    while True:
+        situation = _random_situation(draw, flights)
+        times = ration_by_schedule(situation)
+        if not find_faults(situation, times):
+            break
+    step = situation.slot_minutes
+    pairs = [
+        sorted(pair, key=times.__getitem__, reverse=draw.random() < 0.9)
+        for pair in combinations(range(flights), 2)
+        if len({situation.flights[at].airline for at in pair}) == 1 and abs(times[pair[0]] - times[pair[1]]) < 12 * step
+    ]
+
+    def span(at, shift):
+        last = times[at] + shift * step + draw.randrange(step)
+        return Span(at, last - draw.randint(0, 2) * step if draw.random() < 0.2 else None, last)
+
+    book = [
+        Bid(situation.flights[up].airline, span(up, -draw.randint(1, 2)), span(down, draw.randint(1, 4)))
+        for up, down in (draw.choices(pairs, k=bids) if pairs else ())
+    ]
+    at = draw.randrange(flights)
+    held = (Span(at, times[at] - draw.randint(0, 1) * step, times[at] + draw.randint(0, 1) * step),)
+    frozen_until = min(times) if draw.random() < 0.15 else None
+    return Market(situation, times, book, frozen_until, held if draw.random() < 0.2 else ())
+
+
+def _random_situation(draw, count):
+    step = draw.choice([1, 1, 5])
+    kinds = draw.choice([["arrival"], ["arrival", "departure"], ["arrival", "departure"]])
+    flights = []
+    for number in range(count):
+        ready = draw.randint(0, count * step // 4)
+        each = flight(f"{draw.choice('AAB' if count < 8 else 'ABC')}{number}", ready, draw.choice(kinds))
+        each = each._replace(passengers=draw.randint(0, 300), scheduled=ready + draw.randint(-2, 1) * step)
+        if (luck := draw.random()) < 0.05:
+            each = each._replace(fixed=ready + draw.randint(0, 3 * step))
+        elif luck < 0.15:
+            each = each._replace(latest=ready + draw.randint(2, count) * step)
+        flights.append(each)
+    links = [
+        Link("passenger", one, other, draw.randint(0, 2) * step, draw.choice([None, None, step, 3 * step]))
+        for one, other in product(range(count), repeat=2)
+        if (flights[one].kind, flights[other].kind) == ("arrival", "departure") and draw.random() < 1.2 / count
+    ]
+    each_way = [Rule(kind, step, 1, None, None, None) for kind in kinds]
+    rules = draw.choice(
+        [
+            each_way,
+            [Rule("total", step, 1, None, None, None)],
+            [*each_way, Rule("total", 2 * step, draw.randint(2, 3), None, None, None)],
+            [*each_way, Rule("arrival", step, None, 40 // step, step, 6 * step)],
+        ]
+    )
+    return Situation(flights, links, rules, step)
