@@ -67,6 +67,12 @@ def test_an_airline_cannot_offer_another_airlines_flight():
     assert clear(situation, times, [Bid("A", Span(1, None, 0), Span(0, None, 10))]) == (times, [])
 
 
+def test_a_bid_that_cannot_be_met_gives_no_consent_to_delay_its_flight():
+    situation, times = queue(flight("A1"), flight("A2"), flight("A3", ready=20))
+    bids = [bid(situation, "A3", 0, "A1", 60), Bid("A", Span(0, 30, 30), Span(1, None, 10))]
+    assert clear(situation, times, bids) == (times, [])
+
+
 def test_a_kept_connection_is_not_given_up_even_past_its_hold_limit():
     flights = flight("A1", kind="arrival"), flight("A2", kind="arrival"), flight("B1")
     situation, times = queue(*flights, links=[Link("passenger", 0, 2, 0, max_hold_minutes=5)])

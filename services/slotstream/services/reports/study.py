@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from datetime import timedelta
+from fractions import Fraction
 from pathlib import Path
 
-from slotstream.schemas.base import minute_of
 from slotstream.schemas.errors import InputError, shorten, suggest_name
 from slotstream.schemas.policy import MeasureName, Policy, Stage, Term
 from slotstream.schemas.problem import Flight, Problem
+from slotstream.services.importers.timetable import earliest_of
 from slotstream.services.reports.report import (
     PAPER_MEASURES,
     Report,
@@ -49,11 +49,8 @@ def with_unavoidable(problem: Problem, percent: int) -> Problem:
     """The problem in which this share of each realised delay is unavoidable. An early flight may be as early again."""
 
     def derived(flight: Flight) -> Flight:
-        if flight.actual is None:
-            return flight
-        late = minute_of(flight.actual) - minute_of(flight.scheduled)
-        unavoidable = timedelta(minutes=late if late < 0 else -(-late * percent // 100))
-        return flight.model_copy(update={"earliest": flight.scheduled.replace(second=0, microsecond=0) + unavoidable})
+        earliest = flight.actual and earliest_of(flight.scheduled, flight.actual, Fraction(percent, 100))
+        return flight.model_copy(update={"earliest": earliest or flight.earliest})
 
     return problem.model_copy(update={"flights": [derived(flight) for flight in problem.flights]})
 

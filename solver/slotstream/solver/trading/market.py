@@ -139,12 +139,13 @@ class Market:
                 self.require([(self._accepts[number], 1), *inside], 0)
 
     def _delay_only_by_consent(self) -> None:
-        consents: dict[int, Terms] = {}
+        consents: dict[int, Terms] = {flight: [] for flight, windows in self._options.items() if len(windows) > 1}
         for number, bid in self.bids.items():
             consents.setdefault(bid.down.flight, []).append((self._accepts[number], -1))
         for flight, given in consents.items():
             later = [(at, 1) for window, at in self.picks(flight).items() if window.last > self._leeway.slots[flight]]
-            self.require(later + given, 0)
+            if later:
+                self.require(later + given, 0)
 
     def _keep_connection(self, tie: Tie) -> None:
         """For each time that the arrival may land: not both then or later, and the departure too soon for that."""
