@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from functools import cache
 from typing import Literal, NamedTuple
-from zoneinfo import ZoneInfo
+from zoneinfo import ZoneInfo, available_timezones
 
 import airportsdata
 
@@ -37,6 +37,18 @@ def zone_of(airport: str) -> ZoneInfo | None:
     place = _place_of(airport)
     name = place.zone if place else _CLOSED.get(airport.upper())
     return ZoneInfo(name) if name else None
+
+
+@cache
+def _zone_names() -> dict[str, str]:
+    # The likes of EST and CET name a fixed offset or a region, depending on who writes them.
+    return {name.casefold(): name for name in available_timezones() if "/" in name or name in ("UTC", "GMT", "Zulu")}
+
+
+def zone_named(name: str) -> ZoneInfo | None:
+    """UTC, or the time zone with a name like America/Chicago, in any letter case."""
+    known = _zone_names().get(name.casefold())
+    return ZoneInfo(known) if known else None
 
 
 def kilometres_between(one: str, other: str) -> float | None:

@@ -19,6 +19,7 @@ from slotstream.services.importers.options import (
     DateOrder,
     ImportOptions,
 )
+from slotstream.services.reports.wording import printable
 
 Command = Callable[..., None]
 
@@ -107,10 +108,6 @@ def reading_progress() -> Iterator[Callable[[Path, float], None]]:
 def print_notes(notes: Notes) -> None:
     for line in notes.lines():
         err.print(printable(line))
-
-
-def printable(text: str) -> str:
-    return "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in text)
 
 
 def read_problem(path: Path, options: ImportOptions) -> Problem:

@@ -1,9 +1,11 @@
 """`slotstream import` and `slotstream generate`: the two ways to come by a problem or a recording."""
 
+import gc
 import sys
 from collections import Counter
 from collections.abc import Iterable
 from enum import StrEnum
+from itertools import islice
 from pathlib import Path
 from typing import Annotated
 
@@ -13,10 +15,11 @@ from rich.table import Table
 from slotstream.schemas import Event, Problem
 from slotstream.services import generator
 from slotstream.services.cli.console import err, out, wants_table
-from slotstream.services.cli.import_options import print_notes, printable, reading_progress, with_import_options
+from slotstream.services.cli.import_options import print_notes, reading_progress, with_import_options
 from slotstream.services.importers.notes import Notes, counted
 from slotstream.services.importers.options import ImportOptions
 from slotstream.services.importers.recording import line_of
+from slotstream.services.reports.wording import printable
 
 commands = typer.Typer()
 
@@ -41,6 +44,7 @@ def import_(
     """Convert BTS on-time records, spreadsheets, MVT and DIV messages or AIDX XML. The format is detected."""
     from slotstream.services.importers.conversion import Conversion
 
+    gc.set_threshold(200_000)  # A month is a million lasting objects, and the default walks them again and again.
     notes = Notes()
     with reading_progress() as on_progress:
         conversion = Conversion(files, options, notes, on_progress)
@@ -70,10 +74,10 @@ def _write(result: Problem | Iterable[Event]) -> None:
         sys.stdout.buffer.write(result.model_dump_json(exclude_none=True, indent=1).encode() + b"\n")
         err.print(f"wrote: {counted(len(result.flights), 'flight')}, {counted(len(result.connections), 'connection')}")
     else:
-        count = 0
-        for event in result:
-            sys.stdout.buffer.write(f"{line_of(event)}\n".encode())
-            count += 1
+        count, events = 0, iter(result)
+        while lines := [f"{line_of(event)}\n" for event in islice(events, 1_000)]:
+            sys.stdout.buffer.write("".join(lines).encode())
+            count += len(lines)
         err.print(f"wrote: {counted(count, 'event')}")
 
 

@@ -18,9 +18,11 @@ from slotstream.services.importers.timetable import Entry, Timetable, designator
 from slotstream.services.zones import zone_of
 
 _NUMBERED_AIRPORTS = re.compile(r'1\d{4}"?[,;\t|] ?"?1\d{4}\b')
-_NO_TAIL = re.compile(r"UNKNOWN?|0+|-\d*")
 _EARLIEST_ACTUAL_MINUTES = -2 * 60
 """Without a delay column, an actual clock reading is placed in the day that starts here."""
+_NEAR_DAYS = 3
+"""Within which a row may still be wanted, as a red-eye is."""
+_time_of = lru_cache(maxsize=1 << 16)(time_of)
 _zone_of = lru_cache(maxsize=1 << 12)(zone_of)
 
 
@@ -51,12 +53,17 @@ class _Reader:
         self.may_be_numbered = not self.is_one_sided and "airport" in origin.lower()
 
     def read(self) -> None:
-        rows = list(self.table.rows(self.columns, None if self.is_one_sided else self._may_be_here))
+        if self.is_one_sided:  # All its rows are this airport's, but for a footer.
+            rows = [
+                row for row in self.table.rows(self.columns) if row["number"] or row["origin"] or row["destination"]
+            ]
+        else:
+            rows = list(self.table.rows(self.columns, self._may_be_here))
         if not self.dated_in_parts:
             self.order = self.options.date_order or self._date_order(rows)
         read_rows(rows, self._read_row, self.options.skip_bad_rows, self.notes)
         self.notes.read(
-            f"{self.table.name}: BTS on-time records, {counted(self.lines or len(rows), 'row')}, "
+            f"{self.table.name}: BTS on-time records, {counted(max(self.lines, len(rows)), 'row')}, "
             f"{self.found:,} of them at {self.here}"
         )
         if self.numbered and not self.options.airport_id:
@@ -65,13 +72,16 @@ class _Reader:
                 f"to read them, give the id of {self.here} in the BTS table L_AIRPORT_ID with --airport-id"
             )
 
-    def _may_be_here(self, line: str) -> bool:
+    def _may_be_here(self, lines: list[str]) -> list[int]:
         """Most rows are other airports', and looking for the code costs far less than parsing them."""
-        self.lines += len(line) > 2
-        if self.may_be_numbered and _NUMBERED_AIRPORTS.search(line):
-            self.numbered += 1
-            return self.names_here[-1] in line
-        return self.here in line.upper() or not line.isascii() or self.names_here[-1] in line
+        self.lines += len(lines) - lines.count("\n")
+        code = self.here
+        picked = {index for index, line in enumerate(lines) if code in line.upper() or not line.isascii()}
+        if self.may_be_numbered:
+            numbered = [index for index, line in enumerate(lines) if _NUMBERED_AIRPORTS.search(line)]
+            self.numbered += len(numbered)
+            picked.update(index for index in numbered if self.names_here[-1] in lines[index])
+        return sorted(picked)
 
     def _date_order(self, rows: list[Row]) -> DateOrder | None:
         firsts = {row["date"]: row for row in reversed(rows)}
@@ -88,8 +98,6 @@ class _Reader:
         return dates.settle_order([(row.place, cell) for cell, row in written], fits if has_facts else None, usual)
 
     def _read_row(self, row: Row) -> None:
-        if self.is_one_sided and not (row["number"] or row["origin"] or row["destination"]):
-            return  # The footer.
         ends = [self._airport(row, "origin"), self._airport(row, "destination")]
         if self.here not in ends and row.length == len(self.table.header):
             return
@@ -114,17 +122,20 @@ class _Reader:
             self.notes.skipped(f"{kind}s, as the file has no column for their scheduled time, {column}", row.place)
             return
         day = self._day(row)
+        if self.options.day and abs(day - self.options.day).days > _NEAR_DAYS:
+            self.timetable.pass_over(row.place)
+            return
         if (scheduled := self._scheduled(row, kind, day, origin, destination)) is None:
             self.notes.skipped("flights without a scheduled time", row.place)
             return
-        due = time_of(scheduled)
+        due = _time_of(scheduled)
         if not self.timetable.is_wanted(day, due, row.place):
             return
         fate = self._fate(row, kind)
         actual = None if fate else self._actual(row, kind, day, scheduled)
         if actual is None and not fate:
             self.notes.assumed("flights without an actual time or a delay were ready on time", row.place)
-        operated = None if actual is None else time_of(actual)
+        operated = None if actual is None else _time_of(actual)
         airline = row.need("airline", _airline)
         flight = Flight(
             id=flight_id(designator(airline, row.need("number", _flight_number)), origin, destination, day),
@@ -199,13 +210,19 @@ class _Reader:
         return bts_times.nearest(self.zone, day, clock, scheduled + _EARLIEST_ACTUAL_MINUTES + DAY_MINUTES / 2)
 
     def _tail(self, row: Row) -> str | None:
-        tail = _code(row["tail"])
-        if not tail or _NO_TAIL.fullmatch(tail):
-            return None
-        if not re.fullmatch(r"[A-Z0-9-]{2,10}", tail):
+        tail = _tail_number(row["tail"])
+        if tail is None:
             self.notes.skipped("garbled tail numbers; their flights get no aircraft connection", row.place)
-            return None
-        return tail
+        return tail or None
+
+
+@lru_cache(maxsize=1 << 14)
+def _tail_number(cell: str) -> str | None:
+    """Empty for a placeholder, and None if it is garbled."""
+    tail = _code(cell)
+    if re.fullmatch(r"|UNKNOWN?|0+|-\d*", tail):
+        return ""
+    return tail if re.fullmatch(r"[A-Z0-9-]{2,10}", tail) else None
 
 
 @lru_cache(maxsize=1 << 14)

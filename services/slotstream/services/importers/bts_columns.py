@@ -36,7 +36,7 @@ WORDS = vocabulary(_NAMES)
 _ONLY_IN_BTS = vocabulary(
     {
         "": "FL_DATE,CRS_DEP_TIME,CRS_ARR_TIME,Reporting_Airline,UniqueCarrier,OP_UNIQUE_CARRIER,OP_CARRIER,"
-        "DAY_OF_MONTH,Scheduled Elapsed Time,ORIGIN_AIRPORT_ID"
+        "DAY_OF_MONTH,Scheduled Elapsed Time,ORIGIN_AIRPORT_ID,WHEELS_OFF,WHEELS_ON"
     }
 )
 

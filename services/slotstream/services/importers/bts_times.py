@@ -50,7 +50,8 @@ def readings(zone: ZoneInfo, day: date, clock: int) -> list[int]:
 def nearest(zone: ZoneInfo, day: date, clock: int, expected: float) -> int:
     """The reading of a clock that is nearest to the minute `expected`, within a few days of `day`."""
     days_on = round((expected - readings(zone, day, clock)[0]) / DAY_MINUTES)
-    return min(readings(zone, day + days_on * _ONE_DAY, clock), key=lambda minute: abs(minute - expected))
+    minutes = readings(zone, day + days_on * _ONE_DAY, clock)
+    return minutes[0] if abs(minutes[0] - expected) <= abs(minutes[-1] - expected) else minutes[-1]
 
 
 def scheduled_arrival(

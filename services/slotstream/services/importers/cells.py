@@ -19,6 +19,7 @@ _SPREADSHEET_ERROR = re.compile(r"#(N/A|NV|[A-Z/0]+[!?]|#+)")
 _CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp1254", "cp932", "gbk", "cp949")
 
 
+@lru_cache(maxsize=1 << 15)
 def tidy(cell: str) -> str:
     """A cell without the padding that exports leave; empty for the usual ways of writing no value."""
     cell = cell.strip()
@@ -93,6 +94,7 @@ def number_up_to(most: int, cell: str) -> int:
     return number
 
 
+@lru_cache(maxsize=1 << 12)
 def delay_minutes(cell: str) -> int:
     """A delay; it is negative for a flight that is early."""
     if abs(minutes := whole_number(cell)) > limits.DURATION_MINUTES:

@@ -22,6 +22,8 @@ LONGEST_GROUND_TIME = timedelta(hours=24)
 
 def aircraft_connections(flights: list[Flight], turnarounds: Turnarounds, notes: Notes) -> list[Connection]:
     """Each arrival that its aircraft's next movement here follows as a departure."""
+    if len({flight.kind for flight in flights}) < 2:
+        return []
     by_tail = defaultdict(list)
     for flight in flights:
         if flight.tail:

@@ -10,11 +10,11 @@ from enum import StrEnum
 from fractions import Fraction
 from functools import cached_property
 from pathlib import Path
-from zoneinfo import ZoneInfo, available_timezones
+from zoneinfo import ZoneInfo
 
 from slotstream.schemas.base import CODE_PATTERN
 from slotstream.schemas.errors import InputError, shorten
-from slotstream.services.zones import zone_of
+from slotstream.services.zones import zone_named, zone_of
 
 DEFAULT_PASSENGERS = 120
 DEFAULT_TURNAROUND_MINUTES = 35
@@ -96,7 +96,6 @@ def zone_for(airport: str, timezone: str | None) -> ZoneInfo | None:
     """The time zone that the user named, or else the airport's."""
     if timezone is None:
         return zone_of(airport)
-    names = {name.casefold(): name for name in available_timezones()}
-    if timezone.casefold() not in names:
+    if (zone := zone_named(timezone)) is None:
         raise InputError(f"--timezone: {shorten(timezone)} is not a time zone. Give one like America/Chicago or UTC.")
-    return ZoneInfo(names[timezone.casefold()])
+    return zone

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Iterator
-from datetime import datetime, time, timedelta, tzinfo
+from datetime import UTC, datetime, time, timedelta, tzinfo
 from hashlib import blake2s
 from itertools import accumulate
 from typing import Any
 
 from pydantic import ValidationError
+from pydantic_core import to_json
 
 from slotstream.schemas.base import CODE_PATTERN
 from slotstream.schemas.errors import InputError, describe, shorten
@@ -32,6 +33,7 @@ MINUTE = timedelta(minutes=1)
 TIMETABLE_NOTICE = timedelta(hours=3)
 CAPACITY_NOTICE = timedelta(minutes=90)
 NEWS_NOTICE = timedelta(minutes=45)
+_NULL_HAS_MEANING = {FlightFixed, FlightOperated, *PartialUpdate.__subclasses__()}
 
 
 class Recording:
@@ -51,7 +53,7 @@ class Recording:
         told = {}
         for flight in sorted([*problem.flights, *cancelled], key=lambda each: (each.scheduled, each.id)):
             day = min(flight.scheduled, flight.earliest or flight.scheduled).astimezone(zone).date()
-            evening = datetime.combine(day, time(), zone) - TIMETABLE_NOTICE
+            evening = datetime.combine(day, time(), zone).astimezone(UTC) - TIMETABLE_NOTICE
             told[flight.id] = min(evening, by or evening)
             self.tell(
                 told[flight.id],
@@ -80,17 +82,13 @@ class Recording:
         self._told.sort(key=lambda told: told[0])
         digest = blake2s(digest_size=4)
         for when, _, fields in self._told:
-            digest.update(f"{when.timestamp()}{[_plain(value) for value in fields.values()]}".encode())
+            digest.update(to_json((when, fields)))
         prefix = f"{self._airport}-{digest.hexdigest()}"
         for number, (when, event_type, fields) in enumerate(self._told, 1):
             try:
                 yield event_type(id=f"{prefix}-{number:06}", airport=self._airport, time=when, **fields)
             except ValidationError as error:
                 raise InputError(f"{fields.get('flight', self._airport)}: {describe(error)}") from None
-
-
-def _plain(value: object) -> object:
-    return value.timestamp() if isinstance(value, datetime) else value
 
 
 def events_of(problem: Problem, cancelled: list[Flight], zone: tzinfo, by: datetime | None = None) -> Iterator[Event]:
@@ -123,5 +121,4 @@ def events_of(problem: Problem, cancelled: list[Flight], zone: tzinfo, by: datet
 
 def line_of(event: Event) -> str:
     """An event as a line of a recording. A null is left out, unless it takes something back."""
-    null_has_meaning = isinstance(event, PartialUpdate | FlightFixed | FlightOperated)
-    return event.model_dump_json(exclude_none=not null_has_meaning)
+    return event.model_dump_json(exclude_none=type(event) not in _NULL_HAS_MEANING)

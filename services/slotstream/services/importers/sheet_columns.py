@@ -49,6 +49,7 @@ WORDS = vocabulary(
         "destinazione",
         "other_end": "from/to,to/from,origin/destination,destination/origin,orig/dest,von/nach",
         "airport": "airport,station,Flughafen,aéroport,aeropuerto,aeroporto",
+        "timezone": "time zone,tz,Zeitzone,fuseau horaire,zona horaria",
         "status": "status,flight status,statut,estado,stato,статус,remarks,remark",
         "cancelled": "cancelled,canceled",
     }

@@ -11,6 +11,7 @@ from slotstream.schemas.errors import InputError
 from slotstream.services.importers import dates
 from slotstream.services.importers.tables import Row, Table
 from slotstream.services.importers.timetable import Timetable
+from slotstream.services.zones import zone_named
 
 _DAY, _HOUR = timedelta(days=1), timedelta(hours=1)
 _MOMENTS = ("date", "scheduled", "estimate", "actual", "latest", "fixed", "published")
@@ -91,9 +92,17 @@ class SheetTimes:
             raise ValueError("has no time of day. Write it like 2026-03-01 14:05.")
         return written
 
+    def _stated_zone(self, cell: str) -> tzinfo:
+        zone = self._timetable.zone if cell.lower() in ("local", "lt", "l") else zone_named(cell)
+        if zone is None:
+            raise ValueError("is not a time zone. Write local, UTC or a name like America/Chicago.")
+        return zone
+
     def _zone(self, row: Row, meaning: str) -> tzinfo:
         if meaning in self._in_utc:
             return UTC
+        if zone := row.get("timezone", self._stated_zone):
+            return zone
         if self._options.timezone is None:
             if self._unmarked and not re.search(r"local|\blt\b", self._headings[meaning], re.IGNORECASE):
                 raise InputError(

@@ -52,7 +52,7 @@ class _Reader:
     def _is_caption(self, row: Row) -> bool:
         """A total, a footnote or a row of units, as opposed to a flight whose time is missing."""
         timed = any(re.search(r"\d", row[meaning]) for meaning in _SCHEDULED)
-        words = [value for value in row.values if value]
+        words = [value for value in row.values.values() if value]
         is_total = any(cells.known_word(value, TOTALS) for value in words)
         is_remark = not re.search(r"\d", row["flight"]) and (len(words) == 1 or not re.search(r"\d", "".join(words)))
         if not timed and (is_total or is_remark):

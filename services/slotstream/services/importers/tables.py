@@ -16,10 +16,12 @@ from slotstream.services.importers.notes import Notes
 T = TypeVar("T")
 Words = Mapping[str, str]
 """The keywords that may head a column, each with the column's meaning. Of two for one meaning, the earlier wins."""
-LineFilter = Callable[[str], bool]
+LineFilter = Callable[[list[str]], list[int]]
+"""Picks, by position, the lines of a batch that are worth parsing."""
 Records = Iterator[tuple[int, list[str]]]
 
 HEAD_LINES = 60
+_BATCH_LINES = 2_000
 _SEPARATORS = ",;\t|"
 _QUALIFIER = re.compile(r"\(.*\)|\[.*\]|[\W_](utc|gmt|z|local|lt|min|minutes)\W*$", re.IGNORECASE)
 
@@ -41,9 +43,6 @@ class Table:
     """Reads the records, once. Lines of text that the filter refuses may be passed over without being parsed."""
     sheet: str = ""
 
-    def place(self, number: int) -> str:
-        return f"{self.name}, {self.unit} {number}"
-
     def columns(self, words: Words) -> dict[str, int]:
         """Where each meaning stands."""
         rank = {word: position for position, word in enumerate(words)}
@@ -57,45 +56,37 @@ class Table:
 
     def rows(self, columns: dict[str, int], keep: LineFilter | None = None) -> Iterator[Row]:
         """The records that are not blank, cut down to `columns`."""
-        layout = _Layout(self, columns, {meaning: position for position, meaning in enumerate(columns)})
         width, indexes = len(self.header), list(columns.values())
         for number, record in self.records(keep):
             length = len(record)
             if length > width and not "".join(record[width:]).strip():
                 length = width
             record += [""] * (width - length)
-            values = [cells.tidy(record[index]) for index in indexes]
-            if any(values) and record[:width] != self.header:
-                yield Row(layout, number, values, length)
-
-
-@dataclass
-class _Layout:
-    table: Table
-    columns: dict[str, int]
-    positions: dict[str, int]
+            values = dict(zip(columns, map(cells.tidy, map(record.__getitem__, indexes)), strict=True))
+            if any(values.values()) and record != self.header:
+                yield Row(self, columns, number, values, length)
 
 
 @dataclass(slots=True)
 class Row:
     """One record, whose cells are asked for by meaning."""
 
-    _layout: _Layout
+    _table: Table
+    _columns: dict[str, int]
     number: int
-    values: list[str]
+    values: dict[str, str]
     length: int
 
     @property
     def place(self) -> str:
-        return self._layout.table.place(self.number)
+        return f"{self._table.name}, {self._table.unit} {self.number}"
 
     def __getitem__(self, meaning: str) -> str:
-        position = self._layout.positions.get(meaning)
-        return "" if position is None else self.values[position]
+        return self.values.get(meaning, "")
 
     def get(self, meaning: str, parse: Callable[[str], T]) -> T | None:
         """A cell's value, or None where it is blank or the table has no such column."""
-        cell = self[meaning]
+        cell = self.values.get(meaning)
         try:
             return parse(cell) if cell else None
         except ValueError as error:
@@ -107,14 +98,14 @@ class Row:
         return value
 
     def fault(self, meaning: str, complaint: str) -> BadRowError:
-        heading = self._layout.table.header[self._layout.columns[meaning]]
+        heading = self._table.header[self._columns[meaning]]
         value = shorten(self[meaning]) if self[meaning] else "the cell"
         return BadRowError(f"{self.place}, column {shorten(heading.strip())}: {value} {complaint}")
 
     def check_length(self, may_be_short: bool) -> None:
         """A separator too many or too few shifts every later cell into the wrong column."""
-        width = len(self._layout.table.header)
-        if self.length > width or (not may_be_short and self.length <= max(self._layout.columns.values())):
+        width = len(self._table.header)
+        if self.length > width or (not may_be_short and self.length <= max(self._columns.values())):
             raise BadRowError(
                 f"{self.place} has {self.length} cells, but the header has {width}. "
                 "Check that the line is whole, and that a cell which holds the separator is in quotes."
@@ -168,14 +159,15 @@ def _parse(name: str, lines: Iterator[str], first: int, separator: str, keep: Li
     numbers: list[int] = []
 
     def wanted() -> Iterator[str]:
-        in_quotes = False
-        for number, line in enumerate(lines, first):
-            continues = in_quotes
-            if '"' in line and line.count('"') % 2:
-                in_quotes = not in_quotes
-            if keep is None or keep(line) or continues or in_quotes:
-                numbers.append(number)
-                yield line
+        start, picks = first, keep
+        while batch := list(islice(lines, _BATCH_LINES)):
+            picked: Iterable[int] = picks(batch) if picks else range(len(batch))
+            if picks and any(batch[index].count('"') % 2 for index in picked):
+                picked, picks = range(len(batch)), None  # A cell spans lines, so lines are no longer records.
+            for index in picked:
+                numbers.append(start + index)
+                yield batch[index]
+            start += len(batch)
 
     try:
         for record in csv.reader(wanted(), delimiter=separator, skipinitialspace=True, strict=True):

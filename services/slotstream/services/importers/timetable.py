@@ -87,17 +87,19 @@ class Timetable:
 
         Feed messages are dated in UTC, so they may concern flights of the date's eve as well.
         """
-        day, cause = self.options.day, "flights of other dates"
-        in_hours = True
+        day, in_hours = self.options.day, True
         if self.options.span:
             start, end = self.options.span
             opened = scheduled.astimezone(self.zone) - start
             in_hours = timedelta(hours=opened.hour, minutes=opened.minute) < end - start
-            row_day, cause = opened.date(), "flights outside the chosen hours"
+            row_day = opened.date()
         if in_hours and (day is None or 0 <= (day - row_day).days <= with_eve):
             return True
-        self.notes.skipped(cause, place)
+        self.pass_over(place)
         return False
+
+    def pass_over(self, place: str) -> None:
+        self.notes.skipped("flights outside the chosen hours" if self.options.span else "flights of other dates", place)
 
     def add(self, entry: Entry, aircraft_type: str = "") -> None:
         """Keep a flight, unless it is a repeat. A different flight of the same id gets a number after it."""
