@@ -92,8 +92,8 @@ def slotstream(*arguments, stdin=None):
     return run(command, input=stdin, capture_output=True, text=True, env=clean_environment(), timeout=300)
 
 
-def event(kind, name, minute=0, airport="MSP", start=MORNING, **fields):
-    return {"type": kind, "id": name, "airport": airport, "time": at(minute, start), **fields}
+def event(event_type, name, minute=0, airport="MSP", start=MORNING, **fields):
+    return {"type": event_type, "id": name, "airport": airport, "time": at(minute, start), **fields}
 
 
 def at(minute, start=MORNING):
