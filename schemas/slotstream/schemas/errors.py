@@ -21,6 +21,11 @@ def suggest_name(name: str, known: Iterable[str]) -> str:
     return f"Use one of: {', '.join(names)}."
 
 
+def printable(text: str) -> str:
+    """Users' text with its control characters spelled out, so that it cannot drive a terminal."""
+    return "".join(each if each.isprintable() else repr(each)[1:-1] for each in text)
+
+
 def shorten(value: object) -> str:
     """A value as it is quoted in a message."""
     text = repr(value)

@@ -9,7 +9,7 @@ from typing import Annotated
 
 import typer
 
-from slotstream.schemas.errors import InputError
+from slotstream.schemas.errors import InputError, printable
 from slotstream.services.cli import (
     acls,
     compare,
@@ -51,12 +51,12 @@ def main() -> None:
     try:
         app()
     except InputError as error:
-        err.print(f"error: {error}")
+        err.print("\n".join(map(printable, f"error: {error}".split("\n"))))
         sys.exit(2)
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # Python flushes once more as it exits.
     except OSError as error:
         if error.filename is None:
             raise
-        err.print(f"error: {error.filename}: {error.strerror}. Check the path and its permissions.")
+        err.print(f"error: {printable(str(error.filename))}: {error.strerror}. Check the path and its permissions.")
         sys.exit(2)

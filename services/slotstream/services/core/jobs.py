@@ -55,6 +55,7 @@ class PlanJob:
             outcome=self._outcome(plan, times),
             placements=self._placements(times, traded),
             accepted=[keys[index] for index in accepted],
+            gap=plan.gap,
             unfinished=plan.unfinished,
         )
 
@@ -72,7 +73,7 @@ class PlanJob:
             for link in map(day.links.__getitem__, missed_links(day, all_times))
         ]
         return Outcome(
-            status="relaxed" if violations else "optimal" if plan.proven and times == plan.times else "feasible",
+            status="relaxed" if violations else "optimal" if not plan.gap and times == plan.times else "feasible",
             measures=measures,
             airlines=airlines,
             missed_connections=missed,

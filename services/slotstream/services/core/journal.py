@@ -80,6 +80,8 @@ class Solved(Versioned):
     """Only the flights whose slot or reason is new."""
     accepted: list[str] = []
     """The keys of the offers that this plan meets."""
+    gap: float | None = None
+    """The share of the plan's cost that is not proven to be needed."""
     unfinished: bool = False
     """Whether more work is likely to find a gain that is worth its changes."""
 

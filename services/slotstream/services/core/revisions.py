@@ -79,10 +79,10 @@ def _publish(
         revision=number,
         previous=number - 1,
         time=state.clock,
-        trigger=trigger,
+        trigger="improvement" if trigger == "offer" else trigger,  # That an offer was made is the authority's to know.
         snapshot=snapshot,
     )
-    outbox.send(topics.SCHEDULE_AUTHORITY, revision(changes=changes, **dict(state.outcome)))
+    outbox.send(topics.SCHEDULE_AUTHORITY, revision(trigger=trigger, changes=changes, **dict(state.outcome)))
 
     by_airline: dict[str, list[Change]] = defaultdict(list)
     if snapshot:

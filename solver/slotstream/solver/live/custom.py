@@ -9,6 +9,7 @@ from slotstream.solver.budget import Budget
 from slotstream.solver.checker import find_faults, missed_links
 from slotstream.solver.connections import NEVER
 from slotstream.solver.live.draft import Draft
+from slotstream.solver.live.prices import NOISE, gap_between
 from slotstream.solver.live.task import Replanned, Task
 
 WORK = 0.5
@@ -41,4 +42,5 @@ def follow_policy(task: Task, policy: Policy, draft: Draft) -> Replanned:
     if len(find_faults(situation, outcome.times)) > len(find_faults(situation, start)):
         return Replanned(start, warnings=["The policy could not be followed within the rules; least delay was used."])
     violations = [violation for violation in outcome.violations if violation.rule in _POLICY_RULES]
-    return Replanned(outcome.times, outcome.status == "optimal", violations=violations, warnings=outcome.warnings)
+    gap = 0 if outcome.status == "optimal" else max(NOISE, gap_between(outcome.objective, outcome.bound))
+    return Replanned(outcome.times, gap, violations=violations, warnings=outcome.warnings)

@@ -19,6 +19,12 @@ TIE_BREAK = 0.005
 """The first flight's delay weighs this much more than the last one's, so that ties go by schedule."""
 HORIZON_MINUTES = 2 * 24 * 60
 """No flight is weighed further ahead than this, and having no slot counts as this much delay."""
+NOISE = 1e-6
+
+
+def gap_between(cost: float, bound: float) -> float:
+    """The share of a cost that lies above its lower bound."""
+    return (cost - bound) / cost if cost > max(0, bound) + NOISE else 0
 
 
 def as_slots(times: Times) -> Ints:

@@ -2,18 +2,30 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from slotstream.solver.arrays import Flags, Ints
 from slotstream.solver.connections import NEVER
 from slotstream.solver.live.assignment import Options, Supply, assign
 from slotstream.solver.live.passes import Pass, ranges
-from slotstream.solver.live.prices import HORIZON_MINUTES
+from slotstream.solver.live.prices import HORIZON_MINUTES, NOISE
 from slotstream.solver.live.supply import supply
 
 MARGIN_MINUTES = 15
 MOST_OPTIONS = 300_000
-NOISE = 1e-6
+
+
+def _merged(spans: Iterable[tuple[int, int]]) -> list[tuple[int, int]]:
+    """Spans in order, with those joined that overlap by a margin or more."""
+    merged: list[tuple[int, int]] = []
+    for first, last in sorted(spans):
+        if merged and first <= merged[-1][1] - MARGIN_MINUTES:
+            merged[-1] = (merged[-1][0], max(last, merged[-1][1]))
+        else:
+            merged.append((first, last))
+    return merged
 
 
 class Reopening:
@@ -40,16 +52,11 @@ class Reopening:
         pressed = self._cost(wanting, self._draft.slots[wanting]) > prices.own(wanting, self._draft.slots[wanting])
         firsts = np.where(pressed | (prices.deal_last[wanting] < NEVER), self._firsts[wanting], firsts)
         lasts = np.clip(self._draft.slots[wanting], firsts, firsts + HORIZON_MINUTES)
-        merged: list[tuple[int, int]] = []
-        for first, last in sorted(
-            zip((firsts - MARGIN_MINUTES).tolist(), (lasts + MARGIN_MINUTES).tolist(), strict=True)
-        ):
-            if merged and first <= merged[-1][1] - MARGIN_MINUTES:
-                merged[-1] = (merged[-1][0], max(last, merged[-1][1]))
-            else:
-                merged.append((first, last))
+        spans = _merged(zip(firsts.tolist(), (lasts + MARGIN_MINUTES).tolist(), strict=True))
+        # A flight that leaves ahead of a queue shortens all of it, so it pays to look further back from a long one.
+        spans = _merged((first - min(max(MARGIN_MINUTES, (last - first) // 4), 90), last) for first, last in spans)
         return [
-            (first, last) for first, last in merged if reached is None or ((reached >= first) & (reached <= last)).any()
+            (first, last) for first, last in spans if reached is None or ((reached >= first) & (reached <= last)).any()
         ]
 
     def reassign(self, first: int, last: int) -> int:

@@ -7,8 +7,7 @@ import numpy as np
 from slotstream.solver.connections import NEVER
 from slotstream.solver.live.custom import follow_policy
 from slotstream.solver.live.draft import Draft
-from slotstream.solver.live.prices import Prices
-from slotstream.solver.live.reopening import NOISE
+from slotstream.solver.live.prices import Prices, gap_between
 from slotstream.solver.live.search import Search
 from slotstream.solver.live.task import Replanned, Task
 from slotstream.solver.rationing import ration_by_schedule
@@ -29,4 +28,4 @@ def replan(task: Task, *, quick: bool = False) -> Replanned:
         draft = min(draft, other, key=lambda each: prices.total(each.slots))
     if task.policy and not quick and (task.policy.stages or task.policy.limits or task.policy.latest):
         return follow_policy(task, task.policy, draft)
-    return Replanned(draft.times, prices.total(draft.slots) <= prices.lower_bound() + NOISE, unfinished)
+    return Replanned(draft.times, gap_between(prices.total(draft.slots), prices.lower_bound()), unfinished)

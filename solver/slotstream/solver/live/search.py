@@ -10,7 +10,8 @@ from slotstream.solver.arrays import Ints
 from slotstream.solver.connections import NEVER
 from slotstream.solver.live.draft import Draft
 from slotstream.solver.live.passes import ArrivalPass, HopefulPass, Pass
-from slotstream.solver.live.reopening import NOISE, Reopening
+from slotstream.solver.live.prices import NOISE
+from slotstream.solver.live.reopening import Reopening
 from slotstream.solver.live.task import Task
 
 MOST_ROUNDS = 4

@@ -35,8 +35,8 @@ class Replanned:
     """The next plan."""
 
     times: Times
-    proven: bool = False
-    """Whether no better plan exists."""
+    gap: float = 1
+    """The share of the plan's cost that is not proven to be needed; 0 when no better plan exists."""
     unfinished: bool = False
     """Whether the work ran out while it was still finding gains."""
     violations: list[Violation] = field(default_factory=list)

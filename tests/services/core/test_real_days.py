@@ -1,0 +1,38 @@
+"""Offline replay of real flights, judged by referees that share no code with the project."""
+
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+from tests.data import data_path
+
+BIN = Path(sys.executable).parent
+
+
+def run(*command, **variables):
+    environment = os.environ | {"PATH": f"{BIN}{os.pathsep}{os.environ['PATH']}"} | variables
+    result = subprocess.run(list(map(str, command)), capture_output=True, text=True, env=environment)
+    assert result.returncode == 0, result.stdout + result.stderr
+    return result.stdout
+
+
+def test_every_scenario_holds():
+    assert "trade-pair: ok" in run(sys.executable, data_path("tools", "check_scenarios.py"))
+
+
+def test_a_stormy_day_replays_legally_steadily_and_the_same_twice(tmp_path):
+    recording, folders = data_path("streams", "msp-storm.jsonl"), [tmp_path / "first", tmp_path / "second"]
+    for seed, folder in enumerate(folders):
+        run(BIN / "slotstream", "replay", recording, "--out", folder, PYTHONHASHSEED=str(seed))
+    first, second = ({path.name: path.read_bytes() for path in folder.iterdir()} for folder in folders)
+    assert first == second
+
+    revisions = folders[0] / "slotstream.schedule.authority.jsonl"
+    measures = json.loads(run(sys.executable, data_path("tools", "stream_referee.py"), recording, revisions))[
+        "measures"
+    ]
+    # Ration-by-schedule, rerun at every event, ends at 17,048 minutes after 2,061 changes.
+    assert measures["total_delay"] < 17_048
+    assert measures["changes"] <= 2_061 / 3
