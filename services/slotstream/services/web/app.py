@@ -59,6 +59,7 @@ def create_app(backend: Backend, config: Config) -> FastAPI:
         app.add_exception_handler(error_type, partial(_refuse, status))
     app.add_exception_handler(RequestValidationError, _refuse_parameter)
     app.add_exception_handler(ConnectionError, _report_outage)
+    app.add_exception_handler(Exception, _report_fault)
     app.add_middleware(BrowserHeaders)
     return app
 
@@ -87,3 +88,8 @@ async def _report_outage(request: Request, error: Exception) -> JSONResponse:
     log.warning("a request failed: %s", error, extra={"path": request.url.path})
     detail = "The server cannot reach Kafka or Redis. Try again shortly; /readyz says more."
     return JSONResponse({"detail": detail}, 503, {"Retry-After": "2"})
+
+
+async def _report_fault(_: Request, error: Exception) -> JSONResponse:
+    detail = f"The server failed with {type(error).__name__}, which is a bug. Its log has the details."
+    return JSONResponse({"detail": detail}, 500)

@@ -57,7 +57,10 @@ class Service:
         checked_at, ready = self._readiness
         if monotonic() - checked_at >= READINESS_SECONDS:
             self._readiness = (monotonic(), ready)
-            ready = not await self.backend.problems()
+            try:
+                ready = not await asyncio.wait_for(self.backend.problems(), 2 * READINESS_SECONDS)
+            except TimeoutError:
+                ready = False
             self._readiness = (monotonic(), ready)
         return ready
 

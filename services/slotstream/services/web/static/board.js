@@ -11,7 +11,7 @@ function statusOf({ kind, scheduled, time, reason }) {
   if (reason === "cancelled") return ["bad", "Cancelled"];
   if (!time) return ["warn", "Delayed"];
   if (reason === "operated" || minuteOf(time) < now()) return ["over", kind === "arrival" ? "Arrived" : "Departed"];
-  if (minutesBetween(scheduled, time) >= DELAYED_MINUTES) return ["warn", "Delayed"];
+  if (minutesBetween(scheduled, time) >= DELAYED_MINUTES) return ["warn", "Delayed to"];
   return ["good", time === scheduled ? "On time" : "Expected"];
 }
 

@@ -1,0 +1,150 @@
+"""A running `slotstream serve`, and a small airport to look at through it."""
+
+import json
+import sys
+from contextlib import contextmanager
+from datetime import UTC, datetime
+from itertools import count
+from pathlib import Path
+
+import httpx
+from kafka import KafkaProducer
+
+from slotstream.schemas.events import EVENT_TYPES
+from tests.servers.processes import HOST, Process, accepts, free_port, wait_until
+
+AIRLINES = ("KA", "KB", "KC")
+TOKENS = {name: f"token-of-{name}-in-tests" for name in ("authority", "feed", "metrics", *AIRLINES)}
+TOKEN_SETTINGS = {
+    **{f"SLOTSTREAM_{role.upper()}_TOKEN": TOKENS[role] for role in ("authority", "feed", "metrics")},
+    "SLOTSTREAM_AIRLINE_TOKENS": ",".join(f"{code}={TOKENS[code]}" for code in AIRLINES),
+}
+SLOTSTREAM = Path(sys.executable).with_name("slotstream")
+HTML_ID = '<img src=x onerror="window.hacked=1">'
+FORMULA_ID = '=HYPERLINK("x","y")'
+
+_numbers = count(1)
+
+
+def at(clock):
+    return f"2026-05-04T{clock}:00Z"
+
+
+def scheduled(flight, clock, kind="arrival", airline=None, **more):
+    fields = {"flight": flight, "airline": airline or flight[:2], "kind": kind, "scheduled": at(clock)}
+    return {"type": "flight_scheduled", **fields, **more}
+
+
+def delayed(flight, minutes, **more):
+    return {"type": "flight_delayed", "flight": flight, "minutes": minutes, **more}
+
+
+def offered(airline, up, down):
+    up, down = ({"flight": flight, "not_after": at(clock)} for flight, clock in (up, down))
+    return {"type": "trade_offered", "offer": f"{airline}-swap", "airline": airline, "up": up, "down": down}
+
+
+MORNING = [
+    {"type": "capacity_changed", "kind": "arrival", "per_hour": 4},
+    scheduled("KC1", "09:51"),
+    scheduled("KA1", "09:53"),
+    scheduled("KB1", "09:54"),
+    scheduled("KB2", "09:56"),
+    scheduled("KA2", "09:58"),
+    scheduled("KB3", "10:10", "departure"),
+    scheduled("KA3", "11:45", "departure", passengers=120, tail="N1KA"),
+    {"type": "connection_set", "kind": "passenger", "arrival": "KC1", "departure": "KB3", "minutes": 30},
+    {"type": "connection_set", "kind": "crew", "arrival": "KA2", "departure": "KA3", "minutes": 40},
+]
+MORNING_PLAN = {
+    **{"KC1": "10:00", "KA1": "10:15", "KB1": "10:30", "KB2": "10:45", "KA2": "11:00"},
+    **{"KB3": "10:30", "KA3": "11:45"},
+}
+
+
+class Room:
+    """One worker, as its users reach it."""
+
+    def __init__(self, process, port, broker):
+        self.process, self.broker, self.url = process, broker, f"http://{HOST}:{port}"
+        self.http = httpx.Client(
+            base_url=self.url, timeout=120, trust_env=False, limits=httpx.Limits(keepalive_expiry=1)
+        )
+
+    def get(self, path, role="authority", **arguments):
+        return self.http.get(path, headers=bearer(role), **arguments)
+
+    def post(self, path, body, role="authority"):
+        return self.http.post(path, json=body, headers=bearer(role))
+
+    def airport(self, events=MORNING, code=None, time=at("08:00")):  # noqa: B008
+        """A new airport, once its plan holds all the events."""
+        airport = Airport(self, code or f"T-{next(_numbers)}")
+        # A flight that comes last on the flights' topic shows that all before it are in.
+        rules = [event for event in events if event["type"] == "capacity_changed"]
+        if rules:
+            airport.send([rule | {"time": time} for rule in rules]).raise_for_status()
+            wait_until(lambda: self.get(f"{airport.path}/view").status_code == 200, "the airport")
+        rest = [event | {"time": time} for event in events if event not in rules]
+        airport.send(sorted(rest, key=lambda event: event["type"] == "flight_scheduled")).raise_for_status()
+        names = {event["flight"] for event in rest if "flight" in event}
+        airport.wait_for(lambda plan: plan.keys() == names)
+        return airport
+
+
+class Airport:
+    def __init__(self, room, code):
+        self.room, self.code, self.path = room, code, f"/api/airports/{code}"
+
+    def get(self, route, role="authority", **parameters):
+        return self.room.get(f"{self.path}/{route}", role, params=parameters)
+
+    def send(self, events, role="authority"):
+        events = events if isinstance(events, list) else [events]
+        return self.room.post("/api/events", [{"airport": self.code} | event for event in events], role)
+
+    def produce(self, event, time=at("08:05")):  # noqa: B008
+        """Send an event on Kafka, as an ops system does."""
+        value = json.dumps({"id": f"kafka-{next(_numbers)}", "airport": self.code, "time": time} | event)
+        producer = KafkaProducer(bootstrap_servers=self.room.broker)
+        try:
+            producer.send(EVENT_TYPES[event["type"]].topic, value.encode(), self.code.encode()).get(60)
+        finally:
+            producer.close()
+
+    def plan(self):
+        assignments = self.get("schedule").json().get("assignments", [])
+        return {each["flight"]: each["time"] and each["time"][11:16] for each in assignments}
+
+    def wait_for(self, condition):
+        wait_until(lambda: condition(self.plan()), lambda: f"another plan than {self.plan()}", 60)
+
+    def wait_for_slots(self, **slots):
+        self.wait_for(lambda plan: slots.items() <= plan.items())
+
+    @contextmanager
+    def stream(self, route, role):
+        """The (name, data) of each server-sent event."""
+        with self.room.http.stream("GET", f"{self.path}/{route}/stream", headers=bearer(role)) as response:
+            response.raise_for_status()
+            lines = (line.partition(": ")[2] for line in response.iter_lines() if line)
+            yield ((name, json.loads(next(lines))) for name in lines)
+
+
+def bearer(role):
+    return {} if role == "public" else {"Authorization": f"Bearer {TOKENS.get(role, role)}"}
+
+
+def wall_time():
+    return datetime.now(UTC).replace(second=0, microsecond=0)
+
+
+@contextmanager
+def serving(folder, broker, redis, *, clock="events", settings=TOKEN_SETTINGS, port=None):
+    port = port or free_port()
+    flags = ["--broker", broker, "--redis", redis, "--clock", clock, "--listen", f"{HOST}:{port}"]
+    with Process([SLOTSTREAM, "serve", *flags], folder / f"serve-{next(_numbers)}.log", env=settings) as process:
+        room = Room(process, port, broker)
+        with room.http:
+            process.wait_for(lambda: accepts(port) and room.get("/readyz").status_code == 200, "it was ready")
+            yield room

@@ -1,0 +1,200 @@
+"""The page, in Chromium, against a running worker."""
+
+import re
+from pathlib import Path
+
+from playwright.sync_api import expect
+
+from tests.services.web.room import FORMULA_ID, HTML_ID, MORNING, MORNING_PLAN, TOKENS, at, delayed, scheduled
+
+PHONE = {"viewport": {"width": 360, "height": 740}}
+
+
+def panel(page, title):
+    return page.get_by_role("region", name=title, exact=True)
+
+
+def planned(page, flight):
+    return page.locator(f'.flights tr[data-key="{flight}"] .planned')
+
+
+def flights_shown(page):
+    return page.locator("td.flight")
+
+
+def press(page, name):
+    page.get_by_role("button", name=name, exact=True).click()
+
+
+def test_a_delay_sent_on_kafka_appears_without_a_reload_and_explains_itself(visit, airport):
+    page, board = visit(airport, "authority"), visit(airport, "public", **PHONE)
+    expect(planned(page, "KA3")).to_have_text("11:45")
+    page.evaluate("window.sameDocument = true")
+
+    airport.produce(delayed("KA2", 92, cause="hail"))
+
+    expect(planned(page, "KA3").locator("mark")).to_have_text("12:10")
+    expect(page.locator('.flights tr[data-key="KA3"] .change')).to_have_text("▲ +25 11:45")
+    expect(board.get_by_role("listitem").filter(has_text="KA3")).to_contain_text("Delayed to 12:10")
+    expect(panel(page, "Revisions").get_by_role("row").nth(1)).to_contain_text("Flight slipped")
+    assert page.evaluate("window.sameDocument")
+
+    panel(page, "Revisions").get_by_role("button").first.click()
+    expect(flights_shown(page)).to_have_text(["KA2", "KA3"])
+    planned(page, "KA3").click()
+    story = page.get_by_role("dialog")
+    expect(story).to_contain_text("It waits for its crew")
+    expect(story.get_by_role("table").last.locator("strong")).to_have_text(["12:10", "11:45"])
+    story.get_by_role("button", name="KA2").first.click()
+    expect(story).to_contain_text("Reported cause: hail")
+
+
+def test_a_what_if_is_shown_beside_the_plan_then_dropped_or_applied(visit, airport):
+    page = visit(airport, "authority", "what-if")
+    page.get_by_label("Flight", exact=True).fill("ka3")
+    page.get_by_label("Minutes late").fill("25")
+    press(page, "Try it")
+    moves = panel(page, "Flights that would move").locator("tbody tr")
+    expect(moves).to_have_text([re.compile("KA3.*11:45.*12:10")])
+    press(page, "Drop")
+    expect(moves).to_be_hidden()
+
+    page.get_by_label("Flight", exact=True).clear()
+    page.get_by_label("Minutes late").clear()
+    page.get_by_label("Runway").select_option("departure")
+    for label, text in (("Per hour", "0"), ("From", "1000"), ("Until", "11:00")):
+        page.get_by_label(label, exact=True).fill(text)
+    press(page, "Try it")
+    expect(moves).to_have_text([re.compile("KB3.*10:30.*11:00")])
+    assert airport.plan() == MORNING_PLAN
+
+    press(page, "Apply")
+    expect(planned(page, "KB3")).to_have_text("11:00")
+    assert airport.plan() == MORNING_PLAN | {"KB3": "11:00"}
+
+
+def write_offer(page, up, by, down, until):
+    page.get_by_text("Write your own offer").click()
+    for label, text in (("Move earlier", up), ("To at latest", by), ("Let slip", down), ("As far as", until)):
+        page.get_by_label(label).fill(text)
+    press(page, "Make the offer")
+
+
+def test_two_airlines_complete_a_trade(visit, airport):
+    first, second = visit(airport, "KA"), visit(airport, "KB")
+    write_offer(first, "KA2", "10:45", "KA1", "10:30")
+    expect(panel(first, "Offers and deals")).to_contain_text("Open")
+    expect(panel(second, "Offers and deals")).to_contain_text("You have made no offer")
+
+    write_offer(second, "KB1", "10:15", "KB2", "11:00")
+
+    for page, flight, slot in ((first, "KA2", "10:45"), (second, "KB1", "10:15")):
+        expect(panel(page, "Offers and deals")).to_contain_text("✓ Deal")
+        expect(planned(page, flight)).to_have_text(slot)
+    assert airport.plan() == MORNING_PLAN | {"KB1": "10:15", "KA1": "10:30", "KA2": "10:45", "KB2": "11:00"}
+
+
+def test_an_airline_offers_a_suggestion_withdraws_an_offer_and_reports_a_delay(visit, room):
+    loads = {"KA1": 20, "KA2": 300}
+    airport = room.airport([event | {"passengers": loads.get(event.get("flight"), 100)} for event in MORNING])
+    page = visit(airport, "KA")
+    expect(flights_shown(page)).to_have_text(["KA1", "KA2", "KA3"])
+    write_offer(page, "KA2", "09:00", "KA1", "10:30")
+    press(page, "Withdraw")
+    expect(panel(page, "Offers and deals")).to_contain_text("Withdrawn")
+
+    airport.send({"type": "reschedule_requested"})
+    press(page, "Offer")
+    expect(planned(page, "KA2")).to_have_text("10:15")
+    expect(panel(page, "Suggested trades")).to_contain_text("No trade would help")
+
+    page.get_by_label("Flight", exact=True).fill("KB3")
+    page.get_by_label("Minutes late").fill("30")
+    press(page, "Report")
+    expect(panel(page, "Report a delay")).to_contain_text("There is no flight KB3 here")
+    page.get_by_label("Flight", exact=True).fill("KA3")
+    press(page, "Report")
+    expect(planned(page, "KA3")).to_have_text("12:15")
+
+
+def test_a_page_opened_late_agrees_with_one_open_all_along(visit, airport):
+    early = visit(airport, "authority")
+    for event, slots in (
+        (delayed("KA3", 20), {"KA3": "12:05"}),
+        ({"type": "flight_cancelled", "flight": "KA1"}, {"KA1": None}),
+        (scheduled("KC2", "12:20", "departure"), {"KC2": "12:20"}),
+        ({"type": "capacity_changed", "kind": "departure", "per_hour": 0, "start": at("12:15")}, {"KC2": None}),
+    ):
+        airport.send(event)
+        airport.wait_for_slots(**slots)
+    late = visit(airport, "authority")
+
+    def shown(page):
+        expect(page.locator(".figures .urgent")).to_have_text("Without a slot1")
+        page.get_by_label("Table", exact=True).check()
+        expect(panel(page, "Demand per 15 minutes").get_by_role("table")).to_be_visible()
+        return page.locator("main").inner_text()
+
+    assert shown(late) == shown(early)
+    assert flights_shown(early).count() == 8
+
+
+def test_a_flight_id_holding_html_or_a_formula_stays_text(visit, room):
+    names = [HTML_ID, FORMULA_ID, "../?#&"]
+    flights = [scheduled(name, f"1{index}:00", "departure", "KA", tail=name) for index, name in enumerate(names)]
+    airport = room.airport([*flights, delayed(HTML_ID, 10, cause=HTML_ID)])
+    airline, board = visit(airport, "KA"), visit(airport, "public")
+    expect(flights_shown(airline)).to_have_text(names)
+    expect(board.locator(".where")).to_have_text(names)
+    for name in names:
+        press(airline, name)
+        expect(airline.get_by_role("dialog").get_by_role("heading").first).to_have_text(name)
+        assert airline.locator("dialog img").count() == 0
+        airline.keyboard.press("Escape")
+    with airline.expect_download() as download:
+        press(airline, "CSV")
+    assert "\n\"'=HYPERLINK" in Path(download.value.path()).read_text()
+    for page in (airline, board):
+        assert page.locator("main img").count() == 0
+        assert page.evaluate("window.hacked") is None
+
+
+def test_the_authority_works_by_keyboard_in_local_time_or_utc(visit, room):
+    page = visit(room.airport(code="MSP"), "authority", timezone_id="Asia/Tokyo", color_scheme="dark")
+    assert "token" not in page.url
+    expect(planned(page, "KC1")).to_have_text("05:00")
+    expect(page.locator(".plot")).to_contain_text("Now 03:00")
+    page.get_by_role("button", name="UTC").press("Enter")
+    expect(planned(page, "KC1")).to_have_text("10:00")
+    expect(page.locator(".plot")).to_contain_text("Now 08:00")
+    expect(page.locator("html")).to_have_attribute("data-theme", "dark")
+    page.get_by_role("button", name="Dark").press("Space")
+    expect(page.locator("html")).to_have_attribute("data-theme", "light")
+
+    page.keyboard.press("/")
+    page.keyboard.type("kb")
+    page.get_by_role("button", name="Delay", exact=True).press("Enter")
+    expect(flights_shown(page)).to_have_text(["KB2", "KB1", "KB3"])
+    for key in ("Tab", "Tab", "Tab", "ArrowDown", "Enter"):
+        page.keyboard.press(key)
+    expect(page.get_by_role("dialog").get_by_role("heading").first).to_have_text("KB1")
+    page.keyboard.press("Escape")
+    expect(page.get_by_role("button", name="KB1")).to_be_focused()
+
+
+def test_a_visitor_gets_the_board_until_they_sign_in_and_every_screen_fits_a_phone(visit, airport):
+    page = visit(airport, "a-token-of-an-earlier-run", **PHONE)
+
+    def overflow(shown):
+        expect(page.locator(shown)).to_be_visible()
+        return page.evaluate("document.documentElement.scrollWidth - innerWidth")
+
+    expect(page.locator("#toast")).to_contain_text("That token is not valid here")
+    for role, screen in (("KA", ".screen.airline"), ("authority", ".screen.authority")):
+        assert overflow(".board") == 0
+        press(page, "Sign in")
+        page.get_by_label("Token").fill(TOKENS[role])
+        page.keyboard.press("Enter")
+        assert overflow(screen) == 0
+        press(page, "Sign out")
+    expect(page.locator(".board")).to_be_visible()
