@@ -54,9 +54,7 @@ class _Reader:
 
     def read(self) -> None:
         if self.is_one_sided:  # All its rows are this airport's, but for a footer.
-            rows = [
-                row for row in self.table.rows(self.columns) if row["number"] or row["origin"] or row["destination"]
-            ]
+            rows = [row for row in self.table.rows(self.columns) if not _is_footer(row)]
         else:
             rows = list(self.table.rows(self.columns, self._may_be_here))
         if not self.dated_in_parts:
@@ -214,6 +212,11 @@ class _Reader:
         if tail is None:
             self.notes.skipped("garbled tail numbers; their flights get no aircraft connection", row.place)
         return tail or None
+
+
+def _is_footer(row: Row) -> bool:
+    """The line that credits the source, or a row of totals."""
+    return not (row["origin"] or row["destination"] or row["date"])
 
 
 @lru_cache(maxsize=1 << 14)

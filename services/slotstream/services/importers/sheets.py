@@ -42,6 +42,7 @@ class _Reader:
         self.names_own_airport = any(_code(row["airport"]) == self.here for row in self.rows)
         if stated and not self.names_own_airport and len(self.rows) > 2:
             raise InputError(f"{table.name} is for {shorten(stated)}, not {self.here}. Check --airport.")
+        self.spellings: dict[str, str] = {}
         self.times = SheetTimes(table, self.columns, self.rows, timetable)
 
     def _require(self, what: str, meanings: tuple[str, ...], example: str) -> None:
@@ -160,7 +161,7 @@ class _Reader:
         elif not re.fullmatch(CODE_PATTERN, airline) and (named := DESIGNATOR.fullmatch(name.upper())):
             airline = named["airline"]
             self.notes.assumed("an airline that is written out goes by the code in its flight's name", row.place)
-        return name, airline
+        return name, self.spellings.setdefault(cells.keyword(airline), airline)
 
     def _id(self, row: Row, name: str, kind: FlightKind, day: date) -> str:
         """The planner's own name for a flight, made a whole id where the row gives the route."""

@@ -10,6 +10,7 @@ from itertools import chain, islice
 from typing import TypeVar
 
 from slotstream.schemas.errors import InputError, shorten
+from slotstream.services.files import UNDECODED
 from slotstream.services.importers import cells
 from slotstream.services.importers.notes import Notes
 
@@ -99,7 +100,7 @@ class Row:
 
     def fault(self, meaning: str, complaint: str) -> BadRowError:
         heading = self._table.header[self._columns[meaning]]
-        value = shorten(self[meaning]) if self[meaning] else "the cell"
+        value = shorten(UNDECODED.sub("?", self[meaning])) if self[meaning] else "the cell"
         return BadRowError(f"{self.place}, column {shorten(heading.strip())}: {value} {complaint}")
 
     def check_length(self, may_be_short: bool) -> None:
@@ -125,7 +126,7 @@ def word_of(heading: str, words: Words) -> str | None:
     """The known word in a heading, which may end in a unit or a time zone."""
     if len(heading) > 100:
         return None
-    return cells.known_word(heading, words) or cells.known_word(_QUALIFIER.sub("", heading), words)
+    return cells.known_word(heading, words) or cells.known_word(_QUALIFIER.sub("", cells.plain(heading)), words)
 
 
 def find_header(candidates: Iterable[tuple[T, list[str]]], words: Words) -> tuple[T, list[str]] | None:

@@ -1,0 +1,35 @@
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+from slotstream.schemas import Problem, parse_event
+
+SHEET = Path(__file__).parents[3] / "examples" / "flights.csv"
+
+
+def run(*arguments, given=None):
+    command = [Path(sys.executable).with_name("slotstream"), *arguments]
+    return subprocess.run(command, input=given, capture_output=True, check=False)
+
+
+def test_import_writes_data_to_standard_output_and_its_notes_to_standard_error():
+    result = run("import", "-", "--airport", "msp", "--capacity", "total=30", given=SHEET.read_text().encode("utf-16"))
+
+    problem = Problem.model_validate(json.loads(result.stdout))
+    assert (problem.airport, len(problem.flights), problem.capacity[0].per_hour) == ("MSP", 8, 30)
+    assert [line.split(b":")[0] for line in result.stderr.splitlines()] == [b"read", b"assumed", b"assumed", b"wrote"]
+
+
+def test_bad_input_is_one_line_and_exit_status_2():
+    result = run("import", SHEET)
+
+    assert (result.returncode, result.stdout, len(result.stderr.splitlines())) == (2, b"", 1)
+    assert b"--airport" in result.stderr
+
+
+def test_generate_writes_a_recording():
+    result = run("generate", "--as", "events", "--flights", "11", "--airport", "LHR", "--date", "2027-01-05")
+
+    events = [parse_event(line) for line in result.stdout.splitlines()]
+    assert [(e.airport, e.scheduled.day) for e in events if e.type == "flight_scheduled"] == [("LHR", 5)] * 11
