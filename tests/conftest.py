@@ -22,6 +22,16 @@ def pytest_addoption(parser):
     parser.addoption("--fault-seed", type=int, default=1, metavar="N", help="the seed of the fault tests")
 
 
+def pytest_configure(config):
+    config.addinivalue_line("markers", "long_faults: runs only with --faults N")
+
+
+def pytest_collection_modifyitems(config, items):
+    if not config.getoption("--faults"):
+        config.hook.pytest_deselected(items=[item for item in items if item.get_closest_marker("long_faults")])
+        items[:] = [item for item in items if not item.get_closest_marker("long_faults")]
+
+
 @pytest.hookimpl(wrapper=True, tryfirst=True)
 def pytest_runtest_makereport(item):
     return _refuse_skip((yield), item.config)

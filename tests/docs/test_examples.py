@@ -6,10 +6,15 @@ import shutil
 import subprocess
 import sys
 from pathlib import Path
+from typing import get_args
 
 import pytest
 from markdown_it import MarkdownIt
 
+from slotstream.schemas.events import EVENT_TYPES
+from slotstream.schemas.messages import Trigger
+from slotstream.schemas.schedule import Reason
+from slotstream.services.config import Config, load_config
 from tests.servers.processes import Process
 
 ROOT = Path(__file__).parents[2]
@@ -66,3 +71,16 @@ def test_a_broken_example_fails_its_page(broken, tmp_path):
 def test_a_pages_links_lead_somewhere(page):
     targets = re.findall(r"\]\(([^)#:\s]+)(?:#[^)]*)?\)", page.read_text())
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_operations_page_lists_every_setting_and_its_sample_file_loads(tmp_path):
+    page = ROOT / "docs" / "operations.md"
+    assert [name for name in Config.model_fields if f"`{name}`" not in page.read_text()] == []
+    ((_, _, sample),) = blocks(page, "toml")
+    (tmp_path / "sample.toml").write_text(sample)
+    assert load_config(tmp_path / "sample.toml").replication_factor == 3
+
+
+def test_the_formats_page_names_every_event_reason_and_trigger():
+    text = (ROOT / "docs" / "formats.md").read_text()
+    assert [name for name in (*EVENT_TYPES, *get_args(Reason), *get_args(Trigger)) if f"`{name}`" not in text] == []

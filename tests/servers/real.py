@@ -1,6 +1,7 @@
 """Apache Kafka and redis-server, each with a folder of its own."""
 
 import contextlib
+import shlex
 import shutil
 import subprocess
 from pathlib import Path
@@ -24,18 +25,26 @@ def java(main_class, *arguments):
     return ["java", *quick, quiet, "-cp", f"{KAFKA_JARS}/*", main_class, *map(str, arguments)]
 
 
+def write_kafka_tool(file, main_class):
+    """Stand in for one of the shell scripts in Kafka's bin/, each of which only starts a Java class."""
+    file.write_text(f'#!/bin/sh\nexec {shlex.join(java(main_class))} "$@"\n')
+    file.chmod(0o755)
+    return file
+
+
 class Kafka(Process):
     """One node in KRaft mode. `properties` are added to the defaults, or replace them."""
 
-    def __init__(self, folder, properties=None, port=None):
-        self.port = port or free_port()
+    def __init__(self, folder, properties=None, listeners=(), format_options=()):
+        self.port = free_port()
+        self.format_options = format_options
         self.address = f"{HOST}:{self.port}"
         self.folder = folder
         controller = f"{HOST}:{free_port()}"
         self.properties = {
             "process.roles": "broker,controller",
             "node.id": 1,
-            "listeners": f"PLAINTEXT://{self.address},CONTROLLER://{controller}",
+            "listeners": ",".join([f"PLAINTEXT://{self.address}", f"CONTROLLER://{controller}", *listeners]),
             "controller.listener.names": "CONTROLLER",
             "controller.quorum.voters": f"1@{controller}",
             "log.dirs": folder / "kafka-data",
@@ -57,7 +66,7 @@ class Kafka(Process):
         if not file.exists():
             file.write_text("".join(f"{name}={value}\n" for name, value in self.properties.items()))
             command = java("kafka.tools.StorageTool", "format", "--cluster-id", "slotstream-test-cluster", "-c", file)
-            formatted = subprocess.run(command, capture_output=True, text=True)
+            formatted = subprocess.run([*command, *self.format_options], capture_output=True, text=True)
             assert formatted.returncode == 0, formatted.stdout + formatted.stderr
         super().start()
         self.wait_for(lambda: accepts(self.port) and self._has_broker(), "Kafka to answer")
@@ -93,10 +102,10 @@ class Kafka(Process):
 class Redis(Process):
     """A redis-server with an append-only file. `options` are added to its command line."""
 
-    def __init__(self, folder, *options, port=None):
+    def __init__(self, folder, *options):
         if not shutil.which("redis-server"):
             pytest.skip("redis-server is absent: install it, as with `apt-get install redis-server`")
-        self.port = port or free_port()
+        self.port = free_port()
         self.url = f"redis://{HOST}:{self.port}/0"
         place = ["--bind", HOST, "--port", self.port, "--dir", folder]
         super().__init__(["redis-server", *place, "--appendonly", "yes", "--save", "", *options], folder / "redis.log")

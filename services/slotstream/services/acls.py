@@ -6,11 +6,14 @@ import re
 import shlex
 from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import groupby
+from operator import attrgetter
 from typing import Literal
 
 from slotstream.schemas import topics
 from slotstream.schemas.base import CODE_PATTERN
 from slotstream.schemas.errors import InputError, shorten
+from slotstream.services.runtime.admin import GROUP
 
 READ = ("Read", "Describe")
 
@@ -46,26 +49,31 @@ def passenger_grants(user: str) -> list[Grant]:
 
 
 def feed_grants(user: str) -> list[Grant]:
-    """To write the input topics."""
-    names = (*topics.INPUTS, *topics.FEEDS)
-    return [Grant(_principal(user), "topic", name, "literal", ("Write", "Describe")) for name in names]
+    """To write the input topics, and to see how far the workers have come, by which `replay` paces itself."""
+    principal = _principal(user)
+    return [
+        *(Grant(principal, "topic", name, "literal", ("Write", "Describe")) for name in topics.INPUTS + topics.FEEDS),
+        Grant(principal, "topic", topics.JOURNAL, "literal", ("Describe",)),
+        Grant(principal, "group", GROUP, "literal", ("Describe",)),
+    ]
 
 
 def worker_grants(user: str) -> list[Grant]:
     """To make, read and write slotstream's topics."""
     return [
         Grant(_principal(user), "topic", "slotstream.", "prefixed", ("Create", "Write", *READ)),
-        Grant(_principal(user), "group", "slotstream", "prefixed", READ),
+        Grant(_principal(user), "group", GROUP, "literal", READ),
     ]
 
 
 def as_script(grants: Iterable[Grant]) -> str:
     """A shell script that adds the grants with Kafka's own tool, and passes its arguments on to it."""
     lines = ["#!/bin/sh", "# Usage: sh THIS_FILE --bootstrap-server HOST:PORT [--command-config FILE]", "set -e"]
-    for grant in grants:
-        words = ["--add", "--allow-principal", grant.principal, f"--{grant.resource}", grant.name]
-        words += ["--resource-pattern-type", grant.pattern]
-        words += [word for operation in grant.operations for word in ("--operation", operation)]
+    # The tool takes seconds to start, so like grants share one command.
+    for (principal, pattern, operations), alike in groupby(grants, attrgetter("principal", "pattern", "operations")):
+        words = ["--add", "--allow-principal", principal, "--resource-pattern-type", pattern]
+        words += [word for operation in operations for word in ("--operation", operation)]
+        words += [word for grant in alike for word in (f"--{grant.resource}", grant.name)]
         lines.append(f'"${{KAFKA_ACLS:-kafka-acls.sh}}" "$@" {shlex.join(words)}')
     return "\n".join(lines)
 

@@ -10,7 +10,6 @@ import typer
 from rich.table import Table
 
 from slotstream.schemas.errors import InputError
-from slotstream.services import acls as rules
 from slotstream.services.cli.console import err, out, wants_table
 
 commands = typer.Typer()
@@ -29,6 +28,8 @@ def acls(
     script: Annotated[bool, typer.Option("--script", help="Print a shell script for kafka-acls.sh.")] = False,
 ) -> None:
     """Print the Kafka ACLs that let each airline read its own topics and nothing more."""
+    from slotstream.services import acls as rules
+
     parties = (
         (airlines, rules.airline_grants),
         (worker, rules.worker_grants),

@@ -1,0 +1,126 @@
+"""The promises that must hold after any fault, judged from what the subscribers got and what Redis holds."""
+
+import json
+from collections import defaultdict
+from datetime import timedelta
+
+from kafka import KafkaConsumer, TopicPartition
+
+from slotstream.schemas import CapacityRule, Connection, Flight, Problem, Subscriber, topics
+from slotstream.schemas.base import time_of
+from slotstream.solver import evaluate
+
+
+class BrokenPromiseError(AssertionError):
+    """The service did what it promises never to do."""
+
+
+def require(promise, broken):
+    if not promise:
+        raise BrokenPromiseError(broken)
+
+
+class Audience:
+    """Reads every published topic, and checks each message as it comes."""
+
+    def __init__(self, broker):
+        self._consumer = KafkaConsumer(bootstrap_servers=broker, auto_offset_reset="earliest", fetch_max_wait_ms=50)
+        self._first_copies = {}
+        self.subscribers = defaultdict(Subscriber)
+        self.first_published = {}
+        """When the authority was first told of each airport's flight, in seconds since the Unix epoch."""
+        self.repeats = 0
+
+    def close(self):
+        self._consumer.close()
+
+    def listen(self):
+        """Read all that has been published so far."""
+        names = [name for name in self._consumer.topics() if ".schedule." in name or ".trades." in name]
+        places = {TopicPartition(name, 0) for name in (*names, topics.REJECTED)}
+        if places != self._consumer.assignment():
+            read = {place: self._consumer.position(place) for place in self._consumer.assignment()}
+            self._consumer.assign(list(places))
+            for place in places:
+                self._consumer.seek(place, read.get(place, 0))
+        ends = self._consumer.end_offsets(list(places))
+        while any(self._consumer.position(place) < end for place, end in ends.items()):
+            for records in self._consumer.poll(timeout_ms=100).values():
+                for record in records:
+                    self._hear(record)
+
+    def _hear(self, record):
+        topic, message = record.topic, json.loads(record.value)
+        require(topic != topics.REJECTED, f"a good event was rejected: {message}")
+        airport = message["airport"]
+        name = (topic, airport, message.get("id") or message["revision"])
+        if name in self._first_copies:
+            self.repeats += 1
+            first = self._first_copies[name]
+            require(record.value == first, f"a repeat of {name} differs:\n{first}\n{record.value}")
+            return
+        self._first_copies[name] = record.value
+        if message["type"] == "schedule_revised":
+            last = self.subscribers[topic].revision(airport)
+            require(message["previous"] == last, f"a gap: {name} follows {message['previous']}, but {last} came last")
+            self.subscribers[topic].receive(message)
+        if topic == topics.SCHEDULE_AUTHORITY:
+            require(message["revision"] == last + 1, f"a gap: {name} follows {last}")
+            for change in message["changes"]:
+                self.first_published.setdefault((airport, change["flight"]), record.timestamp / 1000)
+
+    def times(self, topic, airport):
+        return {flight: slot.time for flight, slot in self.subscribers[topic].schedule(airport).items()}
+
+
+def lost_events(events, state):
+    """The ids of the events that a stored state has not taken in."""
+    return [event.id for event in events if state is None or event.id not in state.seen]
+
+
+def require_same_views(audience, state):
+    """Each subscriber holds just what Redis does."""
+    airport, expected = state.head.airport, defaultdict(dict)
+    for name, flight in state.flights.items():
+        own = topics.airline_schedule(flight.listing.airline)
+        for topic in (topics.SCHEDULE_AUTHORITY, topics.SCHEDULE_PASSENGERS, own):
+            expected[topic][name] = None if flight.slot is None else time_of(flight.slot)
+    for topic in expected.keys() | audience.subscribers.keys():
+        differences = set(audience.times(topic, airport).items()) ^ set(expected[topic].items())
+        require(not differences, f"{topic} and Redis differ at {airport}: {sorted(differences, key=str)[:6]}")
+
+
+def require_legal_plan(events, times):
+    """The published times keep the rules of the events, which are read here without the planner's help."""
+    events = sorted(events, key=lambda event: (event.time, event.id))
+    flights, connections, capacity = {}, [], []
+    for event in sorted(events, key=lambda event: event.type != "flight_scheduled"):
+        match event.type:
+            case "flight_scheduled":
+                flights[event.flight] = _fields(event, Flight) | {"id": event.flight, "earliest": event.scheduled}
+            case "flight_delayed":
+                flights[event.flight]["earliest"] = flights[event.flight]["scheduled"] + timedelta(
+                    minutes=event.minutes
+                )
+            case "earliest_changed":
+                flights[event.flight]["earliest"] = event.earliest
+            case "connection_set":
+                connections.append(Connection(**_fields(event, Connection)))
+            case "capacity_changed":
+                capacity.append(CapacityRule(**_fields(event, CapacityRule)))
+    for name in {event.flight for event in events if event.type == "flight_cancelled"}:
+        del flights[name]
+    airport, slotted = events[0].airport, {name for name, time in times.items() if time}
+    require(slotted == flights.keys(), f"at {airport} these wrongly have or lack a slot: {slotted ^ flights.keys()}")
+    for name, flight in flights.items():
+        if flight["earliest"] <= times[name] <= events[-1].time:
+            flight["fixed"] = times[name]  # It has gone, perhaps before the news of a rule came.
+    waiting = {name for name, flight in flights.items() if "fixed" not in flight}
+    connections = [each for each in connections if each.arrival in flights and each.departure in waiting]
+    problem = Problem(airport=airport, flights=list(flights.values()), connections=connections, capacity=capacity)
+    violations = evaluate(problem, times).violations
+    require(not violations, f"the plan of {airport} is illegal: {violations}")
+
+
+def _fields(event, model):
+    return {name: value for name, value in vars(event).items() if name in model.model_fields and value is not None}
