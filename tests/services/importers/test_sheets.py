@@ -92,6 +92,8 @@ SAVED = {
     "UTC headings": "Flight,Type,Time (UTC),Est UTC,Tail,Pax\nXA1,in,2026-03-21 14:00,18:40,N1XA,1150\n"
     "XA2,out,2026-03-21 14:50,-,N1XA,90\n",
     "a cancelled flight": CLEAN + "XA3,XA,departure,2026-03-21 09:55,Cancelled,N1XA,90\n",
+    "a status with a reason": CLEAN.replace("gers\n", "gers,Status\n") + "XA3,XA,D,2026-03-21 09:55,,,9,CNL (crew)\n",
+    "registrations headed Aircraft": CLEAN.replace("Tail", "Aircraft"),
     "xlsx text": workbook(Notes=[["Read me"]], Old=one("2026-03-21 07:00"), Flights=f"Title\n\n{CLEAN}"),
     "xlsx dates and times, a sheet each way": workbook(
         Arrivals=[

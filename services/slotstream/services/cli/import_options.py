@@ -11,6 +11,7 @@ from typing import Annotated, Any
 import typer
 
 from slotstream.schemas import Problem, limits
+from slotstream.schemas.errors import printable
 from slotstream.services.cli.console import err, progress_bar
 from slotstream.services.importers.notes import Notes
 from slotstream.services.importers.options import (
@@ -19,7 +20,6 @@ from slotstream.services.importers.options import (
     DateOrder,
     ImportOptions,
 )
-from slotstream.services.reports.wording import printable
 
 Command = Callable[..., None]
 

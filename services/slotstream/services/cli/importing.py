@@ -13,13 +13,13 @@ import typer
 from rich.table import Table
 
 from slotstream.schemas import Event, Problem
+from slotstream.schemas.errors import printable
 from slotstream.services import generator
 from slotstream.services.cli.console import err, out, wants_table
 from slotstream.services.cli.import_options import print_notes, reading_progress, with_import_options
 from slotstream.services.importers.notes import Notes, counted
 from slotstream.services.importers.options import ImportOptions
 from slotstream.services.importers.recording import line_of
-from slotstream.services.reports.wording import printable
 
 commands = typer.Typer()
 

@@ -18,6 +18,7 @@ from slotstream.services.importers.tables import BadRowError, Row, Table, read_r
 from slotstream.services.importers.timetable import DESIGNATOR, Entry, Timetable, designator, earliest_of, flight_id
 
 _SCHEDULED = ("scheduled", "arrival_scheduled", "departure_scheduled")
+_REGISTRATION = re.compile(r"N\d[A-Z\d]{1,4}|[A-Z\d]{1,2}-[A-Z]{3,4}|TB[ACDN]")
 
 
 def read_sheet(table: Table, timetable: Timetable) -> None:
@@ -43,6 +44,9 @@ class _Reader:
         if stated and not self.names_own_airport and len(self.rows) > 2:
             raise InputError(f"{table.name} is for {shorten(stated)}, not {self.here}. Check --airport.")
         self.spellings: dict[str, str] = {}
+        # And `Aircraft` heads the registration, or the type.
+        is_tail = all(_REGISTRATION.fullmatch(_code(row["aircraft"])) for row in self.rows if row["aircraft"])
+        self.tail_column = "aircraft" if is_tail and "tail" not in self.columns else "tail"
         self.times = SheetTimes(table, self.columns, self.rows, timetable)
 
     def _require(self, what: str, meanings: tuple[str, ...], example: str) -> None:
@@ -64,6 +68,8 @@ class _Reader:
     def read(self) -> None:
         read_rows(self.rows, self._read_row, self.timetable.options.skip_bad_rows, self.notes)
         self.times.check_midnight()
+        if not any(row[self.tail_column] for row in self.rows):
+            self.notes.assumed(f"no departure waits for an arrival, as {self.table.name} has no tail numbers")
         used = set(self.columns.values())
         self.notes.read(f"{self.table.name}: a spreadsheet, {counted(len(self.rows), 'row')}")
         if ignored := [
@@ -84,7 +90,7 @@ class _Reader:
             return
         estimate = self._column(row, kind, "estimate")
         cancelled = row.get("cancelled", cells.truth) or any(
-            cells.known_word(row[meaning], CANCELLED) for meaning in ("status", estimate)
+            cells.known_word(re.split("[ ,:(/]", row[meaning])[0], CANCELLED) for meaning in ("status", estimate)
         )
         actual = self.times.near(row, self._column(row, kind, "actual"), scheduled)
         name, airline = self._name(row)
@@ -101,7 +107,7 @@ class _Reader:
             passengers=self.timetable.passengers(
                 row.get("passengers", partial(cells.number_up_to, limits.PASSENGERS_PER_FLIGHT))
             ),
-            tail=row.get("tail", _tail),
+            tail=row.get(self.tail_column, _tail),
         )
         self.timetable.add(
             Entry(flight, day, row.place, "cancelled flights" if cancelled else None),
