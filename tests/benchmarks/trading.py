@@ -21,13 +21,13 @@ from slotstream.solver.trading.terms import Bid, Span
 from tests.data import data_path
 
 
-def timed(call, *arguments):
+def timed(call, *arguments, **options):
     started = time.process_time()
-    return call(*arguments), time.process_time() - started
+    return call(*arguments, **options), time.process_time() - started
 
 
-def report_gains(name, problem):
-    report, seconds = timed(trade, problem, solve(problem, method="rbs"), "rbs", {}, 5)
+def report_gains(name, problem, retrade):
+    report, seconds = timed(trade, problem, solve(problem, method="rbs"), {}, 10, retrade=retrade)
     assert not check(problem, report)
     assert all(each.saved_minutes >= 0 for each in report.gains.values())
     print(f"{name}: {report.total.accepted} of {report.total.offers} offers accepted in {seconds:.1f} s of CPU")
@@ -71,6 +71,7 @@ def report_speed(name, problem):
 if __name__ == "__main__":
     problems = {name: read_model(data_path("problems", f"{name}.json"), Problem) for name in ("msp-storm", "atl-storm")}
     for name, problem in problems.items():
-        report_gains(name, problem)
+        report_gains(name, problem, retrade=False)
+        report_gains(f"{name} with --retrade", problem, retrade=True)
     report_speed("atl-storm", problems["atl-storm"])
     report_speed("msp-storm", problems["msp-storm"])

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from slotstream.schemas.errors import InputError, shorten, suggest_name
+from slotstream.schemas.errors import InputError, printable, shorten, suggest_name
 from slotstream.services.cli.console import err, out, wants_table
 
 if TYPE_CHECKING:
@@ -123,8 +123,6 @@ def show(result: BaseModel, tables: Callable[[], Iterable[RenderableType]], chos
 
 def tell(words: str) -> None:
     """Print to standard error a line that may hold users' text."""
-    from slotstream.services.reports.wording import printable
-
     err.print(printable(words))
 
 

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from slotstream.schemas.errors import InputError, shorten
+from slotstream.schemas.errors import InputError, printable, shorten
 from slotstream.services.cli import analysis
 from slotstream.services.cli.analysis import FormatChoice, ProblemFile, Seconds
 from slotstream.services.cli.console import progress_bar
@@ -45,7 +45,6 @@ def compare(
 ) -> None:
     """Set policies, the baselines and the realised day side by side."""
     from slotstream.services.reports import comparison
-    from slotstream.services.reports.wording import printable
 
     analysis.check_destination(out, (".html", ".htm", ".json"), [path, *map(Path, policy or ())])
     names = ("average_delay,delay_deviation" if front is None else front).replace(" ", "").split(",")

@@ -27,7 +27,10 @@ def trade(
         typer.Option(metavar="AIRLINE=FILE", help="An airline's policy, values and windows; repeat it."),
     ] = None,
     method: Annotated[Method, typer.Option(help="How the starting plan is made.")] = Method.RBS,
-    rounds: Annotated[int, typer.Option(min=1, max=100, metavar="N", help="At most this many rounds of offers.")] = 5,
+    rounds: Annotated[int, typer.Option(min=1, max=100, metavar="N", help="At most this many rounds of offers.")] = 10,
+    retrade: Annotated[
+        bool, typer.Option("--retrade", help="Let an airline's later offer replace the window of its earlier deal.")
+    ] = False,
     seconds: Seconds = 10,
     out: ScheduleFile = None,
     output_format: FormatChoice = None,
@@ -55,7 +58,7 @@ def trade(
         analysis.tell("warning: no flight has passengers, so no trade can gain. Add them, or give --preferences.")
     with err.status(f"Trading among {len(problem.flights):,} flights"):
         plan = solver.solve(problem, method=method.value, seconds=seconds)
-        report = trades.trade(problem, plan, method.value, wishes, rounds)
+        report = trades.trade(problem, plan, wishes, rounds, retrade=retrade)
     if out:
         analysis.save_schedule(out, problem, report, options.timezone)
     analysis.show(report, lambda: trade_tables(report), output_format)

@@ -37,6 +37,7 @@ def _styled(chart: go.Figure, height: int) -> go.Figure:
         legend={"orientation": "h", "x": 0, "y": 1.04, "yanchor": "bottom"},
         hoverlabel={"bgcolor": "white", "namelength": -1},
     )
+    chart.update_xaxes(title_font_size=13).update_yaxes(title_font_size=13)
     return chart.update_xaxes(gridcolor=_GRID, zeroline=False, automargin=True).update_yaxes(
         gridcolor=_GRID, zerolinecolor="#c4cad3", automargin=True
     )
@@ -74,7 +75,7 @@ def front_chart(report: Report, case: Case) -> go.Figure:
         if runs[0].method != "optimize":
             marker |= {"color": _BASELINE_COLOURS[runs[0].method], "symbol": "square"}
         elif apart and name not in apart:
-            marker = {"size": 15, "color": _INK, "symbol": "circle-open"}
+            marker = {"size": 14, "color": _INK, "symbol": "circle-open"}
         else:
             marker |= {"color": apart.get(name) or next(colours), "symbol": next(symbols)}
         chart.add_scatter(
@@ -82,7 +83,7 @@ def front_chart(report: Report, case: Case) -> go.Figure:
             y=[run.measures[up] for run in runs],
             mode="markers",
             marker=marker,
-            name=_text(name),
+            name=_text(name if runs[0].name == name else name.lower()),
             hovertext=[_point_text(report, run, shown) for run in runs],
             hoverinfo="text",
         )
@@ -109,7 +110,9 @@ def airline_chart(report: Report, case: Case) -> go.Figure:
             marker_color=colour,
             hovertemplate="%{y:.2f} min",
         )
-    chart.update_xaxes(type="category", title="Airline (flights)").update_yaxes(title="Average delay (min)")
+    chart.update_xaxes(type="category", showgrid=False, title="Airline (flights)").update_yaxes(
+        title="Average delay (min)"
+    )
     return _styled(chart, 420).update_layout(bargap=0.25, hovermode="x unified")
 
 

@@ -57,7 +57,7 @@ def compare(
     results = [run(trial) for trial in trials]
     if points:
         results += _trace_front(front, points, yardstick, run)
-    aims = [term.measure for policy in policies.values() for stage in policy.stages for term in stage.minimize[:1]]
+    aims = [stage.minimize[0].measure for policy in policies.values() for stage in policy.stages[:1]]
     measures: list[MeasureName] = list(dict.fromkeys([*PAPER_MEASURES, *front, *aims]))
     return report_of("comparison", problem, [case_of(problem.airport, problem, results, measures)], measures, front)
 
@@ -79,7 +79,8 @@ def _trace_front(
             for each in order
         ]
         policy = yardstick.model_copy(update={"stages": stages, "limits": limits})
-        return run(Trial(f"front {number}", "Front", about, policy, featured=False))
+        trial, schedule = run(Trial(f"front {number}", "Traced front", about, policy, featured=False))
+        return trial, schedule.model_copy(update={"warnings": []})  # The ends of a front are unguarded on purpose.
 
     left = point(1, f"least {label(across)}", front, [])
     right = point(points, f"least {label(up)}", (up, across), [])

@@ -14,7 +14,7 @@ from plotly.offline import get_plotlyjs
 
 from slotstream.services.reports.charts import airline_chart, front_chart, traffic_chart
 from slotstream.services.reports.report import Case, Report, Run
-from slotstream.services.reports.wording import figure, label, notes, unit, verdict
+from slotstream.services.reports.wording import figures, label, notes, unit, verdict
 
 
 def page_of(report: Report, zone: tzinfo) -> str:
@@ -48,8 +48,8 @@ def _sections(report: Report, case: Case, zone: tzinfo) -> Iterator[str]:
     if case.traffic:
         yield _section(
             "Demand against capacity",
-            f"Flights in each {case.traffic.period_minutes} minutes, in {zone} time. Demand is the flights that fall "
-            "due and are ready. Click a name in the legend to show or hide its run.",
+            f"Flights in each {case.traffic.period_minutes} minutes, in {zone} time. Demand is the flights that become "
+            "ready. Click a name in the legend to show or hide its run.",
             _chart(traffic_chart(case, case.traffic, zone)),
             "wide",
         )
@@ -64,26 +64,23 @@ def _chart(chart: go.Figure) -> str:
 
 
 def _table(report: Report, case: Case) -> str:
-    best = case.best(report.measures)
     headings = "".join(
-        f'<th class="figure">{label(each).capitalize()}<small>{unit(each)}</small></th>' for each in best
+        f'<th class="figure">{label(each).capitalize()}<small>{unit(each)}</small></th>' for each in report.measures
     )
 
     def row(run: Run) -> str:
-        figures = "".join(
-            f'<td class="figure">{f"<mark>{text}</mark>" if run.is_plan and text == figure(each, least) else text}</td>'
-            for each, least in best.items()
-            for text in [figure(each, run.measures[each])]
-        )
+        texts = (f"<mark>{text}</mark>" if best else text for text, best in figures(case.runs, run, report.measures))
+        cells = "".join(f'<td class="figure">{text}</td>' for text in texts)
         seconds = f"{run.seconds:.1f}" if run.method == "optimize" else ""
         return (
-            f'<tr><th scope="row">{escape(run.name)}</th><td class="quiet">{escape(run.about)}</td>{figures}'
-            f'<td class="figure quiet">{seconds}</td><td>{verdict(run)}</td>'
-            f'<td class="quiet">{escape(run.dominated_by or "")}</td></tr>'
+            f'<tr><th scope="row">{escape(run.name)}</th><td class="quiet">{escape(run.about)}</td>{cells}'
+            f'<td class="figure quiet">{seconds}</td><td class="word">{verdict(run)}</td>'
+            f'<td class="word quiet">{escape(run.dominated_by or "")}</td></tr>'
         )
 
+    width = len(report.measures) + 5
     groups = "".join(
-        f'<tbody><tr class="group"><th colspan="{len(best) + 5}">{name}</th></tr>{"".join(map(row, runs))}</tbody>'
+        f'<tbody><tr class="group"><th colspan="{width}">{name}</th></tr>{"".join(map(row, runs))}</tbody>'
         for name, runs in groupby(case.runs, key=lambda run: run.group)
     )
     return (

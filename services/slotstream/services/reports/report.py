@@ -68,10 +68,6 @@ class Case(Model):
     runs: list[Run]
     traffic: Traffic | None
 
-    def best(self, measures: Sequence[MeasureName]) -> dict[MeasureName, float]:
-        """The least value of each measure among the plans."""
-        return {each: min((run.measures[each] for run in self.runs if run.is_plan), default=0) for each in measures}
-
 
 class Report(Model):
     """A comparison has one case; the study has one for each share of unavoidable delay."""

@@ -12,9 +12,10 @@ from rich.console import JustifyMethod, RenderableType
 from rich.table import Table
 from rich.text import Text
 
+from slotstream.schemas.errors import printable
 from slotstream.schemas.problem import Problem
 from slotstream.schemas.schedule import Assignment, Schedule
-from slotstream.services.reports.wording import figure, label, number, printable, unit, verdict
+from slotstream.services.reports.wording import figure, figures, label, number, unit, verdict
 
 if TYPE_CHECKING:
     from slotstream.services.reports.report import Report
@@ -33,6 +34,7 @@ _REASONS = {
     "no_capacity": "no slot",
 }
 _HEADLINE = ("total_delay", "average_delay", "max_delay", "average_passenger_delay", "delay_deviation")
+_SHORT = {"average": "avg", "passenger": "pax", "deviation": "dev.", "connections": "conn."}
 _LATE_MINUTES = 15
 
 
@@ -52,7 +54,10 @@ def _table(title: str, columns: Iterable[str]) -> Table:
 
 
 def _heading(measure: str) -> str:
-    return ">" + label(measure).capitalize().replace(" ", "\n") + f"\n({unit(measure)})"
+    return (
+        ">"
+        + "\n".join([*(_SHORT.get(word, word) for word in label(measure).split()), f"({unit(measure)})"]).capitalize()
+    )
 
 
 def schedule_tables(problem: Problem, schedule: Schedule, zone: tzinfo) -> Iterator[RenderableType]:
@@ -72,9 +77,9 @@ def schedule_tables(problem: Problem, schedule: Schedule, zone: tzinfo) -> Itera
         schedule.assignments, key=lambda row: (row.time is None, row.time or flights[row.flight].scheduled)
     ):
         flight = flights[row.flight]
-        cells = [flight.id, flight.airline, flight.kind[:3], clock(flight.scheduled), clock(row.time)]
+        facts = [flight.id, flight.airline, flight.kind[:3], clock(flight.scheduled), clock(row.time)]
         delay = Text(str(row.delay_minutes or ""), "yellow" if (row.delay_minutes or 0) >= _LATE_MINUTES else "")
-        table.add_row(*map(_plain, cells), delay, _reason(row))
+        table.add_row(*map(_plain, facts), delay, _reason(row))
     yield table
 
     table = _table("Measures", ["Airline", *map(_heading, _HEADLINE)])
@@ -86,8 +91,8 @@ def schedule_tables(problem: Problem, schedule: Schedule, zone: tzinfo) -> Itera
     if len(schedule.stages) > 1:
         table = _table("Stages", [">Stage", "Stakeholder", ">Value", ">Bound", ">Seconds"])
         for place, stage in enumerate(schedule.stages, 1):
-            figures = number(stage.value), number(stage.bound), f"{stage.seconds:.2f}"
-            table.add_row(str(place), _plain(stage.stakeholder or ""), *figures)
+            cells = number(stage.value), number(stage.bound), f"{stage.seconds:.2f}"
+            table.add_row(str(place), _plain(stage.stakeholder or ""), *cells)
         yield table
     for missed in schedule.missed_connections:
         yield _plain(f"Missed: the {missed.kind} connection from {missed.arrival} to {missed.departure}.")
@@ -105,13 +110,10 @@ def report_tables(report: Report) -> Iterator[RenderableType]:
     for case in report.cases:
         title = case.name if report.kind == "comparison" else f"{report.airport}, {case.name}"
         table = _table(title, ["Run", *map(_heading, report.measures), "Proof", ">Time\n(s)", "Beaten by"])
-        best = [figure(each, least) for each, least in case.best(report.measures).items()]
         for _, runs in groupby(case.runs, key=lambda run: run.group):
             for run in runs:
-                figures = [figure(each, run.measures[each]) for each in report.measures]
                 cells = [
-                    Text(text, "bold green" if run.is_plan and text == least else "")
-                    for text, least in zip(figures, best, strict=True)
+                    Text(text, "bold green" if best else "") for text, best in figures(case.runs, run, report.measures)
                 ]
                 seconds = f"{run.seconds:.1f}" if run.method == "optimize" else ""
                 table.add_row(_plain(run.name), *cells, verdict(run), seconds, _plain(run.dominated_by or "", "dim"))
@@ -122,10 +124,10 @@ def report_tables(report: Report) -> Iterator[RenderableType]:
 def trade_tables(report: TradeReport) -> Iterator[RenderableType]:
     """Each airline's offers and gain."""
     columns = [">Offers", ">Accepted", ">Own\ngain", ">Passenger-min\nin queue", ">Passenger-min\nsaved", ">Share"]
-    table = _table(f"{report.airport}: trades from {report.start}", ["Airline", *columns])
+    table = _table(f"{report.airport}: gains from trading", ["Airline", *columns])
     for name, row in [*report.gains.items(), ("all", report.total)]:
         gain = "" if row.gain is None else number(row.gain)
-        figures = row.offers, row.accepted, gain, f"{row.queue_minutes:,}", f"{row.saved_minutes:,}"
+        cells = row.offers, row.accepted, gain, f"{row.queue_minutes:,}", f"{row.saved_minutes:,}"
         share = f"{row.saved_share:.1%}" if row.saved_share is not None else ""
-        table.add_row(_plain(name), *map(str, figures), share, style="bold" if row is report.total else None)
+        table.add_row(_plain(name), *map(str, cells), share, style="bold" if row is report.total else None)
     yield table

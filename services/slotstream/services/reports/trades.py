@@ -7,23 +7,29 @@ from dataclasses import replace
 
 from slotstream.schemas.base import Model, time_of
 from slotstream.schemas.errors import InputError, shorten, suggest_name
-from slotstream.schemas.offers import Offer, Window
+from slotstream.schemas.offers import Window
 from slotstream.schemas.problem import Problem
 from slotstream.schemas.schedule import Schedule
 from slotstream.schemas.settings import Preferences
 from slotstream.services.reports.traffic import times_of
 from slotstream.solver import evaluate
+from slotstream.solver.capacity import Runway
 from slotstream.solver.policies import require_known_names
 from slotstream.solver.rationing import ration_by_schedule
 from slotstream.solver.situation import Situation, Times, situation_of
 from slotstream.solver.trading.clearing import clear
+from slotstream.solver.trading.leeway import Leeway
 from slotstream.solver.trading.suggestions import own_gain, suggest
 from slotstream.solver.trading.terms import Span
 
 
-class Proposal(Offer):
+class Proposal(Model):
     """A suggestion that was offered."""
 
+    round: int
+    airline: str
+    up: Window
+    down: Window
     expected_gain: float
     accepted: bool
 
@@ -46,8 +52,6 @@ class TradeReport(Schedule):
     """The schedule after trading, and how it came about."""
 
     version: int = 1
-    start: str
-    """The method that made the starting plan."""
     gains: dict[str, Gain]
     total: Gain
     offers: list[Proposal]
@@ -70,23 +74,32 @@ def require_known_wishes(problem: Problem, preferences: Mapping[str, Preferences
 
 
 def trade(
-    problem: Problem, plan: Schedule, start: str, preferences: Mapping[str, Preferences], rounds: int
+    problem: Problem,
+    plan: Schedule,
+    preferences: Mapping[str, Preferences],
+    rounds: int,
+    *,
+    retrade: bool = False,
 ) -> TradeReport:
-    """In each round every airline offers all that is suggested to it. Earlier rounds' deals keep holding."""
+    """In each round every airline offers all that is suggested to it, until none is accepted.
+
+    Deals keep holding, as they do live, unless `retrade` lets an airline offer a flight again outside its last window.
+    """
     situation = situation_of(problem)
-    wishes = {
-        each: preferences.get(each, Preferences()) for each in sorted({flight.airline for flight in problem.flights})
-    }
-    before = times_of(plan)
-    times, held, offers = before, list[Span](), list[Proposal]()
-    for _ in range(rounds):
-        suggestions = [each for code in wishes for each in suggest(situation, times, code, wishes[code], held=held)]
+    airlines = sorted({flight.airline for flight in problem.flights})
+    wishes = {airline: preferences.get(airline, Preferences()) for airline in airlines}
+    times = before = times_of(plan)
+    deals: list[Span] = []
+    offers: list[Proposal] = []
+    for round_number in range(1, rounds + 1):
+        held = [] if retrade else deals
+        suggestions = [each for code in airlines for each in suggest(situation, times, code, wishes[code], held=held)]
         times, accepted = clear(situation, times, [each.bid for each in suggestions], held=held)
-        held += [span for number in accepted for span in (suggestions[number].bid.up, suggestions[number].bid.down)]
         for number, ((airline, up, down), gain) in enumerate(suggestions):
+            deals += [up, down] if number in accepted else []
             offers.append(
-                Proposal.model_construct(  # A problem's airlines may have any name, unlike those on Kafka topics.
-                    offer=str(len(offers) + 1),
+                Proposal(
+                    round=round_number,
                     airline=airline,
                     up=_window_of(situation, up),
                     down=_window_of(situation, down),
@@ -96,6 +109,7 @@ def trade(
             )
         if not accepted:
             break
+        times = _close_gaps(situation, times, {code for code in airlines if wishes[code].policy is None})
 
     unqueued = ration_by_schedule(replace(situation, rules=[]))
 
@@ -111,13 +125,23 @@ def trade(
             saved_share=saved / queued if queued > 0 else None,
         )
 
-    return TradeReport(
-        **dict(_schedule_after(problem, times, {span.flight for span in held})),
-        start=start,
-        gains={airline: gain_of(airline) for airline in wishes},
-        total=gain_of(None),
-        offers=offers,
-    )
+    schedule = _schedule_after(problem, times, {span.flight for span in deals})
+    gains = {airline: gain_of(airline) for airline in airlines}
+    return TradeReport(**dict(schedule), gains=gains, total=gain_of(None), offers=offers)
+
+
+def _close_gaps(situation: Situation, times: Times, airlines: set[str]) -> Times:
+    """Move these airlines' late flights up into the free slots that trades put in reach, as the live planner does."""
+    leeway, runway = Leeway(situation, times, None, ()), Runway(situation, times)
+    slots = dict(leeway.slots)
+    for at in sorted(slots, key=slots.__getitem__):
+        flight = situation.flights[at]
+        ready = max(flight.scheduled, leeway.window(at, slots).first)
+        if flight.airline in airlines and (sooner := runway.sooner_slot(flight.kind, ready, slots[at])) is not None:
+            runway.release(flight.kind, slots[at])
+            runway.take(flight.kind, sooner)
+            slots[at] = sooner
+    return [slots.get(at) for at in range(len(times))]
 
 
 def _window_of(situation: Situation, span: Span) -> Window:

@@ -48,10 +48,7 @@ def traffic_of(problem: Problem, schedules: Mapping[str, Schedule]) -> Traffic |
     situation = situation_of(problem)
     if not situation.flights:
         return None
-    ready = [
-        max(soonest, each.scheduled)
-        for each, soonest in zip(situation.flights, soonest_minutes(situation), strict=True)
-    ]
+    ready = soonest_minutes(situation)
     times = {name: times_of(each) for name, each in schedules.items()}
     known = [minute for minute in chain(ready, *times.values()) if minute is not None]
     span = max(known) - min(known)

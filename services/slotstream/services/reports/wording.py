@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from slotstream.schemas.policy import Policy, Term
+from slotstream.schemas.errors import printable as printable
+from slotstream.schemas.policy import MeasureName, Policy, Term
 from slotstream.schemas.schedule import Schedule
 
 if TYPE_CHECKING:
@@ -16,12 +18,8 @@ _UNITS = {
     "max_passenger_delay": "passenger-min",
     "delay_cost": "cost",
 }
+_NEAR = 0.01
 _FRACTIONAL = {"average_delay", "avoidable_delay", "average_passenger_delay", "delay_deviation", "change_cost"}
-
-
-def printable(words: str) -> str:
-    """Users' words in a form that cannot steer a terminal."""
-    return "".join(each if each.isprintable() else repr(each)[1:-1] for each in words)
 
 
 def label(measure: str) -> str:
@@ -55,17 +53,25 @@ def _describe_term(term: Term) -> str:
 
 
 def verdict(run: Run) -> str:
-    """How far a run can be trusted."""
+    """How far a run can be trusted. A gap is the widest between a stage's value and its bound."""
     if run.method == "realised":
-        return ""
-    if run.status == "relaxed":
-        return "relaxed"
+        return "breaks rules" if run.violations else ""
+    if run.status != "feasible":
+        return run.status
     if run.method != "optimize":
         return ""
-    gaps = [(stage.value - stage.bound) / stage.value for stage in run.stages if stage.value - stage.bound > 0.01]
-    if gaps:
-        return f"gap {max(gaps):.1%}"
-    return "near bound" if run.status == "feasible" and run.stages else run.status
+    gaps = [1 - stage.bound / stage.value for stage in run.stages if stage.value > max(0, stage.bound) + _NEAR]
+    if not run.stages or max(gaps, default=0) >= 0.995:
+        return "unproven"
+    return f"gap {max(gaps):.1%}" if gaps else "near bound"
+
+
+def figures(runs: list[Run], run: Run, measures: list[MeasureName]) -> Iterator[tuple[str, bool]]:
+    """A run's measures, each with whether it is the best among the plans. Where all the plans tie, none is."""
+    for measure in measures:
+        values = [other.measures[measure] for other in runs if other.is_plan] or [0]
+        text, best, worst = (figure(measure, each) for each in (run.measures[measure], min(values), max(values)))
+        yield text, run.is_plan and text == best != worst
 
 
 def notes(runs: list[Run]) -> list[str]:
