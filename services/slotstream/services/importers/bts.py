@@ -42,6 +42,8 @@ class _Reader:
         if titled and titled[1].upper() != self.here:
             raise InputError(f"{table.name} is for {titled[1]}, not {self.here}. Give --airport {titled[1]}.")
         self.zone = timetable.zone
+        if len(self.here) != 3:
+            raise InputError(f"{table.name} names airports by IATA code, and {self.here} is none. Give one like MSP.")
         self.names_here = [self.here] + ([str(self.options.airport_id)] if self.options.airport_id else [])
         self.is_one_sided = not {"origin", "destination"} <= self.columns.keys()
         if self.is_one_sided and not titled:
@@ -97,15 +99,17 @@ class _Reader:
 
     def _read_row(self, row: Row) -> None:
         ends = [self._airport(row, "origin"), self._airport(row, "destination")]
-        if self.here not in ends and row.length == len(self.table.header):
+        is_here = self.here in ends[0] or self.here in ends[1]
+        if not is_here and row.length == len(self.table.header):
             return
         row.check_length(may_be_short=False)
         if self.is_one_sided and ends[0] == ends[1]:
             raise InputError(f"{row.place}: this flight's other end is {self.here}. Check --airport.")
+        for meaning, code in zip(("origin", "destination"), ends, strict=True):
+            if is_here and not (3 <= len(code) <= 5 and code.isascii() and code.isalnum()):
+                raise row.fault(meaning, "is not an airport code. Give one like MSP.")
         if self.here in ends:
             self.found += 1
-            if not all(ends):
-                raise row.fault("destination" if ends[0] else "origin", "is blank. Fill it in.")
             self._read_flight(row, "departure" if ends[0] == self.here else "arrival", *ends)
 
     def _airport(self, row: Row, meaning: str) -> str:

@@ -15,7 +15,7 @@ from slotstream.schemas.events import (
 from slotstream.services.core.records import Listing
 from slotstream.services.importers.feeds.ledger import Ledger
 from slotstream.services.importers.feeds.legs import Identity, Leg, Notice, parse_leg
-from slotstream.services.importers.feeds.matching import Sought, matches
+from slotstream.services.importers.feeds.matching import Sought
 from slotstream.services.importers.options import DEFAULT_TURNAROUND_MINUTES
 from slotstream.services.importers.timetable import flight_id
 
@@ -90,7 +90,7 @@ class _Reader:
         """The leg's own id, unless the flight is known under another, as from a schedule with local dates."""
         own = flight_id(identity.name, identity.origin, identity.destination, identity.day)
         far_end = identity.origin if kind == "arrival" else identity.destination
-        found = matches(self.ledger.flights, self.here, Sought(identity.name, kind, identity.day, far_end, scheduled))
+        found = self.ledger.find(Sought(identity.name, kind, identity.day, far_end, scheduled))
         if len(found) == 1 and (scheduled is None or abs(found[0].scheduled - scheduled) < timedelta(hours=12)):
             return found[0].id
         return own

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections import ChainMap
+from collections import ChainMap, defaultdict
 from collections.abc import Mapping
 from copy import deepcopy
 from datetime import UTC, datetime, timedelta
@@ -17,6 +17,7 @@ from slotstream.services.core.learning import learn
 from slotstream.services.core.outbox import Outbox
 from slotstream.services.core.records import FlightRecord
 from slotstream.services.core.state import State
+from slotstream.services.importers.feeds.matching import Match, Sought, matches, name_in
 from slotstream.services.importers.notes import Notes
 
 _FEEDS = ("mvt-", "aidx-")
@@ -36,6 +37,9 @@ class Ledger:
         self._message_id = ""
         self._count = 0
         self._seen: set[str] = set()
+        self._by_name: defaultdict[str, set[str]] = defaultdict(set)
+        for flight in known:
+            self._by_name[name_in(flight)].add(flight)
 
     def learn(self, event: Event) -> None:
         name = getattr(event, "flight", "")
@@ -43,6 +47,12 @@ class Ledger:
             self.state.flights[name] = deepcopy(self.flights[name])
         self.state.head.clock = event.time
         learn(self.state, event, Outbox())
+        if name:
+            self._by_name[name_in(name)].add(name)
+
+    def find(self, sought: Sought) -> list[Match]:
+        """The known flights that fit a message, at most one on each route."""
+        return matches((self.flights[flight] for flight in self._by_name[sought.name]), self.airport, sought)
 
     def begin(self, feed: str, content: str, place: str) -> bool:
         """Start on a message, unless it repeats an earlier one. Its digest makes the ids of a repeat the same."""

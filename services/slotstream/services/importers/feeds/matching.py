@@ -7,7 +7,7 @@ or none at all. So a flight is a candidate if its id has the message's date, or 
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable
 from datetime import UTC, date, datetime, time, timedelta
 from functools import lru_cache
 from typing import NamedTuple
@@ -44,26 +44,29 @@ class Match(NamedTuple):
 
 
 @lru_cache(maxsize=1 << 15)
-def _parts(flight_id: str) -> tuple[str, re.Match[str]] | None:
-    parts = _ID.fullmatch(flight_id.upper())
-    return parts and (designator(parts["airline"], parts["number"], parts["suffix"]), parts)
+def _parts(flight_id: str) -> re.Match[str] | None:
+    return _ID.fullmatch(flight_id.upper())
 
 
-def matches(flights: Mapping[str, FlightRecord], here: str, sought: Sought) -> list[Match]:
+def name_in(flight_id: str) -> str:
+    """The name, like DL123, by which messages speak of a flight; empty if its id holds none."""
+    parts = _parts(flight_id)
+    return designator(parts["airline"], parts["number"], parts["suffix"]) if parts else ""
+
+
+def matches(namesakes: Iterable[FlightRecord], here: str, sought: Sought) -> list[Match]:
     """The best match on each route. More than one means that the message does not say enough."""
     best: dict[str | None, Match] = {}
-    for flight_id in flights:
-        if (parts := _parts(flight_id)) and parts[0] == sought.name:
-            match = _weigh(flights[flight_id], parts[1], here, sought)
-            if match and (match.far_end not in best or _rank(match) < _rank(best[match.far_end])):
-                best[match.far_end] = match
+    for match in sorted(filter(None, (_weigh(flight, here, sought) for flight in namesakes)), key=_rank):
+        best.setdefault(match.far_end, match)
     if sought.far_end in best and sought.far_end is not None:
         return [best[sought.far_end]]
     return sorted(best.values(), key=lambda match: match.id)
 
 
-def _weigh(flight: FlightRecord, parts: re.Match[str], here: str, sought: Sought) -> Match | None:
-    if flight.listing is None or flight.listing.kind != sought.kind:
+def _weigh(flight: FlightRecord, here: str, sought: Sought) -> Match | None:
+    parts = _parts(flight.id)
+    if parts is None or flight.listing is None or flight.listing.kind != sought.kind:
         return None
     far_end = parts["origin" if sought.kind == "arrival" else "destination"]
     if sought.far_end and far_end not in (sought.far_end, UNKNOWN_ORIGIN, None):

@@ -9,7 +9,7 @@ from slotstream.schemas.base import FlightKind, time_of
 from slotstream.schemas.errors import InputError
 from slotstream.schemas.events import EarliestChanged, FlightCancelled, FlightOperated, FlightScheduled
 from slotstream.services.importers.feeds.ledger import Ledger
-from slotstream.services.importers.feeds.matching import UNKNOWN_ORIGIN, Match, Sought, matches
+from slotstream.services.importers.feeds.matching import UNKNOWN_ORIGIN, Match, Sought
 from slotstream.services.importers.feeds.movement import (
     ACTUAL,
     AT_ORIGIN,
@@ -138,12 +138,10 @@ class _Reader:
 
     def _matches(self, sought: Sought) -> list[Match]:
         flights = self.ledger.flights
-        if (found := matches(flights, self.here, sought)) or sought.kind == "departure":
+        if (found := self.ledger.find(sought)) or sought.kind == "departure":
             return found
         # A flight that was diverted away comes on from another airport than its origin.
-        return [
-            each for each in matches(flights, self.here, sought._replace(far_end=None)) if flights[each.id].cancelled
-        ]
+        return [each for each in self.ledger.find(sought._replace(far_end=None)) if flights[each.id].cancelled]
 
     def _times(self, used: str | None, scheduled: datetime | None) -> dict[str, datetime]:
         first = self.movement.first_of(*ACTUAL, "ED", "EO", "EA", "EB")
