@@ -28,6 +28,10 @@ def test_unknown_fields_are_ignored_at_any_depth():
     assert event.policy.stages == []
 
 
+def test_short_codes_mean_the_same_in_any_case():
+    assert parse_event(LISTING | {"airport": "osl", "airline": "qa"}) == parse_event(LISTING)
+
+
 def test_times_are_written_in_utc():
     assert json.loads(parse_event(DELAY).model_dump_json())["time"] == "2026-05-01T08:00:00Z"
 

@@ -14,6 +14,7 @@ TURN = {"kind": "aircraft", "arrival": "in", "departure": "out", "minutes": 30}
     [
         ({"flights": [INBOUND | {"earlyest": None}]}, "flights[0]: unknown field 'earlyest'. Did you mean 'earliest'?"),
         ({"flights": [INBOUND, INBOUND]}, "flights[1]: the id 'in' is used twice"),
+        ({"flights": [INBOUND, OUTBOUND | {"airline": "qa "}]}, "flights[1].airline: 'qa ' looks like 'QA'"),
         ({"connections": [TURN | {"arrival": "lost"}]}, "connections[0].arrival: 'lost' is not in `flights`"),
         ({"connections": [TURN | {"departure": "in"}]}, "connections[0].departure: 'in' is not among the departures"),
         ({"capacity": [{"kind": "total", "per_hour": 6, "window_minutes": 5}]}, "capacity[0]: `window_minutes` goes"),

@@ -46,7 +46,7 @@ def _no_truth_value(value: object) -> object:
 def _fit_for_topic(value: str) -> str:
     if not re.fullmatch(CODE_PATTERN, value):
         raise ValueError(f"{shorten(value)} is not a code. Use up to 16 letters, digits and hyphens, like MSP or DL.")
-    return value
+    return value.upper() if len(value) <= 4 else value  # IATA and ICAO codes mean the same in any case.
 
 
 WHOLE = BeforeValidator(_no_truth_value)

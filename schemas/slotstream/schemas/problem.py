@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from typing import Annotated, Self
+from unicodedata import normalize
 
 from pydantic import Field, model_validator
 
@@ -109,4 +110,13 @@ class Problem(Handwritten):
                     raise ValueError(
                         f"connections[{index}].{kind}: {name!r} {cause}. Give the id of one of the {kind}s."
                     )
+        return self
+
+    @model_validator(mode="after")
+    def _airlines_have_one_spelling(self) -> Self:
+        spellings: dict[str, str] = {}
+        for airline, index in {flight.airline: index for index, flight in enumerate(self.flights)}.items():
+            letters = "".join(filter(str.isalnum, normalize("NFKC", airline).casefold()))
+            if letters and (first := spellings.setdefault(letters, airline)) != airline:
+                raise ValueError(f"flights[{index}].airline: {airline!r} looks like {first!r}. Write it one way.")
         return self
