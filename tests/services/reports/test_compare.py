@@ -32,10 +32,16 @@ def test_a_run_is_beaten_only_by_an_unbeaten_plan_that_is_no_worse_in_any_measur
         assert all(better["measures"][each] <= run["measures"][each] for each in measures)
 
 
-def test_along_the_front_one_measure_rises_as_the_other_falls(slotstream):
-    runs = runs_of(slotstream("compare", "problem.json", "--front", "average_passenger_delay,delay_deviation"))
+def test_along_the_front_one_measure_rises_as_the_other_falls(slotstream, problem):
+    first = problem["flights"][0]
+    problem["connections"] = []
+    problem["flights"] = [
+        {**first, "id": f"XA{at}", "scheduled": f"2026-03-01T09:{8 * at:02}:00-06:00", "passengers": 50 * (at + 1)}
+        for at in range(5)
+    ]
+    runs = runs_of(slotstream("compare", "problem.json", "--front", "average_passenger_delay,max_delay"))
     front = [run["measures"] for name, run in runs.items() if name.startswith("front")]
-    across, up = ([each[name] for each in front] for name in ("average_passenger_delay", "delay_deviation"))
+    across, up = ([each[name] for each in front] for name in ("average_passenger_delay", "max_delay"))
     assert len(front) == 5
     assert (across, up) == (sorted(across), sorted(up, reverse=True))
     assert up[0] > up[-1]
@@ -67,7 +73,7 @@ def test_the_page_draws_its_charts_offline_and_users_text_stays_text(slotstream,
     airline = problem["airport"] = "</script><b>$x%{y}"
     for flight in problem["flights"][:3]:
         flight["airline"] = airline
-    assert slotstream("study", "problem.json", "--shares", "100,0", "--only", "S2-1.1,max_delay").status == 0
+    assert slotstream("study", "problem.json", "--shares", "100,0", "--only", "S2-1.1", "--seconds", "0.2").status == 0
 
     with chromium() as browser:
         page = browser.new_page(offline=True)

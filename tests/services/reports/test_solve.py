@@ -56,7 +56,7 @@ def test_a_relaxed_schedule_is_still_printed_and_exits_with_3(slotstream, proble
 
 
 def test_an_unguarded_deviation_gets_a_warning(slotstream):
-    assert "no guard" in slotstream("solve", "problem.json", "--minimize", "delay_deviation").err
+    assert "no guard" in slotstream("solve", "problem.json", "--minimize", "delay_deviation", "--seconds", "0.2").err
 
 
 def test_a_spreadsheet_goes_in_and_comes_out(slotstream):

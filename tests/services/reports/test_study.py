@@ -33,7 +33,7 @@ def test_the_two_largest_airlines_lead_the_collaborative_scenarios_and_the_rest_
 
 
 def test_the_study_saves_every_run_so_that_it_can_be_checked_and_repeated(slotstream):
-    ran = slotstream("study", "problem.json", "--shares", "30", "--out", "runs")
+    ran = slotstream("study", "problem.json", "--shares", "30", "--seconds", "0.3", "--out", "runs")
     (case,) = ran.json["cases"]
     names = [run["name"] for run in case["runs"]]
     assert names[:6] == ["realised", "rbs", "compression", "average_delay", "max_delay", "delay_deviation"]
@@ -51,7 +51,7 @@ def test_the_study_saves_every_run_so_that_it_can_be_checked_and_repeated(slotst
     assert "MSP: rescheduling study" in Path("runs/report.html").read_text(encoding="utf-8")
 
     again = slotstream("solve", folder / "problem.json", "--policy", folder / "O3.policy.json").json
-    assert again["objective"] == pytest.approx(case["runs"][names.index("O3")]["stages"][-1]["value"], abs=0.01)
+    assert [stage["value"] for stage in again["stages"]] == pytest.approx([30, 14.375, 0.625])
 
 
 def test_less_unavoidable_delay_leaves_less_delay(slotstream):

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from slotstream.schemas.errors import printable as printable
 from slotstream.schemas.policy import MeasureName, Policy, Term
 from slotstream.schemas.schedule import Schedule
 
