@@ -11,8 +11,8 @@ from rich.table import Table
 from rich.text import Text
 
 from slotstream.schemas import messages
+from slotstream.schemas.errors import printable
 from slotstream.services.cli.console import out, wants_table
-from slotstream.services.reports.wording import printable
 from slotstream.services.zones import zone_of
 
 _MESSAGE = TypeAdapter[messages.Message](messages.Message)

@@ -96,11 +96,11 @@ class Admin:
             (topic,) = self._client.describe_topics([topics.JOURNAL])
         return Journal(str(topic.get("topic_id")), len(topic["partitions"])) if topic["partitions"] else None
 
-    def committed(self) -> dict[tuple[str, int], tuple[int, str]]:
-        """By topic and partition, the offset up to which the workers have finished, and their note on it."""
+    def committed(self) -> dict[tuple[str, int], int]:
+        """By topic and partition, the offset up to which the workers have finished."""
         with self._lock:
             offsets = self._client.list_group_offsets(GROUP)[GROUP]
-        return {(tp.topic, tp.partition): (each.offset, each.metadata or "") for tp, each in offsets.items()}
+        return {(tp.topic, tp.partition): max(0, each.offset) for tp, each in offsets.items()}
 
     def has_workers(self) -> bool:
         """Whether any worker is in the consumer group."""
@@ -108,11 +108,13 @@ class Admin:
             return bool(self._client.describe_groups([GROUP])[GROUP]["members"])
         return False
 
-    def journal_ends(self, partitions: Iterable[int]) -> dict[int, int]:
-        """An offset within or just after the last write to each of these partitions."""
-        wanted = {TopicPartition(topics.JOURNAL, partition): OffsetSpec.LATEST for partition in partitions}
+    def journal_ends(self, airports: Iterable[str]) -> dict[tuple[str, int], int]:
+        """For these airports' partitions, an offset within or just after the last write."""
+        journal = self.journal()
+        places = {TopicPartition(topics.JOURNAL, journal.partition_of(code)) for code in airports} if journal else ()
         with self._lock:
-            return {tp.partition: end.offset for tp, end in self._client.list_partition_offsets(wanted).items()}
+            ends = self._client.list_partition_offsets(dict.fromkeys(places, OffsetSpec.LATEST))
+        return {(place.topic, place.partition): end.offset for place, end in ends.items()}
 
     def _layout(self, name: str) -> dict[str, Any]:
         configs = {"retention.ms": str(round(self._config.retention_hours * 3_600_000)), "cleanup.policy": "delete"}

@@ -5,7 +5,7 @@ from __future__ import annotations
 import asyncio
 from collections import defaultdict
 from collections.abc import AsyncIterator, Iterable
-from contextlib import AsyncExitStack, asynccontextmanager, suppress
+from contextlib import AsyncExitStack, asynccontextmanager
 from typing import NamedTuple
 
 from aiokafka import AIOKafkaConsumer, AIOKafkaProducer, TopicPartition
@@ -14,9 +14,8 @@ from slotstream.schemas import topics
 from slotstream.services.config import Config
 from slotstream.services.connections import kafka_arguments
 from slotstream.services.runtime.admin import LARGEST_MESSAGE_BYTES, Admin, Journal
-from slotstream.services.runtime.workarounds import end_offset
+from slotstream.services.runtime.workarounds import end_offset, stop_within_limit
 
-CLOSE_SECONDS = 2
 _AIRLINE_TOPICS = (topics.airline_schedule, topics.airline_trades)
 
 
@@ -58,7 +57,7 @@ class Broker:
             producer = AIOKafkaProducer(
                 **kafka_arguments(config), acks="all", compression_type="gzip", max_request_size=LARGEST_MESSAGE_BYTES
             )
-            stack.push_async_callback(_close, producer)
+            stack.push_async_callback(lambda: stop_within_limit(producer.stop()))
             await producer.start()
             yield cls(config, admin, journal, producer)
 
@@ -80,7 +79,7 @@ class Broker:
     async def planned_up_to(self, partition: int) -> int:
         """An offset of the journal before which everything is known to be published."""
         committed = await asyncio.to_thread(self.admin.committed)
-        return committed.get((topics.JOURNAL, partition), (0, ""))[0]
+        return committed.get((topics.JOURNAL, partition), 0)
 
     @asynccontextmanager
     async def history(self, partition: int) -> AsyncIterator[History]:
@@ -93,7 +92,7 @@ class Broker:
             end = await end_offset(consumer, place)
             yield History(consumer, place, (await consumer.beginning_offsets([place]))[place], end)
         finally:
-            await _close(consumer)
+            await stop_within_limit(consumer.stop())
 
     async def _send_in_order(self, topic: str, key: str | None, values: list[bytes]) -> None:
         key_bytes = key.encode() if key else None
@@ -118,8 +117,3 @@ class History:
             fetched = (await self._consumer.getmany(timeout_ms=1000, max_records=200)).get(self._place, [])
             if wanted := [each for each in fetched if each.offset < end]:
                 yield [Record(each.offset, each.value or b"", each.timestamp / 1000) for each in wanted]
-
-
-async def _close(client: AIOKafkaProducer | AIOKafkaConsumer) -> None:
-    with suppress(Exception):
-        await asyncio.wait_for(client.stop(), CLOSE_SECONDS)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import asyncio
 import logging
+import math
 from collections.abc import Callable
 from functools import partial
 
@@ -60,7 +61,9 @@ class Dispatcher:
                 return  # The partition's last owner has answered meanwhile.
             with metrics.solve_time.labels("plan" if is_plan else "suggestions").time():
                 answer = await self._solve(solver, airport, number)
-        if answer is None:
+        if isinstance(answer, Solved):
+            metrics.solve_gap.labels(code).set(math.nan if answer.gap is None else answer.gap)
+        elif answer is None:
             answer = (
                 Solved(airport=code, request=number, outcome=None)
                 if is_plan

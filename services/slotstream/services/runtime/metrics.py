@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from datetime import datetime
 
 from prometheus_client import CollectorRegistry, Counter, Gauge, Histogram, ProcessCollector
@@ -41,12 +40,9 @@ skipped_entries = _counter("skipped_entries_total", "Entries of the journal that
 rebuilds = _counter("rebuilds_total", "Partitions rebuilt from the journal.")
 reconnections = _counter("reconnections_total", "Times that this worker connected to Kafka anew.")
 
-solve_gap = _gauge(
-    "solve_gap_ratio", "How far the last solve may be above the best, as a share of its cost.", "airport"
-)
+solve_gap = _gauge("solve_gap_ratio", "The share of its cost by which the last solve may miss the best.", "airport")
 plan_age = _gauge("plan_age_seconds", "Time since the last revision, by the airport's clock.", "airport")
 plan_relaxed = _gauge("plan_relaxed", "1 while the plan breaks a rule because no plan keeps them all.", "airport")
-BY_AIRPORT = (solve_gap, plan_age, plan_relaxed)
 
 
 def observe_plan(state: State, wall_time: datetime | None) -> None:
@@ -55,4 +51,3 @@ def observe_plan(state: State, wall_time: datetime | None) -> None:
     if state.head.revised_at:
         plan_age.labels(code).set(((wall_time or state.clock) - state.head.revised_at).total_seconds())
         plan_relaxed.labels(code).set(state.outcome.status == "relaxed")
-        solve_gap.labels(code).set(0 if state.outcome.status == "optimal" else math.nan)

@@ -102,8 +102,7 @@ class Planner:
         while not self._stopping:
             for code in touched:
                 dispatcher.start_jobs(shard.airports[code])
-            busy = [code for code, airport in shard.airports.items() if airport.open_jobs()]
-            self._progress.planned(self._partition, shard.offset, busy)
+            self._progress.planned(self._partition, shard.offset, shard.finished_offset())
             if time.monotonic() >= chores_due:
                 await self._do_chores(shard)
                 chores_due = time.monotonic() + CHORE_SECONDS
@@ -113,7 +112,7 @@ class Planner:
                     async with asyncio.timeout(chores_due - time.monotonic()):
                         await self._wake.wait()
             touched = await self._advance(shard)
-        self._progress.planned(self._partition, shard.offset, busy=shard.airports)
+        self._progress.planned(self._partition, shard.offset, shard.finished_offset())
         if shard.airports:
             await shard.checkpoint()
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import asyncio
-from collections.abc import Iterable
 
 from faust.types import TP
 
@@ -12,7 +11,6 @@ from slotstream.services.runtime.workarounds import App
 
 PAUSE_SECONDS = 0.005
 RETRY_SECONDS = 0.2
-NOTE_CHARACTERS = 4000
 
 
 class Progress:
@@ -20,29 +18,37 @@ class Progress:
 
     def __init__(self, app: App) -> None:
         self._app = app
-        self._done: dict[TP, tuple[int, str]] = {}
-        self._unsent: set[TP] = set()
+        self._read: dict[TP, int] = {}
+        self._unsent: dict[TP, int] = {}
+        self._finished: dict[TP, int] = {}
         self._wake = asyncio.Event()
 
     def taken_in(self, place: TP, offset: int) -> None:
         """Every input before `offset` is in the journal or on the rejected topic."""
-        self._note(place, offset, "")
+        self._read[place] = self._unsent[place] = offset
+        self._wake.set()
 
-    def planned(self, partition: int, offset: int, busy: Iterable[str]) -> None:
-        """Every entry before `offset` is published and stored, and the `busy` airports await a solver."""
-        place, done = TP(topics.JOURNAL, partition), (offset, " ".join(busy)[:NOTE_CHARACTERS])
-        if self._done.get(place) != done:
-            self._note(place, *done)
+    def planned(self, partition: int, applied: int, finished: int) -> None:
+        """Every entry before `applied` is stored, and all that follows from those before `finished` is published."""
+        place = TP(topics.JOURNAL, partition)
+        self._read[place] = applied
+        if self._finished.get(place) != finished:
+            self._finished[place] = self._unsent[place] = finished
+            self._wake.set()
+
+    def commit_again(self) -> None:
+        """After a rebalance, which may have swallowed a planner's last commit."""
+        self._finished.clear()
 
     def journal_end(self, partition: int) -> int:
         """The end of a partition of the journal, as of the last fetch."""
         return self._app.ends().get(TP(topics.JOURNAL, partition), 0)
 
     def lag(self) -> dict[str, int]:
-        """By stage, the messages on this worker's partitions that are not finished."""
+        """By stage, the messages on this worker's partitions that it has not yet dealt with."""
         lag = {"intake": 0, "planner": 0}
         for place, end in self._app.ends().items():
-            done = max(self._done.get(place, (0, ""))[0], self._app.resumed_at.get(place) or 0)
+            done = max(self._read.get(place, 0), self._app.resumed_at.get(place) or 0)
             lag["planner" if place.topic == topics.JOURNAL else "intake"] += max(0, end - done)
         return lag
 
@@ -55,14 +61,9 @@ class Progress:
     async def flush(self) -> bool:
         """Commit now; False if it must be tried again."""
         self._wake.clear()
-        offsets = {place: self._done[place] for place in self._unsent}
+        offsets = dict(self._unsent)
         if offsets and not await self._app.commit_offsets(offsets):
             self._wake.set()
             return False
-        self._unsent -= {place for place, done in offsets.items() if self._done[place] == done}
+        self._unsent = dict(self._unsent.items() - offsets.items())
         return True
-
-    def _note(self, place: TP, offset: int, note: str) -> None:
-        self._done[place] = (offset, note)
-        self._unsent.add(place)
-        self._wake.set()

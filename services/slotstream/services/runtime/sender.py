@@ -90,30 +90,25 @@ class Sender:
 
     def _confirm(self) -> None:
         """Wait until all that was sent is in the journal, or rejected."""
-        sent = {(each.topic, each.partition): each.offset for each in (each.get() for each in self._unconfirmed)}
+        landed = [each.get() for each in self._unconfirmed]
         self._unconfirmed, self._latest = [], {}
-        if sent:
-            self._await(lambda done: all(done.get(place, (0, ""))[0] > offset for place, offset in sent.items()))
+        self._await_commits({(each.topic, each.partition): each.offset + 1 for each in landed})
 
     def _settle(self) -> None:
         """Wait until the planner has also published all that follows from it."""
         self._confirm()
         airports, self._unsettled = self._unsettled, set()
-        if not (self.in_step and airports and (journal := self._admin.journal())):
-            return
-        ends = self._admin.journal_ends({journal.partition_of(code) for code in airports})
+        if self.in_step and airports:
+            self._await_commits(self._admin.journal_ends(airports))
 
-        def is_settled(done: dict[tuple[str, int], tuple[int, str]]) -> bool:
-            notes = [(end, *done.get((topics.JOURNAL, partition), (0, ""))) for partition, end in ends.items()]
-            return all(offset >= end and airports.isdisjoint(busy.split()) for end, offset, busy in notes)
-
-        self._await(is_settled)
-
-    def _await(self, is_done: Callable[[dict[tuple[str, int], tuple[int, str]]], bool]) -> None:
+    def _await_commits(self, offsets: dict[tuple[str, int], int]) -> None:
         started, has_told = time.monotonic(), False
-        while self.in_step and not self._stop.wait(min(0.2, 0.002 + (waited := time.monotonic() - started) / 10)):
+        while offsets and self.in_step and not self._stop.is_set():
+            waited = time.monotonic() - started
+            time.sleep(min(0.2, 0.002 + waited / 10))
             with suppress(KafkaError):  # The broker may be restarting.
-                if is_done(self._admin.committed()):
+                done = self._admin.committed()
+                if all(done.get(place, 0) >= offset for place, offset in offsets.items()):
                     self._has_met_worker = True
                     return
                 if waited > NO_WORKER_SECONDS and not self._has_met_worker and not self._admin.has_workers():

@@ -12,7 +12,7 @@ from contextlib import contextmanager
 import uvicorn
 
 from slotstream.services.config import Config
-from slotstream.services.runtime.workarounds import quiet_libraries
+from slotstream.services.runtime.workarounds import quiet_libraries, run_loop
 from slotstream.services.runtime.worker import Worker
 from slotstream.services.web.app import create_app, end_streams
 
@@ -31,7 +31,7 @@ class _Server(uvicorn.Server):
 def run_service(config: Config, listener: socket.socket, companion: Companion | None = None) -> None:
     """Serve until SIGINT or SIGTERM. The settings must name both servers."""
     quiet_libraries(config)
-    asyncio.run(_serve(config, listener, companion))
+    run_loop(_serve(config, listener, companion))
 
 
 async def _serve(config: Config, listener: socket.socket, companion: Companion | None) -> None:

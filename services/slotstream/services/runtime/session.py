@@ -70,8 +70,14 @@ class Session:
 
     async def run(self, stop: asyncio.Event) -> None:
         """Work until `stop` is set. A failure is raised in an `ExceptionGroup`."""
-        async with self._tasks:
-            work = (self._app.run(), self._events.run(), self._feeds.run(), self.progress.run(), self._watch_journal())
+        async with self._app.running(), self._tasks:
+            work = (
+                self._app.watch(),
+                self._events.run(),
+                self._feeds.run(),
+                self.progress.run(),
+                self._watch_journal(),
+            )
             tasks = [self._tasks.create_task(each) for each in work]
             try:
                 await stop.wait()
@@ -103,6 +109,7 @@ class Session:
         for partition in ours - self.planners.keys():
             planner = Planner(partition, self._config, self.broker, self._store, self._solvers, self.progress)
             self.planners[partition], self._running[partition] = planner, self._tasks.create_task(planner.run())
+        self.progress.commit_again()
         self.joined = True
         log.info("Joined the workers.", extra={"partitions": ",".join(map(str, sorted(ours)))})
 

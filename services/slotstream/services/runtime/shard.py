@@ -44,8 +44,15 @@ class Shard:
         self._broker, self._store, self._published = broker, store, published
         self._checksum = resumption.position.checksum
         self._step = Step(whole=set(self.airports) if resumption.rebuilt else set())
-        self._asked: dict[str, float] = {}
-        self._backlog_since: dict[str, float] = {}
+        # By airport: the input that its open jobs follow from, and the first that waits behind its open solve.
+        self._cause: dict[str, Record] = {}
+        self._next_cause: dict[str, Record] = {}
+
+    def finished_offset(self) -> int:
+        """Every entry before this offset has had its full effect: no solve that follows from it is still open."""
+        busy = (code for code, airport in self.airports.items() if airport.open_jobs())
+        causes = (self._cause[code].offset if code in self._cause else self._published for code in busy)
+        return min(causes, default=self.offset)
 
     def apply(self, records: Iterable[Record]) -> None:
         """Take the next records of the journal."""
@@ -111,15 +118,15 @@ class Shard:
             metrics.skipped_entries.inc()
             step.whole.add(code)
             return
-        if record.offset < self._published:
-            return
-        step.messages += [Keyed(topic, code, value) for topic, value in outbox]
-        if head.revision > revision:
-            step.triggered.append(self._asked.get(code, record.written))
-            log.debug("revised", extra={"airport": code, "revision": head.revision})
-        if request and isinstance(entry, Inputs):
-            self._backlog_since.setdefault(code, record.written)
-        if head.request != request:
-            self._asked[code] = self._backlog_since.pop(code, record.written)
-            if head.request:
+        if record.offset >= self._published:
+            step.messages += [Keyed(topic, code, value) for topic, value in outbox]
+            if head.revision > revision:
+                step.triggered.append(self._cause.get(code, record).written)
+            if head.request and head.request != request:
                 metrics.triggers.labels(head.request.trigger).inc()
+        if isinstance(entry, Inputs) and request:
+            self._next_cause.setdefault(code, record)
+        elif isinstance(entry, Inputs):
+            self._cause[code] = record
+        elif head.request != request and code in self._next_cause:
+            self._cause[code] = self._next_cause.pop(code)

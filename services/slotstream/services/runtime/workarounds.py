@@ -5,8 +5,8 @@ from __future__ import annotations
 import asyncio
 import heapq
 import logging
-from collections.abc import Awaitable, Coroutine, Iterator, Mapping
-from contextlib import suppress
+from collections.abc import AsyncIterator, Awaitable, Coroutine, Iterator, Mapping
+from contextlib import asynccontextmanager, suppress
 from itertools import repeat
 from typing import Any, TypeVar
 
@@ -81,26 +81,30 @@ class App(faust.App):
     async def on_first_start(self) -> None:
         """Faust would make a data folder in the working directory, which may be read-only."""
 
-    async def run(self) -> None:
-        """Consume until cancelled, or raise what made Faust crash."""
-        starting = asyncio.ensure_future(self.start())
+    @asynccontextmanager
+    async def running(self) -> AsyncIterator[None]:
+        """Start in the background, and leave the group at the end."""
+        self._starting = asyncio.ensure_future(self.start())
         try:
-            # A crash sets a flag and wakes nobody who waits for the start, so it is polled.
-            while not (reason := self.crash_reason or self._thread.crash_reason):
-                if starting.done():
-                    starting.result()
-                await asyncio.sleep(0.2)
-            raise reason if isinstance(reason, Exception) else ConnectionError("the consumer was cancelled")
+            yield
         finally:
-            starting.cancel()
+            self._starting.cancel()
             await self._halt()
 
-    async def commit_offsets(self, offsets: Mapping[TP, tuple[int, str]]) -> bool:
-        """Commit offsets, each with a note. False when a rebalance was in the way; Faust's own commit would crash."""
+    async def watch(self) -> None:
+        """Raise what makes Faust crash. A crash sets a flag and wakes nobody who awaits the start, so it is polled."""
+        while not (reason := self.crash_reason or self._thread.crash_reason):
+            if self._starting.done() and not self._starting.cancelled():
+                self._starting.result()
+            await asyncio.sleep(0.2)
+        raise reason if isinstance(reason, Exception) else ConnectionError("the consumer was cancelled")
+
+    async def commit_offsets(self, offsets: Mapping[TP, int]) -> bool:
+        """False when a rebalance was in the way; Faust's own commit would crash."""
 
         async def commit() -> None:
             assigned = self._kafka.assignment()
-            if ours := {TopicPartition(*tp): value for tp, value in offsets.items() if tp in assigned}:
+            if ours := {TopicPartition(*tp): offset for tp, offset in offsets.items() if tp in assigned}:
                 await self._kafka.commit(ours)
 
         try:
@@ -135,12 +139,8 @@ class App(faust.App):
         """Leave the group. Faust's stop can hang without a broker, and its thread would then join again."""
         loop = self._thread.thread_loop
         if self._kafka is not None and loop.is_running():
-            with suppress(Exception):
-                await asyncio.wait_for(self._in_thread(self._kafka.stop()), STOP_SECONDS)
-        stopping = asyncio.ensure_future(self.stop())
-        await asyncio.wait([stopping], timeout=STOP_SECONDS)
-        if not stopping.cancel():
-            stopping.exception()
+            await stop_within_limit(self._in_thread(self._kafka.stop()))
+        await stop_within_limit(self.stop())
         with suppress(RuntimeError):  # The loop is closed if all went well.
             loop.call_soon_threadsafe(lambda: [task.cancel() for task in asyncio.all_tasks(loop)])
 
@@ -174,6 +174,25 @@ async def end_offset(consumer: AIOKafkaConsumer, partition: TopicPartition) -> i
     while (end := consumer.highwater(partition)) is None:
         await consumer.getmany(timeout_ms=5)
     return int(end)
+
+
+async def stop_within_limit(stopping: Awaitable[object]) -> None:
+    """Wait for a client's stop. Without a broker it can hang, and it can raise its own tasks' cancellation."""
+    task = asyncio.ensure_future(stopping)
+    await asyncio.wait([task], timeout=STOP_SECONDS)
+    if not task.cancel() and not task.cancelled():
+        task.exception()
+
+
+def run_loop(main: Coroutine[Any, Any, None]) -> None:
+    """As `asyncio.run`, which would wait for ever on any task of Faust's that is left and ignores cancellation."""
+    loop = asyncio.new_event_loop()
+    asyncio.set_event_loop(loop)
+    try:
+        loop.run_until_complete(main)
+    finally:
+        logging.getLogger("asyncio").setLevel(logging.CRITICAL)
+        loop.close()
 
 
 def quiet_libraries(config: Config) -> None:

@@ -127,7 +127,7 @@ class Worker:
     def metrics(self) -> bytes:
         """This worker's metrics, in Prometheus's text format."""
         metrics.ready.set(not self._known_problems())
-        for gauge in (metrics.lag, *metrics.BY_AIRPORT):
+        for gauge in (metrics.lag, metrics.plan_age, metrics.plan_relaxed):
             gauge.clear()
         if self._session:
             for stage, count in self._session.progress.lag().items():
