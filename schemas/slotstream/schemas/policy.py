@@ -7,8 +7,9 @@ from typing import Annotated, Literal, Self, get_args
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from slotstream.schemas.base import WHOLE, FlightKind, Handwritten, Minutes, Name, Time
+from slotstream.schemas.base import WHOLE, FlightKind, Handwritten, Name, Time
 from slotstream.schemas.errors import shorten, suggest_name
+from slotstream.schemas.limits import DURATION_MINUTES
 
 MeasureName = Literal[
     "total_delay",
@@ -77,7 +78,7 @@ class ChangeCost(Handwritten):
 class DelayStep(Handwritten):
     """An interval of delay. It lasts until the next step begins."""
 
-    from_minutes: Annotated[Minutes, Field(ge=1)]
+    from_minutes: Annotated[int, Field(ge=1, le=DURATION_MINUTES), WHOLE]
     per_passenger: float = Field(ge=0, le=1e6)
 
 

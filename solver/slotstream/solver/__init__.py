@@ -2,5 +2,6 @@
 
 from slotstream.solver.api import check, evaluate, solve
 from slotstream.solver.policies import named_policy
+from slotstream.solver.rules import Tally
 
-__all__ = ["check", "evaluate", "named_policy", "solve"]
+__all__ = ["Tally", "check", "evaluate", "named_policy", "solve"]

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import math
 import time
 from collections.abc import Iterable, Mapping
 from datetime import datetime
-from typing import Literal
+from typing import Literal, get_args
 
 from slotstream.schemas.base import minute_of, time_of
+from slotstream.schemas.errors import InputError, shorten, suggest_name
 from slotstream.schemas.policy import Policy
 from slotstream.schemas.problem import Problem
 from slotstream.schemas.schedule import Assignment, MissedConnection, Schedule, Violation
@@ -15,13 +17,15 @@ from slotstream.solver.budget import Budget
 from slotstream.solver.checker import find_faults, missed_links
 from slotstream.solver.compression import compress
 from slotstream.solver.measures import measure_all
-from slotstream.solver.optimize import Outcome, optimize
+from slotstream.solver.optimize import Outcome, optimize, with_own_latest
 from slotstream.solver.policies import named_policy, require_known_names
 from slotstream.solver.rationing import ration_by_schedule
 from slotstream.solver.reasons import explain
+from slotstream.solver.rules import PrivateRule, collect_tallies
 from slotstream.solver.situation import Situation, Times, situation_of
 
 Method = Literal["optimize", "rbs", "compression"]
+_REPORT_SECONDS_PER_FLIGHT = 2e-5
 
 
 def solve(
@@ -30,16 +34,27 @@ def solve(
     *,
     method: Method = "optimize",
     seconds: float = 10,
-    rules: Iterable[object] = (),
+    rules: Iterable[PrivateRule] = (),
 ) -> Schedule:
-    """Give every flight a slot, within `seconds`. `policy` may be the name of a ready-made one."""
+    """Give every flight a slot, within `seconds`.
+
+    `policy` may be the name of a ready-made one, and `rules` are private rules. The baselines `rbs` and `compression`
+    follow neither, but for the policy's latest times.
+    """
     started = time.perf_counter()
+    if method not in get_args(Method):
+        raise InputError(f"unknown method {shorten(method)}. {suggest_name(str(method), get_args(Method))}")
+    if not 0 < seconds < math.inf:
+        raise InputError(f"seconds: {seconds} is no time limit. Give a number above zero.")
     policy = named_policy(policy) if isinstance(policy, str) else policy or Policy()
     situation = situation_of(problem)
     require_known_names(policy, situation)
     if method == "optimize":
-        outcome = optimize(situation, policy, Budget(seconds=seconds))
+        tallies = collect_tallies(problem, rules)
+        spent = time.perf_counter() - started + _REPORT_SECONDS_PER_FLIGHT * len(situation.flights)
+        outcome = optimize(situation, policy, Budget(seconds=max(0, seconds - spent)), tallies=tallies)
     else:
+        situation = with_own_latest(situation, policy)
         outcome = _judge(situation, (ration_by_schedule if method == "rbs" else compress)(situation))
     return _schedule_of(problem.airport, situation, policy, outcome, started)
 
@@ -58,8 +73,12 @@ def check(problem: Problem, schedule: Schedule) -> list[Violation]:
 
 
 def _judge(situation: Situation, times: Times) -> Outcome:
+    """Times that no search made, valued by the default objective."""
     faults = find_faults(situation, times)
-    total = measure_all(situation, times)[0]["total_delay"]
+    delays = (
+        max(0, slot - each.scheduled) for each, slot in zip(situation.flights, times, strict=True) if slot is not None
+    )
+    total = sum(delays) + sum(situation.links[index].max_hold_minutes or 0 for index in missed_links(situation, times))
     return Outcome(times, "relaxed" if faults else "feasible", total, 0, [], faults, [])
 
 

@@ -44,11 +44,20 @@ class Meter:
         """The seconds or work that remain."""
         return self._amount - (self.seconds if self.by_clock else self._work)
 
+    @property
+    def left_in_all(self) -> float:
+        """What remains of the whole budget that this is a share of."""
+        return self._parent.left_in_all if self._parent else self.left
+
     def charge(self, work: float) -> None:
         """Count work that was done."""
         self._work += work
         if self._parent:
             self._parent.charge(work)
+
+    def less(self, reserve: float) -> Meter:
+        """What is left but for a reserve."""
+        return Meter(self.left - reserve, self.by_clock, self)
 
     def share(self, fraction: float) -> Meter:
         """A part of what is left. What the part does not use stays here."""

@@ -7,12 +7,11 @@ from collections import defaultdict
 from collections.abc import Iterable
 
 import numpy as np
-from numpy.typing import NDArray
 
 from slotstream.schemas.base import CapacityKind, FlightKind
+from slotstream.solver.arrays import Ints
 from slotstream.solver.situation import Rule, Situation
 
-Ints = NDArray[np.int64]
 KINDS: tuple[FlightKind, ...] = ("arrival", "departure")
 UNLIMITED = 10**9
 _DAWN = -(10**12)
@@ -25,7 +24,8 @@ class Family:
     def __init__(self, rules: list[Rule], slot_minutes: int) -> None:
         self.kind: CapacityKind = rules[0].kind
         self.slot_minutes = slot_minutes
-        self.offsets = range(0, rules[0].window_minutes, slot_minutes)
+        self.window_minutes = rules[0].window_minutes
+        self.offsets = range(0, self.window_minutes, slot_minutes)
         """A window that opens at `t` holds the slots `t + offset`."""
         edges = {edge for rule in rules for edge in (rule.start, rule.end) if edge is not None}
         self._starts = [_DAWN, *sorted(edges)]

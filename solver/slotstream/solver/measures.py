@@ -6,15 +6,11 @@ from collections.abc import Callable
 from typing import Literal, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from slotstream.schemas.policy import MeasureName, Policy
-from slotstream.solver.capacity import Ints
+from slotstream.solver.arrays import Floats, Ints
 from slotstream.solver.checker import missed_links
 from slotstream.solver.situation import Situation, Times
-
-Floats = NDArray[np.float64]
-Flags = NDArray[np.bool_]
 
 
 class Facts(NamedTuple):
@@ -32,15 +28,15 @@ class Facts(NamedTuple):
         return Facts(*(column[flights] for column in self))
 
 
-Curve = Callable[[Facts, Ints, Policy], Ints | Floats]
+Curve = Callable[[Facts, Ints, Policy], Floats]
 """What each flight counts for if it goes at the given minute."""
 
 
 class Measure(NamedTuple):
     """A curve for each flight, and the way in which the flights combine.
 
-    The solver relies on two things. A curve is never negative, and past a flight's scheduled, earliest and published
-    times it never falls and never rises more slowly than it does in the long run. The curve of a `max` has one valley.
+    Bounds are true only if the curve is never negative, and if its valleys, once its long-run slope is taken away or
+    not, lie at the flight's scheduled, earliest or published time. A `max` has its one valley at the scheduled time.
     """
 
     combine: Literal["sum", "mean", "passenger_mean", "max", "deviation", "connections"]
@@ -136,7 +132,7 @@ def equity_groups(airline: Ints, policy: Policy) -> Ints:
     return np.minimum(rank[airline], min(policy.pool_all_but, len(rank)))
 
 
-def excess_over_average(values: Ints | Floats, group: Ints) -> Floats:
+def excess_over_average(values: Floats, group: Ints) -> Floats:
     """For each group, how far its average lies above the average of all the values, or else zero."""
     averages = np.bincount(group, values) / np.maximum(1, np.bincount(group))
     return np.maximum(0.0, averages - values.sum() / max(1, len(values)))
@@ -152,7 +148,7 @@ def measure_all(
     minutes = np.array([slot for slot in times if slot is not None], dtype=np.int64)
     facts, airline = facts_of(situation).of(slotted), every_airline[slotted]
 
-    def totals(values: Ints | Floats) -> Floats:
+    def totals(values: Floats) -> Floats:
         """A figure for each airline, followed by the one for all."""
         return np.append(np.bincount(airline, values, len(names)), values.sum())
 

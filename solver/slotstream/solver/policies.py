@@ -71,3 +71,9 @@ def _is_guarded(deviation: Term, guards: list[Term | Limit]) -> bool:
         guard.measure in _RISES_WITH_DELAY and guard.airline is None and guard.kind in (None, deviation.kind)
         for guard in guards
     )
+
+
+def describe_measured(measured: Measured) -> str:
+    """A term or limit's measure and flights, in words."""
+    whose = [each for each in (measured.airline, measured.kind and f"{measured.kind}s") if each]
+    return f"{measured.measure} of {' '.join(whose)}" if whose else measured.measure

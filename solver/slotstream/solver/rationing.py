@@ -36,12 +36,13 @@ def by_schedule(situation: Situation) -> list[int]:
 class Rationing:
     """Serves a situation's flights in a given order. Keep one to try several orders."""
 
-    def __init__(self, situation: Situation) -> None:
+    def __init__(self, situation: Situation, latest: list[int] | None = None) -> None:
+        """`latest` stands in for the deadlines that the situation itself sets."""
         self._situation = situation
         self._soonest = soonest_minutes(situation)
         links = binding_links(situation, self._soonest)
         self._touching = links_by_flight(situation, links)
-        self._deadline = deadlines(situation, links)
+        self._deadline = deadlines(situation, links) if latest is None else latest
 
     def serve(self, order: list[int], not_before: Sequence[int] | None = None) -> Times:
         """Give each flight of `order` its first legal slot, if possible no sooner than its `not_before`."""

@@ -1,0 +1,1 @@
+"""Ways to improve a schedule and to prove how good it is."""

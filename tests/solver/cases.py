@@ -1,0 +1,108 @@
+"""Small situations for the solver's tests, written by hand or drawn at random."""
+
+import random
+
+from slotstream.schemas.policy import Policy, Stage, Term
+from slotstream.solver.budget import Budget
+from slotstream.solver.optimize import optimize
+from slotstream.solver.situation import Link, Movement, Rule, Situation
+
+NOON = 29_538_000
+"""2026-02-28T12:00Z. The builders below take minutes after it."""
+
+
+def _at(minute):
+    return None if minute is None else NOON + minute
+
+
+def flight(kind, name, scheduled, *, earliest=None, latest=None, fixed=None, published=None, airline="AA", people=100):
+    earliest = scheduled if earliest is None else earliest
+    return Movement(name, airline, kind, *map(_at, (scheduled, earliest, latest, fixed, published)), people)
+
+
+def arrival(name, scheduled, **facts):
+    return flight("arrival", name, scheduled, **facts)
+
+
+def departure(name, scheduled, **facts):
+    return flight("departure", name, scheduled, **facts)
+
+
+def rate(kind, per_hour, start=None, end=None):
+    return Rule(kind, 1, None, per_hour, _at(start), _at(end))
+
+
+def limit(kind, most, window=1, start=None, end=None):
+    return Rule(kind, window, most, None, _at(start), _at(end))
+
+
+def turn(first, second, minutes, hold=None):
+    return Link("aircraft" if hold is None else "passenger", first, second, minutes, hold)
+
+
+def after_noon(times):
+    return [None if slot is None else slot - NOON for slot in times]
+
+
+def minimizing(*measures, **fields):
+    """A policy with a stage for each measure."""
+    return Policy(stages=[Stage(minimize=[Term(measure=measure)]) for measure in measures], **fields)
+
+
+def solved(situation, policy=None, **options):
+    """The outcome under a budget of work, so that a busy machine changes nothing."""
+    return optimize(situation, policy, Budget(work=30), **options)
+
+
+def small_situation(seed, *, bounded=True):
+    """Up to five flights that use every kind of rule. With `bounded`, every flight has a latest time."""
+    draw = random.Random(seed)
+    step = draw.choice([1, 1, 1, 2, 5])
+    flights = []
+    for number in range(draw.randint(2, 5 if bounded else 4)):
+        scheduled = draw.randint(0, 4 * step)
+        earliest = scheduled + draw.choice([0, 0, -2, -1, 1, 3]) * step
+        has_latest = bounded or draw.random() < 0.2
+        flights.append(
+            flight(
+                draw.choice(["arrival", "departure"]),
+                f"F{number}",
+                scheduled,
+                earliest=earliest,
+                latest=earliest + draw.randint(2, 6) * step if has_latest else None,
+                fixed=draw.randint(0, 8 * step) if draw.random() < 0.15 else None,
+                published=earliest + draw.randint(-1, 4) * step if draw.random() < 0.6 else None,
+                airline=draw.choice(["AA", "AA", "BB", "CC"]),
+                people=draw.choice([0, 20, 50, 70, 110, 180]),
+            )
+        )
+    links = [
+        turn(first, second, draw.randint(0, 3 * step), draw.choice([None, None, 0, step, 3 * step]))
+        for first, inbound in enumerate(flights)
+        for second, outbound in enumerate(flights)
+        if (inbound.kind, outbound.kind) == ("arrival", "departure") and draw.random() < 0.5
+    ]
+    rules = []
+    for _ in range(draw.randint(1, 3)):
+        kind = draw.choice(["arrival", "departure", "total"])
+        start = draw.randint(0, 4 * step) if draw.random() < 0.4 else None
+        end = (start or 0) + draw.randint(1, 3 * step) if draw.random() < 0.4 else None
+        if draw.random() < 0.5:
+            per_hour = draw.choice([30, 45, 60, *([0] if end else [])]) // step
+            rules.append(rate(kind, per_hour, start, end)._replace(window_minutes=step))
+        else:
+            rules.append(limit(kind, draw.randint(1, 2), draw.randint(1, 2 * step), start, end))
+    return Situation(flights, links, rules, step, _at(draw.randint(0, 2 * step)) if draw.random() < 0.2 else None)
+
+
+def busy_situation(seed, count=120):
+    """Two hours in which more aircraft turn round than the runway can take."""
+    draw = random.Random(seed)
+    flights, links = [], []
+    for number in range(count // 2):
+        lands, airline = draw.randint(0, count), draw.choice(["AA", "AA", "AA", "BB", "BB", "CC", "DD"])
+        own = {"airline": airline, "people": draw.randint(30, 200)}
+        flights.append(arrival(f"A{number}", lands, earliest=lands + draw.choice([-8, -3, 0, 0, 5, 25]), **own))
+        flights.append(departure(f"D{number}", lands + draw.randint(35, 60), **own))
+        links.append(turn(2 * number, 2 * number + 1, 30))
+    return Situation(flights, links, [rate("arrival", 27), rate("departure", 30), limit("total", 3, 2)])
