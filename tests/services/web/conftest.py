@@ -3,17 +3,14 @@
 import pytest
 
 from tests.services.web.browser import chromium
-from tests.services.web.room import TOKENS, serving
+from tests.services.web.room import TOKENS, serving_embedded
 
 PATIENCE_MS = 60_000
 
 
 @pytest.fixture(scope="session")
 def room(tmp_path_factory):
-    from slotstream.services.runtime.embedded import embedded_broker, embedded_redis
-
-    folder = tmp_path_factory.mktemp("room")
-    with embedded_broker() as broker, embedded_redis() as redis, serving(folder, broker, redis) as room:
+    with serving_embedded(tmp_path_factory.mktemp("room")) as room:
         yield room
 
 

@@ -1,17 +1,18 @@
 """A running `slotstream serve`, and a small airport to look at through it."""
 
 import json
-import sys
 from contextlib import contextmanager
 from datetime import UTC, datetime
 from itertools import count
-from pathlib import Path
 
 import httpx
 from kafka import KafkaProducer
 
 from slotstream.schemas.events import EVENT_TYPES
-from tests.servers.processes import HOST, Process, accepts, free_port, wait_until
+from slotstream.services.runtime.embedded import embedded_broker, embedded_redis
+from tests.conftest import Servers
+from tests.servers.processes import wait_until
+from tests.services.runtime.rig import Worker
 
 AIRLINES = ("KA", "KB", "KC")
 TOKENS = {name: f"token-of-{name}-in-tests" for name in ("authority", "feed", "metrics", *AIRLINES)}
@@ -19,7 +20,6 @@ TOKEN_SETTINGS = {
     **{f"SLOTSTREAM_{role.upper()}_TOKEN": TOKENS[role] for role in ("authority", "feed", "metrics")},
     "SLOTSTREAM_AIRLINE_TOKENS": ",".join(f"{code}={TOKENS[code]}" for code in AIRLINES),
 }
-SLOTSTREAM = Path(sys.executable).with_name("slotstream")
 HTML_ID = '<img src=x onerror="window.hacked=1">'
 FORMULA_ID = '=HYPERLINK("x","y")'
 
@@ -65,8 +65,8 @@ MORNING_PLAN = {
 class Room:
     """One worker, as its users reach it."""
 
-    def __init__(self, process, port, broker):
-        self.process, self.broker, self.url = process, broker, f"http://{HOST}:{port}"
+    def __init__(self, process, broker):
+        self.process, self.broker, self.url = process, broker, process.url
         self.http = httpx.Client(
             base_url=self.url, timeout=120, trust_env=False, limits=httpx.Limits(keepalive_expiry=1)
         )
@@ -77,15 +77,15 @@ class Room:
     def post(self, path, body, role="authority"):
         return self.http.post(path, json=body, headers=bearer(role))
 
-    def airport(self, events=MORNING, code=None, time=at("08:00")):  # noqa: B008
+    def airport(self, events=MORNING, code=None):
         """A new airport, once its plan holds all the events."""
         airport = Airport(self, code or f"T-{next(_numbers)}")
         # A flight that comes last on the flights' topic shows that all before it are in.
         rules = [event for event in events if event["type"] == "capacity_changed"]
         if rules:
-            airport.send([rule | {"time": time} for rule in rules]).raise_for_status()
+            airport.send([rule | {"time": at("08:00")} for rule in rules]).raise_for_status()
             wait_until(lambda: self.get(f"{airport.path}/view").status_code == 200, "the airport")
-        rest = [event | {"time": time} for event in events if event not in rules]
+        rest = [event | {"time": at("08:00")} for event in events if event not in rules]
         airport.send(sorted(rest, key=lambda event: event["type"] == "flight_scheduled")).raise_for_status()
         names = {event["flight"] for event in rest if "flight" in event}
         airport.wait_for(lambda plan: plan.keys() == names)
@@ -103,9 +103,9 @@ class Airport:
         events = events if isinstance(events, list) else [events]
         return self.room.post("/api/events", [{"airport": self.code} | event for event in events], role)
 
-    def produce(self, event, time=at("08:05")):  # noqa: B008
+    def produce(self, event):
         """Send an event on Kafka, as an ops system does."""
-        value = json.dumps({"id": f"kafka-{next(_numbers)}", "airport": self.code, "time": time} | event)
+        value = json.dumps({"id": f"kafka-{next(_numbers)}", "airport": self.code, "time": at("08:05")} | event)
         producer = KafkaProducer(bootstrap_servers=self.room.broker)
         try:
             producer.send(EVENT_TYPES[event["type"]].topic, value.encode(), self.code.encode()).get(60)
@@ -140,11 +140,20 @@ def wall_time():
 
 
 @contextmanager
-def serving(folder, broker, redis, *, clock="events", settings=TOKEN_SETTINGS, port=None):
-    port = port or free_port()
-    flags = ["--broker", broker, "--redis", redis, "--clock", clock, "--listen", f"{HOST}:{port}"]
-    with Process([SLOTSTREAM, "serve", *flags], folder / f"serve-{next(_numbers)}.log", env=settings) as process:
-        room = Room(process, port, broker)
-        with room.http:
-            process.wait_for(lambda: accepts(port) and room.get("/readyz").status_code == 200, "it was ready")
-            yield room
+def serving(servers, folder, *flags, settings=TOKEN_SETTINGS, url=None):
+    """A worker that is ready; at `url`, where it takes an earlier one's place."""
+    worker = Worker(servers, folder, *flags, *(["--listen", url.removeprefix("http://")] if url else []), env=settings)
+    worker.url = url or worker.url
+    room = Room(worker, servers.broker)
+    with worker, room.http:
+        yield room
+
+
+@contextmanager
+def serving_embedded(folder):
+    with (
+        embedded_broker() as broker,
+        embedded_redis() as redis,
+        serving(Servers("embedded", broker, redis), folder) as room,
+    ):
+        yield room

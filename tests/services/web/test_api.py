@@ -59,7 +59,7 @@ def test_an_airline_sees_its_connections_come_under_strain(airport):
 
 
 def test_an_event_without_id_or_time_wins_and_leaves_the_clock_alone(airport):
-    airport.produce(delayed("KA3", 20, id="zzz"), time=at("08:05"))
+    airport.produce(delayed("KA3", 20, id="zzz"))
     airport.wait_for_slots(KA3="12:05")
     for minutes, slot in ((45, "12:30"), (30, "12:15")):
         assert airport.send(delayed("KA3", minutes), "KA").status_code == 202
@@ -110,6 +110,12 @@ def test_a_bad_body_gets_one_clear_message(room, body, status, words):
 )
 def test_what_is_not_there_is_not_found(room, path):
     assert room.get(path).status_code == 404
+
+
+def test_an_airline_that_floods_the_server_is_told_to_wait(room):
+    responses = [room.post("/api/events", [{}] * 500, "KC") for _ in range(4)]
+    assert responses[0].status_code == 422
+    assert any(each.status_code == 429 and "Retry-After" in each.headers for each in responses)
 
 
 def test_a_what_if_foretells_the_plan_and_publishes_nothing(room, airport):

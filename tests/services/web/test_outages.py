@@ -14,8 +14,8 @@ def flight_in(hours):
 
 
 def test_a_newcomer_is_given_links_and_the_page_is_honest_about_outages(visit, tmp_path, real_servers, redis_server):
-    servers = (tmp_path, real_servers.broker, real_servers.redis)
-    with serving(*servers, clock="wall", settings={}) as room:
+    setup = (real_servers, tmp_path, "--clock", "wall")
+    with serving(*setup, settings={"SLOTSTREAM_AUTHORITY_TOKEN": ""}) as room:
         token = re.search(r"Authority: +http://\S+#token=(\w+)", room.process.output())[1]
         airport = Airport(room, "T-0")
         assert airport.send(flight_in(2), "public").status_code == 401
@@ -41,8 +41,12 @@ def test_a_newcomer_is_given_links_and_the_page_is_honest_about_outages(visit, t
         assert room.process.child.wait(60) == 0
         expect(alarm).to_contain_text("Connection lost")
 
-    port, settings = room.http.base_url.port, {"SLOTSTREAM_AUTHORITY_TOKEN": token}
-    with serving(*servers, clock="wall", settings=settings, port=port) as room:
+    with serving(*setup, settings={"SLOTSTREAM_AUTHORITY_TOKEN": token}, url=room.url) as room:
         Airport(room, "T-0").send(delayed("KA1", 40), token)
         expect(delay).to_have_text("+40")
         expect(alarm).to_be_empty()
+
+        statuses = (
+            room.post(f"{airport.path}/what-if", {"type": "clock_ticked"}, token).status_code for _ in range(99)
+        )
+        assert 429 in statuses

@@ -61,7 +61,7 @@ def test_a_what_if_is_shown_beside_the_plan_then_dropped_or_applied(visit, airpo
 
     page.get_by_label("Flight", exact=True).clear()
     page.get_by_label("Minutes late").clear()
-    page.get_by_label("Runway").select_option("departure")
+    page.get_by_label("Applies to").select_option("departure")
     for label, text in (("Per hour", "0"), ("From", "1000"), ("Until", "11:00")):
         page.get_by_label(label, exact=True).fill(text)
     press(page, "Try it")
@@ -75,7 +75,7 @@ def test_a_what_if_is_shown_beside_the_plan_then_dropped_or_applied(visit, airpo
 
 def write_offer(page, up, by, down, until):
     page.get_by_text("Write your own offer").click()
-    for label, text in (("Move earlier", up), ("To at latest", by), ("Let slip", down), ("As far as", until)):
+    for label, text in (("Move earlier", up), ("Wanted by", by), ("Let slip", down), ("Latest time", until)):
         page.get_by_label(label).fill(text)
     press(page, "Make the offer")
 

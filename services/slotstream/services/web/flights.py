@@ -5,16 +5,22 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Iterator
 from datetime import datetime
+from functools import cache, lru_cache
 from typing import Any
 
+import airportsdata
+
 from slotstream.schemas.base import time_of
+from slotstream.schemas.messages import Change
+from slotstream.schemas.schedule import Reason
 from slotstream.services.core import views
-from slotstream.services.core.records import FlightRecord, LinkRecord, Listing
+from slotstream.services.core.records import FlightRecord, LinkRecord, Listing, Move
 from slotstream.services.core.state import State
-from slotstream.services.web.models import Connection, FlightRow, FlightStory, Published, Tally
+from slotstream.services.web.models import BoardRow, Connection, FlightRow, FlightStory, Published, Tally
 
 LATE_MINUTES = 15
 TIGHT_MINUTES = 10
+KEPT_ROWS = 10_000
 
 _NUMBER_AND_ROUTE = re.compile(r"([A-Z0-9]{3,9})-([A-Z0-9]{3,4})-([A-Z0-9]{3,4})(?:-[0-9]{8})?")
 
@@ -36,26 +42,54 @@ def time_if_any(minute: int | None) -> datetime | None:
     return None if minute is None else time_of(minute)
 
 
-def naming(flight_id: str, listing: Listing) -> dict[str, Any]:
-    """The `number` and `other_airport` of a row."""
-    match = _NUMBER_AND_ROUTE.fullmatch(flight_id)
-    if match is None:
-        return {"number": flight_id, "other_airport": None}
-    return {"number": match[1], "other_airport": match[2 if listing.kind == "arrival" else 3]}
+def _public_fields(name: str, listing: Listing, slot: int | None) -> dict[str, Any]:
+    match = _NUMBER_AND_ROUTE.fullmatch(name)
+    return {
+        "flight": name,
+        "airline": listing.airline,
+        "kind": listing.kind,
+        "scheduled": time_of(listing.scheduled),
+        "time": time_if_any(slot),
+        "number": match[1] if match else name,
+        "other_airport": match[2 if listing.kind == "arrival" else 3] if match else None,
+    }
 
 
 def row_of(state: State, listing: Listing, flight: FlightRecord, airline: str | None = None) -> FlightRow:
     """A flight as the authority sees it, or as `airline` does."""
-    moved = flight.history[-1] if len(flight.history) > 1 else None
-    change = views.change_of(flight, flight.history[-2].slot if moved else None)
-    if airline:
-        change = views.own_change(state, change)
+    because_of = flight.because_of
+    if airline and because_of:
+        because_of = views.own_change(state, views.change_of(flight, None)).because_of
+    return _row(flight.id, listing, flight.slot, flight.reason, because_of, tuple(flight.history))
+
+
+@lru_cache(KEPT_ROWS)  # A revision moves few flights, and building the others' rows again would be most of the work.
+def _row(
+    name: str, listing: Listing, slot: int | None, reason: Reason, because_of: str | None, history: tuple[Move, ...]
+) -> FlightRow:
+    has_moved = len(history) > 1
     return FlightRow(
-        **vars(change),
-        **naming(flight.id, listing),
-        revisions=[move.revision for move in flight.history],
-        changed_at=moved.at if moved else None,
+        **_public_fields(name, listing, slot),
+        reason=reason,
+        because_of=because_of,
+        was=time_if_any(history[-2].slot) if has_moved else None,
+        changed_at=history[-1].at if has_moved else None,
+        revisions=[move.revision for move in history],
     )
+
+
+@lru_cache(KEPT_ROWS)
+def board_row(name: str, listing: Listing, slot: int | None, reason: Reason) -> BoardRow:
+    """A flight as passengers see it."""
+    fields = _public_fields(name, listing, slot)
+    change = views.public_change(Change(**fields, was=None, reason=reason))
+    return BoardRow(**fields | vars(change), city=_cities().get(fields["other_airport"]))
+
+
+@cache
+def _cities() -> dict[str, str]:
+    airports = [airport for airport in airportsdata.load("IATA").values() if airport["city"]]
+    return {code: airport["city"] for airport in airports for code in (airport["iata"], airport["icao"])}
 
 
 def story_of(state: State, flight_id: str, airline: str | None) -> FlightStory | None:

@@ -62,12 +62,14 @@ class Mirror:
         self._poller: asyncio.Task[None] | None = None
         self._watchers: set[asyncio.Event] = set()
         self.snapshot: Snapshot | None = None
+        self.read_at = monotonic()
         self.failing = False
         """Whether the last poll failed, so that the snapshot may be old."""
 
     async def read(self) -> Snapshot:
         """The state as it is stored now."""
         async with self._reading:
+            self.read_at = monotonic()
             old, version = self.snapshot, await self._backend.version(self._code)
             if old and version == old.version:
                 records, state = old.records, old.state

@@ -3,10 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from functools import cache
 from typing import Any
-
-import airportsdata
 
 from slotstream.schemas.base import time_of
 from slotstream.services.core import views
@@ -18,7 +15,6 @@ from slotstream.services.web.models import (
     AirlineView,
     AuthorityView,
     Board,
-    BoardRow,
     Connection,
     CurrentAssignment,
     CurrentSchedule,
@@ -136,12 +132,5 @@ def board(state: State, now: int) -> Board:
     for listing, flight in flights.published(state):
         last = now if flight.reason == "no_capacity" else flight.slot or listing.scheduled
         if last >= now - BOARD_MINUTES_BACK and listing.scheduled <= now + BOARD_MINUTES_AHEAD:
-            change, names = views.public_change(views.change_of(flight, None)), flights.naming(flight.id, listing)
-            rows.append(BoardRow(**vars(change), **names, city=_cities().get(names["other_airport"])))
+            rows.append(flights.board_row(flight.id, listing, flight.slot, flight.reason))
     return Board(**_heading(state), flights=rows)
-
-
-@cache
-def _cities() -> dict[str, str]:
-    airports = [airport for airport in airportsdata.load("IATA").values() if airport["city"]]
-    return {code: airport["city"] for airport in airports for code in (airport["iata"], airport["icao"])}

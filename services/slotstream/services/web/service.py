@@ -23,6 +23,7 @@ from slotstream.services.web.models import Refusal
 AIRLINE_EVENTS_PER_MINUTE = 1_000
 WHAT_IFS_PER_MINUTE = 20
 READINESS_SECONDS = 2.0
+IDLE_MIRROR_SECONDS = 300
 
 
 class Service:
@@ -41,7 +42,9 @@ class Service:
         self._readiness: tuple[float, bool] = (-READINESS_SECONDS, True)
 
     async def mirror(self, code: str) -> Mirror:
-        """An airport's mirror. None is made for an unknown code, so made-up ones cost no memory."""
+        """An airport's mirror. Made-up codes and airports that nobody looks at cost no memory."""
+        now = monotonic()
+        self._mirrors = {name: each for name, each in self._mirrors.items() if now - each.read_at < IDLE_MIRROR_SECONDS}
         if code not in self._mirrors:
             if not re.fullmatch(CODE_PATTERN, code) or await self.backend.version(code) is None:
                 raise UnknownAirportError(code)

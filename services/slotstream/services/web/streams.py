@@ -71,7 +71,7 @@ def _describe(sent: View | None, view: View) -> bytes:
         return _event("view", view)
     update: dict[str, Any] = {name: value for name, value in view if name != "flights" and value != getattr(sent, name)}
     old = {row.flight: row for row in sent.flights}
-    rows = [row for row in view.flights if old.pop(row.flight, None) != row]
+    rows = [row for row in view.flights if (same := old.pop(row.flight, None)) is not row and same != row]
     return _event("update", update | {"flights": rows, "removed": list(old)}) if update or rows or old else b""
 
 
@@ -85,11 +85,12 @@ async def _pulse(service: Service, mirror: Mirror, state: State) -> Pulse:
         trouble = "The server cannot read the plan."
     elif not await service.was_ready():
         trouble = "The server is not ready, so news may not be reaching the plan."
-    elif wall_time and _is_overdue(state, wall_time):
+    elif wall_time and is_overdue(state, wall_time):
         trouble = "The planner has fallen behind: news is waiting for a revision."
     return Pulse(now=wall_time or state.clock, clock="wall" if wall_time else "events", trouble=trouble)
 
 
-def _is_overdue(state: State, now: datetime) -> bool:
+def is_overdue(state: State, now: datetime) -> bool:
+    """Whether a revision should long have come, as when no worker plans the airport."""
     due = state.clock if state.head.request else triggers.deadline(state)
     return due is not None and now - due > OVERDUE

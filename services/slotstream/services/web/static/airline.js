@@ -33,7 +33,9 @@ function delayForm(airport, view) {
     "Report",
     async ({ minutes, cause }) => {
       const { flight, number } = picker.flight();
-      await send(airport, [{ type: "flight_delayed", flight, minutes: minutes.valueAsNumber, cause: cause.value || null }]);
+      await send(airport, [
+        { type: "flight_delayed", flight, minutes: minutes.valueAsNumber, cause: cause.value || null },
+      ]);
       toast(`Reported: ${number} is ready ${minutes.value} min after its scheduled time.`);
       element.reset();
     },
@@ -54,7 +56,11 @@ export function airlineScreen(airport) {
     h(
       "div.panels",
       h("div.stack", flights.element, panel("risks", "Connections at risk", riskCount, risks)),
-      h("div.stack", trades.elements, delayForm(airport, () => view)),
+      h(
+        "div.stack",
+        trades.elements,
+        delayForm(airport, () => view),
+      ),
     ),
   );
   return {

@@ -2,21 +2,10 @@
 
 import { demandChart } from "./chart.js";
 import { empty, fill, h, meter, panel, scroller, table } from "./dom.js";
-import { figuresOf } from "./figures.js";
+import { faultsOf, figuresOf } from "./figures.js";
 import { flightTable } from "./flight-table.js";
 import { clock, count, signed } from "./time.js";
 import { triggerOf } from "./words.js";
-
-const SHOWN_FAULTS = 3;
-
-/** The rules that gave way, and the solver's warnings. */
-export function faultsOf({ violations, warnings }) {
-  const lines = [
-    ...violations.map(({ message }) => h("p", h("strong", "A rule gave way. "), message)),
-    ...warnings.map((message) => h("p", h("strong", "Warning. "), message)),
-  ];
-  return [lines.slice(0, SHOWN_FAULTS), lines.length > SHOWN_FAULTS && h("p", `And ${lines.length - SHOWN_FAULTS} more.`)];
-}
 
 function airlinesOf({ airlines }) {
   const ranked = Object.entries(airlines).sort(([, one], [, other]) => other.average_delay - one.average_delay);
@@ -41,9 +30,20 @@ function revisionsOf({ revisions }, flights) {
     return h(
       "tr",
       { "data-key": each.revision },
-      h("td", h("button.name", { title: "List its flights", onclick: () => flights.find(`#${each.revision}`) }, `#${each.revision}`)),
+      h(
+        "td",
+        h(
+          "button.name",
+          { title: "List its flights", onclick: () => flights.find(`#${each.revision}`) },
+          `#${each.revision}`,
+        ),
+      ),
       h("td", clock(each.time)),
-      h("td", triggerOf(each.trigger), each.status === "relaxed" && h("span.worse", { title: "A rule gave way" }, " ⚠")),
+      h(
+        "td",
+        triggerOf(each.trigger),
+        each.status === "relaxed" && h("span.worse", { title: "A rule gave way" }, " ⚠"),
+      ),
       h("td.number", count(each.changes)),
       h("td.number", added ? signed(added) : h("span.muted", "–")),
     );

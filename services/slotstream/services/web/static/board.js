@@ -29,23 +29,37 @@ function lineOf(row) {
 }
 
 export function boardScreen() {
-  let view, shownRows = PAGE_ROWS;
+  let view,
+    shownRows = PAGE_ROWS;
   const restart = () => ((shownRows = PAGE_ROWS), draw());
   const kind = choice("Direction", { departure: "Departures", arrival: "Arrivals" }, restart);
-  const search = h("input", { type: "search", placeholder: "Flight or city", "aria-label": "Flight or city", oninput: restart });
+  const search = h("input", {
+    type: "search",
+    placeholder: "Flight or city",
+    "aria-label": "Flight or city",
+    oninput: restart,
+  });
   const [lines, foot] = [h("ul.lines"), h("div.foot")];
   const element = h("div.screen.board", h("div.tools", kind, search), h("div.panel", lines, foot));
 
   function draw() {
     const squeeze = (text) => text.toLowerCase().replace(/\s/g, "");
     const typed = squeeze(search.value);
-    const isCurrent = (row) => row.reason === "no_capacity" || minuteOf(row.time ?? row.scheduled) >= now() - LINGER_MINUTES;
+    const isCurrent = (row) =>
+      row.reason === "no_capacity" || minuteOf(row.time ?? row.scheduled) >= now() - LINGER_MINUTES;
     const matches = (row) => squeeze(`${row.number}|${row.other_airport ?? ""}|${row.city ?? ""}`).includes(typed);
-    const rows = [...view.flights.values()].filter((row) => row.kind === kind.value && (typed ? matches(row) : isCurrent(row)));
+    const rows = [...view.flights.values()].filter(
+      (row) => row.kind === kind.value && (typed ? matches(row) : isCurrent(row)),
+    );
     rows.sort((one, other) => minutesBetween(other.scheduled, one.scheduled) || (one.flight < other.flight ? -1 : 1));
     fill(lines, rows.slice(0, shownRows).map(lineOf));
-    const more = rows.length > shownRows && h("button", { onclick: () => ((shownRows += 2 * PAGE_ROWS), draw()) }, "Later flights");
-    fill(foot, rows.length ? more : empty(typed ? `No ${kind.value} matches.` : `No more ${kind.value}s are planned for now.`));
+    const more =
+      rows.length > shownRows &&
+      h("button", { onclick: () => ((shownRows += 2 * PAGE_ROWS), draw()) }, "Later flights");
+    fill(
+      foot,
+      rows.length ? more : empty(typed ? `No ${kind.value} matches.` : `No more ${kind.value}s are planned for now.`),
+    );
   }
 
   return {

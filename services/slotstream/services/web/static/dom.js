@@ -35,7 +35,9 @@ export function fill(parent, ...children) {
   });
   const staying = new Set(kept);
   for (const node of old) if (!staying.has(node)) node.remove();
-  kept.forEach((node, index) => parent.childNodes[index] === node || parent.insertBefore(node, parent.childNodes[index]));
+  kept.forEach(
+    (node, index) => parent.childNodes[index] === node || parent.insertBefore(node, parent.childNodes[index]),
+  );
   if (focused !== document.activeElement && parent.contains(focused)) focused.focus({ preventScroll: true });
 }
 
@@ -73,7 +75,11 @@ export function choice(label, options, onchange) {
   const name = `choice-${groups++}`;
   const radio = ([value, text], index) =>
     h("label", h("input", { type: "radio", name, value, checked: index === 0 }), h("span", text));
-  const element = h("div.choice", { role: "radiogroup", "aria-label": label, onchange }, Object.entries(options).map(radio));
+  const element = h(
+    "div.choice",
+    { role: "radiogroup", "aria-label": label, onchange },
+    Object.entries(options).map(radio),
+  );
   return Object.defineProperty(element, "value", {
     get: () => element.querySelector(":checked").value,
     set: (value) => (element.querySelector(`[value="${value}"]`).checked = true),

@@ -1,13 +1,20 @@
-// The headline figures.
+// The headline figures, and the faults that stand under them.
 
 import { h } from "./dom.js";
 import { count, signed } from "./time.js";
+
+const SHOWN_FAULTS = 3;
 
 const share = (part, whole) => `${whole ? Math.round((100 * part) / whole) : 0}% of flights`;
 
 const FIGURES = [
   { name: "to_come", label: "Still to come", note: (tally) => `of ${count(tally.flights)} flights` },
-  { name: "average_delay", label: "Average delay", unit: "min", note: (tally) => `${count(tally.total_delay)} min in all` },
+  {
+    name: "average_delay",
+    label: "Average delay",
+    unit: "min",
+    note: (tally) => `${count(tally.total_delay)} min in all`,
+  },
   { name: "late", label: "Late by 15+ min", note: (tally) => share(tally.late, tally.flights) },
   { name: "max_delay", label: "Longest delay", unit: "min" },
   { name: "missed_connections", label: "Missed connections" },
@@ -35,9 +42,21 @@ export function difference(amount) {
 
 /** The figures of a what-if, each beside the current plan's. */
 export function comparedFigures(current, proposed) {
-  const chosen = [{ name: "total_delay", label: "Total delay", unit: "min" }, ...FIGURES.slice(1, 5), WITHOUT_SLOT];
+  const chosen = [{ name: "total_delay", label: "Total delay, min" }, ...FIGURES.slice(1, 5), WITHOUT_SLOT];
   return chosen.map(({ name, label, unit }) => {
     const note = h("small", difference(proposed[name] - current[name]), `now ${count(current[name])}`);
     return figure(label, count(proposed[name]), unit, note);
   });
+}
+
+/** The rules that gave way, and the solver's warnings. */
+export function faultsOf({ violations, warnings }) {
+  const lines = [
+    ...violations.map(({ message }) => h("p", h("strong", "A rule gave way. "), message)),
+    ...warnings.map((message) => h("p", h("strong", "Warning. "), message)),
+  ];
+  return [
+    lines.slice(0, SHOWN_FAULTS),
+    lines.length > SHOWN_FAULTS && h("p", `And ${lines.length - SHOWN_FAULTS} more.`),
+  ];
 }

@@ -24,7 +24,11 @@ const COLUMNS = {
   airline: { title: "Airline", key: (row) => row.airline },
   scheduled: { title: "Scheduled", key: (row) => row.scheduled },
   planned: { title: "Planned", key: (row) => row.time ?? (row.reason === "cancelled" ? row.scheduled : LAST) },
-  delay: { title: "Delay", key: (row) => delayOf(row) ?? (row.reason === "cancelled" ? -Infinity : Infinity), falls: true },
+  delay: {
+    title: "Delay",
+    key: (row) => delayOf(row) ?? (row.reason === "cancelled" ? -Infinity : Infinity),
+    falls: true,
+  },
   change: { title: "Last change", key: (row) => (row.changed_at ? row.revisions.at(-1) : 0), falls: true },
   reason: { title: "Why", key: (row) => reasonOf(row.reason) },
 };
@@ -37,10 +41,15 @@ function moveOf({ was, time }) {
 
 function rowOf(row, fresh, airport) {
   const delay = delayOf(row);
-  const onclick = (event) => event.target.closest("button") || getSelection().type === "Range" || openStory(airport, row.flight);
+  const onclick = (event) =>
+    event.target.closest("button") || getSelection().type === "Range" || openStory(airport, row.flight);
   return h(
     "tr",
-    { "data-key": row.flight, class: `${fresh ? "fresh" : ""} ${isToCome(row) && row.reason !== "cancelled" ? "" : "over"}`, onclick },
+    {
+      "data-key": row.flight,
+      class: `${fresh ? "fresh" : ""} ${isToCome(row) && row.reason !== "cancelled" ? "" : "over"}`,
+      onclick,
+    },
     h("td.flight", flightButton(airport, row.flight, row.number)),
     h("td.route", routeOf(row)),
     h("td.airline", row.airline),
@@ -53,11 +62,18 @@ function rowOf(row, fresh, airport) {
 }
 
 export function flightTable(airport) {
-  let view, shownRows = PAGE_ROWS;
+  let view,
+    shownRows = PAGE_ROWS;
   let order = { column: "planned", falling: false };
 
-  const isFresh = (row) => row.changed_at && (row.revisions.at(-1) === view.revision || now() - minuteOf(row.changed_at) < FRESH_MINUTES);
-  const filters = { coming: isToCome, changed: isFresh, late: (row) => delayOf(row) >= LATE_MINUTES || row.reason === "no_capacity", all: () => true };
+  const isFresh = (row) =>
+    row.changed_at && (row.revisions.at(-1) === view.revision || now() - minuteOf(row.changed_at) < FRESH_MINUTES);
+  const filters = {
+    coming: isToCome,
+    changed: isFresh,
+    late: (row) => delayOf(row) >= LATE_MINUTES || row.reason === "no_capacity",
+    all: () => true,
+  };
   const changedCount = h("span.count");
   const restart = () => {
     shownRows = PAGE_ROWS;
@@ -68,8 +84,17 @@ export function flightTable(airport) {
     search.value = text;
     restart();
   };
-  const scope = choice("Flights to show", { coming: "To come", changed: ["Changed", changedCount], late: "Late", all: "All" }, () => find(""));
-  const search = h("input", { type: "search", placeholder: "Search all flights", "aria-label": "Search all flights", oninput: restart });
+  const scope = choice(
+    "Flights to show",
+    { coming: "To come", changed: ["Changed", changedCount], late: "Late", all: "All" },
+    () => find(""),
+  );
+  const search = h("input", {
+    type: "search",
+    placeholder: "Search all flights",
+    "aria-label": "Search all flights",
+    oninput: restart,
+  });
   scope.addEventListener("click", () => search.value && find("")); // Also the choice that is already made.
   const save = () =>
     download(`airports/${airport}/schedule.csv`, `${airport}-revision-${view.revision}.csv`).catch((error) =>
@@ -101,16 +126,25 @@ export function flightTable(airport) {
     const compare = (one, other) => (one < other ? -1 : one > other ? 1 : 0);
     const rows = matching(all)
       .map((row) => [COLUMNS[order.column].key(row), row])
-      .sort(([key, row], [otherKey, other]) =>
-        compare(key, otherKey) * (order.falling ? -1 : 1) || compare(row.scheduled, other.scheduled) || compare(row.flight, other.flight),
+      .sort(
+        ([key, row], [otherKey, other]) =>
+          compare(key, otherKey) * (order.falling ? -1 : 1) ||
+          compare(row.scheduled, other.scheduled) ||
+          compare(row.flight, other.flight),
       );
     for (const heading of headings) {
       heading.ariaSort = heading.classList.contains(order.column) ? (order.falling ? "descending" : "ascending") : null;
     }
     changedCount.textContent = all.filter(isFresh).length || "";
-    fill(body, rows.slice(0, shownRows).map(([, row]) => rowOf(row, isFresh(row), airport)));
+    fill(
+      body,
+      rows.slice(0, shownRows).map(([, row]) => rowOf(row, isFresh(row), airport)),
+    );
     const showMore = () => ((shownRows += 4 * PAGE_ROWS), draw());
-    const more = rows.length > shownRows && [h("button", { onclick: showMore }, "Show more"), `${shownRows} of ${count(rows.length)}`];
+    const more = rows.length > shownRows && [
+      h("button", { onclick: showMore }, "Show more"),
+      `${shownRows} of ${count(rows.length)}`,
+    ];
     fill(foot, rows.length ? more : empty(search.value ? "No flight matches." : "No flights here."));
   }
 

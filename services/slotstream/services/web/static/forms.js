@@ -12,10 +12,20 @@ let lists = 0;
 export const field = (label, ...controls) => h("label", h("span", label), controls);
 
 export const select = (name, options) =>
-  h("select", { name }, Object.entries(options).map(([value, text]) => h("option", { value }, text)));
+  h(
+    "select",
+    { name },
+    Object.entries(options).map(([value, text]) => h("option", { value }, text)),
+  );
 
 export const timeInput = (name, attributes) =>
-  h("input", { name, pattern: "\\s*([01]?\\d|2[0-3])[:.]?[0-5]\\d\\s*", title: "A time of day, like 14:30", autocomplete: "off", ...attributes });
+  h("input", {
+    name,
+    pattern: "\\s*([01]?\\d|2[0-3])[:.]?[0-5]\\d\\s*",
+    title: "A time of day, like 14:30",
+    autocomplete: "off",
+    ...attributes,
+  });
 
 export const minutesInput = (attributes) =>
   h("input", { name: "minutes", type: "number", min: -120, max: LONGEST_DELAY_MINUTES, ...attributes });
@@ -31,13 +41,26 @@ export function flightField(label, view, attributes) {
     const option = (row) => h("option", { value: row.flight }, `${clockAt(minuteOf(row.scheduled))} ${routeOf(row)}`);
     fill(list, rows.slice(0, SUGGESTED_FLIGHTS).map(option));
   };
-  const input = h("input", { list: list.id, autocomplete: "off", spellcheck: "false", onfocus: suggest, oninput: suggest, ...attributes });
+  const input = h("input", {
+    list: list.id,
+    autocomplete: "off",
+    spellcheck: "false",
+    onfocus: suggest,
+    oninput: suggest,
+    ...attributes,
+  });
   const flight = () => {
     const [{ flights }, typed] = [view(), input.value.trim()];
-    const named = [...flights.values()].filter((row) => [row.flight, row.number].some((name) => name.toLowerCase() === typed.toLowerCase()));
+    const named = [...flights.values()].filter((row) =>
+      [row.flight, row.number].some((name) => name.toLowerCase() === typed.toLowerCase()),
+    );
     const found = named.length > 1 ? named.filter(isOpen) : named;
     if (flights.has(input.value) || found.length === 1) return flights.get(input.value) ?? found[0];
-    throw new Error(named.length ? `Several flights are called ${typed}. Pick one from the list.` : `There is no flight ${typed} here. Pick one from the list.`);
+    throw new Error(
+      named.length
+        ? `Several flights are called ${typed}. Pick one from the list.`
+        : `There is no flight ${typed} here. Pick one from the list.`,
+    );
   };
   return { element: h("div", field(label, input), list), input, flight };
 }

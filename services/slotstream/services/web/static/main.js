@@ -6,7 +6,7 @@ import { authorityScreen } from "./authority.js";
 import { boardScreen } from "./board.js";
 import { fill, h, toast } from "./dom.js";
 import { offerSignIn } from "./sign-in.js";
-import { showConnecting, showLive, showLost } from "./status.js";
+import { showClock, showConnecting, showLive, showLost } from "./status.js";
 import { closeStory, refreshStory } from "./story.js";
 import { follow } from "./stream.js";
 import { now, setNow, setZone } from "./time.js";
@@ -62,6 +62,8 @@ async function open() {
   } catch {
     if (visit === own) showLost();
     return retry();
+  } finally {
+    byId("account").textContent = token.get() ? "Sign out" : "Sign in";
   }
   if (visit !== own) return;
 
@@ -73,7 +75,9 @@ async function open() {
   showConnecting();
   if (airports.includes(airport)) return watch(own, screens[name], airport);
   const advice = "This page fills as soon as its flights are sent, on Kafka or to POST /api/events.";
-  byId("screen").replaceChildren(h("div.welcome", h("h1", `No plan for ${airport ?? "any airport"} yet`), h("p", advice)));
+  byId("screen").replaceChildren(
+    h("div.welcome", h("h1", `No plan for ${airport ?? "any airport"} yet`), h("p", advice)),
+  );
   retry();
 }
 
@@ -86,28 +90,33 @@ function watch(own, { title, stream, make }, airport) {
     if (!view) return;
     setZone(useUtc ? "UTC" : view.zone);
     if (!screen.element.isConnected) byId("screen").append(h("h1.unseen", `${airport}: ${title}`), screen.element);
+    showClock();
     refreshStory(view);
     screen.update(view);
     drawnAt = now();
   };
   const stop = follow(`airports/${airport}/${stream}/stream`, {
-    onnews(...news) {
-      let changed;
-      [view, pulse, changed] = news;
+    onwait: showConnecting,
+    onnews(nextView, nextPulse, changed) {
+      [view, pulse] = [nextView, nextPulse];
       setNow(pulse.now);
       if (changed || drawnAt !== now()) own.redraw();
       showLive(view, pulse);
     },
     onlost: (error) => (error.status === 401 ? open() : showLost(view)),
   });
-  own.showClock = () => view && document.body.dataset.link !== "lost" && showLive(view, pulse);
-  const refreshAirports = () => ask("airports").then((all) => visit === own && showAirports(all, airport), () => {});
+  const refreshAirports = () =>
+    ask("airports").then(
+      (all) => visit === own && showAirports(all, airport),
+      () => {},
+    );
   const timer = setInterval(refreshAirports, AIRPORTS_MS);
   own.leave = () => {
     stop();
     clearInterval(timer);
     closeStory();
     screen.leave?.();
+    byId("screen").replaceChildren(); // Now, so that signing out hides it even while the server is away.
   };
 }
 
@@ -118,12 +127,14 @@ function showHeader(holder, screens, current, airport) {
     return h("a", { href, "aria-current": view === current && "page" }, label);
   };
   fill(byId("tabs"), screens === BOARD ? [] : Object.entries(screens).map(tab));
-  byId("account").textContent = holder.role === "public" ? "Sign in" : "Sign out";
 }
 
 function showAirports(airports, current) {
   const codes = [...new Set([...airports, ...(current ? [current] : [])])];
-  fill(byId("airport"), codes.map((code) => h("option", code)));
+  fill(
+    byId("airport"),
+    codes.map((code) => h("option", code)),
+  );
   Object.assign(byId("airport"), { value: current, hidden: codes.length === 0 });
 }
 
@@ -131,7 +142,6 @@ function showSwitches() {
   byId("utc").setAttribute("aria-pressed", useUtc);
   byId("dark").setAttribute("aria-pressed", root.dataset.theme === "dark");
   visit.redraw();
-  visit.showClock?.();
 }
 
 byId("airport").addEventListener("change", (event) => {

@@ -20,7 +20,8 @@ export function offerSignIn(button, dialog, onchange) {
     const bearer = form.elements.token.value.trim();
     try {
       const { role } = await ask("me", { bearer });
-      if (role !== "authority" && role !== "airline") throw new Error(`The ${role} token is for programs, not this page.`);
+      if (role !== "authority" && role !== "airline")
+        throw new Error(`The ${role} token is for programs, not this page.`);
       token.set(bearer);
       dialog.close();
       onchange();

@@ -15,6 +15,15 @@ function show(level, label, ...alarm) {
   fill(document.getElementById("alarm"), alarm.length > 0 && h("p", alarm));
 }
 
+export function showClock() {
+  fill(
+    document.getElementById("clock"),
+    h("span.day", dayAt(now())),
+    h("strong", clockAt(now())),
+    h("span", zoneName()),
+  );
+}
+
 export const showConnecting = () => show("connecting", "Connecting");
 
 export function showLost(view) {
@@ -24,12 +33,6 @@ export function showLost(view) {
 
 export function showLive(view, pulse) {
   if (pulse.now !== lastPulse.now) lastPulse = { now: pulse.now, since: performance.now() };
-  fill(
-    document.getElementById("clock"),
-    h("span.day", dayAt(now())),
-    h("strong", clockAt(now())),
-    h("span", zoneName()),
-  );
   const quiet = view.heard_at && view.tally.to_come > 0 && now() - minuteOf(view.heard_at) >= QUIET_FEED_MINUTES;
   if (pulse.trouble) {
     show("stale", "Stale", h("strong", "The plan may be out of date."), " ", pulse.trouble);

@@ -48,7 +48,12 @@ export function standingOf({ state, spare_minutes: spare }) {
 
 function storyOf(airport, story) {
   const fact = (label, value) => h("div", h("dt", label), h("dd", value));
-  const about = [story.airline, routeOf(story), story.passengers > 0 && `${count(story.passengers)} passengers`, story.tail];
+  const about = [
+    story.airline,
+    routeOf(story),
+    story.passengers > 0 && `${count(story.passengers)} passengers`,
+    story.tail,
+  ];
   const connection = (each) =>
     h(
       "tr",
@@ -79,12 +84,19 @@ function storyOf(airport, story) {
     h(
       "div.why",
       h("h3", reasonOf(story.reason)),
-      h("p", explanationOf(story.reason), story.because_of && [" That arrival is ", flightButton(airport, story.because_of), "."]),
+      h(
+        "p",
+        explanationOf(story.reason),
+        story.because_of && [" That arrival is ", flightButton(airport, story.because_of), "."],
+      ),
       story.cause && h("p", "Reported cause: ", h("q", story.cause)),
     ),
     story.connections.length > 0 && [
       h("h3", "Connections"),
-      table([story.kind === "arrival" ? "Feeds" : "Fed by", "Needs", "In this plan"], story.connections.map(connection)),
+      table(
+        [story.kind === "arrival" ? "Feeds" : "Fed by", "Needs", "In this plan"],
+        story.connections.map(connection),
+      ),
     ],
     h("h3", "Published times"),
     table(["Rev.", "At", "Trigger", "Time", "Why"], story.history.map(move)),

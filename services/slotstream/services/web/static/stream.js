@@ -7,9 +7,9 @@ const RETRY_MS = 1500;
 
 /**
  * Keeps a view current until the returned function is called. `onnews(view, pulse, changed)` hears of each pulse,
- * and `onlost(error)` of each break. `view.flights` is a Map by id.
+ * `onlost(error)` of each break, and `onwait()` of each pause. `view.flights` is a Map by id.
  */
-export function follow(path, { onnews, onlost }) {
+export function follow(path, { onwait, onnews, onlost }) {
   let connection, retry;
 
   async function connect() {
@@ -49,6 +49,7 @@ export function follow(path, { onnews, onlost }) {
   // A browser opens only six connections to a server, so a tab that is out of sight gives its own up.
   function followWhileVisible() {
     disconnect();
+    onwait();
     if (!document.hidden) connect();
   }
 
@@ -69,7 +70,7 @@ function applied(view, { flights, removed = [], ...fields }) {
 async function* batches(response, onbytes) {
   const reader = response.body.pipeThrough(new TextDecoderStream()).getReader();
   let text = "";
-  for (let chunk; !(chunk = await reader.read()).done; ) {
+  for (let chunk; !(chunk = await reader.read()).done;) {
     onbytes();
     const blocks = (text + chunk.value).split("\n\n");
     text = blocks.pop();

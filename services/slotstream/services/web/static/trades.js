@@ -4,8 +4,9 @@ import { send } from "./api.js";
 import { empty, fill, h, panel, scroller, toast } from "./dom.js";
 import { field, flightField, form, timeInput } from "./forms.js";
 import { flightButton } from "./story.js";
-import { clock, count, nextAt, now, timeOf } from "./time.js";
+import { clock, count, minuteOf, nextAt, timeOf } from "./time.js";
 
+const HALF_DAY_MINUTES = 12 * 60;
 const BADGES = {
   open: ["span.badge.warn", "Open"],
   accepted: ["span.badge.good", "✓ Deal"],
@@ -18,8 +19,16 @@ function legsOf(view, { up, down, status, released = [] }) {
   const leg = ({ flight, not_before, not_after }, direction) => {
     const window = not_before ? [clock(not_before), "–", clock(not_after)] : ["by ", clock(not_after)];
     const slot = clock(view.flights.get(flight)?.time);
-    const made = [h("strong", slot), h("span.muted", released.includes(flight) ? " had to leave its window" : [" agreed ", window])];
-    return h("div.leg", direction, flightButton(view.airport, flight), h("span", status === "accepted" ? made : [slot, " → ", h("strong", window)]));
+    const made = [
+      h("strong", slot),
+      h("span.muted", released.includes(flight) ? " (window lost)" : [" (", window, ")"]),
+    ];
+    return h(
+      "div.leg",
+      direction,
+      flightButton(view.airport, flight),
+      h("span", status === "accepted" ? made : [slot, " → ", h("strong", window)]),
+    );
   };
   return h("div.legs", leg(up, h("span.better", "Earlier")), leg(down, h("span.worse", "Later")));
 }
@@ -28,16 +37,32 @@ export function tradePanels(airport) {
   let view;
   const [suggestions, offers] = [scroller(), scroller()];
   const tell = (event) => send(airport, [{ ...event, airline: view.airline }]);
-  const act = (event, done) => tell(event).then(() => toast(done), (error) => toast(error.message, { failed: true }));
+  const act = (event, done) =>
+    tell(event).then(
+      () => toast(done),
+      (error) => toast(error.message, { failed: true }),
+    );
   const OFFERED = "Offered. It stays open until it is met, runs out or is withdrawn.";
 
   function suggestionOf(suggestion) {
-    const onclick = () => {
+    const onclick = (click) => {
+      if (click.detail > 1) return; // By a double click's second half, another suggestion may be in this place.
       const { offer, up, down, expires } = view.suggestions.find((each) => each.offer === suggestion.offer);
       act({ type: "trade_offered", offer, up, down, expires }, OFFERED);
     };
-    const gain = h("span.gain", { title: "In passenger-minutes, unless your preferences say otherwise" }, h("small", "Gain"), count(suggestion.gain));
-    return h("li", { "data-key": suggestion.offer }, legsOf(view, suggestion), gain, h("button.primary", { onclick }, "Offer"));
+    const gain = h(
+      "span.gain",
+      { title: "In passenger-minutes, unless your preferences say otherwise" },
+      h("small", "Gain"),
+      count(suggestion.gain),
+    );
+    return h(
+      "li",
+      { "data-key": suggestion.offer },
+      legsOf(view, suggestion),
+      gain,
+      h("button.primary", { onclick }, "Offer"),
+    );
   }
 
   function offerOf(offer) {
@@ -56,24 +81,41 @@ export function tradePanels(airport) {
   const editor = form(
     "Make the offer",
     async ({ by, until }) => {
-      const window = (picker, input) => ({ flight: picker.flight().flight, not_after: timeOf(nextAt(input.value, now())) });
+      const window = (picker, input) => {
+        const { flight, time, scheduled } = picker.flight();
+        const nearest = nextAt(input.value, minuteOf(time ?? scheduled) - HALF_DAY_MINUTES);
+        return { flight, not_after: timeOf(nearest) };
+      };
       const offer = `${view.airline}-${crypto.getRandomValues(new Uint32Array(1))[0].toString(36)}`;
       await tell({ type: "trade_offered", offer, up: window(up, by), down: window(down, until) });
       editor.reset();
       own.open = false;
       toast(OFFERED);
     },
-    h("div.row.wide-first", up.element, field("To at latest", timeInput("by", { required: true, placeholder: "hh:mm" }))),
-    h("div.row.wide-first", down.element, field("As far as", timeInput("until", { required: true, placeholder: "hh:mm" }))),
+    h("div.row.wide-first", up.element, field("Wanted by", timeInput("by", { required: true, placeholder: "hh:mm" }))),
+    h(
+      "div.row.wide-first",
+      down.element,
+      field("Latest time", timeInput("until", { required: true, placeholder: "hh:mm" })),
+    ),
   );
   const own = h("details", h("summary", "Write your own offer"), editor);
 
   return {
-    elements: [panel("suggestions", "Suggested trades", h("span.muted", "gain by your own measure"), suggestions), panel("offers", "Offers and deals", null, offers, own)],
+    elements: [
+      panel("suggestions", "Suggested trades", h("span.muted", "gain by your own measure"), suggestions),
+      panel("offers", "Offers and deals", null, offers, own),
+    ],
     update(next) {
       view = next;
       const list = (items, none) => (items.length ? h("ul.trades", items) : empty(none));
-      fill(suggestions, list(view.suggestions.map(suggestionOf), "No trade would help you just now. They appear when your flights queue for the runway."));
+      fill(
+        suggestions,
+        list(
+          view.suggestions.map(suggestionOf),
+          "No trade would help you just now. They appear when your flights queue for the runway.",
+        ),
+      );
       fill(offers, list(view.offers.map(offerOf), "You have made no offer."));
     },
   };

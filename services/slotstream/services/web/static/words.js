@@ -5,7 +5,7 @@ const wording = (words) => (code) => words[code] ?? code.replaceAll("_", " ");
 export const reasonOf = wording({
   scheduled: "On schedule",
   early: "Moved ahead",
-  earliest: "When ready",
+  earliest: "Not ready sooner",
   aircraft: "Awaits aircraft",
   passenger: "Awaits passengers",
   crew: "Awaits crew",
