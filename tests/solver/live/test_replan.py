@@ -46,7 +46,9 @@ def disrupted(rng, count, *, rules=None, link_count=None, overtake_minutes=20, f
     ]
     after = before if rules or rng.random() < 0.7 else random_rules(rng)
     situation = Situation(flights, links, after, now=NOON + 1)
-    return Task(situation, None, frozen_until, overtake_minutes, [], touched, [], reopen_all=after != before)
+    return Task(
+        situation, None, [0] * count, frozen_until, overtake_minutes, [], touched, [], reopen_all=after != before
+    )
 
 
 @pytest.mark.parametrize("quick", [False, True])

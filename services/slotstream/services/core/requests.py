@@ -35,6 +35,7 @@ def plan_job(state: State, number: int) -> PlanJob:
     task = Task(
         situation=day.current,
         policy=state.settings.policy,
+        moves=[max(0, len(flight.history) - 1) for flight in records],
         frozen_until=state.frozen_until,
         max_overtake_minutes=state.settings.max_overtake_minutes,
         held=_held(state, day),

@@ -57,7 +57,7 @@ class HopefulPass(Pass):
     def _leaving(self, links: Ints, slots: Ints) -> Floats:
         prices, arrivals = self.prices, self.prices.arrival[links]
         pull_minutes = prices.ready(links, self.draft.slots[arrivals]) - slots
-        swap = 2 * (prices.change.per_flight + prices.change.per_minute * pull_minutes) + 1
+        swap = 2 * (prices.per_move[arrivals] + prices.change.per_minute * pull_minutes) + 1
         possible = (pull_minutes > 0) & (prices.ready(links, self._soonest[arrivals]) <= slots)
         price = super()._leaving(links, slots)
         return np.where(possible, np.minimum(price, swap), price)

@@ -15,6 +15,8 @@ BROKEN_FREEZE = 1e6
 BROKEN_DEAL = 5e5
 PER_MINUTE_OVERTAKEN = 100
 PER_MINUTE_EARLY = 0.01
+MOST_PRICES_PER_MOVE = 4
+"""A time that keeps changing is the worst: after two changes a flight costs twice the price, and so on up to this."""
 TIE_BREAK = 0.005
 """The first flight's delay weighs this much more than the last one's, so that ties go by schedule."""
 HORIZON_MINUTES = 2 * 24 * 60
@@ -39,6 +41,7 @@ class Prices:
         situation, flights = task.situation, task.situation.flights
         soonest = soonest_minutes(situation)
         self.change = task.policy.change_cost if task.policy else ChangeCost()
+        self.per_move = self.change.per_flight * np.clip(np.array(task.moves), 1, MOST_PRICES_PER_MOVE)
         self.frozen_until = task.frozen_until
         self.free: Flags = np.array([flight.fixed is None for flight in flights], dtype=bool)
         self.is_arrival: Flags = np.array([flight.kind == "arrival" for flight in flights], dtype=bool)
@@ -77,7 +80,7 @@ class Prices:
         cost = np.where(late > 0, late * self.weight[flights], late * -PER_MINUTE_EARLY)
         cost += PER_MINUTE_OVERTAKEN * np.clip(slots - limit, 0, HORIZON_MINUTES)
         moved = (slots != published) & (published < NEVER)
-        cost += moved * (self.change.per_flight + self.change.per_minute * slotted * np.abs(slots - published))
+        cost += moved * (self.per_move[flights] + self.change.per_minute * slotted * np.abs(slots - published))
         cost += BROKEN_FREEZE * (moved & (np.minimum(slots, published) <= self.frozen_until))
         cost += BROKEN_DEAL * ((slots < self.deal_first[flights]) | (slots > self.deal_last[flights]))
         return cost

@@ -18,6 +18,8 @@ class Task:
     situation: Situation
     """Its flights are in order of scheduled time, then id, which is how ties go."""
     policy: Policy | None
+    moves: list[int]
+    """How often each flight's published time has changed so far."""
     frozen_until: int
     max_overtake_minutes: int
     held: list[Span]
