@@ -1,6 +1,6 @@
 """A subscriber: prints each new time of one airline's flights, and asks over HTTP for what it has missed.
 
-python examples/subscriber.py HOST:PORT http://HOST:PORT AIRLINE
+TOKEN=THE_AIRLINES_TOKEN python examples/subscriber.py HOST:PORT http://HOST:PORT AIRLINE
 """
 
 import os
@@ -13,7 +13,7 @@ from slotstream.schemas import Subscriber
 
 
 def fetch_schedule(service: str, airport: str) -> bytes:
-    headers = {"Authorization": f"Bearer {os.environ['TOKEN']}"} if "TOKEN" in os.environ else {}
+    headers = {"Authorization": f"Bearer {os.environ['TOKEN']}"}
     with urlopen(Request(f"{service}/api/airports/{airport}/schedule", headers=headers), timeout=10) as answer:
         return answer.read()
 
@@ -28,7 +28,7 @@ def follow(broker: str, service: str, airline: str) -> None:
             print(f"{slot.flight!r}: {slot.time} ({slot.reason})", flush=True)
         for airport in subscriber.gaps:
             try:
-                subscriber.recover(fetch_schedule(service, airport), airline)
+                subscriber.recover(fetch_schedule(service, airport))
             except OSError as error:
                 print(f"{airport} still has a gap, to be tried at the next message: {error}", file=sys.stderr)
             if airport not in subscriber.gaps:

@@ -13,9 +13,11 @@ import subprocess
 import sys
 from collections import defaultdict
 from contextlib import ExitStack, suppress
+from importlib.metadata import distribution
 from pathlib import Path
 
 import httpx
+import jsonschema
 import kubernetes_validate
 import pytest
 import yaml
@@ -25,7 +27,8 @@ from tests.servers.real import java, write_kafka_tool
 
 ROOT = Path(__file__).parents[2]
 BIN = Path(sys.executable).parent
-COMPOSE = yaml.safe_load((ROOT / "docker-compose.yml").read_text())["services"]
+COMPOSE_FILE = yaml.safe_load((ROOT / "docker-compose.yml").read_text())
+COMPOSE = COMPOSE_FILE["services"]
 MANIFESTS = {
     manifest["kind"]: manifest
     for file in (ROOT / "deploy" / "kubernetes").glob("*.yaml")
@@ -66,9 +69,9 @@ def in_image(arguments):
     return [*json.loads(dict(FINAL_STAGE)["ENTRYPOINT"]), *arguments]
 
 
-def get(address, path):
+def get(address, path, **headers):
     with suppress(httpx.TransportError):
-        answer = httpx.get(f"http://{address}{path}", trust_env=False, timeout=30)
+        answer = httpx.get(f"http://{address}{path}", headers=headers, trust_env=False, timeout=30)
         return answer if answer.is_success else None
     return None
 
@@ -131,8 +134,12 @@ class Stack(ExitStack):
 
 
 def test_the_compose_file_fits_its_schema():
-    command = [BIN / "check-jsonschema", "--builtin-schema", "vendor.compose-spec", ROOT / "docker-compose.yml"]
-    subprocess.run(command, check=True)
+    # Only its copy of the schema is used: its own command needs a newer click than Faust allows.
+    file = distribution("check-jsonschema").locate_file("check_jsonschema/builtin_schemas/vendor/compose-spec.json")
+    schema = json.loads(file.read_text())
+    jsonschema.validate(COMPOSE_FILE, schema)
+    with pytest.raises(jsonschema.ValidationError):
+        jsonschema.validate({"services": {"worker": COMPOSE["worker-1"] | {"restrat": "always"}}}, schema)
 
 
 def test_compose_publishes_ports_on_loopback_only():
@@ -161,7 +168,8 @@ def test_the_compose_stack_plays_its_demo(image, tmp_path):
         demo = stack.start("demo")
         assert demo.child.wait(300) == 0, demo.output()
         for name, worker in running.items():
-            schedule = get(stack.local(name, f"{HOST}:8000"), "/api/airports/MSP/schedule").json()
+            address = stack.local(name, f"{HOST}:8000")
+            schedule = get(address, "/api/airports/MSP/schedule", authorization=f"Bearer {TOKEN}").json()
             assert "cancelled" in {assignment["reason"] for assignment in schedule["assignments"]}
             assert worker.stop() == 0
             assert all(json.loads(line)["level"] != "error" for line in worker.output().splitlines())

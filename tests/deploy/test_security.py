@@ -3,12 +3,8 @@
 import json
 import os
 import subprocess
-import sys
-from contextlib import closing, suppress
-from datetime import UTC, datetime
-from pathlib import Path
+from contextlib import closing
 
-import httpx
 import pytest
 from kafka import KafkaConsumer, KafkaProducer, TopicPartition
 from kafka.errors import GroupAuthorizationFailedError, TopicAuthorizationFailedError
@@ -17,11 +13,9 @@ from slotstream.schemas import topics
 from slotstream.services.config import load_config
 from slotstream.services.connections import kafka_arguments
 from tests.servers.certificates import Certificates
-from tests.servers.processes import HOST, Process, free_port
 from tests.servers.real import write_kafka_tool
 from tests.servers.secured import SecuredKafka, SecuredRedis, password_of
-
-SLOTSTREAM = Path(sys.executable).with_name("slotstream")
+from tests.services.runtime.rig import Worker, departure, slotstream, write_recording
 
 
 @pytest.fixture(scope="module")
@@ -33,8 +27,7 @@ def certificates(tmp_path_factory):
 def kafka(tmp_path_factory, certificates):
     folder = tmp_path_factory.mktemp("kafka")
     with SecuredKafka(folder, certificates) as server:
-        parties = ["XA", "--worker", "worker", "--feed", "ops"]
-        script = subprocess.run([SLOTSTREAM, "acls", *parties, "--script"], capture_output=True, check=True).stdout
+        script = slotstream("acls", "XA", "--worker", "worker", "--feed", "ops", "--script").stdout.encode()
         tool = write_kafka_tool(folder / "kafka-acls.sh", "org.apache.kafka.tools.AclCommand")
         command = ["sh", "-s", "--", "--bootstrap-server", server.address]
         subprocess.run(command, input=script, env=os.environ | {"KAFKA_ACLS": str(tool)}, check=True)
@@ -49,36 +42,31 @@ def redis(tmp_path_factory, certificates):
 
 @pytest.fixture
 def login(kafka, certificates):
-    def arguments(user):
-        settings = {"kafka_ca_file": certificates.ca, "kafka_username": user, "kafka_password": password_of(user)}
-        return kafka_arguments(load_config(broker=kafka.sasl_address, **settings))
+    def settings_of(user):
+        place = {"broker": kafka.sasl_address, "kafka_ca_file": certificates.ca}
+        return place | {"kafka_username": user, "kafka_password": password_of(user)}
 
-    return arguments
-
-
-class Worker(Process):
-    """Its settings come from a file, and it logs all that it can."""
-
-    def __init__(self, folder, settings):
-        self.url = f"http://{HOST}:{free_port()}"
-        settings |= {"listen": self.url.removeprefix("http://"), "log_level": "debug", "partitions": 1}
-        settings["authority_token"] = password_of("authority")
-        (folder / "worker.toml").write_text("".join(f'{name} = "{value}"\n' for name, value in settings.items()))
-        super().__init__([SLOTSTREAM, "serve", "--config", folder / "worker.toml"], folder / "worker.log")
-
-    def readiness(self):
-        with suppress(httpx.TransportError):
-            return httpx.get(f"{self.url}/readyz", trust_env=False, timeout=30)
-        return None
+    return settings_of
 
 
 @pytest.fixture
-def settings(kafka, redis, certificates):
-    return {
-        "broker": kafka.sasl_address,
-        "kafka_ca_file": certificates.ca,
-        "kafka_username": "worker",
-        "kafka_password": password_of("worker"),
+def as_airline(login):
+    return kafka_arguments(load_config(**login("XA")))
+
+
+def write_settings(file, settings):
+    file.write_text("".join(f'{name} = "{value}"\n' for name, value in settings.items()))
+    return file
+
+
+def talkative_worker(folder, settings):
+    return Worker(None, folder, "--config", write_settings(folder / "worker.toml", settings), "--log-level", "debug")
+
+
+@pytest.fixture
+def settings(login, redis, certificates):
+    return login("worker") | {
+        "partitions": 1,
         "redis": redis.url,
         "redis_password": password_of("redis"),
         "redis_ca_file": certificates.ca,
@@ -87,15 +75,10 @@ def settings(kafka, redis, certificates):
     }
 
 
-def schedule_flight(producer, airline, flight):
-    now = datetime.now(UTC).isoformat()
-    event = {"type": "flight_scheduled", "id": flight, "airport": "MSP", "time": now, "scheduled": now}
-    event |= {"flight": flight, "airline": airline, "kind": "arrival"}
-    producer.send(topics.FLIGHTS, json.dumps(event).encode(), b"MSP").get(timeout=60)
-
-
 @pytest.mark.parametrize("way", ["PLAIN", "SCRAM-SHA-512", "certificate"])
-def test_a_feeds_event_reaches_its_airline_and_no_secret_reaches_the_log(way, settings, login, kafka, tmp_path):
+def test_a_feeds_event_reaches_its_airline_and_no_secret_reaches_the_log(
+    way, settings, login, as_airline, kafka, tmp_path
+):
     if way == "certificate":
         del settings["kafka_username"], settings["kafka_password"]
         settings["broker"] = kafka.tls_address
@@ -106,12 +89,12 @@ def test_a_feeds_event_reaches_its_airline_and_no_secret_reaches_the_log(way, se
         settings["redis"] = settings["redis"].replace("//", f"//:{settings.pop('redis_password')}@")
     else:
         settings["kafka_sasl_mechanism"] = way
-    with Worker(tmp_path, settings) as worker:
-        worker.wait_for(lambda: (answer := worker.readiness()) and answer.is_success, "it to be ready")
-        with closing(KafkaProducer(**login("ops"))) as feed:
-            schedule_flight(feed, "XA", f"XA-{way}")
+    with talkative_worker(tmp_path, settings) as worker:
+        recording = write_recording(tmp_path / "feed.jsonl", [departure(f"XA-{way}", due=60)])
+        sent = slotstream("replay", recording, "--config", write_settings(tmp_path / "feed.toml", login("ops")))
+        assert sent.returncode == 0, sent.stderr
         reading = {"group_id": f"airline.XA.{way}", "auto_offset_reset": "earliest", "metadata_max_age_ms": 500}
-        with closing(KafkaConsumer(topics.airline_schedule("XA"), **reading, **login("XA"))) as airline:
+        with closing(KafkaConsumer(topics.airline_schedule("XA"), **reading, **as_airline)) as airline:
 
             def heard():
                 records = [record for each in airline.poll(timeout_ms=200).values() for record in each]
@@ -120,7 +103,7 @@ def test_a_feeds_event_reaches_its_airline_and_no_secret_reaches_the_log(way, se
             worker.wait_for(heard, "the airline to hear of its flight")
         assert worker.stop() == 0
     assert "secret-of" not in worker.output()
-    assert all(json.loads(line)["level"] for line in worker.output().splitlines() if line.startswith("{"))
+    assert "debug" in {json.loads(line)["level"] for line in worker.output().splitlines()}
 
 
 @pytest.mark.parametrize("fault", ["passwords", "authority"])
@@ -129,14 +112,18 @@ def test_a_worker_that_cannot_log_in_or_trust_its_servers_says_so_and_is_not_rea
         settings["kafka_password"] = settings["redis_password"] = password_of("nobody")
     else:
         settings["kafka_ca_file"] = settings["redis_ca_file"] = Certificates(tmp_path).ca
-    with Worker(tmp_path, settings) as worker:
-        answer = worker.wait_for(lambda: "Kafka at" in worker.output() and worker.readiness(), "a message on Kafka")
-        assert answer.status_code == 503
-        assert "Redis" in answer.text
-        assert "secret-of" not in worker.output() + answer.text
+    worker = talkative_worker(tmp_path, settings).start()
+    try:
+        worker.wait_for(lambda: "Kafka at" in worker.output(), "a message on Kafka")
+        status, text = worker.request("/readyz")
+    finally:
+        worker.kill()
+    assert status == 503
+    assert "Redis at" in text
+    assert "secret-of" not in worker.output() + text
 
 
-def test_an_airline_can_read_its_own_topics_and_do_nothing_else(kafka, login):
+def test_an_airline_can_read_its_own_topics_and_do_nothing_else(kafka, as_airline):
     own = {topics.airline_schedule("XA"), topics.airline_trades("XA")}
     others = {topics.airline_schedule("XAB"), topics.airline_trades("XAB"), topics.JOURNAL, *topics.PUBLISHED}
     with kafka.admin() as admin:
@@ -144,16 +131,16 @@ def test_an_airline_can_read_its_own_topics_and_do_nothing_else(kafka, login):
         admin.create_topics({name: {"num_partitions": 1, "replication_factor": 1} for name in missing})
         admin.wait_for_topics(missing)
 
-    with closing(KafkaConsumer(**login("XA"))) as airline:
+    with closing(KafkaConsumer(**as_airline)) as airline:
         assert airline.topics() == own
     for topic in sorted(others):
-        with closing(KafkaConsumer(**login("XA"))) as airline, pytest.raises(TopicAuthorizationFailedError):
+        with closing(KafkaConsumer(**as_airline)) as airline, pytest.raises(TopicAuthorizationFailedError):
             airline.end_offsets([TopicPartition(topic, 0)])
     for topic in (topics.OFFERS, topics.airline_schedule("XA")):
-        with closing(KafkaProducer(**login("XA"), enable_idempotence=False)) as airline:  # noqa: SIM117
+        with closing(KafkaProducer(**as_airline, enable_idempotence=False)) as airline:  # noqa: SIM117
             with pytest.raises(TopicAuthorizationFailedError):
                 airline.send(topic, b"{}").get(timeout=60)
     for group in ("slotstream", "airline.XAB.board"):
-        with closing(KafkaConsumer(group_id=group, **login("XA"))) as airline:  # noqa: SIM117
+        with closing(KafkaConsumer(group_id=group, **as_airline)) as airline:  # noqa: SIM117
             with pytest.raises(GroupAuthorizationFailedError):
                 airline.committed(TopicPartition(topics.airline_schedule("XA"), 0))

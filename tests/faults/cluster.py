@@ -109,27 +109,30 @@ class Cluster(ExitStack):
             logs = "".join(f"\n--- {worker.log}\n{worker.output()[-3000:]}" for worker in self.workers)
             return f"{what() if callable(what) else what}{logs}"
 
-        return wait_until(condition, report)
+        return wait_until(condition, report, pause_seconds=0.15)
 
     def _settle(self):
         """The stored states, once they hold every accepted event and the authority has heard their last revision."""
-        outstanding = {}
+        notes = []
 
         def settled():
             for worker in self.workers:
                 assert worker.running, f"a worker ended by itself:\n{worker.output()[-4000:]}"
-            states = {airport: self._state(airport) for airport in AIRPORTS}
+            states = {}
+            for airport in AIRPORTS:
+                state = states[airport] = self._state(airport)
+                if unfinished := audit.lost_events(self.day.accepted[airport], state) or state.head.request:
+                    return notes.append(f"{airport} to take in or solve {unfinished}")
             self.audience.listen()
             for airport, state in states.items():
                 heard = self.audience.subscribers[topics.SCHEDULE_AUTHORITY].revision(airport)
-                outstanding[airport] = (
-                    audit.lost_events(self.day.accepted[airport], state)
-                    or state.head.request
-                    or (heard != state.head.revision and f"revision {heard} published, {state.head.revision} stored")
-                )
-            return not any(outstanding.values()) and states
+                if heard != state.head.revision:
+                    return notes.append(
+                        f"{airport}, which has published revision {heard} and stored {state.head.revision}"
+                    )
+            return states
 
-        return self.wait(settled, lambda: f"events, solves or revisions that seem lost: {outstanding}")
+        return self.wait(settled, lambda: notes[-1])
 
     def _state(self, airport):
         at_once = self.store.pipeline(transaction=True)

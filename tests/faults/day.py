@@ -44,7 +44,8 @@ class Day:
     def send_probes(self):
         """Add a flight at every airport, which each must answer with a revision. Returns its id."""
         flight = f"XP{next(self._numbers)}"
-        fields = {"flight": flight, "airline": "XP", "kind": "departure", "scheduled": self.clock + timedelta(hours=3)}
+        scheduled = self.clock.replace(second=0) + timedelta(hours=3)
+        fields = {"flight": flight, "airline": "XP", "kind": "departure", "scheduled": scheduled}
         self._send([FlightScheduled(id=flight, airport=airport, time=self.clock, **fields) for airport in AIRPORTS])
         return flight
 

@@ -78,7 +78,7 @@ def test_a_fetched_schedule_closes_a_gap_and_yields_to_newer_messages():
 
 def test_an_airline_goes_on_from_a_fetched_revision_that_was_not_on_its_topic():
     subscriber = Subscriber()
-    subscriber.recover(whole(6, A1=11, B1=22), airline="A")
+    subscriber.recover(whole(6, A1=11))
     subscriber.receive(revised(5, 2, A1=99))
     subscriber.receive(revised(9, 5, A2=30))
     assert (subscriber.gaps, minutes(subscriber)) == ([], {"A1": 11, "A2": 30})

@@ -30,19 +30,20 @@ def accepts(port):
         return probe.connect_ex((HOST, port)) == 0
 
 
-def wait_until(condition, what, seconds=120):
+def wait_until(condition, what, seconds=120, pause_seconds=0.05):
     """The first true value of `condition`. The limit only ends a hang, so it is generous."""
     deadline = time.monotonic() + seconds
     while not (value := condition()):
         if time.monotonic() > deadline:
             raise TimeoutError(f"waited {seconds} s for {what() if callable(what) else what}")
-        time.sleep(0.05)
+        time.sleep(pause_seconds)
     return value
 
 
 def clean_environment(**extra):
     """This process's environment without any slotstream setting, plus `extra`."""
-    return {name: value for name, value in os.environ.items() if not name.startswith("SLOTSTREAM_")} | extra
+    dropped = ("SLOTSTREAM_", "PYTHONDONTWRITEBYTECODE")  # Each child would compile every library anew.
+    return {name: value for name, value in os.environ.items() if not name.startswith(dropped)} | extra
 
 
 class Process:

@@ -83,8 +83,8 @@ class Subscriber:
         view.revision, view.time = revision.revision, revision.time
         return changed
 
-    def recover(self, schedule: Json, airline: str | None = None) -> None:
-        """Close a gap with the answer of `GET /api/airports/{code}/schedule`, keeping only `airline` if given.
+    def recover(self, schedule: Json) -> None:
+        """Close a gap with the answer of `GET /api/airports/{code}/schedule`.
 
         An answer from before the gap's end changes nothing, and the airport stays in `gaps`.
         """
@@ -92,7 +92,7 @@ class Subscriber:
         view = self._views.setdefault(whole.airport, _View())
         if whole.revision < (view.missed or view.revision):
             return
-        fetched = {slot.flight: (whole.revision, slot) for slot in whole.assignments if airline in (None, slot.airline)}
+        fetched = {slot.flight: (whole.revision, slot) for slot in whole.assignments}
         view.slots = fetched | {flight: entry for flight, entry in view.slots.items() if entry[0] > whole.revision}
         if whole.revision > view.revision:
             view.revision, view.time = whole.revision, None
