@@ -133,3 +133,17 @@ def test_a_live_limit_that_cannot_be_met_is_named():
     room = Room(rate(2), *queue(3), settings(policy={"limits": [{"measure": "max_delay", "at_most": 10}]}))
     assert room.revisions[-1]["status"] == "relaxed"
     assert "max_delay" in room.revisions[-1]["violations"][0]["message"]
+
+
+def test_a_flight_whose_time_keeps_changing_is_harder_to_move():
+    fresh = Room(flight("QA1", "09:00"), delayed("QA1", 40))
+    worn = Room(flight("QA1", "09:00"))
+    for minutes in (10, 20, 30, 40):
+        worn.hears("06:30", delayed("QA1", minutes))
+    assert [room.hears("07:00", delayed("QA1", 35)).times["QA1"] for room in (fresh, worn)] == ["09:35", "09:40"]
+
+
+def test_a_flight_that_is_ready_early_goes_early_only_ahead_of_a_long_queue():
+    day = [flight("QB1", "08:50"), ready("QB1", "08:35"), *queue(6)]
+    assert Room(rate(60), *day).times["QB1"] == "08:50"
+    assert Room(rate(60), rate(4, start="09:00"), *day).times["QB1"] == "08:35"

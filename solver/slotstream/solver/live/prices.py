@@ -15,6 +15,9 @@ BROKEN_FREEZE = 1e6
 BROKEN_DEAL = 5e5
 PER_MINUTE_OVERTAKEN = 100
 PER_MINUTE_EARLY = 0.01
+PER_MINUTE_AHEAD_OF_QUEUE = -0.5
+"""A slot left empty before a long queue is lost for good, so a flight that is ready early is drawn into it."""
+LONG_WAIT_MINUTES = 20
 MOST_PRICES_PER_MOVE = 4
 """A time that keeps changing is the worst: after two changes a flight costs twice the price, and so on up to this."""
 TIE_BREAK = 0.005
@@ -71,13 +74,24 @@ class Prices:
         ]
         columns = np.array(links, dtype=np.int64).reshape(-1, 5).T
         self.arrival, self.departure, self.minutes, self.hold_until, self.hold_price = columns
+        self.per_minute_early = np.where(self._ahead_of_a_queue(), PER_MINUTE_AHEAD_OF_QUEUE, PER_MINUTE_EARLY)
+
+    def _ahead_of_a_queue(self) -> Flags:
+        """The flights that are due within the hour before one of their kind that must wait long for a slot."""
+        waits = self.rationed - np.maximum(self.floors(self.rationed), self.scheduled)
+        ahead = np.zeros_like(self.free)
+        for kind in (self.is_arrival, ~self.is_arrival):
+            queued = np.sort(self.scheduled[kind & self.free & (waits >= LONG_WAIT_MINUTES) & (self.rationed < NEVER)])
+            due = self.scheduled[kind]
+            ahead[kind] = np.searchsorted(queued, due + 60) > np.searchsorted(queued, due)
+        return ahead
 
     def own(self, flights: Ints, slots: Ints) -> Floats:
         """The cost of each of these flights in the slot beside it, connections aside."""
         scheduled, published, limit = self.scheduled[flights], self.published[flights], self.limit[flights]
         slotted = slots < NEVER
         late = np.where(slotted, slots - scheduled, HORIZON_MINUTES)
-        cost = np.where(late > 0, late * self.weight[flights], late * -PER_MINUTE_EARLY)
+        cost = np.where(late > 0, late * self.weight[flights], -late * self.per_minute_early[flights])
         cost += PER_MINUTE_OVERTAKEN * np.clip(slots - limit, 0, HORIZON_MINUTES)
         moved = (slots != published) & (published < NEVER)
         cost += moved * (self.per_move[flights] + self.change.per_minute * slotted * np.abs(slots - published))
