@@ -125,6 +125,7 @@ def test_a_what_if_foretells_the_plan_and_publishes_nothing(room, airport):
     moves = {row["flight"]: (row["was"], row["time"]) for row in result["flights"]}
     assert moves == {"KB3": (at("10:30"), at("11:00")), "KA3": (at("11:45"), at("12:10"))}
     assert result["proposed"]["tally"]["total_delay"] - result["current"]["tally"]["total_delay"] == 55
+    assert result["proposed"]["tally"]["average_passenger_delay"] == 25  # Only KA3 has a count of passengers.
     assert airport.get("schedule").json() == before
 
     airport.send(events)

@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterable, Iterator
 from datetime import datetime
 from functools import cache, lru_cache
+from operator import mul
 from typing import Any
 
 import airportsdata
@@ -145,6 +146,7 @@ def connections(state: State, links: Iterable[LinkRecord], airline: str | None) 
 def tally_of(flights: list[Listed], now: int, missed_connections: int) -> Tally:
     """The headline figures of some flights."""
     delays = [max(0, flight.slot - listing.scheduled) for listing, flight in flights if flight.slot is not None]
+    loads = [flight.passengers for _, flight in flights if flight.slot is not None]
     cancelled = sum(flight.reason == "cancelled" for _, flight in flights)
     return Tally(
         flights=len(flights),
@@ -154,6 +156,7 @@ def tally_of(flights: list[Listed], now: int, missed_connections: int) -> Tally:
         without_slot=len(flights) - len(delays) - cancelled,
         total_delay=sum(delays),
         average_delay=round(sum(delays) / len(delays), 2) if delays else 0,
+        average_passenger_delay=round(sum(map(mul, delays, loads)) / (sum(loads) or 1), 2),
         max_delay=max(delays, default=0),
         missed_connections=missed_connections,
     )

@@ -158,6 +158,7 @@ class Tally(Model):
     without_slot: int
     total_delay: int
     average_delay: float
+    average_passenger_delay: float
     max_delay: int
     missed_connections: int
 

@@ -42,9 +42,18 @@ export function difference(amount) {
 
 /** The figures of a what-if, each beside the current plan's. */
 export function comparedFigures(current, proposed) {
-  const chosen = [{ name: "total_delay", label: "Total delay, min" }, ...FIGURES.slice(1, 5), WITHOUT_SLOT];
+  const chosen = [
+    { name: "total_delay", label: "Total delay, min" },
+    { name: "average_passenger_delay", label: "Per passenger", unit: "min" },
+    ...FIGURES.slice(2, 5),
+    WITHOUT_SLOT,
+  ];
   return chosen.map(({ name, label, unit }) => {
-    const note = h("small", difference(proposed[name] - current[name]), `now ${count(current[name])}`);
+    const [before, after] = [current[name], proposed[name]];
+    const note = h(
+      "small",
+      count(before) === count(after) ? "no change" : [difference(after - before), `from ${count(before)}`],
+    );
     return figure(label, count(proposed[name]), unit, note);
   });
 }
