@@ -13,7 +13,7 @@ demo: .venv/installed ## Play a stormy day on the embedded servers; ARGS=--exit 
 	$(BIN)/slotstream demo $(ARGS)
 
 test: .venv/installed-dev ## Run the tests; those that lack real Kafka, Redis or a browser are skipped
-	$(BIN)/pytest --numprocesses 3 --dist loadfile -ra $(ARGS)
+	$(BIN)/pytest --numprocesses 3 --dist loadfile --no-loadscope-reorder -ra $(ARGS)
 
 lint: .venv/installed-dev ## Check style, types and the direction of imports
 	$(BIN)/ruff check .

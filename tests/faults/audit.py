@@ -4,7 +4,7 @@ import json
 from collections import defaultdict
 from datetime import timedelta
 
-from kafka import KafkaConsumer, TopicPartition
+from kafka import TopicPartition
 
 from slotstream.schemas import CapacityRule, Connection, Flight, Problem, Subscriber, topics
 from slotstream.schemas.base import time_of
@@ -23,16 +23,13 @@ def require(promise, broken):
 class Audience:
     """Reads every published topic, and checks each message as it comes."""
 
-    def __init__(self, broker):
-        self._consumer = KafkaConsumer(bootstrap_servers=broker, auto_offset_reset="earliest", fetch_max_wait_ms=50)
+    def __init__(self, consumer):
+        self._consumer = consumer
         self._first_copies = {}
         self.subscribers = defaultdict(Subscriber)
         self.first_published = {}
         """When the authority was first told of each airport's flight, in seconds since the Unix epoch."""
         self.repeats = 0
-
-    def close(self):
-        self._consumer.close()
 
     def listen(self):
         """Read all that has been published so far."""
@@ -47,9 +44,9 @@ class Audience:
         while any(self._consumer.position(place) < end for place, end in ends.items()):
             for records in self._consumer.poll(timeout_ms=100).values():
                 for record in records:
-                    self._hear(record)
+                    self.hear(record)
 
-    def _hear(self, record):
+    def hear(self, record):
         topic, message = record.topic, json.loads(record.value)
         require(topic != topics.REJECTED, f"a good event was rejected: {message}")
         airport = message["airport"]

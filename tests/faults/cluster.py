@@ -7,6 +7,7 @@ from pathlib import Path
 from random import Random
 
 import redis
+from kafka import KafkaConsumer
 
 from slotstream.schemas import topics
 from slotstream.services.core.state import State
@@ -43,7 +44,8 @@ class Cluster(ExitStack):
         self.kafka = self.enter_context(Kafka(self.folder, NO_RETENTION))
         self.store = self.enter_context(redis.Redis.from_url(self.redis.url))
         self.day = self.enter_context(closing(Day(self.kafka.address, *self._day_plan)))
-        self.audience = self.enter_context(closing(audit.Audience(self.kafka.address)))
+        consumer = KafkaConsumer(bootstrap_servers=self.kafka.address, fetch_max_wait_ms=50)
+        self.audience = audit.Audience(self.enter_context(closing(consumer)))
         self.staff(workers)
         self.day.send_timetable()
         self.audit()

@@ -1,0 +1,61 @@
+"""Each of the harness's checks passes on an honest replay, and fails when that is tampered with."""
+
+from datetime import timedelta
+from pathlib import Path
+from types import SimpleNamespace
+
+import pytest
+
+from slotstream.schemas import parse_event, topics
+from slotstream.services.offline import Replay
+from tests.faults import audit
+from tests.faults.audit import BrokenPromiseError
+
+LINES = (Path(__file__).parents[2] / "examples" / "morning.jsonl").read_bytes().splitlines()
+EVENTS = [parse_event(line) for line in LINES]
+
+
+@pytest.fixture(scope="module")
+def replayed():
+    replay = Replay()
+    messages = [
+        SimpleNamespace(topic=topic, value=value, timestamp=0) for topic, value in replay.play(enumerate(LINES))
+    ]
+    return SimpleNamespace(messages=messages, state=replay.airports["MSP"].state)
+
+
+def audience_of(messages):
+    audience = audit.Audience(consumer=None)
+    for message in messages:
+        audience.hear(message)
+    return audience
+
+
+def test_an_honest_run_passes_with_every_message_repeated(replayed):
+    audience = audience_of(replayed.messages * 2)
+    audit.require_same_views(audience, replayed.state)
+    audit.require_legal_plan(EVENTS, audience.times(topics.SCHEDULE_AUTHORITY, "MSP"))
+    assert audit.lost_events(EVENTS, replayed.state) == []
+
+
+def test_a_lost_event_is_found(replayed):
+    assert audit.lost_events([EVENTS[0].model_copy(update={"id": "lost"})], replayed.state) == ["lost"]
+
+
+def test_a_repeat_that_differs_is_found(replayed):
+    first = replayed.messages[0]
+    with pytest.raises(BrokenPromiseError, match="differs"):
+        audience_of([first, SimpleNamespace(topic=first.topic, value=first.value.replace(b"16:00", b"16:01"))])
+
+
+def test_an_airline_that_lacks_its_last_revision_is_found(replayed):
+    last = [each for each in replayed.messages if each.topic == topics.airline_schedule("XB")][-1]
+    with pytest.raises(BrokenPromiseError, match=r"airline\.XB and Redis differ"):
+        audit.require_same_views(audience_of(each for each in replayed.messages if each is not last), replayed.state)
+
+
+@pytest.mark.parametrize(("flight", "minutes"), [("XA101", -1), ("XA102", -5), ("XB201", 1), ("XB201", 10)])
+def test_a_plan_that_breaks_a_delay_a_turnaround_or_the_runways_rate_is_found(replayed, flight, minutes):
+    times = audience_of(replayed.messages).times(topics.SCHEDULE_AUTHORITY, "MSP")
+    with pytest.raises(BrokenPromiseError, match="illegal"):
+        audit.require_legal_plan(EVENTS, times | {flight: times[flight] + timedelta(minutes=minutes)})
