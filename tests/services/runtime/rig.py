@@ -69,7 +69,7 @@ class Worker(Process):
     def metric(self, name, **labels):
         """The sum of a metric's samples that have these labels."""
         families = text_string_to_metric_families(self.request("/metrics")[1])
-        samples = [each for family in families for each in family.samples if each.name == f"slotstream_{name}"]
+        samples = [each for family in families for each in family.samples if each.name in (name, f"slotstream_{name}")]
         return sum(each.value for each in samples if labels.items() <= each.labels.items())
 
     def descendants(self):
@@ -164,6 +164,8 @@ def await_times(servers, wanted, airport="MSP"):
 def stored(servers, airport="MSP"):
     """An airport's state in Redis, or None."""
     with Redis.from_url(servers.redis) as redis, suppress(KeyError):
-        fields = redis.hgetall(f"slotstream:airport:{airport}") | redis.hgetall(f"slotstream:seen:{airport}")
-        return State.restore({field.decode(): value for field, value in fields.items()})
+        plan, seen = (
+            redis.pipeline().hgetall(f"slotstream:airport:{airport}").hgetall(f"slotstream:seen:{airport}").execute()
+        )
+        return State.restore({field.decode(): value for field, value in (plan | seen).items()})
     return None

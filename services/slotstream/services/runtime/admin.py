@@ -17,6 +17,7 @@ from slotstream.schemas import topics
 from slotstream.schemas.errors import InputError
 from slotstream.services.config import Config
 from slotstream.services.connections import kafka_arguments
+from slotstream.services.runtime.workarounds.tansu import is_known_to_have_members
 
 GROUP = "slotstream"
 LAST_OF_RECORDING = "slotstream-last"
@@ -103,9 +104,9 @@ class Admin:
         return {(tp.topic, tp.partition): max(0, each.offset) for tp, each in offsets.items()}
 
     def has_workers(self) -> bool:
-        """Whether any worker is in the consumer group."""
+        """Whether a worker is known to be in the consumer group."""
         with self._lock, suppress(GroupIdNotFoundError):
-            return bool(self._client.describe_groups([GROUP])[GROUP]["members"])
+            return is_known_to_have_members(self._client, GROUP)
         return False
 
     def journal_ends(self, airports: Iterable[str]) -> dict[tuple[str, int], int]:

@@ -14,7 +14,8 @@ from slotstream.schemas import topics
 from slotstream.services.config import Config
 from slotstream.services.connections import kafka_arguments
 from slotstream.services.runtime.admin import LARGEST_MESSAGE_BYTES, Admin, Journal
-from slotstream.services.runtime.workarounds import end_offset, stop_within_limit
+from slotstream.services.runtime.workarounds.shutdown import stop_within_limit
+from slotstream.services.runtime.workarounds.tansu import end_offset
 
 _AIRLINE_TOPICS = (topics.airline_schedule, topics.airline_trades)
 

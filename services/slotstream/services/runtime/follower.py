@@ -10,6 +10,7 @@ from kafka import KafkaConsumer, TopicPartition
 
 from slotstream.services.config import Config
 from slotstream.services.runtime.admin import client_arguments, plain_errors
+from slotstream.services.runtime.workarounds.tansu import end_offsets
 
 POLL_MS = 200
 FETCH_WAIT_MS = 50
@@ -27,11 +28,11 @@ def follow(config: Config, names: Sequence[str], *, only_new: bool, finish: Call
         places = [TopicPartition(name, number) for name in names for number in consumer.partitions_for_topic(name)]
         consumer.assign(places)
         if only_new:
-            for place, end in _ends(consumer, places).items():
+            for place, end in end_offsets(consumer, places).items():
                 consumer.seek(place, end)
         while not finish():
             yield _poll(consumer)
-        ends = _ends(consumer, places)
+        ends = end_offsets(consumer, places)
         while any(consumer.position(place) < end for place, end in ends.items()):
             yield _poll(consumer)
 
@@ -48,15 +49,3 @@ def _consumer(config: Config) -> KafkaConsumer:
 
 def _poll(consumer: KafkaConsumer) -> list[Any]:
     return [record for records in consumer.poll(POLL_MS).values() for record in records]
-
-
-def _ends(consumer: KafkaConsumer, places: list[TopicPartition]) -> dict[TopicPartition, int]:
-    """As `workarounds.end_offset`, for the blocking client; it leaves the consumer where it was."""
-    positions, ends = {place: consumer.position(place) for place in places}, consumer.end_offsets(places)
-    for place, end in ends.items():
-        consumer.seek(place, end)
-    while any((consumer.highwater(place) or 0) < end for place, end in ends.items()):
-        consumer.poll(FETCH_WAIT_MS)
-    for place, position in positions.items():
-        consumer.seek(place, position)
-    return {place: consumer.highwater(place) or 0 for place in places}

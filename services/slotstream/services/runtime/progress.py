@@ -7,7 +7,7 @@ import asyncio
 from faust.types import TP
 
 from slotstream.schemas import topics
-from slotstream.services.runtime.workarounds import App
+from slotstream.services.runtime.workarounds.faust_app import App
 
 PAUSE_SECONDS = 0.005
 RETRY_SECONDS = 0.2

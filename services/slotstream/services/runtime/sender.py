@@ -47,9 +47,9 @@ class Sender:
     @classmethod
     @contextmanager
     def connect(cls, config: Config, tell: Callable[[str], None], stop: Flag | None = None) -> Iterator[Sender]:
-        """Connect, and create the topics that are missing."""
+        """Connect, and create the input topics that are missing."""
         with plain_errors(config), closing(Admin(config)) as admin:
-            admin.create_topics()
+            admin.create_topics(topics.INPUTS)
             producer = KafkaProducer(**client_arguments(config), compression_type="gzip")
             try:
                 yield cls(admin, producer, tell, stop or Flag())

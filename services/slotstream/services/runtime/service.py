@@ -12,7 +12,8 @@ from contextlib import contextmanager
 import uvicorn
 
 from slotstream.services.config import Config
-from slotstream.services.runtime.workarounds import quiet_libraries, run_loop
+from slotstream.services.runtime.workarounds.faust_app import quiet_libraries
+from slotstream.services.runtime.workarounds.shutdown import run_loop
 from slotstream.services.runtime.worker import Worker
 from slotstream.services.web.app import create_app, end_streams
 
@@ -20,6 +21,8 @@ Companion = Callable[[Worker, asyncio.Event], Awaitable[None]]
 """Runs beside the worker. It may set the event that stops the service, and must end once that is set."""
 
 HTTP_STOP_SECONDS = 2
+# With the default of 700, a flood of events sets off full collections, which are slow and find nothing.
+YOUNG_OBJECTS = 20_000
 
 
 class _Server(uvicorn.Server):
@@ -52,6 +55,7 @@ async def _serve(config: Config, listener: socket.socket, companion: Companion |
         server.should_exit = True
 
     gc.freeze()  # The libraries' objects stay for good, and each full collection would walk them all.
+    gc.set_threshold(YOUNG_OBJECTS)
     parts = [worker.run(stop), server.serve([listener]), stop_http(), *([companion(worker, stop)] if companion else [])]
     tasks = [asyncio.ensure_future(part) for part in parts]
     await asyncio.wait(tasks, return_when=asyncio.FIRST_EXCEPTION)

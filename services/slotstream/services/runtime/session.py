@@ -21,7 +21,7 @@ from slotstream.services.runtime.intake import Intake
 from slotstream.services.runtime.planner import Planner
 from slotstream.services.runtime.progress import Progress
 from slotstream.services.runtime.store import Store
-from slotstream.services.runtime.workarounds import App
+from slotstream.services.runtime.workarounds.faust_app import App
 
 WATCH_SECONDS = 1
 STOP_SECONDS = 10

@@ -1,4 +1,4 @@
-"""Everything that reaches into Faust or aiokafka, or allows for the embedded broker. A test pins each one."""
+"""Faust, bent to run inside our loop and to lose no message."""
 
 from __future__ import annotations
 
@@ -16,15 +16,16 @@ from aiokafka.errors import CommitFailedError, IllegalStateError
 from faust.tables.manager import TableManager
 from faust.transport.utils import DefaultSchedulingStrategy
 from faust.types import TP
+from mode import Service
 from mode.threads import WorkerThread
 
 from slotstream.services.config import Config
 from slotstream.services.connections import faust_arguments
 from slotstream.services.runtime.admin import GROUP
+from slotstream.services.runtime.workarounds import tansu
+from slotstream.services.runtime.workarounds.shutdown import stop_within_limit
 
 T = TypeVar("T")
-STOP_SECONDS = 3
-TANSU_CLUSTER = "tansu_cluster"
 
 # Faust asks the broker to hold an empty fetch for 1.5 s. Tansu holds it that long even when a message comes,
 # and on Kafka a partition that was left out of the fetch waits as long.
@@ -42,7 +43,7 @@ class App(faust.App):
         enable_kafka_producer = False
 
     def __init__(self, config: Config, cluster: str) -> None:
-        on_tansu = cluster == TANSU_CLUSTER
+        on_tansu = cluster == tansu.CLUSTER_ID
         session_seconds = 3 if on_tansu else config.session_timeout_seconds
         super().__init__(
             GROUP,
@@ -77,6 +78,7 @@ class App(faust.App):
 
         self._thread._create_worker_consumer = create_with_short_wait
         consumer.seek_to_committed = lambda: self._in_thread(self._rewind())
+        consumer._drain_messages = self._hand_to_agents
 
     async def on_first_start(self) -> None:
         """Faust would make a data folder in the working directory, which may be read-only."""
@@ -126,6 +128,18 @@ class App(faust.App):
     def _in_thread(self, work: Coroutine[Any, Any, T]) -> Awaitable[T]:
         return asyncio.wrap_future(asyncio.run_coroutine_threadsafe(work, self._thread.thread_loop))
 
+    async def _hand_to_agents(self, fetcher: Service) -> None:
+        """Faust's own loop starts four tasks for each message, which costs more than all that we do with it.
+
+        It also drops any offset below one that it has seen, as those of a topic that was made anew.
+        """
+        consumer: Any = self.consumer
+        while not (consumer.should_stop or fetcher.should_stop):
+            await asyncio.sleep(0)
+            async for _, message in consumer.getmany(timeout=1):
+                await consumer.callback(message)
+                await asyncio.sleep(0)
+
     async def _rewind(self) -> dict[TP, int | None]:
         """Faust drops what it fetched during a rebalance, and seeks back only where an offset has been committed."""
         assigned = list(self._kafka.assignment())
@@ -133,7 +147,7 @@ class App(faust.App):
         for tp in self._kafka.assignment() & committed.keys():
             self._kafka.seek(tp, committed[tp] or 0)  # An offset that retention has dropped gives the earliest.
         self.resumed_at = {TP(*tp): offset for tp, offset in committed.items()}
-        return dict.fromkeys(self.resumed_at)  # Given offsets, Faust would drop all below them, even in a new topic.
+        return self.resumed_at
 
     async def _halt(self) -> None:
         """Leave the group. Faust's stop can hang without a broker, and its thread would then join again."""
@@ -166,33 +180,6 @@ class _DaemonThread(WorkerThread):
     def start(self) -> None:
         self.daemon = True
         super().start()
-
-
-async def end_offset(consumer: AIOKafkaConsumer, partition: TopicPartition) -> int:
-    """The offset after a partition's last message. Tansu's own answer falls short, but a fetch tells the truth."""
-    consumer.seek(partition, (await consumer.end_offsets([partition]))[partition])
-    while (end := consumer.highwater(partition)) is None:
-        await consumer.getmany(timeout_ms=5)
-    return int(end)
-
-
-async def stop_within_limit(stopping: Awaitable[object]) -> None:
-    """Wait for a client's stop. Without a broker it can hang, and it can raise its own tasks' cancellation."""
-    task = asyncio.ensure_future(stopping)
-    await asyncio.wait([task], timeout=STOP_SECONDS)
-    if not task.cancel() and not task.cancelled():
-        task.exception()
-
-
-def run_loop(main: Coroutine[Any, Any, None]) -> None:
-    """As `asyncio.run`, which would wait for ever on any task of Faust's that is left and ignores cancellation."""
-    loop = asyncio.new_event_loop()
-    asyncio.set_event_loop(loop)
-    try:
-        loop.run_until_complete(main)
-    finally:
-        logging.getLogger("asyncio").setLevel(logging.CRITICAL)
-        loop.close()
 
 
 def quiet_libraries(config: Config) -> None:

@@ -1,0 +1,39 @@
+"""Questions that Tansu, the embedded broker, answers wrongly, put so that it and Kafka both answer them right."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    import aiokafka
+    from kafka import KafkaAdminClient, KafkaConsumer, TopicPartition
+
+CLUSTER_ID = "tansu_cluster"
+
+
+async def end_offset(consumer: aiokafka.AIOKafkaConsumer, partition: aiokafka.TopicPartition) -> int:
+    """The offset after a partition's last message. Tansu's own answer falls short, but a fetch tells the truth."""
+    consumer.seek(partition, (await consumer.end_offsets([partition]))[partition])
+    while (end := consumer.highwater(partition)) is None:
+        await consumer.getmany(timeout_ms=5)
+    return int(end)
+
+
+def end_offsets(consumer: KafkaConsumer, places: list[TopicPartition]) -> dict[TopicPartition, int]:
+    """As `end_offset`, for the blocking client; it leaves the consumer where it was."""
+    positions, ends = {place: consumer.position(place) for place in places}, consumer.end_offsets(places)
+    for place, end in ends.items():
+        consumer.seek(place, end)
+    while any((consumer.highwater(place) or 0) < end for place, end in ends.items()):
+        consumer.poll(50)
+    for place, position in positions.items():
+        consumer.seek(place, position)
+    return {place: consumer.highwater(place) or 0 for place in places}
+
+
+def is_known_to_have_members(admin: KafkaAdminClient, group: str) -> bool:
+    """Never so on Tansu, whose description of a group kafka-python cannot read."""
+    with suppress(ValueError):
+        return bool(admin.describe_groups([group])[group]["members"])
+    return False

@@ -1,0 +1,52 @@
+"""Real days through real Kafka and Redis."""
+
+import json
+
+from slotstream.schemas import topics
+from slotstream.services.files import read_lines
+from slotstream.services.offline import Replay
+from slotstream.services.runtime.tally import Tally
+from tests.data import data_path
+from tests.services.runtime.rig import Worker, published, records, slotstream, times
+
+
+def figures_of(messages):
+    tally = Tally()
+    for topic, value in messages:
+        tally.add(topic, value)
+    return tally.figures()
+
+
+def play_and_compare_views(servers, recording, folder):
+    """The figures of the authority's topic, once each airline is seen to hold the same times."""
+    with Worker(servers, folder):
+        assert slotstream("replay", recording, "--broker", servers.broker).returncode == 0
+    revisions = published(servers)
+    plan = times(revisions)
+    airline_of = {change["flight"]: change["airline"] for revision in revisions for change in revision["changes"]}
+    for airline in set(airline_of.values()):
+        own = {flight: time for flight, time in plan.items() if airline_of[flight] == airline}
+        assert times(published(servers, topics.airline_schedule(airline))) == own
+    assert not records(servers, topics.REJECTED)
+    return figures_of((topics.SCHEDULE_AUTHORITY, json.dumps(revision)) for revision in revisions)
+
+
+def test_an_imported_day_reaches_every_airline(real_servers, tmp_path):
+    imported = slotstream("import", data_path("data", "bts", "us-2015-11-25.csv"), "--airport", "MSP", "--as", "events")
+    (tmp_path / "msp.jsonl").write_text(imported.stdout)
+
+    figures = play_and_compare_views(real_servers, tmp_path / "msp.jsonl", tmp_path)
+
+    assert figures["flights"] == imported.stdout.count('"flight_scheduled"') - imported.stdout.count(
+        '"flight_cancelled"'
+    )
+
+
+def test_a_storm_ends_near_its_offline_replay(real_servers, tmp_path):
+    recording = data_path("streams", "msp-storm.jsonl")
+
+    live = play_and_compare_views(real_servers, recording, tmp_path)
+
+    offline = figures_of(Replay().play(read_lines(recording)))
+    assert live["flights"] == offline["flights"]
+    assert abs(live["total_delay"] / offline["total_delay"] - 1) < 0.1

@@ -1,0 +1,131 @@
+"""Each workaround, against the installed libraries. After an upgrade, a failure here says which one to look at."""
+
+import asyncio
+from contextlib import ExitStack, asynccontextmanager, closing, suppress
+from types import SimpleNamespace
+
+import pytest
+from aiokafka import AIOKafkaConsumer, TopicPartition
+from faust.transport.utils import DefaultSchedulingStrategy
+from faust.types import TP
+
+from slotstream.schemas import topics
+from slotstream.services.config import Config
+from slotstream.services.runtime.admin import Admin
+from slotstream.services.runtime.embedded import embedded_broker
+from slotstream.services.runtime.workarounds import shutdown, tansu
+from slotstream.services.runtime.workarounds.faust_app import App, OldestFirst
+from slotstream.services.runtime.workarounds.shutdown import run_loop, stop_within_limit
+from tests.servers.processes import wait_until
+from tests.services.runtime.rig import produce, records
+
+PLACE = TP(topics.COMMANDS, 0)
+
+
+def admin_of(broker):
+    admin = Admin(Config(broker=broker, partitions=1))
+    admin.create_topics([topics.COMMANDS])
+    return closing(admin)
+
+
+@asynccontextmanager
+async def consuming(broker, cluster):
+    """A running app, and a queue of the values that its agent is handed."""
+    app, values = App(Config(broker=broker), cluster), asyncio.Queue()
+
+    @app.agent(app.topic(topics.COMMANDS, acks=False))
+    async def agent(stream):
+        async for value in stream:
+            values.put_nowait(value)
+
+    async with app.running(), asyncio.timeout(120):
+        yield app, values
+
+
+def test_offsets_move_only_when_we_commit_and_a_rebalance_drops_nothing(servers, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+    async def scenario(admin):
+        async with consuming(servers.broker, admin.cluster_id()) as (app, values):
+            assert await values.get() == b"\xffnot JSON"
+            await app.consumer.commit()
+            assert admin.committed().get(PLACE, 0) == 0
+
+            await app.consumer.perform_seek()  # As after a fetch that Faust has dropped.
+            assert await values.get() == b"\xffnot JSON"
+
+            assert await app.commit_offsets({PLACE: 1, TP("not ours", 0): 5})
+            assert admin.committed()[PLACE] == 1
+            assert admin.has_workers() == (servers.kind == "real")
+            assert app.ends() == {PLACE: 1}
+            assert app._kafka._fetcher._fetch_max_wait_ms == {"embedded": 20, "real": 100}[servers.kind]
+
+    with admin_of(servers.broker) as admin:
+        assert not admin.has_workers()
+        produce(servers, topics.COMMANDS, b"\xffnot JSON")
+        run_loop(scenario(admin))
+        assert not admin.has_workers()
+    assert not list(tmp_path.iterdir())
+
+
+def test_a_crash_is_raised_and_the_consumer_ends_even_without_its_broker():
+    async def scenario(broker, server):
+        async with consuming(broker, tansu.CLUSTER_ID) as (app, values):
+            await values.get()
+            server.close()
+            await app.consumer.crash(LookupError("broken"))
+            with pytest.raises(LookupError):
+                await app.watch()
+        thread = app._thread._thread
+        assert thread.daemon
+        await asyncio.to_thread(wait_until, lambda: not thread.is_alive(), "the consumer's thread to end")
+
+    with ExitStack() as server:
+        broker = server.enter_context(embedded_broker())
+        with admin_of(broker):
+            produce(SimpleNamespace(broker=broker), topics.COMMANDS, b"one")
+        run_loop(scenario(broker, server))
+
+
+def test_the_true_end_of_a_partition_is_found_though_the_embedded_broker_misstates_it(servers):
+    async def ends():
+        async with AIOKafkaConsumer(bootstrap_servers=servers.broker, fetch_max_wait_ms=10) as consumer:
+            place = TopicPartition(*PLACE)
+            consumer.assign([place])
+            return (await consumer.end_offsets([place]))[place], await tansu.end_offset(consumer, place)
+
+    with admin_of(servers.broker):
+        produce(servers, topics.COMMANDS, *[b"one batch"] * 50, linger_ms=500)
+
+    stated, true = asyncio.run(ends())
+    assert true == len(records(servers, topics.COMMANDS)) == 50
+    assert (stated == true) == (servers.kind == "real")
+
+
+def test_a_backlog_is_handed_on_oldest_first():
+    stamps = {TP("flights", 0): [1, 2, 3], TP("delays", 0): [8, 9]}
+    fetch = {place: [SimpleNamespace(timestamp=stamp) for stamp in each] for place, each in stamps.items()}
+
+    assert [record.timestamp for _, record in DefaultSchedulingStrategy().iterate(fetch)] == [1, 8, 2, 9, 3]
+    assert [record.timestamp for _, record in OldestFirst().iterate(fetch)] == [1, 2, 3, 8, 9]
+
+
+def test_a_stop_that_hangs_or_cancels_itself_holds_nothing_up(monkeypatch):
+    monkeypatch.setattr(shutdown, "STOP_SECONDS", 0.01)
+    steps = []
+
+    async def cancel_itself():
+        raise asyncio.CancelledError
+
+    async def never_end():
+        while True:
+            with suppress(asyncio.CancelledError):
+                await asyncio.Event().wait()
+
+    async def scenario():
+        for stopping in (cancel_itself, never_end):
+            await stop_within_limit(stopping())
+            steps.append(stopping)
+
+    run_loop(scenario())
+    assert steps == [cancel_itself, never_end]
