@@ -116,11 +116,11 @@ def write_recording(path: Path, events):
 
 
 def play(servers, *events):
-    """Send events in order, and wait until all that follows from them is published."""
+    """Send events in order, and wait until all that follows from them is published. False without a worker."""
     lines = parse_lines((number, json.dumps(each).encode()) for number, each in enumerate(events, 1))
     with Sender.connect(Config(broker=servers.broker), print) as sender:
         list(sender.play(lines))
-        assert sender.in_step
+        return sender.in_step
 
 
 def produce(servers, topic, *values, key=None, **settings):

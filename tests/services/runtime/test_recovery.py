@@ -42,7 +42,7 @@ def empty_redis(servers):
         redis.flushall()
 
 
-def test_an_emptied_redis_is_rebuilt_and_nothing_is_published_twice(servers, tmp_path):
+def test_a_redis_that_is_emptied_or_out_of_step_is_rebuilt(servers, tmp_path):
     with Worker(servers, tmp_path) as worker:
         play(servers, departure("XA1", 120), delay("XA1", 30, minute=20), delay("XA1", 40, minute=40))
         before, revisions = stored(servers).records(), published(servers)
@@ -54,6 +54,19 @@ def test_an_emptied_redis_is_rebuilt_and_nothing_is_published_twice(servers, tmp
         play(servers, delay("XA1", 50, minute=60))
         assert times(published(servers)) == {"XA1": at(170)}
         assert worker.metric("rebuilds_total") == 1
+
+        # Redis as it would be ahead of a journal that was cut short, and of one that has then grown again.
+        for ahead, notice in (({"offset": 10_000}, "has lost its end"), ({"checksum": 1}, "end has been replaced")):
+            with Redis.from_url(servers.redis) as redis:
+                key = f"slotstream:position:{MSP_PARTITION}"
+                redis.set(key, json.dumps(json.loads(redis.get(key)) | ahead))
+            worker.wait_for(lambda notice=notice: notice in worker.output(), "the notice")
+            worker.wait_until_ready()
+        with Redis.from_url(servers.redis) as redis:
+            redis.delete("slotstream:airport:MSP")
+        play(servers, delay("XA1", 60, minute=80))
+        assert times(published(servers)) == {"XA1": at(180)}
+        assert stored(servers).head.revision == 5
 
 
 def test_a_clean_stop_leaves_a_checkpoint_that_outlives_retention(real_servers, tmp_path):

@@ -13,6 +13,7 @@ from slotstream.schemas import limits, topics
 from slotstream.services.config import Config
 from slotstream.services.generator import stormy_day
 from slotstream.services.importers.recording import line_of
+from slotstream.services.runtime import sender
 from slotstream.services.runtime.admin import Admin
 from slotstream.services.runtime.follower import topic_names
 from tests.servers.processes import wait_until
@@ -70,10 +71,9 @@ async def produce_compressed(servers, event, codec):
         await producer.send_and_wait(topics.CAPACITY, json.dumps(event).encode(), b"ORD")
 
 
-def test_a_careless_feed_is_understood_or_told_why_not(servers, tmp_path):
-    with closing(Admin(Config(broker=servers.broker))) as admin:
-        admin.create_topics()
-    produce(servers, topics.FLIGHTS, departure("XA1", 120), key=b"MSP")  # Before any worker has ever run.
+def test_an_early_or_careless_feed_is_understood_or_told_why_not(servers, tmp_path, monkeypatch):
+    monkeypatch.setattr(sender, "NO_WORKER_SECONDS", 0)
+    assert not play(servers, departure("XA1", 120), delay("XA1", 10))  # Before any worker has ever run.
     with Redis.from_url(servers.redis) as redis:
         redis.sadd("slotstream:admitted:airports", *(f"A{number}" for number in range(limits.AIRPORTS - 1)))
         redis.sadd("slotstream:admitted:airlines", *(f"A{number}" for number in range(limits.AIRLINES - 2)))
@@ -81,7 +81,7 @@ def test_a_careless_feed_is_understood_or_told_why_not(servers, tmp_path):
     too_many = [departure("XA9", 120, "ORD"), departure("XC9", 120)]
 
     with Worker(servers, tmp_path):
-        await_times(servers, {"XA1": at(120)})
+        await_times(servers, {"XA1": at(130)})
         produce(servers, topics.JOURNAL, b"a stray message", key=b"MSP")
         produce(servers, topics.OFFERS, departure("XB2", 130))
         for minutes, codec in enumerate(("lz4", "snappy", "zstd"), 28):

@@ -25,7 +25,7 @@ def demo(
 ) -> None:
     """Play a stormy day through an embedded Kafka and Redis, and show its revisions and trades."""
     end_quietly_on_signals()
-    from slotstream.services.config import load_config
+    from slotstream.services.config import Config, load_config
     from slotstream.services.files import read_lines
     from slotstream.services.logs import configure_logs
     from slotstream.services.runtime import demo_day
@@ -37,11 +37,9 @@ def demo(
     if not any(line.event for line in lines):
         raise InputError(f"{events} holds no event. Make a recording with `slotstream import FILE --as events`.")
     airlines = sorted({code for line in lines if (code := getattr(line.event, "airline", None))})
-    # Built anew, so that no server or login of a real deployment is taken from the environment.
-    address = load_config(listen=listen)
-    config = type(address).model_construct(
-        listen=address.listen, clock="events", log_level="warning", log_format="text"
-    )
+    # No server or login of a real deployment may be taken from the environment.
+    http = {name: value for name, value in load_config(listen=listen) if name == "listen" or "token" in name}
+    config = Config.model_construct(**http, clock="events", log_level="warning", log_format="text")
     listener, config, links = open_listener(config, airlines, or_any_port=listen is None)
     configure_logs(config)
     with listener, servers_for(config) as config:

@@ -10,7 +10,13 @@ from typing import Any, NamedTuple
 
 from kafka import KafkaAdminClient, TopicPartition
 from kafka.admin import OffsetSpec
-from kafka.errors import GroupIdNotFoundError, KafkaError, TopicAlreadyExistsError, for_code
+from kafka.errors import (
+    CoordinatorNotAvailableError,
+    GroupIdNotFoundError,
+    KafkaError,
+    TopicAlreadyExistsError,
+    for_code,
+)
 from kafka.partitioner import murmur2
 
 from slotstream.schemas import topics
@@ -105,7 +111,7 @@ class Admin:
 
     def has_workers(self) -> bool:
         """Whether a worker is known to be in the consumer group."""
-        with self._lock, suppress(GroupIdNotFoundError):
+        with self._lock, suppress(CoordinatorNotAvailableError, GroupIdNotFoundError):
             return is_known_to_have_members(self._client, GROUP)
         return False
 

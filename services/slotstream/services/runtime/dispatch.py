@@ -15,7 +15,7 @@ from slotstream.services.runtime import metrics
 from slotstream.services.runtime.broker import Broker, Keyed
 from slotstream.services.runtime.solvers import Pool, Solver
 
-BACKGROUND_NICENESS = 10
+BACKGROUND_NICENESS = 5
 
 log = logging.getLogger(__name__)
 

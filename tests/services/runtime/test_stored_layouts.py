@@ -1,0 +1,93 @@
+"""What a release left in Redis and in the journal, every later release must open.
+
+The files in `stored/` never change. To add one for a new layout or format, run this module with the file's name:
+`python -m tests.services.runtime.test_stored_layouts NAME`.
+"""
+
+import json
+import sys
+import tempfile
+from contextlib import closing
+from datetime import timedelta
+from pathlib import Path
+
+import pytest
+from redis import Redis
+
+from slotstream.schemas import topics
+from slotstream.services.config import Config
+from slotstream.services.generator import stormy_day
+from slotstream.services.runtime.admin import Admin
+from slotstream.services.runtime.embedded import embedded_broker, embedded_redis
+from tests.conftest import Servers
+from tests.servers.processes import wait_until
+from tests.services.runtime.rig import Worker, event, play, produce, published, records, stored
+
+FOLDER = Path(__file__).with_name("stored")
+POSITION = "slotstream:position:0"
+ONE_PARTITION = {"SLOTSTREAM_PARTITIONS": "1"}
+
+
+def summary(state):
+    return {
+        "revision": state.head.revision,
+        "slots": {name: flight.slot for name, flight in state.flights.items()},
+        "freeze_minutes": state.settings.freeze_minutes,
+        "counts": [len(table) for table in (state.links, state.rules, state.seen, state.suggestions)],
+        "offers": {key: offer.status for key, offer in (state.open_offers | state.closed_offers).items()},
+    }
+
+
+@pytest.mark.parametrize("name", sorted(path.name for path in FOLDER.glob("*.json")))
+def test_a_worker_goes_on_from_a_stored_redis_and_rebuilds_it_from_the_stored_journal(name, embedded_servers, tmp_path):
+    servers, kept = embedded_servers, json.loads((FOLDER / name).read_text())
+    with closing(Admin(Config(broker=servers.broker, partitions=1))) as admin, Redis.from_url(servers.redis) as redis:
+        admin.create_topics()
+        produce(servers, topics.JOURNAL, *(value.encode() for value in kept["journal"]))
+        redis.set(POSITION, json.dumps(kept["position"] | {"journal": str(admin.journal())}))
+        for key, members in kept["sets"].items():
+            redis.sadd(key, *members)
+        for key, fields in kept["hashes"].items():
+            redis.hset(key, mapping=fields)
+
+        with Worker(servers, tmp_path, env=ONE_PARTITION) as worker:
+            assert summary(stored(servers)) == kept["summary"] and worker.metric("rebuilds_total") == 0
+            redis.flushall()
+            assert summary(wait_until(lambda: stored(servers), "the rebuild")) == kept["summary"]
+            assert published(servers) == []
+
+            state = stored(servers)
+            last = max(state.flights.values(), key=lambda flight: flight.slot or 0)
+            play(servers, event("flight_cancelled", "later", start=state.clock, flight=last.id))
+
+    assert published(servers)[0]["previous"] == kept["summary"]["revision"]
+
+
+def capture(name):
+    """Play a small day until its storm is near, with trades, and keep what a clean stop leaves."""
+    day = stormy_day(flights=60)
+    forecast = [each.time for each in day if each.type == "capacity_changed"][3]
+    opening = {"start": day[0].time}
+    events = [
+        event("settings_changed", "settings", freeze_minutes=15, **opening),
+        event("preferences_changed", "wishes", airline="XA", auto_submit=True, **opening),
+        *(each.model_dump(mode="json") for each in day if each.time <= forecast + timedelta(minutes=30)),
+    ]
+    with tempfile.TemporaryDirectory() as folder, embedded_broker() as broker, embedded_redis() as url:
+        servers, redis = Servers("embedded", broker, url), Redis.from_url(url, decode_responses=True)
+        with Worker(servers, Path(folder), env=ONE_PARTITION):
+            play(servers, *events)
+        kept = {
+            "summary": summary(stored(servers)),
+            "position": json.loads(redis.get(POSITION)),
+            "sets": {key: sorted(redis.smembers(key)) for key in redis.scan_iter(_type="set")},
+            "hashes": {key: redis.hgetall(key) for key in redis.scan_iter(_type="hash")},
+            "journal": [record.value.decode() for record in records(servers, topics.JOURNAL)],
+        }
+    FOLDER.mkdir(exist_ok=True)
+    with (FOLDER / f"{name}.json").open("x") as file:
+        json.dump(kept, file, indent=1, sort_keys=True)
+
+
+if __name__ == "__main__":
+    capture(sys.argv[1])
