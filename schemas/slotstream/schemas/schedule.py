@@ -79,3 +79,22 @@ class Schedule(Model):
     missed_connections: list[MissedConnection] = []
     violations: list[Violation] = []
     warnings: list[str] = []
+
+    def __str__(self) -> str:
+        """A summary for people. The JSON holds everything."""
+        shown = ("total_delay", "average_delay", "max_delay", "delay_deviation", "missed_connections")
+        lines = [
+            f"{self.airport}: {len(self.assignments)} flights, {self.status} in {self.seconds:.2f} s",
+            f"  objective {_figure(self.objective)}, bound {_figure(self.bound)}",
+            *(f"  {name.replace('_', ' ')} {_figure(self.measures[name])}" for name in shown if name in self.measures),
+        ]
+        for number, stage in enumerate(self.stages if len(self.stages) > 1 else [], 1):
+            owner = f" ({stage.stakeholder})" if stage.stakeholder else ""
+            lines.append(f"  stage {number}{owner}: {_figure(stage.value)}, bound {_figure(stage.bound)}")
+        lines += [f"  gave way: {violation.message}" for violation in self.violations]
+        lines += [f"  warning: {warning}" for warning in self.warnings]
+        return "\n".join("".join(each if each.isprintable() else "?" for each in line) for line in lines)
+
+
+def _figure(value: float) -> str:
+    return f"{round(value, 2) + 0.0:,.12g}"

@@ -1,4 +1,4 @@
-"""Names for the kinds of array that the solver passes around, and two ways to make them."""
+"""Names for the kinds of array that the solver passes around, and a few ways to make them."""
 
 from __future__ import annotations
 
@@ -16,6 +16,11 @@ def spread(firsts: Ints, counts: Ints) -> tuple[Ints, Ints]:
     """Lay runs of consecutive numbers end to end. Returns which run each number is from, and the numbers."""
     run = np.repeat(np.arange(len(counts)), counts)
     return run, np.arange(len(run)) + (firsts - np.cumsum(counts) + counts)[run]
+
+
+def flight_minute_keys(flights: Ints, minutes: Ints) -> Ints:
+    """Numbers that sort by flight and then by minute."""
+    return flights * 2**40 + np.clip(minutes, 0, 2**40 - 1)
 
 
 def merge_intervals(firsts: Ints, lasts: Ints, gap: int) -> tuple[Ints, Ints]:

@@ -20,6 +20,7 @@ from slotstream.solver.model.goals import Goal
 from slotstream.solver.model.parts import Sum
 from slotstream.solver.rationing import Rationing, by_schedule
 from slotstream.solver.search.minimise import Aim
+from slotstream.solver.search.polishing import polish
 from slotstream.solver.search.stages import Stages
 from slotstream.solver.situation import Rule, Situation
 
@@ -98,8 +99,8 @@ def _breach_least(field: Airfield, meter: Meter) -> Ints:
     span = field.span()
     deadlines = np.where(span.last >= span.first, span.last, NEVER).tolist()
     stages = Stages(Airfield(elastic), [np.array(Rationing(elastic, deadlines).serve(by_schedule(elastic)), np.int64)])
-    stages.minimise(goal, meter, Aim())
-    return stages.slots
+    stages.settle(stages.minimise(goal, meter.share(0.9), Aim()))
+    return polish(stages.field, stages.span, stages.ceilings, stages.slots, meter)
 
 
 def _breaches(field: Airfield) -> list[list[_Breach]]:

@@ -30,7 +30,8 @@ from slotstream.solver.search.stages import Stages
 from slotstream.solver.situation import Situation, Times
 
 _POLISH_SECONDS_PER_FLIGHT = 8e-5
-_LIMIT_SHARE = 0.6
+_SHARE = 0.6
+"""The part of the time left that a minimisation may take when more follow. Most end early."""
 _LAST_STAGE_SHARE = 0.85
 _NEARLY = Aim(relative_gap=0.01)
 """Where minimisations share the budget, the time for the last per cent is better left to the next."""
@@ -108,7 +109,7 @@ def _first_schedules(situation: Situation, start: Times | None, meter: Meter) ->
         candidates.insert(0, Rationing(situation).serve(order, planned.tolist()))
     if legal := [np.array(times, dtype=np.int64) for times in candidates if not find_faults(situation, times)]:
         return Workable(situation, list(range(len(situation.flights))), legal[0]), legal
-    workable = reconcile(situation, meter.share(_LIMIT_SHARE))
+    workable = reconcile(situation, meter.share(_SHARE))
     return workable, [workable.slots]
 
 
@@ -119,7 +120,7 @@ def _meet_limits(stages: Stages, policy: Policy, tallies: Sequence[Tally], meter
     def shortfall(goal: Goal, at_most: float) -> Incumbent | None:
         reached = None
         if not Ceiling(goal, at_most).holds(stages.field, stages.slots):
-            reached = stages.minimise(goal, meter.share(_LIMIT_SHARE), Aim(enough=at_most + rounding_error(at_most)))
+            reached = stages.minimise(goal, meter.share(_SHARE), Aim(enough=at_most + rounding_error(at_most)))
         is_met = reached is None or Ceiling(goal, at_most).holds(stages.field, stages.slots)
         stages.hold(goal, at_most if is_met or reached is None else reached.value)
         return None if is_met else reached
@@ -147,7 +148,8 @@ def _run_stages(stages: Stages, policy: Policy, meter: Meter) -> list[_Ended]:
     ended = []
     for number, stage in enumerate(policy.stages):
         to_come = len(policy.stages) - number
-        own = meter.share(_share(to_come + 1) if to_come > 1 else _LAST_STAGE_SHARE)
+        # Work is spent in lumps that are known beforehand, so few stages end early and each needs its even share.
+        own = meter.share(_LAST_STAGE_SHARE if to_come == 1 else _SHARE if meter.by_clock else 1 / to_come)
         goal = (
             _normalized(stages, stage, policy, own)
             if stage.normalize
@@ -175,19 +177,14 @@ def _result(ended: _Ended, slots: Ints, is_last: bool) -> StageResult:
     )
 
 
-def _share(to_come: int) -> float:
-    """Most minimisations end early, so each may take more than an even share."""
-    return min(1.0, 1.8 / to_come) if to_come > 2 else 1 / to_come**0.5
-
-
 def _normalized(stages: Stages, stage: Stage, policy: Policy, meter: Meter) -> Goal:
     """Solve with each term first and the others after it, and scale each between its best and worst value there."""
     goals = [goal_of(stages.field, term, policy) for term in stage.minimize]
-    meter, outcomes = meter.share(0.6), []
+    meter, outcomes = meter.share(_SHARE), []
     for lead in range(len(goals)):
-        branch, own = copy(stages), meter.share(_share(len(goals) - lead))
+        branch, own = copy(stages), meter.share(_SHARE if lead < len(goals) - 1 else 1)
         for done, goal in enumerate([goals[lead], *goals[:lead], *goals[lead + 1 :]]):
-            branch.settle(branch.minimise(goal, own.share(_share(len(goals) - done)), _NEARLY))
+            branch.settle(branch.minimise(goal, own.share(_SHARE if done < len(goals) - 1 else 1), _NEARLY))
         outcomes.append([goal.value(stages.field, branch.slots) for goal in goals])
     total = Goal()
     for term, goal, values in zip(stage.minimize, goals, zip(*outcomes, strict=True), strict=True):

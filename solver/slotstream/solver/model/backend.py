@@ -1,8 +1,13 @@
-"""Solves a program with OR-Tools. Importing this module takes a noticeable part of a second."""
+"""Solves a program with OR-Tools. Importing this module takes a noticeable part of a second.
+
+Of the back ends in OR-Tools, HiGHS is several times the quickest on these programs, in whole numbers or not.
+"""
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
+from threading import Thread
 from typing import NamedTuple
 
 import numpy as np
@@ -14,13 +19,24 @@ from slotstream.solver.budget import Meter
 from slotstream.solver.model.program import Expression, Program
 
 _PIECE_COLUMNS = 4000
+_MOST_COLUMNS = 1_500_000
+_WORK_PER_SOLVE, _WORK_PER_COLUMN, _WORK_PER_COLUMN_BUILT = 0.002, 1e-5, 1.5e-6
+_LINEAR_SHARE, _WHOLE_NUMBER_SHARE = 0.95, 0.8
 _SETTINGS = "output_flag=false"
 
 
+class Exactly(NamedTuple):
+    """Asks for whole numbers, within `gap` of the optimum, from a search of at most `nodes` nodes."""
+
+    nodes: int
+    gap: float
+
+
 class Answer(NamedTuple):
-    values: Floats
+    """The best solution found, and a value that none beats. A program with no solution has no `values`."""
+
+    values: Floats | None
     bound: float
-    """No solution of the program is better than this."""
 
 
 class _Piece(NamedTuple):
@@ -32,42 +48,48 @@ class _Piece(NamedTuple):
     matrix: csr_matrix
 
 
+def affordable_columns(meter: Meter) -> float:
+    """The size above which a program is not worth building."""
+    return min(_MOST_COLUMNS, meter.left / _WORK_PER_COLUMN)
+
+
 def solve_program(
-    program: Program, objective: Expression, meter: Meter, nodes: int = 0, gap: float = 0
+    program: Program, objective: Expression, meter: Meter, exactly: Exactly | None = None
 ) -> Answer | None:
-    """Minimise the objective; with `nodes`, in whole numbers. None if no solution was found within the budget."""
+    """Minimise the objective. None if the budget gave out first."""
+    meter.charge(_WORK_PER_COLUMN_BUILT * program.column_count)
     at_most, whole = program.columns()
     row_least, row_most = program.rows()
     rows, columns, weights = program.entries()
     kept = (weights != 0) & (at_most[columns] > 0)
     matrix = csr_matrix((weights[kept], (rows[kept], columns[kept])), (program.row_count, program.column_count), float)
     costs = np.bincount(objective.columns, objective.weights, program.column_count).astype(float)
-    # The solvers' tolerances are absolute, and suit costs of about one.
-    scale = float(np.median(np.abs(costs[costs != 0]))) if costs.any() else 1.0
-    scale = min(scale, float(np.abs(costs[costs != 0]).min(initial=scale)) * 100)
-    values, bound = np.zeros(program.column_count), 0.0
+    # The solver's tolerances are absolute, and suit costs of about one.
+    sizes = np.sort(np.abs(costs[costs != 0]))
+    scale = float(min(sizes[len(sizes) // 2], 100 * sizes[0])) if len(sizes) else 1.0
     pieces = list(_pieces(matrix))
-    for in_rows, in_columns in pieces:
-        piece = _Piece(
-            at_most[in_columns].astype(float),
-            whole[in_columns],
-            costs[in_columns] / scale,
-            row_least[in_rows],
-            row_most[in_rows],
-            matrix[in_rows][:, in_columns],
-        )
-        answer = _solve_piece(piece, meter, nodes, gap / scale / len(pieces))
-        if answer is None:
+    if not meter.by_clock:
+        work = sum(_estimate_work(len(in_columns), exactly) for _, in_columns in pieces)
+        if work > meter.left:
             return None
+        meter.charge(work)
+    if exactly:
+        exactly = exactly._replace(gap=exactly.gap / scale / len(pieces))
+    values, bound = np.zeros(program.column_count), 0.0
+    for in_rows, in_columns in pieces:
+        own = (at_most[in_columns].astype(float), whole[in_columns], costs[in_columns] / scale)
+        piece = _Piece(*own, row_least[in_rows], row_most[in_rows], matrix[in_rows][:, in_columns])
+        answer = _solve_piece(piece, meter, exactly)
+        if answer is None or answer.values is None:
+            return answer
         values[in_columns] = answer.values
         bound += answer.bound
     return Answer(values, objective.constant + scale * bound)
 
 
-def estimate_work(columns: int, nodes: int) -> float:
-    """Roughly the seconds that a program of this size takes."""
-    linear = 0.002 + 1e-5 * columns * (1 + columns / 100_000)
-    return linear * (3 + nodes / 50) if nodes else linear
+def _estimate_work(columns: int, exactly: Exactly | None) -> float:
+    linear = _WORK_PER_SOLVE + _WORK_PER_COLUMN * columns * (1 + columns / 100_000)
+    return linear * (1 + columns / 120) * (1 + exactly.nodes / 1000) if exactly else linear
 
 
 def _pieces(matrix: csr_matrix) -> Iterator[tuple[Ints, Ints]]:
@@ -86,27 +108,37 @@ def _pieces(matrix: csr_matrix) -> Iterator[tuple[Ints, Ints]]:
         yield np.flatnonzero(piece[:row_count] == number), np.flatnonzero(piece[row_count:] == number)
 
 
-def _solve_piece(piece: _Piece, meter: Meter, nodes: int, gap: float) -> Answer | None:
-    work = estimate_work(len(piece.costs), nodes)
-    if meter.left < (work / 4 if meter.by_clock else work):
+def _solve_piece(piece: _Piece, meter: Meter, exactly: Exactly | None) -> Answer | None:
+    if meter.by_clock and meter.left <= 0:
         return None
-    meter.charge(work)
     model = ortools.ModelBuilderHelper()
     model.fill_model_from_sparse_data(
         0 * piece.costs, piece.at_most, piece.costs, piece.row_least, piece.row_most, piece.matrix
     )
-    # Of the back ends in OR-Tools, HiGHS is several times the quickest on these programs, in whole numbers or not.
-    solver = ortools.ModelSolverHelper("highs" if nodes else "highs_lp")
-    settings = _SETTINGS
-    if nodes:
+    solver, settings = ortools.ModelSolverHelper("highs" if exactly else "highs_lp"), _SETTINGS
+    if exactly:
         for column in np.flatnonzero(piece.whole).tolist():
             model.set_var_integrality(column, True)
-        settings += f",mip_rel_gap=0,mip_abs_gap={gap},mip_max_nodes={nodes}"
+        settings += f",mip_rel_gap=0,mip_abs_gap={exactly.gap},mip_max_nodes={exactly.nodes}"
     solver.set_solver_specific_parameters(settings)
-    if meter.by_clock:
-        solver.set_time_limit_in_seconds(max(1e-3, meter.left))
-    solver.solve(model)
+    if not meter.by_clock:
+        solver.solve(model)
+    elif not _solve_in_time(solver, model, meter.left, _WHOLE_NUMBER_SHARE if exactly else _LINEAR_SHARE):
+        return None
+    if solver.status() == ortools.SolveStatus.INFEASIBLE:
+        return Answer(None, math.inf)
     if solver.status() == ortools.SolveStatus.OPTIMAL:
-        return Answer(solver.variable_values(), solver.objective_value() - (gap if nodes else 0))
+        return Answer(solver.variable_values(), solver.objective_value() - (exactly.gap if exactly else 0))
     # OR-Tools passes off the value of an unfinished HiGHS solve as its bound, so that must not be read.
-    return Answer(solver.variable_values(), -np.inf) if nodes and solver.has_solution() else None
+    return Answer(solver.variable_values(), -math.inf) if exactly and solver.has_solution() else None
+
+
+def _solve_in_time(
+    solver: ortools.ModelSolverHelper, model: ortools.ModelBuilderHelper, seconds: float, share: float
+) -> bool:
+    """HiGHS can overrun its time limit, so it is told a share of the time, and left behind if it takes it all."""
+    solver.set_time_limit_in_seconds(max(1e-3, seconds * share))
+    solving = Thread(target=solver.solve, args=(model,), name="solving")
+    solving.start()
+    solving.join(max(0, seconds))
+    return not solving.is_alive()

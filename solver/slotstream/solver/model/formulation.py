@@ -10,14 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from slotstream.solver.arrays import Flags, Ints, spread
+from slotstream.solver.arrays import Flags, Ints, flight_minute_keys, spread
 from slotstream.solver.capacity import KINDS, UNLIMITED
 from slotstream.solver.connections import NEVER
 from slotstream.solver.model.airfield import Airfield, TooLargeError
 from slotstream.solver.model.program import Program
-
-_KEY = 2**40
-"""Greater than NEVER, so that `flight * _KEY + minute` sorts by flight and then by minute."""
 
 
 class Options(NamedTuple):
@@ -44,7 +41,7 @@ def options_between(field: Airfield, first: Ints, last: Ints, entry: Ints, most:
         minutes.append(slots[index])
     flight = np.concatenate([*flights, np.flatnonzero(entry < NEVER)])
     minute = np.concatenate([*minutes, entry[entry < NEVER]])
-    order = np.argsort(flight * _KEY + minute)
+    order = np.argsort(flight_minute_keys(flight, minute))
     return Options(flight[order], minute[order], (minute == entry[flight])[order])
 
 
@@ -59,7 +56,7 @@ class Formulation:
         self.counts = np.bincount(options.flight, minlength=len(field.everyone))
         self.entry = np.full(len(field.everyone), NEVER)
         self.entry[options.flight[options.is_queue]] = options.minute[options.is_queue]
-        self._keys = options.flight * _KEY + options.minute
+        self._keys = flight_minute_keys(options.flight, options.minute)
         self._zero = self.program.add_columns(1, at_most=0)[0]
         self._flown = np.full(len(options.flight), -1)
         self.missed = np.full(len(field.minutes), self._zero)
@@ -78,7 +75,7 @@ class Formulation:
         return np.where(possible, self._flown[option], self._zero)
 
     def _last_option(self, flights: Ints, minutes: Ints) -> Ints:
-        return np.searchsorted(self._keys, flights * _KEY + np.clip(minutes, 0, NEVER), side="right") - 1
+        return np.searchsorted(self._keys, flight_minute_keys(flights, minutes), side="right") - 1
 
     def _accumulate(self, flights: Ints) -> None:
         run, option = spread(self.starts[flights], self.counts[flights])

@@ -55,7 +55,8 @@ class Goal:
     @property
     def tolerance(self) -> float:
         """The gap to its bound at which the goal counts as reached."""
-        return DEVIATION_TOLERANCE_MINUTES * sum(weight for weight, part in self.parts if isinstance(part, Deviation))
+        weight = sum(weight for weight, part in self.parts if isinstance(part, Deviation))
+        return DEVIATION_TOLERANCE_MINUTES * (weight if len(self.parts) == 1 else min(weight, 0.9))
 
     @property
     def resolution(self) -> float:

@@ -77,6 +77,13 @@ class Model:
         """The task's goal or guide, or any other weighting of their parts."""
         return Expression.total([(weight, self._expressions[part]) for weight, part in goal.parts], goal.constant)
 
+    def guided(self) -> Expression:
+        """The goal, plus so little of the guide that it hardly does more than break ties."""
+        goal = self.expression(self._task.goal)
+        little = np.abs(goal.weights[goal.weights != 0]).min(initial=1.0) / 200
+        guide = self.expression(self._task.guide)
+        return Expression.total([(1, goal), (little, guide), (little / 10, self.queues.escapes())])
+
     def minutes(self, values: Floats, share: float = 0.5) -> Ints:
         """The minute by which this share of each flight has gone. Together they need not be legal."""
         field, rules = self._task.field, self._rules

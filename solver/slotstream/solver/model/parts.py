@@ -135,15 +135,15 @@ class Excess:
     is_whole = False
 
     def value(self, field: Airfield, slots: Ints) -> float:
-        return float(self.overshoot(slots[self.flight] <= self.minute).sum())
+        return float(self.overshoot(slots[self.flight] <= self.minute).clip(min=0).sum())
 
     def floor(self, field: Airfield, span: Span) -> float:
         kindest = np.where(self.weight > 0, span.last[self.flight], span.first[self.flight])
-        return float(self.overshoot(kindest <= self.minute).sum())
+        return float(self.overshoot(kindest <= self.minute).clip(min=0).sum())
 
     def overshoot(self, gone: Flags) -> Floats:
-        """How far each tally goes over its limit when these terms count."""
-        return np.maximum(0, np.bincount(self.tally, self.weight * gone, len(self.at_most)) - self.at_most)
+        """How far each tally goes over its limit when these terms count; negative if it stays under."""
+        return np.bincount(self.tally, self.weight * gone, len(self.at_most)) - self.at_most
 
 
 Part = Sum | Peak | Deviation | Missed | Excess

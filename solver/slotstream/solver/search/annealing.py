@@ -14,18 +14,22 @@ from slotstream.solver.budget import Meter
 from slotstream.solver.model.airfield import TooLargeError
 from slotstream.solver.model.goals import Ceiling, Goal
 from slotstream.solver.model.model import Task
-from slotstream.solver.model.parts import Excess, Peak
-from slotstream.solver.search.board import CHAIN_STEPS, Board
+from slotstream.solver.model.parts import Peak
+from slotstream.solver.search.board import Board
 from slotstream.solver.search.incumbent import Incumbent
 
 _LOAD_SECONDS = 1.2
 _COMPILE_SECONDS = 5
 _START_TEMPERATURES = (0.3, 2.0, 0.6, 6.0, 1.0, 3.0)
 """Each round takes the next of these, in minutes of a typical flight's delay."""
+_ROUNDS_FROM_HINT = (0, 2, 4)
+"""The cool ones. They mend a rounded solution of the linear program, which may be over a ceiling."""
+_LEAST_REACH_SLOTS, _MOST_REACH_MINUTES = 60, 600
 _END_TEMPERATURE = 0.12
 _FIRST_MOVES_PER_FLIGHT = 1000
 _MOST_DOUBLINGS = 5
 _MOVES_PER_CALL = 100_000
+_NOTABLE_GAIN = 0.002
 _WARM = threading.Event()
 
 
@@ -35,9 +39,9 @@ def is_warm() -> bool:
 
 
 def can_anneal(task: Task, meter: Meter) -> bool:
-    """Whether the kernel knows every part of the task, and there is time to load it."""
+    """Whether the budget is one of seconds, with enough of them to load the kernel."""
     has_time = meter.by_clock and (is_warm() or meter.left_in_all > _LOAD_SECONDS)
-    return has_time and bool(task.field.free.any()) and not any(isinstance(part, Excess) for part in task.parts)
+    return has_time and bool(task.field.free.any())
 
 
 def pin_peaks(task: Task, slots: Ints) -> Task:
@@ -64,7 +68,7 @@ class Annealer:
 
     def __init__(self, best: Incumbent, hint: Ints | None, meter: Meter, seed: int) -> None:
         self.best = copy(best)
-        self.rounds = 0
+        self.rounds = self.idle_rounds = 0
         task = pin_peaks(best.task, best.slots)
         is_legal = hint is not None and task.field.allows(task.span, hint)
         self._hint: Ints = hint if is_legal else best.slots
@@ -97,33 +101,32 @@ class Annealer:
         for number in count():
             if self._stopped.is_set() or self._meter.left <= 0:
                 return
+            before = self.best.value
             self._cool(number)
             self.rounds += 1
+            self.idle_rounds = 0 if self.best.value < before - _NOTABLE_GAIN * abs(before) else self.idle_rounds + 1
 
     def _cool(self, number: int) -> None:
         from slotstream.solver.search.kernel import anneal
 
         field, span = self._task.field, self._task.span
-        start = self._hint if number % 2 == 0 and number < 6 else self.best.slots
+        start = self._hint if number in _ROUNDS_FROM_HINT else self.best.slots
         waits = (start - np.maximum(span.first, field.facts.scheduled))[field.free]
-        reach = int(np.clip(2 * waits.max(), 60 * field.step, 600))
+        reach = max(_LEAST_REACH_SLOTS * field.step, min(2 * waits.max(), _MOST_REACH_MINUTES))
         board = Board(self._task, start, np.maximum(span.first, start - reach), np.minimum(span.last, start + reach))
-        tables = (board.flights, board.places, board.windows, board.links, board.costs, board.prices, board.owners)
-        state = board.state(start)
-        chain = np.zeros((2 * CHAIN_STEPS, 4), dtype=np.int64)
-        scratch = (chain, np.zeros(len(board.owners)), np.zeros(board.goal_count), np.ones(board.goal_count))
-        movers = np.flatnonzero(field.free)
+        state, movers = board.state(start), np.flatnonzero(field.free)
+
         moves = len(movers) * _FIRST_MOVES_PER_FLIGHT * 2 ** min(number // 2, _MOST_DOUBLINGS)
         calls = -(-moves // _MOVES_PER_CALL)
-        hottest = _START_TEMPERATURES[number % len(_START_TEMPERATURES)]
-        cooling = (_END_TEMPERATURE / hottest) ** (1 / moves)
+        temperature = _START_TEMPERATURES[number % len(_START_TEMPERATURES)]
+        cooling = (_END_TEMPERATURE / temperature) ** (1 / moves)
         found, level = start.copy(), np.inf
-        for call, seed in enumerate(
-            (np.random.default_rng([self._seed, number]).integers(2**62, size=calls) | 1).tolist()
-        ):
+        for seed in np.random.default_rng([self._seed, number]).integers(2**62, size=calls).tolist():
             if self._stopped.is_set():
                 return
-            temperature = hottest * cooling ** (call * moves / calls)
-            level = anneal(*tables, *state, *scratch, found, level, movers, temperature, cooling, moves // calls, seed)
+            before = level
+            level = anneal(*board.tables, *state, found, level, movers, temperature, cooling, moves // calls, seed | 1)
+            temperature *= cooling ** (moves // calls)
             _WARM.set()
-            self.best.offer(found.copy())
+            if level < before:
+                self.best.offer(found.copy())

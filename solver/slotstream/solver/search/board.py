@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
-from slotstream.solver.arrays import Floats, Ints, spread
+from slotstream.solver.arrays import Floats, Ints, flight_minute_keys, spread
 from slotstream.solver.capacity import KINDS, UNLIMITED
 from slotstream.solver.model.airfield import Airfield, TooLargeError
 from slotstream.solver.model.goals import Goal
 from slotstream.solver.model.model import Task
-from slotstream.solver.model.parts import Deviation, Missed, Sum
+from slotstream.solver.model.parts import Deviation, Excess, Missed, Sum
 
 # The columns of `flights`: the first and last place, and where the flight's rows of `costs` and `links` start.
 FIRST, LAST, COSTS, LINKS = range(4)
@@ -23,6 +25,25 @@ CHAIN_STEPS = 3
 
 _MOST_CELLS = 20_000_000
 _SPARE_SEATS = 12
+
+
+class State(NamedTuple):
+    """What the kernel changes as it goes."""
+
+    place: Ints
+    minute: Ints
+    room: Ints
+    totals: Floats
+    """One for each column of the costs."""
+    occupants: Ints
+    crowd: Ints
+    """How many occupants each place has."""
+    overshoot: Floats
+    # The rest are the kernel's working space, which it cannot allocate itself.
+    chain: Ints
+    changes: Floats
+    levels: Floats
+    penalties: Floats
 
 
 class Board:
@@ -46,7 +67,7 @@ class Board:
             raise TooLargeError
         flight, place = spread(lowest, counts)
         self.owners = np.array([number for number, _ in columns])
-        self.goal_count = len(goals)
+        self._goal_count = len(goals)
         costs = np.column_stack([_costs(goal, flight, minutes[place]) for _, goal in columns])
         prices = np.column_stack([_prices(goal, len(field.arrival)) for _, goal in columns])
         within = np.diff(flight) == 0
@@ -68,6 +89,7 @@ class Board:
         link_starts = np.searchsorted(ends[order], np.arange(len(slots) + 1))
         self.flights = np.column_stack([np.vstack([table, [0, 0, 0]]), link_starts])
         self._lay_out_windows(minutes)
+        self._lay_out_tallies(flight, minutes[place])
 
     def _places_of(self, minutes: Ints) -> Ints:
         arrivals, departures = (np.searchsorted(slots, minutes) for slots in self._open)
@@ -94,8 +116,30 @@ class Board:
         starts = np.searchsorted(self._window_places, np.arange(len(minutes) + 1))
         self.places = np.column_stack([np.append(minutes, 0), starts])
 
-    def state(self, slots: Ints) -> tuple[Ints, Ints, Ints, Floats, Ints, Ints]:
-        """The kernel's `place`, `minute`, `room`, `totals`, `occupants` and `crowd` for a schedule."""
+    def _lay_out_tallies(self, flights: Ints, minutes: Ints) -> None:
+        """The terms go by flight and minute, so those that a move switches on or off lie side by side."""
+        self._excesses = list(
+            {part: None for goal in self._columns for _, part in goal.parts if isinstance(part, Excess)}
+        )
+        nothing: Ints = np.zeros(0, dtype=np.int64)
+        keys, tallies, weights, prices = [nothing], [nothing], [np.zeros(0)], [np.zeros((0, len(self._columns)))]
+        for excess in self._excesses:
+            keys.append(flight_minute_keys(excess.flight, excess.minute))
+            tallies.append(excess.tally + sum(map(len, prices)))
+            weights.append(excess.weight)
+            price = [sum(weight for weight, part in goal.parts if part is excess) for goal in self._columns]
+            prices.append(np.tile(price, (len(excess.at_most), 1)))
+        order = np.argsort(np.concatenate(keys), kind="stable")
+        first_terms = np.searchsorted(np.concatenate(keys)[order], flight_minute_keys(flights, minutes))
+        self._tallies = (first_terms, np.concatenate(tallies)[order], np.concatenate(weights)[order], np.vstack(prices))
+
+    @property
+    def tables(self) -> tuple[Ints | Floats, ...]:
+        """What the kernel only reads, in the order of its parameters."""
+        return self.flights, self.places, self.windows, self.links, self.costs, self.prices, self.owners, *self._tallies
+
+    def state(self, slots: Ints) -> State:
+        """The kernel's state for a schedule."""
         field = self._field
         place, free = self._places_of(slots), np.flatnonzero(field.free)
         crowd = np.bincount(place[free], minlength=len(self.places))
@@ -103,7 +147,12 @@ class Board:
         occupants = np.zeros((len(crowd), crowd.max() + _SPARE_SEATS), dtype=np.int64)
         occupants[spread(np.zeros_like(crowd), crowd)] = free[np.argsort(place[free], kind="stable")]
         totals = np.array([goal.value(field, slots) for goal in self._columns], dtype=float)
-        return place, slots.copy(), self._empty_room - used, totals, occupants, crowd
+        overshoot = np.concatenate(
+            [np.zeros(0), *(each.overshoot(slots[each.flight] <= each.minute) for each in self._excesses)]
+        )
+        chain = np.zeros((2 * CHAIN_STEPS, 4), dtype=np.int64)
+        working = (chain, np.zeros(len(totals)), np.zeros(self._goal_count), np.ones(self._goal_count))
+        return State(place, slots.copy(), self._empty_room - used, totals, occupants, crowd, overshoot, *working)
 
 
 def _plain(goal: Goal) -> Goal:

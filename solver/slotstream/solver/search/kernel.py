@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import math
 from pathlib import Path
+from typing import Any
 
 import numba
 
@@ -47,12 +48,17 @@ def _anneal(
     costs: Floats,
     prices: Floats,
     owners: Ints,
+    first_terms: Ints,
+    term_tallies: Ints,
+    term_weights: Floats,
+    tally_prices: Floats,
     place: Ints,
     minute: Ints,
     room: Ints,
     totals: Floats,
     occupants: Ints,
     crowd: Ints,
+    overshoot: Floats,
     chain: Ints,
     changes: Floats,
     levels: Floats,
@@ -92,6 +98,15 @@ def _anneal(
     def price(flight: int, source: int, target: int, row: int) -> float:
         return costs[flights[flight, COSTS] + target, row] - costs[flights[flight, COSTS] + source, row]
 
+    def recount(flight: int, source: int, target: int) -> None:
+        before, after = first_terms[flights[flight, COSTS] + source], first_terms[flights[flight, COSTS] + target]
+        for term in range(min(before, after), max(before, after)):
+            tally = term_tallies[term]
+            was = max(0.0, overshoot[tally])
+            overshoot[tally] += term_weights[term] if after < before else -term_weights[term]
+            for row in range(len(changes)):
+                changes[row] += tally_prices[tally, row] * (max(0.0, overshoot[tally]) - was)
+
     def move(flight: int, target: int) -> None:
         for row in range(len(changes)):
             changes[row] += price(flight, place[flight], target, row)
@@ -101,6 +116,8 @@ def _anneal(
                 lost = (places[target, MINUTE] * links[link, SIDE] > edge) - (minute[flight] * links[link, SIDE] > edge)
                 for row in range(len(changes) if lost else 0):
                     changes[row] += lost * prices[link, row]
+        if len(overshoot):
+            recount(flight, place[flight], target)
         place[flight] = target
         minute[flight] = places[target, MINUTE]
 
@@ -137,6 +154,8 @@ def _anneal(
     def undo(length: int) -> None:
         while length:
             length -= 1
+            if len(overshoot):
+                recount(chain[length, FLIGHT], chain[length, AFTER], chain[length, BEFORE])
             place[chain[length, FLIGHT]] = chain[length, BEFORE]
             minute[chain[length, FLIGHT]] = places[chain[length, BEFORE], MINUTE]
             if chain[length, PARTNER] < 0:
@@ -157,7 +176,7 @@ def _anneal(
         for row in range(len(changes)):
             changes[row] = 0.0
 
-    is_plain = len(totals) == 1 and len(prices) == 0
+    is_plain = len(totals) == 1 and len(prices) == len(overshoot) == 0
     current = 0.0
     for number in range(moves):
         if number % _ADAPT_MOVES == 0:
@@ -224,13 +243,15 @@ def _anneal(
     return best_level
 
 
+_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
 try:
-    anneal = numba.njit(nogil=True, cache=True)(_anneal)
+    anneal = numba.njit(cache=True, **_OPTIONS)(_anneal)
 except RuntimeError:  # There is no folder in which Numba may keep the compiled code.
-    anneal = numba.njit(nogil=True)(_anneal)
+    anneal = numba.njit(**_OPTIONS)(_anneal)
 
 
 def is_compiled() -> bool:
     """Whether the kernel can start without the few seconds that compiling takes."""
-    folder = anneal.stats.cache_path
-    return bool(anneal.signatures) or (folder is not None and any(Path(folder).glob("kernel._anneal*.nbi")))
+    folder, written = anneal.stats.cache_path, Path(__file__).stat().st_mtime
+    kept = Path(folder).glob("kernel._anneal*.nbi") if folder else ()
+    return bool(anneal.signatures) or any(index.stat().st_mtime >= written for index in kept)

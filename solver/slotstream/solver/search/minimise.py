@@ -13,10 +13,12 @@ import numpy as np
 from slotstream.solver.arrays import Ints
 from slotstream.solver.budget import Meter
 from slotstream.solver.model.airfield import TooLargeError
+from slotstream.solver.model.goals import Ceiling
 from slotstream.solver.model.model import settled_minutes, steers
 from slotstream.solver.search.annealing import Annealer, can_anneal, is_warm
 from slotstream.solver.search.incumbent import Incumbent
 from slotstream.solver.search.lists import try_lists
+from slotstream.solver.search.polishing import pull_forward
 
 _LOAD_SECONDS = 0.6
 _POLL_SECONDS = 0.005
@@ -24,12 +26,14 @@ _SMALL_TASK_ROUNDS = 12
 _MOST_COLUMNS_IN_WHOLE_NUMBERS = 12_000
 _FIRST_NODES, _MOST_NODES = 200, 100_000
 _STALLED_ROUNDS = 2
+_IDLE_ROUNDS = 5
 
 
 class Aim(NamedTuple):
     """When a minimisation may stop short of a proof."""
 
     relative_gap: float = 0.0
+    """With such a gap allowed, the search also stops once neither the bound nor the schedule is improving."""
     enough: float = -math.inf
     """A value at or under this will do."""
     hopeless: float = math.inf
@@ -84,17 +88,20 @@ class _Search:
 
     def _bound(self) -> None:
         """Solve the queue model again and again, in whole numbers once wider windows stop raising the bound."""
+        from slotstream.solver.model.backend import Exactly
         from slotstream.solver.search.bounding import Relaxation
-        from slotstream.solver.search.neighbourhoods import solve_near
+        from slotstream.solver.search.neighbourhoods import restore_published, solve_near
 
         best, meter = self._best, self._meter
-        relaxation = Relaxation(best)
+        if not self._is_done():
+            restore_published(best, meter.share(0.7))
+        relaxation = Relaxation(best, meter, self._is_done)
         rounds_for_proof = _SMALL_TASK_ROUNDS if best.is_small else 1
         stalled = nodes = 0
         for number in count(1):
             before = best.bound
             gap = max(best.task.goal.resolution, self._aim.allowed_gap(best) / 3 if self._takes_gap else 0)
-            if self._is_done() or not relaxation.solve(meter, nodes, gap, self._is_done):
+            if self._is_done() or not relaxation.solve(Exactly(nodes, gap) if nodes else None, self._aim.hopeless):
                 return
             if number == rounds_for_proof:
                 self._anneal(relaxation.rounded)
@@ -116,11 +123,13 @@ class _Search:
 
         self._anneal(None)
         for number in count():
-            if self._is_done():
+            has_settled = bool(self._annealers) and self._annealers[0].idle_rounds >= _IDLE_ROUNDS
+            if self._is_done() or (has_settled and self._aim.relative_gap):
                 return
             if self._is_annealing():
                 self._annealers[-1].wait(min(_POLL_SECONDS, self._meter.left))
             elif not solve_stretch(self._best, number, self._meter):
+                self._let_anneal(rounds=sys.maxsize, even_compiling=True)
                 return
 
     def _anneal(self, hint: Ints | None) -> None:
@@ -128,17 +137,29 @@ class _Search:
             self._annealers.append(Annealer(self._best, hint, self._meter, seed=len(self._annealers)))
 
     def _is_annealing(self) -> bool:
-        return any(each.is_running for each in self._annealers)
+        return is_warm() and any(each.is_running for each in self._annealers)
 
-    def _let_anneal(self, rounds: int) -> None:
+    def _let_anneal(self, rounds: int, even_compiling: bool = False) -> None:
         """A solver cannot be called back, so before calling it, give annealing a moment to make that needless."""
         for annealer in self._annealers:
-            while annealer.is_running and annealer.rounds < rounds and is_warm() and not self._is_done():
+            while (
+                annealer.is_running
+                and annealer.rounds < rounds
+                and (is_warm() or even_compiling)
+                and not self._is_done()
+            ):
                 annealer.wait(min(_POLL_SECONDS, self._meter.left))
 
     def _collect(self) -> None:
         while self._annealers:
             slots = self._annealers.pop().stop()
             if self._best.offer(slots) and not steers(self._best.task):
-                # Annealing lets the flights that cost nothing drift.
-                self._best.serve(slots, np.minimum(slots, settled_minutes(self._best.task)), self._meter)
+                self._undo_drift()
+
+    def _undo_drift(self) -> None:
+        """Annealing lets the flights that cost nothing drift to later slots."""
+        best, task, drifted = self._best, self._best.task, self._best.slots
+        best.serve(drifted, np.minimum(drifted, settled_minutes(task)), self._meter)
+        if best.slots is drifted:
+            ceilings = [*task.ceilings, Ceiling(task.goal, best.value)]
+            best.offer(pull_forward(task.field, task.span, ceilings, drifted, self._meter))

@@ -1,4 +1,4 @@
-"""Exact solves of small parts of a task. With no queues in them, whatever they find is legal."""
+"""Solves of a task with few choices for each flight. They have no queues, so their solutions are schedules."""
 
 from __future__ import annotations
 
@@ -10,10 +10,9 @@ from slotstream.solver.arrays import Ints
 from slotstream.solver.budget import Meter
 from slotstream.solver.connections import NEVER
 from slotstream.solver.model.airfield import TooLargeError
-from slotstream.solver.model.backend import solve_program
-from slotstream.solver.model.formulation import options_between
+from slotstream.solver.model.backend import Exactly, solve_program
+from slotstream.solver.model.formulation import Options, options_between
 from slotstream.solver.model.model import Model
-from slotstream.solver.search.bounding import guided
 from slotstream.solver.search.incumbent import Incumbent
 
 _MOST_OPTIONS = 30_000
@@ -23,14 +22,14 @@ _NODES = 10
 
 
 def solve_near(best: Incumbent, target: Ints, slots: int, meter: Meter) -> None:
-    """Offer the best schedule that keeps every flight within some slots of a target, which need not be legal."""
+    """Look for a better schedule within some slots of a target, which need not be legal."""
     radius = slots * best.task.field.step
     with suppress(TooLargeError):
         _solve_between(best, target - radius, target + radius, meter.share(0.5))
 
 
 def solve_stretch(best: Incumbent, number: int, meter: Meter) -> bool:
-    """Offer the best schedule that moves only the flights around one that is late. False if the budget gave out."""
+    """Look for a better schedule that moves only the flights around one that waits. False if the budget gave out."""
     field, span = best.task.field, best.task.span
     free = np.flatnonzero(field.free)
     waits = np.maximum(0, best.slots - np.maximum(span.first, field.facts.scheduled))[free] + 0.01
@@ -42,16 +41,38 @@ def solve_stretch(best: Incumbent, number: int, meter: Meter) -> bool:
     return _solve_between(best, best.slots - radius, best.slots + radius, meter)
 
 
+def restore_published(best: Incumbent, meter: Meter) -> None:
+    """Look for a better schedule in which each flight either stays or goes back to its published time."""
+    field, span = best.task.field, best.task.span
+    published = field.next_open(np.clip(field.facts.published, *span))
+    can_return = field.free & (field.facts.is_published > 0) & (published <= span.last) & (published != best.slots)
+    if can_return.any():
+        flight, minute = (
+            np.append(field.everyone, np.flatnonzero(can_return)),
+            np.append(best.slots, published[can_return]),
+        )
+        order = np.lexsort((minute, flight))
+        _solve_among(best, Options(flight[order], minute[order], np.zeros(len(order), dtype=bool)), meter)
+
+
 def _solve_between(best: Incumbent, first: Ints, last: Ints, meter: Meter) -> bool:
-    task = best.task
-    first, last = np.clip(first, *task.span), np.clip(last, *task.span)
-    options = options_between(task.field, first, last, np.full(len(first), NEVER), _MOST_OPTIONS)
-    if not np.bincount(options.flight, minlength=len(first)).all():
+    first, last = np.clip(first, *best.task.span), np.clip(last, *best.task.span)
+    options = options_between(best.task.field, first, last, np.full(len(first), NEVER), _MOST_OPTIONS)
+    return bool(np.bincount(options.flight, minlength=len(first)).all()) and _solve_among(best, options, meter)
+
+
+def _solve_among(best: Incumbent, options: Options, meter: Meter) -> bool:
+    """In whole numbers if the budget allows, and otherwise by rounding."""
+    goal, model = best.task.goal, Model(best.task, options, best.slots)
+    exactly = Exactly(_NODES, max(goal.resolution, goal.tolerance / 2))
+    answer = solve_program(model.program, model.guided(), meter, exactly)
+    answer = answer or solve_program(model.program, model.guided(), meter)
+    if answer is None or answer.values is None:
         return False
-    model = Model(task, options, last)
-    gap = max(task.goal.resolution, task.goal.tolerance / 2)
-    answer = solve_program(model.program, guided(task, model), meter, _NODES, gap)
-    if answer:
-        minutes = model.minutes(answer.values)
+    # Rounding down as well gives a second chance to stay under the ceilings.
+    for share in (0.5, 0.01):
+        minutes, before = model.minutes(answer.values, share), best.value
         best.serve(minutes, minutes, meter)
-    return answer is not None
+        if best.value < before:
+            break
+    return True

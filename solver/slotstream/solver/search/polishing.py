@@ -31,6 +31,13 @@ def polish(field: Airfield, span: Span, ceilings: list[Ceiling], slots: Ints, me
     return polisher.slots
 
 
+def pull_forward(field: Airfield, span: Span, ceilings: list[Ceiling], slots: Ints, meter: Meter) -> Ints:
+    """Move each late flight, once, to the soonest slot that it can have."""
+    polisher = _Polisher(field, span, ceilings, slots, meter)
+    polisher.run(polisher.pull_late_flights)
+    return polisher.slots
+
+
 class _Polisher:
     def __init__(self, field: Airfield, span: Span, ceilings: list[Ceiling], slots: Ints, meter: Meter) -> None:
         self._field, self._meter, self._flights = field, meter, field.situation.flights

@@ -16,6 +16,8 @@ from slotstream.solver.model.parts import Part, Peak, Sum
 from slotstream.solver.search.incumbent import Incumbent
 from slotstream.solver.search.minimise import Aim, minimise
 
+_WORK_PER_FLIGHT = 5e-6
+
 
 class _Proof(NamedTuple):
     """A bound on a part, which stays true as long as these ceilings are held."""
@@ -44,6 +46,7 @@ class Stages:
 
     def minimise(self, goal: Goal, meter: Meter, aim: Aim) -> Incumbent:
         """Lower the goal until the aim is met or the budget is spent."""
+        meter.charge(_WORK_PER_FLIGHT * len(self.slots))
         best = Incumbent(Task(self.field, self.span, goal, self.ceilings, self.default_goal), self.slots)
         for slots in self._schedules:
             best.offer(slots)
@@ -101,8 +104,9 @@ class Stages:
             # A cap is cheaper to meet than to refute, so come down from above.
             trial = goal.round_down(max(best.value - stride, (untried + best.value - goal.grain) / 2))
             over = peak.over(self.field, self.span, (trial - goal.constant) / weight + rounding_error(trial))
+            share = 1 if trial > best.value - 1.5 * goal.grain else 0.8
             attempt = self._branch(best.slots).minimise(
-                Goal(((1.0, over),)), meter.share(0.5), Aim(enough=0, hopeless=0)
+                Goal(((1.0, over),)), meter.share(share), Aim(enough=0, hopeless=0)
             )
             best.offer(attempt.slots)
             if attempt.bound > 0:
@@ -111,7 +115,7 @@ class Stages:
                 untried = trial + goal.grain
             if untried > best.value - goal.grain / 2:
                 return
-            stride *= 2
+            stride = goal.grain if attempt.value > 0 else 2 * stride
 
     def _trade_off_peak(self, best: Incumbent, weight: float, peak: Peak, meter: Meter, aim: Aim) -> None:
         """Minimise the rest of the goal under ever lower caps on the peak, until no lower one could pay."""
