@@ -108,7 +108,8 @@ class Cluster(ExitStack):
 
     def wait(self, condition, what):
         def report():
-            logs = "".join(f"\n--- {worker.log}\n{worker.output()[-3000:]}" for worker in self.workers)
+            latest = sorted(self.folder.glob("worker-*.log"), key=lambda log: log.stat().st_mtime)[-3:]
+            logs = "".join(f"\n--- {log}\n{log.read_text()[-3000:]}" for log in latest)
             return f"{what() if callable(what) else what}{logs}"
 
         return wait_until(condition, report, pause_seconds=0.15)
