@@ -146,5 +146,5 @@ def traffic_chart(case: Case, traffic: Traffic, zone: tzinfo) -> go.Figure:
         for trace in traces:
             chart.add_trace(trace.update(x=names, legendgroup=trace.name, showlegend=row == 1), row=row, col=1)
         chart.update_yaxes(title=_KIND_TITLES[load.kind], rangemode="tozero", row=row, col=1)
-    chart.update_xaxes(type="category", showgrid=False, nticks=13, tickangle=0)
+    chart.update_xaxes(type="category", showgrid=False, nticks=13, ticklabelstandoff=4)
     return _styled(chart, 90 + 170 * len(traffic.loads)).update_layout(bargap=0.1, hovermode="x unified")

@@ -73,7 +73,7 @@ def _table(report: Report, case: Case) -> str:
         cells = "".join(f'<td class="figure">{text}</td>' for text in texts)
         seconds = f"{run.seconds:.1f}" if run.method == "optimize" else ""
         return (
-            f'<tr><th scope="row">{escape(run.name)}</th><td class="quiet">{escape(run.about)}</td>{cells}'
+            f'<tr><th scope="row">{escape(run.name)}</th><td class="aim quiet">{escape(run.about)}</td>{cells}'
             f'<td class="figure quiet">{seconds}</td><td class="word">{verdict(run)}</td>'
             f'<td class="word quiet">{escape(run.dominated_by or "")}</td></tr>'
         )
@@ -84,7 +84,7 @@ def _table(report: Report, case: Case) -> str:
         for name, runs in groupby(case.runs, key=lambda run: run.group)
     )
     return (
-        f'<div class="scroll"><table><thead><tr><th>Run</th><th>Aim</th>{headings}'
+        f'<div class="scroll"><table><thead><tr><th>Run</th><th class="aim">Aim</th>{headings}'
         '<th class="figure">Time<small>s</small></th><th>Proof</th><th>Beaten by</th>'
         f"</tr></thead>{groups}</table></div>"
     )

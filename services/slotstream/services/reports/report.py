@@ -17,6 +17,8 @@ Method = Literal["optimize", "rbs", "compression", "realised"]
 Front = tuple[MeasureName, MeasureName]
 PAPER_MEASURES: tuple[MeasureName, ...] = ("average_delay", "max_delay", "delay_deviation")
 _SAME = 1e-9
+_NOISE = {"delay_deviation": 0.02}
+"""A solve stops within 0.01 of the least deviation, and a later stage may use as much again."""
 
 
 class Trial(NamedTuple):
@@ -112,8 +114,8 @@ def case_of(
 
 def dominates(one: Run, other: Run, measures: Sequence[MeasureName]) -> bool:
     """Whether `one` is no worse in any of the measures, and better in at least one."""
-    leads = [other.measures[each] - one.measures[each] for each in measures]
-    return min(leads) >= -_SAME and max(leads) > _SAME
+    leads = {each: other.measures[each] - one.measures[each] for each in measures}
+    return min(leads.values()) >= -_SAME and any(lead > _NOISE.get(each, _SAME) for each, lead in leads.items())
 
 
 def flights_by_airline(problem: Problem) -> dict[str, int]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
@@ -77,7 +78,7 @@ def notes(runs: list[Run]) -> list[str]:
     """The runs' warnings and broken rules; each is told once, with the runs that it holds for."""
     told: dict[str, list[str]] = {}
     for run in runs:
-        messages = list(run.warnings)
+        messages = [re.sub(r"^stages\[\d+\]", "a stage", warning) for warning in run.warnings]
         if run.violations and run.method != "realised":
             more = len(run.violations) - 1
             messages.append(run.violations[0].message + (f" ({more} more rules gave way.)" if more else ""))
