@@ -103,6 +103,7 @@ def busy_situation(seed, count=120):
         lands, airline = draw.randint(0, count), draw.choice(["AA", "AA", "AA", "BB", "BB", "CC", "DD"])
         own = {"airline": airline, "people": draw.randint(30, 200)}
         flights.append(arrival(f"A{number}", lands, earliest=lands + draw.choice([-8, -3, 0, 0, 5, 25]), **own))
-        flights.append(departure(f"D{number}", lands + draw.randint(35, 60), **own))
-        links.append(turn(2 * number, 2 * number + 1, 30))
-    return Situation(flights, links, [rate("arrival", 27), rate("departure", 30), limit("total", 3, 2)])
+        flights.append(departure(f"D{number}", lands + draw.randint(30, 45), **own))
+        if number % 3:
+            links.append(turn(2 * number, 2 * number + 1, 30))
+    return Situation(flights, links, [rate("arrival", 24), rate("departure", 40), limit("total", 3, 2)])

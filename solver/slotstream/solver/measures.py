@@ -36,7 +36,8 @@ class Measure(NamedTuple):
     """A curve for each flight, and the way in which the flights combine.
 
     Bounds are true only if the curve is never negative, and if its valleys, once its long-run slope is taken away or
-    not, lie at the flight's scheduled, earliest or published time. A `max` has its one valley at the scheduled time.
+    not, lie at the flight's scheduled, earliest or published time. A `max` counts in whole numbers, with one valley
+    at the scheduled time.
     """
 
     combine: Literal["sum", "mean", "passenger_mean", "max", "deviation", "connections"]

@@ -5,6 +5,7 @@ Of the back ends in OR-Tools, HiGHS is several times the quickest on these progr
 
 from __future__ import annotations
 
+import atexit
 import math
 from collections.abc import Iterator
 from threading import Thread
@@ -22,6 +23,7 @@ _PIECE_COLUMNS = 4000
 _MOST_COLUMNS = 1_500_000
 _WORK_PER_SOLVE, _WORK_PER_COLUMN, _WORK_PER_COLUMN_BUILT = 0.002, 1e-5, 1.5e-6
 _LINEAR_SHARE, _WHOLE_NUMBER_SHARE = 0.95, 0.8
+_GRACE_SECONDS = 3
 _SETTINGS = "output_flag=false"
 
 
@@ -138,7 +140,11 @@ def _solve_in_time(
 ) -> bool:
     """HiGHS can overrun its time limit, so it is told a share of the time, and left behind if it takes it all."""
     solver.set_time_limit_in_seconds(max(1e-3, seconds * share))
-    solving = Thread(target=solver.solve, args=(model,), name="solving")
+    solving = Thread(target=solver.solve, args=(model,), name="solving", daemon=True)
     solving.start()
     solving.join(max(0, seconds))
-    return not solving.is_alive()
+    if not solving.is_alive():
+        return True
+    # Ending the process under a running solver can crash it, but a solver that never returns must not hold it up.
+    atexit.register(solving.join, _GRACE_SECONDS)
+    return False

@@ -113,7 +113,7 @@ def goal_of(field: Airfield, measured: Measured, policy: Policy) -> Goal:
     label = (curve, measured.airline, measured.kind)
     is_whole = cost(field.everyone, facts.scheduled).dtype.kind == "i"
     if combine == "max":
-        return Goal(((1.0, Peak(cost, is_whole, label)),))
+        return Goal(((1.0, Peak(cost, label)),))
     if combine == "connections":
         return Goal(((1.0, Missed((chosen[field.arrival] | chosen[field.departure]).astype(np.int64))),))
     if combine == "deviation":

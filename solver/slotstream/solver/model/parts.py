@@ -53,10 +53,10 @@ class Sum:
 
 @dataclass(frozen=True, eq=False)
 class Peak:
-    """The highest of the flights' costs. Each cost is least at the scheduled time."""
+    """The highest of the flights' costs. Each cost is a whole number, and least at the scheduled time."""
 
     cost: Cost
-    is_whole: bool
+    is_whole = True
     label: Hashable = None
     """Within one solve, parts of one shape with the same label are the same."""
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from bisect import bisect_left
 from collections.abc import Callable
+from itertools import chain
 
 from slotstream.solver.arrays import Ints
 from slotstream.solver.budget import Meter
@@ -14,6 +15,7 @@ from slotstream.solver.model.goals import Ceiling
 from slotstream.solver.rationing import by_schedule
 
 _MOST_PASSES = 12
+_SCAN_SLOTS = 720
 _WORK_PER_FLIGHT = 5e-6
 _WORK_PER_CHECK = 5e-5
 
@@ -86,7 +88,8 @@ class _Polisher:
                 latest = min(flight.scheduled, self._last[index], self._between_connections(index)[1])
                 self._runway.release(flight.kind, held)
                 later = range(latest - latest % step, held, -step)
-                slot = next((each for each in later if self._runway.fits(flight.kind, each)), None)
+                near_ends = chain(later[:_SCAN_SLOTS], later[-_SCAN_SLOTS:])  # A long closure may lie between.
+                slot = next((each for each in near_ends if self._runway.fits(flight.kind, each)), None)
                 self._runway.take(flight.kind, held)
                 if slot is not None:
                     self._move(index, slot)

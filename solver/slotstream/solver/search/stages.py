@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Hashable
 from copy import copy
+from heapq import heappop, heappush
 from typing import NamedTuple
 
 from slotstream.solver.arrays import Ints
@@ -16,7 +17,7 @@ from slotstream.solver.model.parts import Part, Peak, Sum
 from slotstream.solver.search.incumbent import Incumbent
 from slotstream.solver.search.minimise import Aim, minimise
 
-_WORK_PER_FLIGHT = 5e-6
+_WORK_PER_STAGE, _WORK_PER_FLIGHT = 1e-3, 5e-6
 
 
 class _Proof(NamedTuple):
@@ -25,6 +26,14 @@ class _Proof(NamedTuple):
     part: Hashable
     held: tuple[Ceiling, ...]
     bound: float
+
+
+class _PeakRange(NamedTuple):
+    """A bound on the goal of every schedule whose peak lies in a range."""
+
+    bound: float
+    low: float
+    high: float
 
 
 def _identity(part: Part) -> Hashable:
@@ -46,7 +55,7 @@ class Stages:
 
     def minimise(self, goal: Goal, meter: Meter, aim: Aim) -> Incumbent:
         """Lower the goal until the aim is met or the budget is spent."""
-        meter.charge(_WORK_PER_FLIGHT * len(self.slots))
+        meter.charge(_WORK_PER_STAGE + _WORK_PER_FLIGHT * len(self.slots))
         best = Incumbent(Task(self.field, self.span, goal, self.ceilings, self.default_goal), self.slots)
         for slots in self._schedules:
             best.offer(slots)
@@ -57,7 +66,7 @@ class Stages:
         elif len(goal.parts) == 1:
             self._lower_peak(best, *peaks[0], meter, aim)
         else:
-            self._trade_off_peak(best, *peaks[0], meter, aim)
+            self._trade_off_peak(best, peaks[0][1], meter, aim)
         self.slots = best.slots
         self._schedules.append(best.slots)
         if len(goal.parts) == 1:
@@ -117,25 +126,32 @@ class Stages:
                 return
             stride = goal.grain if attempt.value > 0 else 2 * stride
 
-    def _trade_off_peak(self, best: Incumbent, weight: float, peak: Peak, meter: Meter, aim: Aim) -> None:
-        """Minimise the rest of the goal under ever lower caps on the peak, until no lower one could pay."""
+    def _trade_off_peak(self, best: Incumbent, peak: Peak, meter: Meter, aim: Aim) -> None:
+        """Branch and bound on the value of the peak: each branch caps it, and minimises the rest of the goal."""
         goal, alone = best.task.goal, Goal(((1.0, peak),))
         weight = sum(each for each, part in goal.parts if part is peak)
         rest = Goal(tuple(each for each in goal.parts if each[1] is not peak), goal.constant)
         lowest = self._branch(best.slots).minimise(alone, meter.share(0.3), Aim())
         best.offer(lowest.slots)
-        rest_bound, settled = self._known_bound(rest), math.inf
-        cap = (best.value - rest_bound) / weight
-        while not aim.is_met(best, exactly=best.is_small) and meter.left > 0 and cap >= lowest.value:
-            branch = self._branch(lowest.slots)
-            branch.hold(alone, cap)
-            # The rest may stop at the gap that the whole may have, and as soon as it cannot beat the best.
-            offset = weight * lowest.bound
-            reached = branch.minimise(rest + Goal(constant=offset), meter.share(0.7), aim._replace(hopeless=best.value))
-            best.offer(reached.slots)
-            rest_bound = max(rest_bound, reached.bound - offset)
-            worthwhile = (best.value - rest_bound) / weight
-            cap = alone.round_down(min(worthwhile, peak.value(self.field, reached.slots) - 1))
-            # Schedules with a peak above the new cap are now bounded; those at or under it are still open.
-            settled = min(settled, rest_bound + weight * max(cap + 1, lowest.bound))
-            best.prove(min(settled, rest_bound + offset if cap >= lowest.bound else math.inf))
+        ranges = [_PeakRange(self._known_bound(rest) + weight * lowest.bound, lowest.bound, math.inf)]
+        closed = math.inf
+        while ranges and not aim.is_met(best, exactly=best.is_small) and meter.left > 0:
+            bound, low, high = heappop(ranges)
+            rest_bound, is_first = bound - weight * low, high == math.inf
+            high = alone.round_down(min(high, (best.value - rest_bound) / weight))
+            if high >= max(low, lowest.value):
+                cap = high if is_first else max(lowest.value, (low + high) // 2)
+                branch = self._branch(lowest.slots)
+                branch.hold(alone, cap)
+                with_low = rest + Goal(constant=weight * low)
+                reached = branch.minimise(with_low, meter.share(0.7), aim._replace(hopeless=best.value))
+                best.offer(reached.slots)
+                used, bound = max(low, peak.value(self.field, reached.slots)), max(bound, reached.bound)
+                closed = min(closed, bound + weight * (used - low))
+                if cap < high:
+                    heappush(ranges, _PeakRange(rest_bound + weight * (cap + 1), cap + 1, high))
+                if low < used:
+                    heappush(ranges, _PeakRange(bound, low, used - 1))
+            elif high >= low:
+                closed = min(closed, bound)  # No schedule with so low a peak is known, but there may be one.
+            best.prove(min([closed, *(each.bound for each in ranges[:1])]))
