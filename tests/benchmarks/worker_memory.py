@@ -26,7 +26,9 @@ def days_later(lines, days):
 def main():
     parser = argparse.ArgumentParser()
     parser.add_argument("--days", type=int, default=10)
-    days = parser.parse_args().days
+    parser.add_argument("--lead-minutes", type=int, default=10, help="more makes fewer solves, and a quicker run")
+    arguments = parser.parse_args()
+    days, lead = arguments.days, timedelta(minutes=arguments.lead_minutes)
     day = parse_lines(read_lines(data_path("streams", "atl-storm.jsonl")))
     lines = parse_lines(line for number in range(days) for line in days_later(day, number))
     lines.sort(key=lambda line: line.event.time)
@@ -36,7 +38,7 @@ def main():
         for number in range(days):
             started = time.monotonic()
             with Sender.connect(Config(broker=servers.broker), print) as sender:
-                list(sender.play(lines[number * len(day) : (number + 1) * len(day)]))
+                list(sender.play(lines[number * len(day) : (number + 1) * len(day)], lead))
             own, solvers = resident_megabytes(worker)
             stored = redis.info("memory")["used_memory"] / 2**20
             seconds = time.monotonic() - started

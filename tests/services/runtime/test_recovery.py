@@ -126,7 +126,7 @@ def test_workers_share_the_airports_and_take_over_from_a_frozen_one(servers, tmp
 
 
 def test_a_hung_solver_is_replaced_and_the_plan_still_comes(embedded_servers, tmp_path):
-    with Worker(embedded_servers, tmp_path, env={"SLOTSTREAM_SOLVE_LIMIT_SECONDS": "3"}) as worker:
+    with Worker(embedded_servers, tmp_path, env={"SLOTSTREAM_SOLVE_LIMIT_SECONDS": "5"}) as worker:
         play(embedded_servers, departure("XA1", 120))
         (solver,) = [pid for pid, command in worker.descendants().items() if command.endswith(" 0")]
         os.kill(solver, signal.SIGSTOP)

@@ -15,7 +15,7 @@ from slotstream.services.runtime.admin import Admin
 from slotstream.services.runtime.embedded import embedded_broker
 from slotstream.services.runtime.workarounds import shutdown, tansu
 from slotstream.services.runtime.workarounds.faust_app import App, OldestFirst
-from slotstream.services.runtime.workarounds.shutdown import run_loop, stop_within_limit
+from slotstream.services.runtime.workarounds.shutdown import cancel_for_good, run_loop, stop_within_limit
 from tests.servers.processes import wait_until
 from tests.services.runtime.rig import produce, records
 
@@ -129,3 +129,19 @@ def test_a_stop_that_hangs_or_cancels_itself_holds_nothing_up(monkeypatch):
 
     run_loop(scenario())
     assert steps == [cancel_itself, never_end]
+
+
+def test_a_task_that_swallows_one_cancellation_still_ends():
+    async def swallow_one():
+        with suppress(asyncio.CancelledError):
+            await asyncio.Event().wait()
+        await asyncio.Event().wait()
+
+    async def scenario():
+        task = asyncio.create_task(swallow_one())
+        await asyncio.sleep(0)
+        cancel_for_good(task)
+        await asyncio.wait([task], timeout=60)
+        return task.cancelled()
+
+    assert asyncio.run(scenario())

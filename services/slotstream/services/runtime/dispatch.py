@@ -14,8 +14,9 @@ from slotstream.services.core.journal import Entry, Solved, Suggested, encode_en
 from slotstream.services.runtime import metrics
 from slotstream.services.runtime.broker import Broker, Keyed
 from slotstream.services.runtime.solvers import Pool, Solver
+from slotstream.services.runtime.workarounds.shutdown import cancel_for_good
 
-BACKGROUND_NICENESS = 5
+BACKGROUND_NICENESS = 3
 
 log = logging.getLogger(__name__)
 
@@ -41,8 +42,9 @@ class Solvers:
 class Dispatcher:
     """Sees to it that each open request of one partition is worked on once."""
 
-    def __init__(self, broker: Broker, solvers: Solvers, tasks: asyncio.TaskGroup) -> None:
-        self._broker, self._solvers, self._tasks = broker, solvers, tasks
+    def __init__(self, broker: Broker, solvers: Solvers) -> None:
+        self._broker, self._solvers = broker, solvers
+        self._tasks: set[asyncio.Task[None]] = set()
         self._started: dict[str, list[int]] = {}
 
     def start_jobs(self, airport: Airport) -> None:
@@ -50,8 +52,19 @@ class Dispatcher:
         code, numbers = airport.state.head.airport, airport.open_jobs()
         for number in numbers:
             if number not in self._started.get(code, ()):
-                self._tasks.create_task(self._answer(airport, number))
+                self._tasks.add(asyncio.create_task(self._answer(airport, number)))
         self._started[code] = numbers
+
+    def raise_failures(self) -> None:
+        """Raise what kept an answer from the journal, since its request would otherwise stay open for good."""
+        for task in [task for task in self._tasks if task.done()]:
+            self._tasks.remove(task)
+            task.result()
+
+    def close(self) -> None:
+        """Abandon the jobs under way. Whoever plans the partition next starts them again."""
+        for task in self._tasks:
+            cancel_for_good(task)
 
     async def _answer(self, airport: Airport, number: int) -> None:
         code = airport.state.head.airport

@@ -102,7 +102,8 @@ class Intake:
         metrics.events.inc(sum(map(len, inputs.values())))
         metrics.rejections.inc(len(rejections))
         entries = (
-            Inputs(airport=code, clock=clock, inputs=each, flush=code in ending) for code, each in inputs.items()
+            Inputs.model_construct(airport=code, clock=clock, inputs=each, flush=code in ending)
+            for code, each in inputs.items()
         )
         return [Keyed(topics.JOURNAL, entry.airport, encode_entry(entry)) for entry in entries] + rejections
 

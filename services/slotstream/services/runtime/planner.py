@@ -6,7 +6,7 @@ import asyncio
 import logging
 import time
 from collections import deque
-from contextlib import suppress
+from contextlib import closing, suppress
 from datetime import UTC, datetime
 
 from slotstream.schemas import topics
@@ -59,13 +59,10 @@ class Planner:
         """Plan until stopped or cancelled."""
         while not self._stopping:
             try:
-                async with asyncio.TaskGroup() as jobs:
-                    await self._follow(await self._recover(), Dispatcher(self._broker, self._solvers, jobs))
-                    raise _Stopped  # Ends the jobs too; the next owner starts them again.
-            except* OutOfStepError:
+                with closing(Dispatcher(self._broker, self._solvers)) as dispatcher:
+                    await self._follow(await self._recover(), dispatcher)
+            except OutOfStepError:
                 log.warning("Redis is out of step, so the state is read again.", extra={"partition": self._partition})
-            except* _Stopped:
-                pass
             finally:
                 self.shard = None
 
@@ -100,6 +97,7 @@ class Planner:
     async def _follow(self, shard: Shard, dispatcher: Dispatcher) -> None:
         self.shard, touched, chores_due = shard, set(shard.airports), 0.0
         while not self._stopping:
+            dispatcher.raise_failures()
             for code in touched:
                 dispatcher.start_jobs(shard.airports[code])
             self._progress.planned(self._partition, shard.offset, shard.finished_offset())
@@ -144,7 +142,3 @@ class Planner:
         is_old = time.time() - shard.checkpointed > interval_seconds
         if shard.airports and (is_old or shard.entries_since_checkpoint > CHECKPOINT_ENTRIES):
             await shard.checkpoint()
-
-
-class _Stopped(Exception):
-    pass

@@ -22,6 +22,7 @@ from slotstream.services.runtime.planner import Planner
 from slotstream.services.runtime.progress import Progress
 from slotstream.services.runtime.store import Store
 from slotstream.services.runtime.workarounds.faust_app import App
+from slotstream.services.runtime.workarounds.shutdown import cancel_for_good
 
 WATCH_SECONDS = 1
 STOP_SECONDS = 10
@@ -81,13 +82,14 @@ class Session:
             tasks = [self._tasks.create_task(each) for each in work]
             try:
                 await stop.wait()
+                self._stopping = True
+                with suppress(TimeoutError):
+                    async with asyncio.timeout(0 if self._store.trouble else STOP_SECONDS):
+                        await self._finish()
             finally:
                 self._stopping = True
-            with suppress(TimeoutError):
-                async with asyncio.timeout(0 if self._store.trouble else STOP_SECONDS):
-                    await self._finish()
-            for task in (*tasks, *self._running.values()):
-                task.cancel()
+                for task in (*tasks, *self._running.values()):
+                    cancel_for_good(task)
 
     async def _finish(self) -> None:
         """End the batches under way and write the checkpoints, so that nothing is done or decided twice."""
@@ -95,7 +97,8 @@ class Session:
             await intake.writing.acquire()
         for planner in self.planners.values():
             planner.stop()
-        await asyncio.gather(*self._running.values())
+        if self._running:
+            await asyncio.wait(self._running.values())
         await self.progress.flush()
 
     async def _assign(self, _: object, assigned: set[TP], **__: Any) -> None:
@@ -105,7 +108,7 @@ class Session:
         ours = {place.partition for place in assigned if place.topic == topics.JOURNAL}
         for partition in self.planners.keys() - ours:
             del self.planners[partition]
-            self._running.pop(partition).cancel()
+            cancel_for_good(self._running.pop(partition))
         for partition in ours - self.planners.keys():
             planner = Planner(partition, self._config, self.broker, self._store, self._solvers, self.progress)
             self.planners[partition], self._running[partition] = planner, self._tasks.create_task(planner.run())

@@ -15,6 +15,8 @@ from importlib import import_module
 from typing import BinaryIO
 
 LENGTH = struct.Struct("!Q")
+# When the cores run short, events must go on flowing: a solve that is late takes in all that came meanwhile.
+NICENESS = 5
 _PR_SET_PDEATHSIG = 1
 
 
@@ -27,7 +29,7 @@ def frame(value: object) -> bytes:
 def main(parent: int, niceness: int) -> None:
     """Answer each piece of work with its result and None, or None and its error."""
     _end_with(parent)
-    os.nice(niceness)
+    os.nice(NICENESS + niceness)
     with os.fdopen(os.dup(1), "wb") as answers:
         os.dup2(2, 1)  # What a solver prints must not get among the answers.
         import_module("slotstream.services.core.jobs")

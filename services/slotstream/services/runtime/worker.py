@@ -23,6 +23,7 @@ from slotstream.services.runtime.broker import Broker, Keyed
 from slotstream.services.runtime.dispatch import Solvers
 from slotstream.services.runtime.session import JournalReplacedError, Session
 from slotstream.services.runtime.store import Store
+from slotstream.services.runtime.workarounds.shutdown import cancel_for_good
 
 T = TypeVar("T")
 KAFKA_ERRORS = (kafka.errors.KafkaError, aiokafka.errors.KafkaError, OSError)
@@ -147,5 +148,5 @@ class Worker:
 
 
 async def _cancel(task: asyncio.Task[None]) -> None:
-    task.cancel()
+    cancel_for_good(task)
     await asyncio.wait([task])

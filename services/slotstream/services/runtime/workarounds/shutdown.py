@@ -27,3 +27,9 @@ def run_loop(main: Coroutine[Any, Any, None]) -> None:
     finally:
         logging.getLogger("asyncio").setLevel(logging.CRITICAL)
         loop.close()
+
+
+def cancel_for_good(task: asyncio.Task[None]) -> None:
+    """Cancel a task until it ends. On Python 3.11, the clients' `wait_for` drops a cancel that meets a result."""
+    if task.cancel():
+        task.get_loop().call_later(1, cancel_for_good, task)
