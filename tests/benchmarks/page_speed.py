@@ -87,18 +87,23 @@ def time_revisions(browser, airport):
     late = [each for each in airport.get("schedule").json()["assignments"] if each["time"]][-10 * REVISIONS :: 10]
     sent = {}
     for each in late:
-        time.sleep(1.5)
+        time.sleep(0.5)
         revision = airport.get("schedule").json()["revision"] + 1
         sent[revision] = time.time()
         airport.send(delayed(each["flight"], each["delay_minutes"] + 20)).raise_for_status()
-        time.sleep(1)
-    painted = {int(name): at / 1000 for name, at in page.evaluate("painted").items() if name.isdigit() and at}
+        time.sleep(1)  # Asking the page any sooner would take processor time from what is being timed.
+        wait_until(lambda: max(painting_times(page)) >= max(sent), "the revision to be painted")
+    painted = painting_times(page)
     published = publication_times(airport, max(sent))
     shown = {revision: min(at for number, at in painted.items() if number >= revision) for revision in sent}
     return {
         "published": [shown[revision] - published[revision] for revision in sent],
         "sent": [shown[revision] - sent[revision] for revision in sent],
     }
+
+
+def painting_times(page):
+    return {int(name): at / 1000 for name, at in page.evaluate("painted").items() if name.isdigit() and at}
 
 
 def publication_times(airport, last):
