@@ -181,15 +181,18 @@ def _normalized(stages: Stages, stage: Stage, policy: Policy, meter: Meter) -> G
     """Solve with each term first and the others after it, and scale each between its best and worst value there."""
     goals = [goal_of(stages.field, term, policy) for term in stage.minimize]
     meter, outcomes = meter.share(_SHARE), []
+    doubt = {goal: goal.tolerance for goal in goals}
     for lead in range(len(goals)):
         branch, own = copy(stages), meter.share(_SHARE if lead < len(goals) - 1 else 1)
         for done, goal in enumerate([goals[lead], *goals[:lead], *goals[lead + 1 :]]):
-            branch.settle(branch.minimise(goal, own.share(_SHARE if done < len(goals) - 1 else 1), _NEARLY))
+            reached = branch.minimise(goal, own.share(_SHARE if done < len(goals) - 1 else 1), _NEARLY)
+            doubt[goal] = max(doubt[goal], goal.tolerance + min(reached.gap, _NEARLY.allowed_gap(reached)))
+            branch.settle(reached)
         outcomes.append([goal.value(stages.field, branch.slots) for goal in goals])
     total = Goal()
     for term, goal, values in zip(stage.minimize, goals, zip(*outcomes, strict=True), strict=True):
         best, extent = min(values), max(values) - min(values)
-        total += (goal + Goal(constant=-best)) * (
-            term.weight / (extent if extent > goal.tolerance + rounding_error(best) else 1)
-        )
+        # A range within the accuracy of the solves may really be zero, and dividing by it would only magnify noise.
+        is_flat = extent <= doubt[goal] + rounding_error(best)
+        total += (goal + Goal(constant=-best)) * (term.weight / (1 if is_flat else extent))
     return total

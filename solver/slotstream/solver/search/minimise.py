@@ -38,6 +38,8 @@ class Aim(NamedTuple):
     """A value at or under this will do."""
     hopeless: float = math.inf
     """A bound above this makes the value of no interest."""
+    is_quick: bool = False
+    """Give up after the first linear program."""
 
     def allowed_gap(self, best: Incumbent) -> float:
         return max(best.task.goal.tolerance, self.relative_gap * best.bound)
@@ -61,10 +63,13 @@ def minimise(best: Incumbent, meter: Meter, aim: Aim) -> None:
 
 
 class _Search:
+    """It imports the steps that need OR-Tools late, so that a task which the lists settle never loads it."""
+
     def __init__(self, best: Incumbent, meter: Meter, aim: Aim) -> None:
         self._best, self._meter, self._aim = best, meter, aim
         self._annealers: list[Annealer] = []
         self._takes_gap = False
+        """A small gap ends the search only after a first try for the optimum, which is often just as quick."""
 
     def run(self) -> None:
         try:
@@ -77,7 +82,8 @@ class _Search:
                 self._bound()
             self._takes_gap = True
             with suppress(TooLargeError):
-                self._improve()
+                if not self._aim.is_quick:
+                    self._improve()
         finally:
             self._collect()
 
@@ -107,6 +113,8 @@ class _Search:
                 self._anneal(relaxation.rounded)
                 self._takes_gap = best.task.goal.tolerance > 0 and not best.is_small
             self._let_anneal(rounds=2)
+            if self._aim.is_quick:
+                return
             self._takes_gap = number >= rounds_for_proof
             stalled = stalled + 1 if best.bound <= before else 0
             if not self._is_annealing() and not self._is_done() and number > 1:

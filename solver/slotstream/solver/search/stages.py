@@ -112,17 +112,20 @@ class Stages:
         while not aim.is_met(best, exactly=best.is_small) and meter.left > 0:
             # A cap is cheaper to meet than to refute, so come down from above.
             trial = goal.round_down(max(best.value - stride, (untried + best.value - goal.grain) / 2))
+            trial = min(trial, best.value - goal.grain)
             over = peak.over(self.field, self.span, (trial - goal.constant) / weight + rounding_error(trial))
-            share = 1 if trial > best.value - 1.5 * goal.grain else 0.8
+            # Only the cap just under the best value must be settled; the lower ones are guesses that may save steps.
+            is_guess = trial < best.value - 1.5 * goal.grain
+            to_zero = Aim(enough=0, hopeless=0, is_quick=is_guess)
             attempt = self._branch(best.slots).minimise(
-                Goal(((1.0, over),)), meter.share(share), Aim(enough=0, hopeless=0)
+                Goal(((1.0, over),)), meter.share(0.5 if is_guess else 1), to_zero
             )
             best.offer(attempt.slots)
             if attempt.bound > 0:
                 best.prove(trial + goal.grain)
             if attempt.value > 0:
                 untried = trial + goal.grain
-            if untried > best.value - goal.grain / 2:
+            if attempt.value > 0 and not is_guess:
                 return
             stride = goal.grain if attempt.value > 0 else 2 * stride
 
