@@ -40,7 +40,7 @@ class Sender:
         self._latest: dict[str, set[tuple[str, datetime]]] = {}
         self._unsettled: set[str] = set()
         self._stamp_ms = 0
-        self._has_met_worker = False
+        self._has_met_worker = self._has_told = False
         self.in_step = True
         """False once it has given up on finding a worker."""
 
@@ -102,7 +102,7 @@ class Sender:
             self._await_commits(self._admin.journal_ends(airports))
 
     def _await_commits(self, offsets: dict[tuple[str, int], int]) -> None:
-        started, has_told = time.monotonic(), False
+        started = time.monotonic()
         while offsets and self.in_step and not self._stop.is_set():
             waited = time.monotonic() - started
             time.sleep(min(0.2, 0.002 + waited / 10))
@@ -116,9 +116,9 @@ class Sender:
                         "No worker is running, so the events wait on their topics until `slotstream serve` does."
                     )
                     self.in_step = False
-            if waited > NO_WORKER_SECONDS / 3 and not has_told:
-                self._tell("Waiting for a worker...")
-                has_told = True
+            if waited > NO_WORKER_SECONDS / 3 and not self._has_told:
+                self._tell("Waiting for the service to catch up...")
+                self._has_told = True
             if waited > STALLED_SECONDS:
                 raise InputError(
                     f"The workers have not moved for {STALLED_SECONDS} s. See what their /readyz says, "
