@@ -27,6 +27,7 @@ _MOST_COLUMNS_IN_WHOLE_NUMBERS = 12_000
 _FIRST_NODES, _MOST_NODES = 200, 100_000
 _STALLED_ROUNDS = 2
 _IDLE_ROUNDS = 5
+_PATIENCE = 0.3
 
 
 class Aim(NamedTuple):
@@ -145,7 +146,9 @@ class _Search:
             self._annealers.append(Annealer(self._best, hint, self._meter, seed=len(self._annealers)))
 
     def _is_annealing(self) -> bool:
-        return is_warm() and any(each.is_running for each in self._annealers)
+        """Compiling counts while there is time: other work would hold the interpreter's lock and slow it."""
+        can_wait = is_warm() or self._meter.left > _PATIENCE * self._meter.seconds
+        return can_wait and any(each.is_running for each in self._annealers)
 
     def _let_anneal(self, rounds: int, even_compiling: bool = False) -> None:
         """A solver cannot be called back, so before calling it, give annealing a moment to make that needless."""
