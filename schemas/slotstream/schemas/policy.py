@@ -71,8 +71,8 @@ class Stage(Handwritten):
 class ChangeCost(Handwritten):
     """The price of moving a flight off its published time, in minutes of delay."""
 
-    per_flight: float = Field(default=3, ge=0, le=1e6)
-    per_minute: float = Field(default=0.05, ge=0, le=1e6)
+    per_flight: float = Field(default=1.5, ge=0, le=1e6)
+    per_minute: float = Field(default=0.02, ge=0, le=1e6)
 
 
 class DelayStep(Handwritten):
