@@ -80,6 +80,14 @@ def test_a_late_arrival_holds_its_aircraft_and_a_transfer_only_up_to_the_hold_li
     assert [missed["departure"] for missed in room.revisions[-1]["missed_connections"]] == ["QA3"]
 
 
+def test_a_departure_is_not_held_past_the_hold_limit_however_many_transfers_it_would_save():
+    transfers = [link(name, "QA3", 30, "passenger", max_hold_minutes=10) for name in ("QA1", "QA2")]
+    assert (
+        Room(arrival("QA1", "09:00"), arrival("QA2", "09:00"), flight("QA3", "09:18"), *transfers).times["QA3"]
+        == "09:18"
+    )
+
+
 def test_the_arrival_that_a_departure_waits_for_lands_first():
     day = [arrival("QA1", "08:59"), arrival("QA2", "09:00"), flight("QA3", "09:30"), link("QA2", "QA3", 30)]
     assert Room(rate(4, "arrival"), *day).times == {"QA1": "09:15", "QA2": "09:00", "QA3": "09:30"}

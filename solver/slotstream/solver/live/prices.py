@@ -106,8 +106,10 @@ class Prices:
     def of_links(self, links: Ints | slice, landings: Ints, leavings: Ints) -> Floats:
         """The cost of each of these connections between the slots given: nothing, its hold limit, or a broken rule."""
         ready = self.ready(links, landings)
-        price = np.where(ready > self.hold_until[links], self.hold_price[links], BROKEN_RULE)
-        return np.where(ready > leavings, price, 0.0)
+        # Past its hold limit, a connection is saved only by a wait that the departure would have anyway.
+        anyway = np.minimum(leavings, self.rationed[self.departure[links]])
+        given_up = (ready > anyway) * self.hold_price[links]
+        return np.where(ready > self.hold_until[links], given_up, (ready > leavings) * BROKEN_RULE)
 
     def floors(self, slots: Ints) -> Ints:
         """The first minute for each flight, given the arrivals' slots."""
