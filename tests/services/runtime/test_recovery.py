@@ -102,6 +102,7 @@ def test_a_replaced_journal_is_noticed_and_the_revisions_go_on(real_servers, tmp
 
     assert "The journal has been replaced" in worker.output()
     assert times(published(real_servers)) == {"XA1": at(170), "XA2": at(210)}
+    assert published(real_servers)[-2]["snapshot"]
 
 
 def test_workers_share_the_airports_and_take_over_from_a_frozen_one(servers, tmp_path):

@@ -37,6 +37,7 @@ class Head:
     clock: datetime | None = None
     revision: int = 0
     revised_at: datetime | None = None
+    snapshot_due: bool = False
     event_count: int = 0
     request_count: int = 0
     swept: int = 0

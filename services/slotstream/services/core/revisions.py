@@ -69,7 +69,8 @@ def _publish(
     state: State, trigger: Trigger, slots_before: dict[str, int | None], handed_over: list[Change], outbox: Outbox
 ) -> None:
     number = state.head.revision
-    snapshot = number == 1 or number % SNAPSHOT_EVERY == 0
+    snapshot = number == 1 or number % SNAPSHOT_EVERY == 0 or state.head.snapshot_due
+    state.head.snapshot_due = False
     flights = map(state.flights.__getitem__, state.flights if snapshot else slots_before)
     changes = [views.change_of(each, slots_before.get(each.id, each.slot)) for each in flights if each.announced]
     changes.sort(key=lambda change: (change.scheduled, change.flight))

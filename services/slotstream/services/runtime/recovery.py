@@ -95,7 +95,11 @@ async def _base(partition: int, history: History, broker: Broker, store: Store) 
             extra={"partition": partition, "first_lost": base.as_of, "first_kept": history.start},
         )
     airports = {code: each for code, each in base.airports.items() if broker.journal.partition_of(code) == partition}
-    adopted = {code: airport.state.records() for code in orphans if (airport := await _load(store, code))}
+    adopted = {}
+    for code in orphans:
+        if airport := await _load(store, code):
+            airport.state.head.snapshot_due = True  # Its topics may be as new as the journal.
+            adopted[code] = airport.state.records()
     base = Checkpoint(max(base.as_of, history.start), airports | adopted)
     if adopted:
         log.warning("The journal does not know these airports; they go on from Redis.", extra={"airports": [*adopted]})
