@@ -104,7 +104,8 @@ def test_an_airline_is_told_once_when_a_rule_breaks_its_deal():
     room = queue("QA1", "QA2").hears("07:00", offer("QA-x", "QA2", "09:00", "QA1", "09:10"))
     room.hears("07:10", delayed("QA2", 35)).hears("07:20", delayed("QA2", 55))
     assert types(room.trade_news("QA")) == ["trade_accepted", "trade_broken"]
-    assert room.trade_news("QA")[-1]["flight"] == "QA2"
+    assert room.trade_news("QA")[-1]["reason"] == "QA2 had to leave its window: it is not ready in time."
+    assert room.latest()["QA2"]["reason"] != "trade"
 
 
 def test_a_suggestion_can_be_sent_back_unchanged_and_is_not_repeated():

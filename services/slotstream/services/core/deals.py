@@ -10,6 +10,7 @@ from slotstream.schemas.messages import TradeAccepted, TradeBroken
 from slotstream.schemas.offers import Offer, Window
 from slotstream.services.core import offers, views
 from slotstream.services.core.outbox import Outbox
+from slotstream.services.core.records import FlightRecord
 from slotstream.services.core.state import State
 from slotstream.solver.trading.terms import Span
 
@@ -49,13 +50,21 @@ def review(state: State, outbox: Outbox) -> None:
     """Release each window that the current plan does not keep."""
     for key, terms, window in list(binding_windows(state)):
         flight, span = state.flights[window.flight], span_of(window, 0)
-        if flight.slot is not None and (span.not_before or flight.slot) <= flight.slot <= span.not_after:
+        if span.holds(flight.slot):
             continue
         record = state.closed_offers[key]
         record.released.append(flight.id)
         state.closed_offers[key] = record
         if not flight.cancelled:
-            reason = f"{flight.id} had to leave its window. {views.PLAIN_WORDS[views.public_reason(flight.reason)]}."
+            reason = f"{flight.id} had to leave its window: {_cause(flight, span)}."
             fields = offers.envelope(state, terms, "broken", record.stamp, flight.id)
             message = TradeBroken(**fields, revision=state.head.revision, flight=flight.id, reason=reason)
             outbox.send(topics.airline_trades(terms.airline), message)
+
+
+def _cause(flight: FlightRecord, span: Span) -> str:
+    if flight.pinned is not None:
+        return "its time is fixed outside it"
+    if flight.earliest > span.not_after:
+        return "it is not ready in time"
+    return "it must wait for a connection" if flight.because_of else "the runway has no slot left for it there"

@@ -46,7 +46,7 @@ class PlanJob:
         accepted: list[int] = []
         if bids and not quick:
             times, accepted = clear(situation, times, bids, frozen_until=task.frozen_until, held=task.held)
-        traded = {span.flight for span in task.held}
+        traded = {span.flight for span in task.held if span.holds(times[span.flight])}
         traded.update(span.flight for index in accepted for span in (bids[index].up, bids[index].down))
 
         return Solved(

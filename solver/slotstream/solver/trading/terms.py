@@ -14,6 +14,10 @@ class Span(NamedTuple):
     not_before: int | None
     not_after: int
 
+    def holds(self, slot: int | None) -> bool:
+        """Whether a slot lies within the span."""
+        return slot is not None and (self.not_before or slot) <= slot <= self.not_after
+
 
 class Bid(NamedTuple):
     """An open offer."""
