@@ -15,7 +15,8 @@ from slotstream.solver.live.reopening import Reopening
 from slotstream.solver.live.task import Task
 
 MOST_ROUNDS = 4
-MOST_OPTIONS = 1_000_000
+MOST_OPTIONS = 400_000
+NOTABLE_GAIN_MINUTES = 10
 LARGE_DISRUPTION_FLIGHTS = 20
 
 
@@ -30,10 +31,13 @@ class Search:
         """Improve the draft. True if the work ran out while that still paid."""
         prices, draft = self._prices, self._draft
         for _ in range(MOST_ROUNDS):
-            gained = self._keep_if_cheaper(self._arrivals_first) or self._keep_if_cheaper(self._departures_alone)
-            gained |= self._keep_if_cheaper(self._departures_first)
+            before = prices.total(draft.slots)
+            if not self._keep_if_cheaper(self._arrivals_first):
+                self._keep_if_cheaper(self._departures_alone)
+            self._keep_if_cheaper(self._departures_first)
             large = (draft.slots != prices.published).sum() >= LARGE_DISRUPTION_FLIGHTS
-            if not gained or not (large or prices.breaks_a_limit(draft.slots)):
+            gain_minutes = before - prices.total(draft.slots)
+            if gain_minutes < NOTABLE_GAIN_MINUTES or not (large or prices.breaks_a_limit(draft.slots)):
                 break
             if self._options_weighed >= MOST_OPTIONS:
                 return True
