@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import asyncio
+from contextlib import suppress
 
 from faust.types import TP
 
@@ -11,6 +12,7 @@ from slotstream.services.runtime.workarounds.faust_app import App
 
 PAUSE_SECONDS = 0.005
 RETRY_SECONDS = 0.2
+REPEAT_SECONDS = 2
 
 
 class Progress:
@@ -55,8 +57,20 @@ class Progress:
     async def run(self) -> None:
         """Commit until cancelled."""
         while True:
-            await self._wake.wait()
+            with suppress(TimeoutError):
+                async with asyncio.timeout(REPEAT_SECONDS):
+                    await self._wake.wait()
+            if not self._unsent:
+                self._unsent = self._reached()
             await asyncio.sleep(PAUSE_SECONDS if await self.flush() else RETRY_SECONDS)
+
+    def _reached(self) -> dict[TP, int]:
+        """Every offset, to commit again when idle: Tansu lets a partition's former owner overwrite it."""
+        resumed = self._app.resumed_at.items()
+        inputs = {place: max(offset or 0, self._read.get(place, 0)) for place, offset in resumed}
+        return {
+            place: offset for place, offset in inputs.items() if offset and place.topic != topics.JOURNAL
+        } | self._finished
 
     async def flush(self) -> bool:
         """Commit now; False if it must be tried again."""
