@@ -13,6 +13,7 @@ from slotstream.schemas import topics
 from slotstream.services.config import Config
 from slotstream.services.runtime.admin import Admin
 from slotstream.services.runtime.embedded import embedded_broker
+from slotstream.services.runtime.progress import Progress
 from slotstream.services.runtime.workarounds import shutdown, tansu
 from slotstream.services.runtime.workarounds.faust_app import App, OldestFirst
 from slotstream.services.runtime.workarounds.shutdown import cancel_for_good, run_loop, stop_within_limit
@@ -66,6 +67,29 @@ def test_offsets_move_only_when_we_commit_and_a_rebalance_drops_nothing(servers,
         run_loop(scenario(admin))
         assert not admin.has_workers()
     assert not list(tmp_path.iterdir())
+
+
+def test_an_offset_that_another_worker_overwrites_is_committed_again(embedded_servers):
+    async def until_committed(admin, offset):
+        while await asyncio.to_thread(lambda: admin.committed().get(PLACE)) != offset:
+            await asyncio.sleep(0.05)
+
+    async def scenario(admin):
+        async with consuming(embedded_servers.broker, admin.cluster_id()) as (app, values):
+            await values.get()
+            progress = Progress(app)
+            progress.taken_in(PLACE, 1)
+            assert await progress.flush()
+            assert await app.commit_offsets({PLACE: 0})
+            await until_committed(admin, 0)
+            committing = asyncio.create_task(progress.run())
+            await until_committed(admin, 1)
+            committing.cancel()
+
+    with admin_of(embedded_servers.broker) as admin:
+        produce(embedded_servers, topics.COMMANDS, b"{}")
+        run_loop(scenario(admin))
+        assert admin.committed()[PLACE] == 1
 
 
 def test_a_crash_is_raised_and_the_consumer_ends_even_without_its_broker():
