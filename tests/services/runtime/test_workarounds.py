@@ -12,6 +12,7 @@ from faust.types import TP
 from slotstream.schemas import topics
 from slotstream.services.config import Config
 from slotstream.services.runtime.admin import Admin
+from slotstream.services.runtime.broker import Broker, Keyed
 from slotstream.services.runtime.embedded import embedded_broker
 from slotstream.services.runtime.progress import Progress
 from slotstream.services.runtime.workarounds import shutdown, tansu
@@ -90,6 +91,16 @@ def test_an_offset_that_another_worker_overwrites_is_committed_again(embedded_se
         produce(embedded_servers, topics.COMMANDS, b"{}")
         run_loop(scenario(admin))
         assert admin.committed()[PLACE] == 1
+
+
+def test_the_producer_still_knows_a_topic_after_meeting_a_new_one(servers):
+    async def scenario():
+        async with Broker.connect(Config(broker=servers.broker, partitions=1)) as broker:
+            await broker.send([Keyed(topics.DELAYS, "MSP", b"{}")])
+            await broker.send([Keyed(topics.airline_schedule("XA"), "MSP", b"{}")])
+            assert broker._producer.client.cluster.leader_for_partition(TopicPartition(topics.DELAYS, 0)) is not None
+
+    run_loop(scenario())
 
 
 def test_a_crash_is_raised_and_the_consumer_ends_even_without_its_broker():
