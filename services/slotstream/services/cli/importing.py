@@ -1,6 +1,5 @@
 """`slotstream import` and `slotstream generate`: the two ways to come by a problem or a recording."""
 
-import gc
 import sys
 from collections import Counter
 from collections.abc import Iterable
@@ -44,7 +43,6 @@ def import_(
     """Convert BTS on-time records, spreadsheets, MVT and DIV messages or AIDX XML. The format is detected."""
     from slotstream.services.importers.conversion import Conversion
 
-    gc.set_threshold(200_000)  # A month is a million lasting objects, and the default walks them again and again.
     notes = Notes()
     with reading_progress() as on_progress:
         conversion = Conversion(files, options, notes, on_progress)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import os
 import sys
 from importlib.metadata import version
@@ -48,6 +49,7 @@ def _options(
 
 def main() -> None:
     """Run the command line."""
+    gc.set_threshold(200_000)  # Flights are many and lasting objects, which the default walks again and again.
     try:
         app()
     except InputError as error:

@@ -31,6 +31,8 @@ class PlanJob:
     task: Task
     whole_day: Situation
     """The task's flights, followed by those of the past."""
+    last: Outcome
+    """What the last solve said; its measures stand until the plan changes."""
     bids: dict[str, Bid]
     """The open offers by key, oldest first."""
     reasons: list[tuple[Reason, str | None]]
@@ -67,11 +69,14 @@ class PlanJob:
         violations = find_faults(self.task.situation, times) + plan.violations
         day, flights = self.whole_day, self.whole_day.flights
         all_times = times + [flight.fixed for flight in flights[len(times) :]]
-        measures, airlines = measure_all(day, all_times, self.task.policy)
         missed = [
             MissedConnection(kind=link.kind, arrival=flights[link.arrival].id, departure=flights[link.departure].id)
             for link in map(day.links.__getitem__, missed_links(day, all_times))
         ]
+        measures, airlines = self.last.measures, self.last.airlines
+        moved = any(slot is None or slot != flight.published for flight, slot in zip(flights, times, strict=False))
+        if moved or self.task.freed or self.task.reopen_all or missed != self.last.missed_connections:
+            measures, airlines = measure_all(day, all_times, self.task.policy)
         return Outcome(
             status="relaxed" if violations else "optimal" if not plan.gap and times == plan.times else "feasible",
             measures=measures,

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from operator import attrgetter
 from typing import NamedTuple
 
 from slotstream.schemas.base import minute_from
@@ -54,6 +55,7 @@ def plan_job(state: State, number: int) -> PlanJob:
         request=number,
         task=task,
         whole_day=day.whole,
+        last=state.outcome,
         bids=bids,
         reasons=[(flight.reason, flight.because_of) for flight in records],
         pinned={
@@ -96,23 +98,23 @@ def _day(state: State) -> Day:
             )
             if fixed is None or fixed >= recent or flight.touched:
                 bearing.add(name)
-    links = [
-        link
-        for link in state.links.values()
-        if link.arrival in movements and movements[link.arrival].kind == "arrival"
-        if link.departure in movements and movements[link.departure].kind == "departure"
-    ]
-    for link in links:
-        if movements[link.arrival].fixed is None or movements[link.departure].fixed is None:
-            bearing.update((link.arrival, link.departure))
+    links = []
+    for link in state.links.values():
+        arrival, departure = movements.get(link.arrival), movements.get(link.departure)
+        if arrival and departure and arrival.kind == "arrival" and departure.kind == "departure":
+            links.append(link)
+            if arrival.fixed is None or departure.fixed is None:
+                bearing.update((link.arrival, link.departure))
 
-    flights = sorted(movements.values(), key=lambda each: (each.id not in bearing, each.scheduled, each.id))
+    flights = sorted(map(movements.__getitem__, bearing), key=attrgetter("scheduled", "id"))
+    flights += map(movements.__getitem__, sorted(movements.keys() - bearing))
     position = {flight.id: index for index, flight in enumerate(flights)}
-    all_links = sorted(
+    all_links = [
         Link(link.kind, position[link.arrival], position[link.departure], link.minutes, link.max_hold_minutes)
         for link in links
         if link.minutes is not None
-    )
+    ]
+    all_links.sort()
     whole, count = Situation(flights, all_links, capacity, now=minute_from(state.clock)), len(bearing)
     current_links = [link for link in all_links if link.arrival < count and link.departure < count]
     current = replace(whole, flights=flights[:count], links=current_links)
