@@ -93,11 +93,12 @@ def test_a_feeds_event_reaches_its_airline_and_no_secret_reaches_the_log(
         recording = write_recording(tmp_path / "feed.jsonl", [departure(f"XA-{way}", due=60)])
         sent = slotstream("replay", recording, "--config", write_settings(tmp_path / "feed.toml", login("ops")))
         assert sent.returncode == 0, sent.stderr
-        reading = {"group_id": f"airline.XA.{way}", "auto_offset_reset": "earliest", "metadata_max_age_ms": 500}
+        reading = {"group_id": f"airline.XA.{way}", "auto_offset_reset": "earliest"}
         with closing(KafkaConsumer(topics.airline_schedule("XA"), **reading, **as_airline)) as airline:
 
             def heard():
-                records = [record for each in airline.poll(timeout_ms=200).values() for record in each]
+                # kafka-python 3.0 reads no more if a poll's time runs out while it joins its group again.
+                records = [record for each in airline.poll(timeout_ms=60_000).values() for record in each]
                 return any(f"XA-{way}".encode() in record.value for record in records)
 
             worker.wait_for(heard, "the airline to hear of its flight")
