@@ -9,10 +9,10 @@ from slotstream.schemas.policy import Limit, Policy, Stage, Term
 from slotstream.solver import named_policy
 from slotstream.solver.budget import Budget
 from slotstream.solver.checker import find_faults
-from slotstream.solver.measures import measure_all
 from slotstream.solver.optimize import optimize
 from slotstream.solver.rationing import ration_by_schedule
 from slotstream.solver.reasons import explain
+from slotstream.solver.scoring import Sheet
 from slotstream.solver.situation import Situation
 from tests.solver.cases import (
     NOON,
@@ -145,7 +145,7 @@ def test_a_budget_of_work_repeats_exactly_and_more_of_it_does_no_worse():
     little, again, more = (optimize(situation, None, Budget(work=work)) for work in (0.05, 0.05, 0.5))
     assert little == again
     assert little.bound <= more.bound <= more.objective <= little.objective
-    assert more.objective < measure_all(situation, ration_by_schedule(situation))[0]["total_delay"]
+    assert more.objective < Sheet.of(situation, ration_by_schedule(situation)).measure()[0]["total_delay"]
 
 
 def test_with_no_budget_the_schedule_is_still_legal():

@@ -8,7 +8,8 @@ import pytest
 
 from slotstream.schemas.policy import DelayCost, DelayStep, Limit, Policy, Stage, Term
 from slotstream.solver.checker import find_faults
-from slotstream.solver.measures import MEASURES, measure_all
+from slotstream.solver.measures import MEASURES
+from slotstream.solver.scoring import Sheet
 from tests.solver.brute_force import default_objective, least, legal_schedules, measured, small_case, stage_value
 from tests.solver.cases import small_situation, solved
 
@@ -112,7 +113,7 @@ def test_reported_measures_are_the_ones_that_are_minimised(seed):
         [each.earliest + number for number, each in enumerate(situation.flights)],
         Policy(delay_cost=SHORT_STEPS),
     )
-    overall, by_airline = measure_all(situation, times, policy)
+    overall, by_airline = Sheet.of(situation, times).measure(policy)
     for airline, figures in {None: overall, **by_airline}.items():
         expected = {name: measured(situation, times, Term(measure=name, airline=airline), policy) for name in MEASURES}
         assert figures == pytest.approx(expected)

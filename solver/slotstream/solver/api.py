@@ -12,16 +12,16 @@ from slotstream.schemas.base import minute_of, time_of
 from slotstream.schemas.errors import InputError, shorten, suggest_name
 from slotstream.schemas.policy import Policy
 from slotstream.schemas.problem import Problem
-from slotstream.schemas.schedule import Assignment, MissedConnection, Schedule, Violation
+from slotstream.schemas.schedule import Assignment, Schedule, Violation
 from slotstream.solver.budget import Budget
 from slotstream.solver.checker import find_faults, missed_links
 from slotstream.solver.compression import compress
-from slotstream.solver.measures import measure_all
 from slotstream.solver.optimize import Outcome, optimize, with_own_latest
 from slotstream.solver.policies import named_policy, require_known_names
 from slotstream.solver.rationing import ration_by_schedule
 from slotstream.solver.reasons import explain
 from slotstream.solver.rules import PrivateRule, collect_tallies
+from slotstream.solver.scoring import Sheet
 from slotstream.solver.situation import Situation, Times, situation_of
 
 Method = Literal["optimize", "rbs", "compression"]
@@ -98,11 +98,8 @@ def _schedule_of(airport: str, situation: Situation, policy: Policy, outcome: Ou
         )
         for flight, slot, (reason, arrival) in zip(flights, times, explain(situation, times), strict=True)
     ]
-    missed = [
-        MissedConnection(kind=link.kind, arrival=flights[link.arrival].id, departure=flights[link.departure].id)
-        for link in map(situation.links.__getitem__, missed_links(situation, times))
-    ]
-    measures, airlines = measure_all(situation, times, policy)
+    sheet = Sheet.of(situation, times)
+    measures, airlines = sheet.measure(policy)
     return Schedule(
         airport=airport,
         status=outcome.status,
@@ -113,7 +110,7 @@ def _schedule_of(airport: str, situation: Situation, policy: Policy, outcome: Ou
         measures=measures,
         airlines=airlines,
         stages=outcome.stages,
-        missed_connections=missed,
+        missed_connections=[each.as_published() for each in sheet.missed],
         violations=outcome.violations,
         warnings=outcome.warnings,
     )

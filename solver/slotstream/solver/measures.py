@@ -9,8 +9,7 @@ import numpy as np
 
 from slotstream.schemas.policy import MeasureName, Policy
 from slotstream.solver.arrays import Floats, Ints
-from slotstream.solver.checker import missed_links
-from slotstream.solver.situation import Situation, Times
+from slotstream.solver.situation import Situation
 
 
 class Facts(NamedTuple):
@@ -137,44 +136,3 @@ def excess_over_average(values: Floats, group: Ints) -> Floats:
     """For each group, how far its average lies above the average of all the values, or else zero."""
     averages = np.bincount(group, values) / np.maximum(1, np.bincount(group))
     return np.maximum(0.0, averages - values.sum() / max(1, len(values)))
-
-
-def measure_all(
-    situation: Situation, times: Times, policy: Policy | None = None
-) -> tuple[dict[str, float], dict[str, dict[str, float]]]:
-    """Every measure of all the flights, and of each airline's. Flights without a slot are left out."""
-    policy = policy or Policy()
-    names, every_airline = number_airlines(situation)
-    slotted = np.array([index for index, slot in enumerate(times) if slot is not None], dtype=np.int64)
-    minutes = np.array([slot for slot in times if slot is not None], dtype=np.int64)
-    facts, airline = facts_of(situation).of(slotted), every_airline[slotted]
-
-    def totals(values: Floats) -> Floats:
-        """A figure for each airline, followed by the one for all."""
-        return np.append(np.bincount(airline, values, len(names)), values.sum())
-
-    divisors = {
-        "sum": np.ones(1),
-        "mean": np.maximum(1, totals(np.ones(len(slotted)))),
-        "passenger_mean": np.maximum(1, totals(facts.passengers)),
-    }
-    columns = {}
-    for name, (combine, curve) in MEASURES.items():
-        values = curve(facts, minutes, policy)
-        figures: Floats = np.zeros(len(names) + 1)
-        if combine == "max":
-            np.maximum.at(figures, airline, values.astype(float))
-            figures[-1] = figures.max()
-        elif combine == "deviation":
-            group = equity_groups(airline, policy)
-            excess = excess_over_average(values, group)
-            figures[airline], figures[-1] = excess[group], excess.sum()
-        elif combine == "connections":
-            for index in missed_links(situation, times):
-                link = situation.links[index]
-                figures[list({every_airline[link.arrival], every_airline[link.departure], -1})] += 1
-        else:
-            figures = totals(values) / divisors[combine]
-        columns[name] = figures.tolist()
-    rows = [{str(name): column[row] for name, column in columns.items()} for row in range(len(names) + 1)]
-    return rows[-1], dict(zip(names, rows, strict=False))

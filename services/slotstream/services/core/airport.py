@@ -16,6 +16,7 @@ from slotstream.schemas.errors import InputError
 from slotstream.schemas.events import Event, TradeOffered, TradeWithdrawn
 from slotstream.schemas.messages import Rejected, Trigger
 from slotstream.services.core import offers, requests, retention, revisions, suggestions, triggers
+from slotstream.services.core.day import Days
 from slotstream.services.core.jobs import Job
 from slotstream.services.core.journal import Entry, Inputs, Solved, Suggested
 from slotstream.services.core.learning import learn
@@ -29,6 +30,7 @@ class Airport:
 
     def __init__(self, state: State) -> None:
         self.state = state
+        self._days = Days(state)
 
     @classmethod
     def new(cls, code: str) -> Self:
@@ -62,9 +64,8 @@ class Airport:
 
     def job(self, number: int) -> Job:
         """The work that answers one of `open_jobs`."""
-        if number == self.state.head.suggestion_request:
-            return requests.suggestion_job(self.state, number)
-        return requests.plan_job(self.state, number)
+        build = requests.suggestion_job if number == self.state.head.suggestion_request else requests.plan_job
+        return build(self.state, self._days.today(), number)
 
     def next_due(self) -> datetime | None:
         """When a tick of the clock will next have an effect, for an airport on the wall clock."""

@@ -6,14 +6,14 @@ from dataclasses import dataclass
 
 from slotstream.schemas.base import time_of
 from slotstream.schemas.offers import Window
-from slotstream.schemas.schedule import MissedConnection, Reason
+from slotstream.schemas.schedule import Reason
 from slotstream.schemas.settings import Preferences
 from slotstream.services.core.journal import Outcome, Placement, Proposal, Solved, Suggested
-from slotstream.solver.checker import find_faults, missed_links
+from slotstream.solver.checker import find_faults
 from slotstream.solver.live.replan import replan
 from slotstream.solver.live.task import Replanned, Task
-from slotstream.solver.measures import measure_all
 from slotstream.solver.reasons import explain
+from slotstream.solver.scoring import Sheet, missed_in
 from slotstream.solver.situation import Situation, Times
 from slotstream.solver.trading.clearing import clear
 from slotstream.solver.trading.suggestions import suggest
@@ -29,8 +29,9 @@ class PlanJob:
     airport: str
     request: int
     task: Task
-    whole_day: Situation
-    """The task's flights, followed by those of the past."""
+    recent: Situation
+    """The task's flights, followed by the others that are not in `past`."""
+    past: Sheet
     last: Outcome
     """What the last solve said; its measures stand until the plan changes."""
     bids: dict[str, Bid]
@@ -67,16 +68,13 @@ class PlanJob:
 
     def _outcome(self, plan: Replanned, times: Times) -> Outcome:
         violations = find_faults(self.task.situation, times) + plan.violations
-        day, flights = self.whole_day, self.whole_day.flights
+        flights = self.recent.flights
         all_times = times + [flight.fixed for flight in flights[len(times) :]]
-        missed = [
-            MissedConnection(kind=link.kind, arrival=flights[link.arrival].id, departure=flights[link.departure].id)
-            for link in map(day.links.__getitem__, missed_links(day, all_times))
-        ]
+        missed = [each.as_published() for each in sorted(missed_in(self.recent, all_times) + self.past.missed)]
         measures, airlines = self.last.measures, self.last.airlines
         moved = any(slot is None or slot != flight.published for flight, slot in zip(flights, times, strict=False))
         if moved or self.task.freed or self.task.reopen_all or missed != self.last.missed_connections:
-            measures, airlines = measure_all(day, all_times, self.task.policy)
+            measures, airlines = (Sheet.of(self.recent, all_times) + self.past).measure(self.task.policy)
         return Outcome(
             status="relaxed" if violations else "optimal" if not plan.gap and times == plan.times else "feasible",
             measures=measures,

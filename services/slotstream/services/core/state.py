@@ -51,14 +51,18 @@ class Table(dict[str, R], Generic[R]):
     def __init__(self, record_type: Any) -> None:
         self.record_type = record_type
         self.changed: set[str] = set()
+        self.marked: set[str] = set()
+        """Keys that a cache rests on. Writing or deleting one takes its mark away."""
 
     def __setitem__(self, key: str, record: R) -> None:
         super().__setitem__(key, record)
         self.changed.add(key)
+        self.marked.discard(key)
 
     def __delitem__(self, key: str) -> None:
         super().__delitem__(key)
         self.changed.add(key)
+        self.marked.discard(key)
 
     def encode(self, key: str) -> bytes:
         """One record as it is stored."""

@@ -1,0 +1,100 @@
+"""Works out every measure of a schedule, for all flights and for each airline."""
+
+from __future__ import annotations
+
+from collections.abc import Container
+from dataclasses import dataclass
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from slotstream.schemas.base import ConnectionKind
+from slotstream.schemas.policy import Policy
+from slotstream.schemas.schedule import MissedConnection
+from slotstream.solver.arrays import Floats, Ints
+from slotstream.solver.checker import missed_links
+from slotstream.solver.measures import MEASURES, Facts, equity_groups, excess_over_average, facts_of, number_airlines
+from slotstream.solver.situation import Situation, Times
+
+Figures = dict[str, float]
+
+
+class Missed(NamedTuple):
+    """A connection whose departure leaves without it."""
+
+    kind: ConnectionKind
+    arrival: str
+    departure: str
+    airlines: frozenset[str]
+
+    def as_published(self) -> MissedConnection:
+        """Without its airlines."""
+        return MissedConnection(kind=self.kind, arrival=self.arrival, departure=self.departure)
+
+
+def missed_in(situation: Situation, times: Times) -> list[Missed]:
+    """The connections that these times miss, in the situation's order."""
+    links = map(situation.links.__getitem__, missed_links(situation, times))
+    ends = ((link.kind, situation.flights[link.arrival], situation.flights[link.departure]) for link in links)
+    return [Missed(kind, one.id, other.id, frozenset((one.airline, other.airline))) for kind, one, other in ends]
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """All that the measures read of some flights with their slots. The sheets of different flights add up."""
+
+    names: list[str]
+    """The airlines, in alphabetical order."""
+    airline: Ints
+    facts: Facts
+    minutes: Ints
+    missed: list[Missed]
+
+    @classmethod
+    def of(cls, situation: Situation, times: Times, *, leave_out: Container[int] = ()) -> Self:
+        """A flight without a slot, or at a position in `leave_out`, counts only for its connections."""
+        names, airline = number_airlines(situation)
+        counted = [index for index, slot in enumerate(times) if slot is not None and index not in leave_out]
+        minutes = np.array([times[index] for index in counted], dtype=np.int64)
+        rows = np.array(counted, dtype=np.int64)
+        return cls(names, airline[rows], facts_of(situation).of(rows), minutes, missed_in(situation, times))
+
+    def __add__(self, other: Sheet) -> Sheet:
+        names = sorted({*self.names, *other.names})
+        numbers = [np.array(list(map(names.index, each.names)), dtype=np.int64)[each.airline] for each in (self, other)]
+        facts = Facts(*map(np.concatenate, zip(self.facts, other.facts, strict=True)))
+        minutes = np.concatenate((self.minutes, other.minutes))
+        return Sheet(names, np.concatenate(numbers), facts, minutes, self.missed + other.missed)
+
+    def measure(self, policy: Policy | None = None) -> tuple[Figures, dict[str, Figures]]:
+        """Every measure of all the flights, and of each airline's."""
+        policy, airline = policy or Policy(), self.airline
+        divisors = {
+            "sum": np.ones(1),
+            "mean": np.maximum(1, self._totals(np.ones_like(airline))),
+            "passenger_mean": np.maximum(1, self._totals(self.facts.passengers)),
+        }
+        columns = {}
+        for name, (combine, curve) in MEASURES.items():
+            values = curve(self.facts, self.minutes, policy)
+            figures: Floats = np.zeros(len(self.names) + 1)
+            if combine == "max":
+                np.maximum.at(figures, airline, values.astype(float))
+                figures[-1] = figures.max()
+            elif combine == "deviation":
+                group = equity_groups(airline, policy)
+                excess = excess_over_average(values, group)
+                figures[airline], figures[-1] = excess[group], excess.sum()
+            elif combine == "connections":
+                for missed in self.missed:
+                    figures[[*map(self.names.index, missed.airlines), -1]] += 1
+            else:
+                figures = self._totals(values) / divisors[combine]
+            columns[str(name)] = figures.tolist()
+        rows = [{name: column[row] for name, column in columns.items()} for row in range(len(self.names) + 1)]
+        return rows[-1], dict(zip(self.names, rows, strict=False))
+
+    def _totals(self, values: Floats) -> Floats:
+        """A figure for each airline, followed by the one for all. The flights' order changes no digit of them."""
+        order = np.argsort(values) if values.dtype.kind == "f" else slice(None)
+        return np.append(np.bincount(self.airline[order], values[order], len(self.names)), values[order].sum())
