@@ -68,6 +68,11 @@ def minute_of(moment: datetime) -> int:
     return int(moment.timestamp() // 60)
 
 
+def minute_if_given(moment: datetime | None) -> int | None:
+    """`minute_of`, for a time that may be missing."""
+    return None if moment is None else minute_of(moment)
+
+
 def minute_from(moment: datetime) -> int:
     """The first whole minute since the Unix epoch that is not before `moment`."""
     return -int(-moment.timestamp() // 60)

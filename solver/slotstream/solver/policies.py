@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
+
 from slotstream.schemas.errors import InputError, shorten, suggest_name
 from slotstream.schemas.policy import Limit, Measured, Policy, Stage, Term
 from slotstream.solver.situation import Situation
@@ -35,9 +37,8 @@ def named_policy(name: str) -> Policy:
     return Policy(stages=stages)
 
 
-def require_known_names(policy: Policy, situation: Situation) -> None:
-    """Refuse a policy that names an airline or a flight that the situation lacks."""
-    airlines = {flight.airline for flight in situation.flights}
+def require_known_airlines(policy: Policy, airlines: Collection[str]) -> None:
+    """Refuse a policy that names any other airline."""
     parts: dict[str, Measured] = {f"limits[{index}]": limit for index, limit in enumerate(policy.limits)}
     for number, stage in enumerate(policy.stages):
         parts |= {f"stages[{number}].minimize[{index}]": term for index, term in enumerate(stage.minimize)}
@@ -45,6 +46,11 @@ def require_known_names(policy: Policy, situation: Situation) -> None:
         if part.airline is not None and part.airline not in airlines:
             remedy = suggest_name(part.airline, airlines) if airlines else "Remove it."
             raise InputError(f"policy {place}.airline: no flight belongs to {shorten(part.airline)}. {remedy}")
+
+
+def require_known_names(policy: Policy, situation: Situation) -> None:
+    """Refuse a policy that names an airline or a flight that the situation lacks."""
+    require_known_airlines(policy, {flight.airline for flight in situation.flights})
     flights = {flight.id for flight in situation.flights}
     for name in policy.latest:
         if name not in flights:

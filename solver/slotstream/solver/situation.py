@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from datetime import datetime
 from typing import NamedTuple
 
-from slotstream.schemas.base import CapacityKind, ConnectionKind, FlightKind, minute_from, minute_of
+from slotstream.schemas.base import CapacityKind, ConnectionKind, FlightKind, minute_from, minute_if_given, minute_of
 from slotstream.schemas.problem import CapacityFields, Problem
 
 Times = list[int | None]
@@ -69,9 +68,9 @@ def situation_of(problem: Problem) -> Situation:
             each.kind,
             minute_of(each.scheduled),
             minute_from(each.earliest) if each.earliest else minute_of(each.scheduled),
-            _minute_if_given(each.latest),
-            _minute_if_given(each.fixed),
-            _minute_if_given(each.published),
+            minute_if_given(each.latest),
+            minute_if_given(each.fixed),
+            minute_if_given(each.published),
             each.passengers,
         )
         for each in problem.flights
@@ -90,9 +89,5 @@ def rule_of(rule: CapacityFields, slot_minutes: int = 1) -> Rule:
     """A capacity rule in minutes."""
     window_minutes = rule.window_minutes or slot_minutes
     return Rule(
-        rule.kind, window_minutes, rule.limit, rule.per_hour, _minute_if_given(rule.start), _minute_if_given(rule.end)
+        rule.kind, window_minutes, rule.limit, rule.per_hour, minute_if_given(rule.start), minute_if_given(rule.end)
     )
-
-
-def _minute_if_given(moment: datetime | None) -> int | None:
-    return None if moment is None else minute_of(moment)

@@ -149,7 +149,7 @@ def test_a_what_if_takes_a_named_policy(room, untouched):
                 "policy": {"limits": [{"measure": "max_delay", "airline": "ZZ", "at_most": 1}]},
             },
             422,
-            "'ZZ' has no flight",
+            "no flight belongs to 'ZZ'",
         ),
         ([delayed("KA1", 5)] * 51, 413, "the limit is 50"),
     ],

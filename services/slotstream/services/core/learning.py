@@ -3,18 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import MutableMapping
-from datetime import datetime
 from typing import Any
 
 from slotstream.schemas import events, limits
-from slotstream.schemas.base import minute_from, minute_of
-from slotstream.schemas.errors import InputError, suggest_name
-from slotstream.schemas.policy import Policy
+from slotstream.schemas.base import minute_from, minute_if_given, minute_of
+from slotstream.schemas.errors import InputError
 from slotstream.schemas.settings import Preferences, Settings
 from slotstream.services.core import offers, rules, triggers
 from slotstream.services.core.outbox import Outbox
 from slotstream.services.core.records import AirlineRecord, Choice, FlightRecord, LinkRecord, Listing, Stamp
 from slotstream.services.core.state import State, chosen, key_of
+from slotstream.solver.policies import require_known_airlines
 from slotstream.solver.situation import rule_of
 
 FlightEvent = (
@@ -65,17 +64,13 @@ def _facts_in(event: FlightEvent) -> dict[str, dict[str, Any]]:
         case events.FlightCancelled():
             return {"cancelled": {"cancelled": True}}
         case events.FlightFixed():
-            return {"fixed": {"fixed": _minute_if_given(event.at)}}
+            return {"fixed": {"fixed": minute_if_given(event.at)}}
         case events.FlightOperated():
-            return {"operated": {"operated": _minute_if_given(event.at)}}
+            return {"operated": {"operated": minute_if_given(event.at)}}
         case events.FlightDelayed():
             return {"earliest": {"delay_minutes": event.minutes, "ready": None, "cause": event.cause}}
         case events.EarliestChanged():
             return {"earliest": {"delay_minutes": 0, "ready": minute_from(event.earliest), "cause": None}}
-
-
-def _minute_if_given(moment: datetime | None) -> int | None:
-    return None if moment is None else minute_of(moment)
 
 
 def _learn_flight(state: State, event: FlightEvent, stamp: Stamp) -> None:
@@ -141,7 +136,7 @@ def _require_kinds(state: State, arrival: str, departure: str) -> None:
 
 def _learn_settings(state: State, event: events.SettingsChanged, stamp: Stamp) -> None:
     if event.policy and state.flights:
-        _require_known_airlines(state, event.policy)
+        require_known_airlines(event.policy, state.airlines)
     _choose(state.choices, event, stamp, Settings)
     settings = chosen(Settings, state.choices)
     if settings != state.settings:
@@ -151,7 +146,7 @@ def _learn_settings(state: State, event: events.SettingsChanged, stamp: Stamp) -
 
 def _learn_preferences(state: State, event: events.PreferencesChanged, stamp: Stamp) -> None:
     if event.policy and state.flights:
-        _require_known_airlines(state, event.policy)
+        require_known_airlines(event.policy, state.airlines)
     airline = _admit_airline(state, event.airline)
     before = state.preferences(event.airline)
     _choose(airline.preferences, event, stamp, Preferences)
@@ -173,18 +168,6 @@ def _choose(
     for name, value in event.model_dump(mode="json").items():
         if name in model.model_fields and (name not in choices or stamp > choices[name].stamp):
             choices[name] = Choice(stamp, value)
-
-
-def _require_known_airlines(state: State, policy: Policy) -> None:
-    places = [
-        (f"stages[{stage_index}].minimize[{index}]", term.airline)
-        for stage_index, stage in enumerate(policy.stages)
-        for index, term in enumerate(stage.minimize)
-    ] + [(f"limits[{index}]", limit.airline) for index, limit in enumerate(policy.limits)]
-    for place, airline in places:
-        if airline is not None and airline not in state.airlines:
-            hint = suggest_name(airline, state.airlines)
-            raise InputError(f"policy.{place}.airline: {airline!r} has no flight at {state.head.airport}. {hint}")
 
 
 def _admit_airline(state: State, code: str) -> AirlineRecord:
