@@ -18,6 +18,7 @@ from scipy.sparse import csr_matrix
 from slotstream.solver.arrays import Flags, Floats, Ints
 from slotstream.solver.budget import Meter
 from slotstream.solver.model.program import Expression, Program
+from slotstream.solver.model.quiet import muted
 
 _PIECE_COLUMNS = 4000
 _MOST_COLUMNS = 1_500_000
@@ -124,7 +125,7 @@ def _solve_piece(piece: _Piece, meter: Meter, exactly: Exactly | None) -> Answer
         settings += f",mip_rel_gap=0,mip_abs_gap={exactly.gap},mip_max_nodes={exactly.nodes}"
     solver.set_solver_specific_parameters(settings)
     if not meter.by_clock:
-        solver.solve(model)
+        _solve_quietly(solver, model)
     elif not _solve_in_time(solver, model, meter.left, _WHOLE_NUMBER_SHARE if exactly else _LINEAR_SHARE):
         return None
     if solver.status() == ortools.SolveStatus.INFEASIBLE:
@@ -135,12 +136,17 @@ def _solve_piece(piece: _Piece, meter: Meter, exactly: Exactly | None) -> Answer
     return Answer(solver.variable_values(), -math.inf) if exactly and solver.has_solution() else None
 
 
+def _solve_quietly(solver: ortools.ModelSolverHelper, model: ortools.ModelBuilderHelper) -> None:
+    with muted():
+        solver.solve(model)
+
+
 def _solve_in_time(
     solver: ortools.ModelSolverHelper, model: ortools.ModelBuilderHelper, seconds: float, share: float
 ) -> bool:
     """HiGHS can overrun its time limit, so it is told a share of the time, and left behind if it takes it all."""
     solver.set_time_limit_in_seconds(max(1e-3, seconds * share))
-    solving = Thread(target=solver.solve, args=(model,), name="solving", daemon=True)
+    solving = Thread(target=_solve_quietly, args=(solver, model), name="solving", daemon=True)
     solving.start()
     solving.join(max(0, seconds))
     if not solving.is_alive():
