@@ -137,6 +137,16 @@ def test_a_live_policy_is_followed_within_the_overtake_limit():
     assert len(room.hears("07:30", REQUEST).hears("07:40", TICK).revisions) == 2
 
 
+@pytest.mark.parametrize(("passengers", "first"), [(102, "QA1"), (200, "QB1")])
+def test_a_live_policy_moves_published_times_only_for_a_real_gain(passengers, first):
+    policy = {"stages": [{"minimize": [{"measure": "average_passenger_delay"}]}]}
+    room = Room(rate(6), flight("QA1", "09:00"), settings(policy=policy))
+    room.hears("07:00", flight("QB1", "09:00", passengers=passengers)).hears("07:30", TICK)
+    assert sorted(room.times.values()) == ["09:00", "09:10"]
+    assert room.times[first] == "09:00"
+    assert room.hears("07:40", REQUEST).times["QB1"] == "09:00"
+
+
 def test_a_live_limit_that_cannot_be_met_is_named():
     room = Room(rate(2), *queue(3), settings(policy={"limits": [{"measure": "max_delay", "at_most": 10}]}))
     assert room.revisions[-1]["status"] == "relaxed"

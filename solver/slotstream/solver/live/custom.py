@@ -10,7 +10,9 @@ from slotstream.solver.checker import find_faults, missed_links
 from slotstream.solver.connections import NEVER
 from slotstream.solver.live.draft import Draft
 from slotstream.solver.live.prices import NOISE, gap_between
+from slotstream.solver.live.sparing import LEEWAY, spare_changes
 from slotstream.solver.live.task import Replanned, Task
+from slotstream.solver.optimize import optimize, with_own_latest
 
 WORK = 0.5
 _STEADY = Stage(minimize=[Term(measure="total_delay"), Term(measure="change_cost")])
@@ -19,10 +21,6 @@ _POLICY_RULES = ("limit", "latest")
 
 def follow_policy(task: Task, policy: Policy, draft: Draft) -> Replanned:
     """The best plan under `policy`. The default plan in `draft` is the start, and settles the freeze and the deals."""
-    from slotstream.solver.optimize import (
-        optimize,
-    )  # The default policy never needs the full model, which loads slowly.
-
     situation, prices, start = task.situation, draft.prices, draft.times
     traded = {span.flight for span in task.held}
     flights = []
@@ -43,4 +41,8 @@ def follow_policy(task: Task, policy: Policy, draft: Draft) -> Replanned:
         return Replanned(start, warnings=["The policy could not be followed within the rules; least delay was used."])
     violations = [violation for violation in outcome.violations if violation.rule in _POLICY_RULES]
     gap = 0 if outcome.status == "optimal" else max(NOISE, gap_between(outcome.objective, outcome.bound))
-    return Replanned(outcome.times, gap, violations=violations, warnings=outcome.warnings)
+    times = outcome.times
+    if not (task.reopen_all or outcome.violations or None in start or None in times):
+        times = spare_changes(with_own_latest(bounded, policy), policy, _STEADY, times, start)
+        gap = gap if times == outcome.times else max(gap, LEEWAY)
+    return Replanned(times, gap, violations=violations, warnings=outcome.warnings)

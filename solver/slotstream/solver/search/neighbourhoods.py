@@ -43,14 +43,17 @@ def solve_stretch(best: Incumbent, number: int, meter: Meter) -> bool:
 
 def restore_published(best: Incumbent, meter: Meter) -> None:
     """Look for a better schedule in which each flight either stays or goes back to its published time."""
+    facts = best.task.field.facts
+    solve_towards(best, np.where(facts.is_published, facts.published, best.slots), meter)
+
+
+def solve_towards(best: Incumbent, target: Ints, meter: Meter) -> None:
+    """Look for a better schedule in which each flight either stays or goes to its time in `target`."""
     field, span = best.task.field, best.task.span
-    published = field.next_open(np.clip(field.facts.published, *span))
-    can_return = field.free & (field.facts.is_published > 0) & (published <= span.last) & (published != best.slots)
-    if can_return.any():
-        flight, minute = (
-            np.append(field.everyone, np.flatnonzero(can_return)),
-            np.append(best.slots, published[can_return]),
-        )
+    target = field.next_open(np.clip(target, *span))
+    can_go = field.free & (target <= span.last) & (target != best.slots)
+    if can_go.any():
+        flight, minute = np.append(field.everyone, np.flatnonzero(can_go)), np.append(best.slots, target[can_go])
         order = np.lexsort((minute, flight))
         _solve_among(best, Options(flight[order], minute[order], np.zeros(len(order), dtype=bool)), meter)
 
