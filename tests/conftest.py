@@ -1,6 +1,7 @@
 """Servers for any test, seeded property tests, and the options of a whole run."""
 
 import os
+from contextlib import ExitStack
 from dataclasses import dataclass
 
 import pytest
@@ -92,10 +93,14 @@ def real_servers(redis_server, kafka_server):
 
 @pytest.fixture
 def embedded_servers():
-    """The embedded broker and Redis, both new."""
+    """The embedded broker and Redis, both new, as on a machine that has no Redis of its own."""
     from slotstream.services.runtime.embedded import embedded_broker, embedded_redis
 
-    with embedded_broker() as broker, embedded_redis() as redis:
+    with ExitStack() as stack:
+        broker = stack.enter_context(embedded_broker())
+        with pytest.MonkeyPatch.context() as patch:
+            patch.setenv("PATH", "")
+            redis = stack.enter_context(embedded_redis())
         yield Servers("embedded", broker, redis)
 
 

@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 import signal
 from contextlib import closing
 from itertools import product
@@ -177,5 +178,6 @@ def test_a_killed_worker_leaves_no_solver_or_embedded_server(tmp_path):
         worker.child.kill()
 
     assert "Embedded broker: 127.0.0.1:" in worker.output()
-    assert all(any(name in command for command in children.values()) for name in ("tansu", "valkey", "solver_process"))
+    redis = "redis-server" if shutil.which("redis-server") else "valkey"
+    assert all(any(name in command for command in children.values()) for name in ("tansu", redis, "solver_process"))
     wait_until(lambda: not any(map(is_alive, children)), "the children to end")
