@@ -70,6 +70,36 @@ def test_offsets_move_only_when_we_commit_and_a_rebalance_drops_nothing(servers,
     assert not list(tmp_path.iterdir())
 
 
+def test_commits_during_a_rebalance_do_not_start_another(real_servers):
+    async def commit_on(app):
+        while True:
+            if app.ends():
+                await app.commit_offsets(dict.fromkeys(app.ends(), 0))
+            await asyncio.sleep(0.01)
+
+    async def scenario(cluster):
+        async with consuming(real_servers.broker, cluster) as (first, values):
+            await values.get()
+            coordinator = first._kafka._coordinator
+            generation = coordinator.generation
+            async with consuming(real_servers.broker, cluster) as (second, _):
+                committing = [asyncio.create_task(commit_on(app)) for app in (first, second)]
+                while not len(first.ends()) == len(second.ends()) == 1:
+                    await asyncio.sleep(0.05)
+                first._thread.thread_loop.call_soon_threadsafe(coordinator.request_rejoin)
+                while coordinator.generation < generation + 2:
+                    await asyncio.sleep(0.05)
+                await asyncio.sleep(4)  # Time for two more heartbeats, by which each would learn of a rebalance.
+                for task in committing:
+                    task.cancel()
+                assert coordinator.generation == generation + 2
+
+    with closing(Admin(Config(broker=real_servers.broker, partitions=2))) as admin:
+        admin.create_topics([topics.COMMANDS])
+        produce(real_servers, topics.COMMANDS, b"{}")
+        run_loop(scenario(admin.cluster_id()))
+
+
 def test_an_offset_that_another_worker_overwrites_is_committed_again(embedded_servers):
     async def until_committed(admin, offset):
         while await asyncio.to_thread(lambda: admin.committed().get(PLACE)) != offset:
@@ -135,6 +165,14 @@ def test_the_true_end_of_a_partition_is_found_though_the_embedded_broker_misstat
     stated, true = asyncio.run(ends())
     assert true == len(records(servers, topics.COMMANDS)) == 50
     assert (stated == true) == (servers.kind == "real")
+
+
+def test_a_replay_waits_for_the_whole_of_the_journals_last_write(servers):
+    with closing(Admin(Config(broker=servers.broker, partitions=1))) as admin:
+        admin.create_topics([topics.JOURNAL])
+        for end in (0, 50, 100):
+            assert admin.journal_ends(["MSP"]) == {(topics.JOURNAL, 0): end}
+            produce(servers, topics.JOURNAL, *[b"one batch"] * 50, linger_ms=200)
 
 
 def test_a_backlog_is_handed_on_oldest_first():

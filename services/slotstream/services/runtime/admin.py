@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import logging
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, closing, contextmanager, suppress
+from functools import cached_property
 from threading import Lock
 from typing import Any, NamedTuple
 
-from kafka import KafkaAdminClient, TopicPartition
+from kafka import KafkaAdminClient, KafkaConsumer, TopicPartition
 from kafka.admin import OffsetSpec
 from kafka.errors import (
     CoordinatorNotAvailableError,
@@ -23,7 +24,7 @@ from slotstream.schemas import topics
 from slotstream.schemas.errors import InputError
 from slotstream.services.config import Config
 from slotstream.services.connections import kafka_arguments
-from slotstream.services.runtime.workarounds.tansu import is_known_to_have_members
+from slotstream.services.runtime.workarounds import tansu
 
 GROUP = "slotstream"
 LAST_OF_RECORDING = "slotstream-last"
@@ -73,13 +74,14 @@ class Admin:
 
     def __init__(self, config: Config) -> None:
         self._config = config
-        self._client = KafkaAdminClient(**client_arguments(config))
+        self._clients = ExitStack()
+        self._client = self._clients.enter_context(closing(KafkaAdminClient(**client_arguments(config))))
         self._lock = Lock()
         self.known_topics: set[str] = set()
 
     def close(self) -> None:
         """Let go of the connections."""
-        self._client.close()
+        self._clients.close()
 
     def cluster_id(self) -> str:
         """The name that the broker gives its cluster."""
@@ -112,16 +114,30 @@ class Admin:
     def has_workers(self) -> bool:
         """Whether a worker is known to be in the consumer group."""
         with self._lock, suppress(CoordinatorNotAvailableError, GroupIdNotFoundError):
-            return is_known_to_have_members(self._client, GROUP)
+            return tansu.is_known_to_have_members(self._client, GROUP)
         return False
 
     def journal_ends(self, airports: Iterable[str]) -> dict[tuple[str, int], int]:
-        """For these airports' partitions, an offset within or just after the last write."""
+        """For these airports' partitions, the offset after the last entry."""
         journal = self.journal()
         places = {TopicPartition(topics.JOURNAL, journal.partition_of(code)) for code in airports} if journal else ()
+        reader = self._tansu_reader
         with self._lock:
-            ends = self._client.list_partition_offsets(dict.fromkeys(places, OffsetSpec.LATEST))
-        return {(place.topic, place.partition): end.offset for place, end in ends.items()}
+            if reader and places:
+                reader.assign(list(places))
+                ends = tansu.end_offsets(reader, list(places))
+            else:
+                stated = self._client.list_partition_offsets(dict.fromkeys(places, OffsetSpec.LATEST))
+                ends = {place: end.offset for place, end in stated.items()}
+        return {(place.topic, place.partition): end for place, end in ends.items()}
+
+    @cached_property
+    def _tansu_reader(self) -> KafkaConsumer | None:
+        """Tansu tells a partition's true end only to a consumer."""
+        if self.cluster_id() != tansu.CLUSTER_ID:
+            return None
+        reader = KafkaConsumer(**client_arguments(self._config), fetch_max_wait_ms=5, enable_auto_commit=False)
+        return self._clients.enter_context(closing(reader))
 
     def _layout(self, name: str) -> dict[str, Any]:
         configs = {"retention.ms": str(round(self._config.retention_hours * 3_600_000)), "cleanup.policy": "delete"}

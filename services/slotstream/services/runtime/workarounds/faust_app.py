@@ -104,16 +104,20 @@ class App(faust.App):
     async def commit_offsets(self, offsets: Mapping[TP, int]) -> bool:
         """False when a rebalance was in the way; Faust's own commit would crash."""
 
-        async def commit() -> None:
+        async def commit() -> bool:
+            # It would queue behind the request to join, be refused as stale, and make aiokafka join again.
+            # Two workers with offsets to commit can keep each other rebalancing that way for good.
+            if self._kafka._subscription.reassignment_in_progress:
+                return False
             assigned = self._kafka.assignment()
             if ours := {TopicPartition(*tp): offset for tp, offset in offsets.items() if tp in assigned}:
                 await self._kafka.commit(ours)
+            return True
 
         try:
-            await self._in_thread(commit())
+            return await self._in_thread(commit())
         except (CommitFailedError, IllegalStateError):
             return False
-        return True
 
     def ends(self) -> dict[TP, int]:
         """The end of each assigned partition, as of its last fetch."""
