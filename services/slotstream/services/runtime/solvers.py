@@ -16,6 +16,7 @@ from slotstream.services.runtime.solver_process import LENGTH, frame
 
 T = TypeVar("T")
 START_SECONDS = 120
+END_SECONDS = 5
 # Numerical libraries would start a thread for each core, in every solver, and use none of them.
 _ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
 
@@ -66,10 +67,16 @@ class Solver:
                 process.stdin.write(request)
                 (length,) = LENGTH.unpack(await process.stdout.readexactly(LENGTH.size))
                 result, error = pickle.loads(await process.stdout.readexactly(length))
-        except BaseException as failure:
+        except asyncio.IncompleteReadError:
+            try:
+                with suppress(TimeoutError):  # Killing a process that is just ending can lose its exit status.
+                    async with asyncio.timeout(END_SECONDS):
+                        await process.wait()
+            finally:
+                await self.stop()
+            raise SolverDiedError(f"the solver process ended with status {process.returncode}") from None
+        except BaseException:
             await self.stop()  # Its answer would be taken for the next one's.
-            if isinstance(failure, asyncio.IncompleteReadError):
-                raise SolverDiedError(f"the solver process ended with status {process.returncode}") from None
             raise
         if error is not None:
             raise error
