@@ -53,6 +53,17 @@ def client_arguments(config: Config) -> dict[str, Any]:
     return kafka_arguments(config) | {"bootstrap_timeout_ms": 4000, "request_timeout_ms": 15_000}
 
 
+def plain_consumer(config: Config, fetch_wait_ms: int) -> KafkaConsumer:
+    """A blocking consumer in no group, which leaves no trace on the broker."""
+    return KafkaConsumer(
+        **client_arguments(config),
+        auto_offset_reset="earliest",
+        enable_auto_commit=False,
+        allow_auto_create_topics=False,
+        fetch_max_wait_ms=fetch_wait_ms,
+    )
+
+
 def kafka_trouble(config: Config, error: BaseException) -> str:
     """A failure of Kafka in plain words."""
     cause = str(error) or type(error).__name__
@@ -136,8 +147,7 @@ class Admin:
         """Tansu tells a partition's true end only to a consumer."""
         if self.cluster_id() != tansu.CLUSTER_ID:
             return None
-        reader = KafkaConsumer(**client_arguments(self._config), fetch_max_wait_ms=5, enable_auto_commit=False)
-        return self._clients.enter_context(closing(reader))
+        return self._clients.enter_context(closing(plain_consumer(self._config, fetch_wait_ms=5)))
 
     def _layout(self, name: str) -> dict[str, Any]:
         configs = {"retention.ms": str(round(self._config.retention_hours * 3_600_000)), "cleanup.policy": "delete"}

@@ -9,7 +9,7 @@ from typing import Any
 from kafka import KafkaConsumer, TopicPartition
 
 from slotstream.services.config import Config
-from slotstream.services.runtime.admin import client_arguments, plain_errors
+from slotstream.services.runtime.admin import plain_consumer, plain_errors
 from slotstream.services.runtime.workarounds.tansu import end_offsets
 
 POLL_MS = 200
@@ -18,13 +18,13 @@ FETCH_WAIT_MS = 50
 
 def topic_names(config: Config) -> set[str]:
     """The topics that this login can see."""
-    with plain_errors(config), closing(_consumer(config)) as consumer:
+    with plain_errors(config), closing(plain_consumer(config, FETCH_WAIT_MS)) as consumer:
         return set(consumer.topics())
 
 
 def follow(config: Config, names: Sequence[str], *, only_new: bool, finish: Callable[[], bool]) -> Iterator[list[Any]]:
     """The topics' records, some at a time. Once `finish` says so, it ends with the last that is there by then."""
-    with plain_errors(config), closing(_consumer(config)) as consumer:
+    with plain_errors(config), closing(plain_consumer(config, FETCH_WAIT_MS)) as consumer:
         places = [TopicPartition(name, number) for name in names for number in consumer.partitions_for_topic(name)]
         consumer.assign(places)
         if only_new:
@@ -35,16 +35,6 @@ def follow(config: Config, names: Sequence[str], *, only_new: bool, finish: Call
         ends = end_offsets(consumer, places)
         while any(consumer.position(place) < end for place, end in ends.items()):
             yield _poll(consumer)
-
-
-def _consumer(config: Config) -> KafkaConsumer:
-    return KafkaConsumer(
-        **client_arguments(config),
-        auto_offset_reset="earliest",
-        enable_auto_commit=False,
-        allow_auto_create_topics=False,
-        fetch_max_wait_ms=FETCH_WAIT_MS,
-    )
 
 
 def _poll(consumer: KafkaConsumer) -> list[Any]:

@@ -9,10 +9,11 @@ import numpy as np
 from slotstream.schemas.policy import Policy, Stage
 from slotstream.solver.budget import Budget, Meter
 from slotstream.solver.model.airfield import Airfield, TooLargeError
-from slotstream.solver.model.goals import Ceiling, goal_of, weighted_goal
+from slotstream.solver.model.goals import goal_of, weighted_goal
 from slotstream.solver.model.model import Task
 from slotstream.solver.search.incumbent import Incumbent
 from slotstream.solver.search.neighbourhoods import solve_towards
+from slotstream.solver.search.stages import Stages
 from slotstream.solver.situation import Situation, Times
 
 LEEWAY = 0.05
@@ -27,17 +28,16 @@ def spare_changes(situation: Situation, policy: Policy, aim: Stage, best: Times,
     field, slots, target = Airfield(situation), np.array(best, dtype=np.int64), np.array(steady, dtype=np.int64)
     if not np.any(field.facts.is_published & (slots != target)):
         return best
-    ceilings = [Ceiling(goal_of(field, limit, policy), limit.at_most) for limit in policy.limits]
+    stages = Stages(field, [slots])
+    for limit in policy.limits:
+        stages.hold(goal_of(field, limit, policy), limit.at_most)
     for term in (term for stage in policy.stages for term in stage.minimize if term.weight):
         goal = goal_of(field, term, policy)
         least = _DEVIATION_LEEWAY_MINUTES if term.measure == "delay_deviation" else 0
         value = goal.value(field, slots)
-        ceilings.append(Ceiling(goal, goal.round_down(value + max(least, LEEWAY * value))))
-    span = field.span()
-    for ceiling in ceilings:
-        span = ceiling.narrow(field, span)
+        stages.hold(goal, value + max(least, LEEWAY * value))
     goal = weighted_goal(field, aim.minimize, policy)
-    found = Incumbent(Task(field, span, goal, [each for each in ceilings if not each.is_only_spans], goal), slots)
+    found = Incumbent(Task(field, stages.span, goal, stages.ceilings, goal), slots)
     if not found.offer(target):
         with suppress(TooLargeError):
             solve_towards(found, target, Meter.start(Budget(work=_WORK)))
