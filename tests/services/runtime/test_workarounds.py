@@ -6,6 +6,7 @@ from types import SimpleNamespace
 
 import pytest
 from aiokafka import AIOKafkaConsumer, TopicPartition
+from aiokafka.errors import ProducerClosed
 from faust.transport.utils import DefaultSchedulingStrategy
 from faust.types import TP
 
@@ -131,6 +132,28 @@ def test_the_producer_still_knows_a_topic_after_meeting_a_new_one(servers):
             assert broker._producer.client.cluster.leader_for_partition(TopicPartition(topics.DELAYS, 0)) is not None
 
     run_loop(scenario())
+
+
+def test_a_closed_producer_does_not_deliver_later_what_it_could_not_send(real_servers, kafka_server):
+    config = Config(broker=real_servers.broker, partitions=1)
+
+    async def scenario():
+        async with Broker.connect(config) as old:
+            await old.append_to_partition(0, b"first")
+            with kafka_server.admin() as admin:
+                admin.delete_topics([topics.JOURNAL])
+            while old.admin.journal():
+                await asyncio.sleep(0.05)
+            stuck = asyncio.create_task(old.append_to_partition(0, b"meant for the old journal"))
+            await asyncio.sleep(0.5)
+        async with Broker.connect(config) as new:
+            await asyncio.wait([stuck], timeout=60)
+            await new.append_to_partition(0, b"new")
+        return stuck.exception()
+
+    failure = asyncio.run(scenario())
+    assert [record.value for record in records(real_servers, topics.JOURNAL)] == [b"new"]
+    assert isinstance(failure, ProducerClosed)
 
 
 def test_a_crash_is_raised_and_the_consumer_ends_even_without_its_broker():

@@ -14,7 +14,7 @@ from slotstream.schemas import topics
 from slotstream.services.config import Config
 from slotstream.services.connections import kafka_arguments
 from slotstream.services.runtime.admin import LARGEST_MESSAGE_BYTES, Admin, Journal
-from slotstream.services.runtime.workarounds.producer import start_tracking_topics
+from slotstream.services.runtime.workarounds.producer import start_tracking_topics, stop_without_flushing
 from slotstream.services.runtime.workarounds.shutdown import stop_within_limit
 from slotstream.services.runtime.workarounds.tansu import end_offset
 
@@ -59,7 +59,7 @@ class Broker:
             producer = AIOKafkaProducer(
                 **kafka_arguments(config), acks="all", compression_type="gzip", max_request_size=LARGEST_MESSAGE_BYTES
             )
-            stack.push_async_callback(lambda: stop_within_limit(producer.stop()))
+            stack.push_async_callback(stop_without_flushing, producer)
             await start_tracking_topics(producer)
             yield cls(config, admin, journal, producer)
 

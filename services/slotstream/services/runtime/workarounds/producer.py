@@ -1,10 +1,14 @@
-"""A producer that does not forget a topic while it has messages for it."""
+"""A producer that does not forget a topic while it has messages for it, and sends nothing once it is stopped."""
 
 from __future__ import annotations
 
+from itertools import chain
+
 from aiokafka import AIOKafkaProducer
+from aiokafka.errors import ProducerClosed
 
 from slotstream.schemas import topics
+from slotstream.services.runtime.workarounds.shutdown import stop_within_limit
 
 
 async def start_tracking_topics(producer: AIOKafkaProducer) -> None:
@@ -15,3 +19,17 @@ async def start_tracking_topics(producer: AIOKafkaProducer) -> None:
     """
     await producer.start()
     await producer.client.set_topics([topics.JOURNAL])
+
+
+async def stop_without_flushing(producer: AIOKafkaProducer) -> None:
+    """Stop a producer, and fail what it has not sent. Nothing is committed for that, so it is done again.
+
+    aiokafka's stop waits until all is sent. If the wait is given up, the producer lives on, and can deliver an old
+    journal's messages to the one that replaces it.
+    """
+    await stop_within_limit(producer._sender.close())
+    unsent = producer._message_accumulator
+    for batch in chain.from_iterable(unsent._batches.values()):
+        batch.drain_ready()  # Else asyncio logs a failure that nobody awaited.
+    unsent.fail_all(ProducerClosed())
+    await stop_within_limit(producer.stop())
