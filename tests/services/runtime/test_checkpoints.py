@@ -11,10 +11,10 @@ def large(as_of):
     return Checkpoint(as_of, {"MSP": {f'flights:é"{n}': random.randbytes(500).hex().encode() for n in range(2000)}})
 
 
-def newest_of(parts):
+def newest_of(parts, first_offset=10):
     collector = Collector()
-    for part in parts:
-        collector.add(part)
+    for offset, part in enumerate(parts, first_offset):
+        collector.add(part, offset)
     return collector.newest()
 
 
@@ -31,6 +31,11 @@ def test_the_newest_whole_checkpoint_is_found_among_repeated_and_unfinished_ones
     Random(1).shuffle(parts)
 
     assert newest_of(parts) == large(7)
+
+
+def test_a_checkpoint_that_lies_before_its_own_offset_is_another_journals():
+    assert newest_of(split(large(7)), first_offset=7) == large(7)
+    assert newest_of(split(large(7)), first_offset=6) is None
 
 
 def test_a_damaged_checkpoint_is_noticed():

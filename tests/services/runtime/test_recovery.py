@@ -11,8 +11,9 @@ from kafka import KafkaAdminClient, TopicPartition
 from redis import Redis
 
 from slotstream.schemas import topics
+from slotstream.services.config import Config
 from slotstream.services.runtime import checkpoints
-from slotstream.services.runtime.admin import Journal
+from slotstream.services.runtime.admin import Admin, Journal
 from tests.servers.processes import wait_until
 from tests.services.runtime.rig import (
     Worker,
@@ -104,6 +105,24 @@ def test_a_replaced_journal_is_noticed_and_the_revisions_go_on(real_servers, tmp
     assert "The journal has been replaced" in worker.output()
     assert times(published(real_servers)) == {"XA1": at(170), "XA2": at(210)}
     assert published(real_servers)[-2]["snapshot"]
+
+
+def test_late_writes_that_were_meant_for_the_old_journal_do_no_harm_in_the_new(real_servers, tmp_path):
+    with Worker(real_servers, tmp_path):
+        play(real_servers, departure("XA1", 120), departure("XA2", 200), delay("XA1", 30, minute=20))
+    old = [each.value for each in records(real_servers, topics.JOURNAL)]
+    answer = [value for value in old if json.loads(value)["kind"] == "solved"][-1]
+    with closing(KafkaAdminClient(bootstrap_servers=real_servers.broker)) as admin:
+        admin.delete_topics([topics.JOURNAL])
+        wait_until(lambda: topics.JOURNAL not in admin.list_topics(), "the journal to go")
+    with closing(Admin(Config(broker=real_servers.broker))) as admin:
+        admin.create_topics()
+    assert checkpoints.is_part(old[-1])
+    produce(real_servers, topics.JOURNAL, answer, old[-1], key=b"MSP")
+
+    with Worker(real_servers, tmp_path):
+        produce(real_servers, topics.DELAYS, delay("XA1", 50, minute=60), key=b"MSP")
+        await_times(real_servers, {"XA1": at(170), "XA2": at(200)})
 
 
 def test_workers_share_the_airports_and_take_over_from_a_frozen_one(servers, tmp_path):

@@ -77,12 +77,14 @@ class Collector:
         self._partial: dict[tuple[int, str], dict[int, str]] = {}
         self._newest: tuple[int, str] | None = None
 
-    def add(self, value: bytes) -> None:
+    def add(self, value: bytes, offset: int) -> None:
         """Take one part. Raises `NewerFormatError` for a later release's, and `ValueError` for a damaged one."""
         fields = from_json(value)
         if isinstance(version := fields.get("version"), int) and version > CHECKPOINT_VERSION:
             raise NewerFormatError("A checkpoint in the journal", version, CHECKPOINT_VERSION)
         part = Part.model_validate(fields)
+        if part.as_of > offset:
+            return  # It was meant for the journal that this one has replaced.
         pieces = self._partial.setdefault((part.as_of, part.digest), {})
         pieces[part.part] = part.data
         if len(pieces) == part.parts:

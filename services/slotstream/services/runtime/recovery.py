@@ -8,7 +8,7 @@ import zlib
 from typing import NamedTuple
 
 from slotstream.services.core.airport import Airport
-from slotstream.services.core.journal import NewerFormatError, Solved
+from slotstream.services.core.journal import NewerFormatError, Solved, Suggested
 from slotstream.services.runtime import checkpoints
 from slotstream.services.runtime.broker import Broker, History, Record
 from slotstream.services.runtime.checkpoints import Checkpoint
@@ -88,7 +88,8 @@ async def _base(partition: int, history: History, broker: Broker, store: Store) 
     if (orphans := ours - base.airports.keys()) and base.as_of >= history.start:
         async for records in history.read(base.as_of, history.end):
             entries = (checkpoints.entry_in(record.value, record.offset) for record in records)
-            orphans -= {entry.airport for entry in entries if isinstance(entry, Solved)}
+            # Only the first answer shows that the past is here: a later one can stray in from a replaced journal.
+            orphans -= {each.airport for each in entries if isinstance(each, Solved | Suggested) and each.request == 1}
     if base.as_of < history.start:
         log.error(
             "The journal has dropped entries that no checkpoint covers. Send the day's events again.",
@@ -124,7 +125,7 @@ async def _newest_checkpoint(history: History) -> Checkpoint | None:
 
 def _collect(collector: checkpoints.Collector, record: Record) -> None:
     try:
-        collector.add(record.value)
+        collector.add(record.value, record.offset)
     except NewerFormatError:
         raise
     except ValueError:
