@@ -5,6 +5,7 @@ import os
 import time
 from contextlib import closing
 from functools import partial
+from pathlib import Path
 from signal import SIGCONT, SIGKILL, SIGSTOP
 
 from kafka import KafkaConsumer, TopicPartition
@@ -118,9 +119,12 @@ def empty_redis_after_retention(cluster):
 
 def replace_journal(cluster):
     """At rest, since the entries that no worker has read yet would go with the topic."""
-    when = time.time()
+    folders = partial(Path(cluster.kafka.properties["log.dirs"]).glob, f"{topics.JOURNAL}-*-delete")
+    when, earlier = time.time(), set(folders())
     with cluster.kafka.admin() as admin:
         admin.delete_topics([topics.JOURNAL])
+    # Kafka answers first, and takes writes until it has set each partition's folder aside.
+    cluster.wait(lambda: len(set(folders()) - earlier) == PARTITIONS, "the journal to go")
     return cluster.await_recovery(when)
 
 
