@@ -134,7 +134,7 @@ def test_the_producer_still_knows_a_topic_after_meeting_a_new_one(servers):
     run_loop(scenario())
 
 
-def test_a_closed_producer_does_not_deliver_later_what_it_could_not_send(real_servers, kafka_server):
+def test_a_closed_producer_does_not_deliver_later_what_it_could_not_send(real_servers, kafka_server, caplog):
     config = Config(broker=real_servers.broker, partitions=1)
 
     async def scenario():
@@ -154,6 +154,7 @@ def test_a_closed_producer_does_not_deliver_later_what_it_could_not_send(real_se
     failure = asyncio.run(scenario())
     assert [record.value for record in records(real_servers, topics.JOURNAL)] == [b"new"]
     assert isinstance(failure, ProducerClosed)
+    assert not [each for each in caplog.records if each.name == "asyncio"]
 
 
 def test_a_crash_is_raised_and_the_consumer_ends_even_without_its_broker():

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from itertools import chain
-
 from aiokafka import AIOKafkaProducer
 from aiokafka.errors import ProducerClosed
 
@@ -29,7 +27,8 @@ async def stop_without_flushing(producer: AIOKafkaProducer) -> None:
     """
     await stop_within_limit(producer._sender.close())
     unsent = producer._message_accumulator
-    for batch in chain.from_iterable(unsent._batches.values()):
-        batch.drain_ready()  # Else asyncio logs a failure that nobody awaited.
+    for place, queue in list(unsent._batches.items()):
+        while queue:
+            unsent._pop_batch(place)  # A batch that fails in its queue makes aiokafka log a traceback.
     unsent.fail_all(ProducerClosed())
     await stop_within_limit(producer.stop())
