@@ -94,7 +94,7 @@ def real_servers(redis_server, kafka_server):
 @pytest.fixture
 def embedded_servers():
     """The embedded broker and Redis, both new, as on a machine that has no Redis of its own."""
-    from slotstream.services.runtime.embedded import embedded_broker, embedded_redis
+    from slotstream.services.adapters.embedded import embedded_broker, embedded_redis
 
     with ExitStack() as stack:
         broker = stack.enter_context(embedded_broker())

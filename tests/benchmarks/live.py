@@ -14,12 +14,12 @@ from datetime import datetime, timedelta
 from pathlib import Path
 
 from slotstream.schemas import topics
+from slotstream.services.adapters.kafka.admin import Admin
 from slotstream.services.config import Config
-from slotstream.services.files import read_lines
-from slotstream.services.runtime.admin import Admin
-from slotstream.services.runtime.follower import follow
-from slotstream.services.runtime.recordings import parse_lines
-from slotstream.services.runtime.sender import Sender
+from slotstream.services.replay.follower import follow
+from slotstream.services.replay.recordings import parse_lines
+from slotstream.services.replay.sender import Sender
+from slotstream.services.tabular.files import read_lines
 from tests.benchmarks.service_rig import percentile, real_service, resident_megabytes
 from tests.data import data_path
 

@@ -17,8 +17,8 @@ from statistics import median
 from kafka import KafkaConsumer, TopicPartition
 
 from slotstream.schemas import topics
-from slotstream.services.generator import stormy_day
-from slotstream.services.web.writing import EVENTS_PER_BODY
+from slotstream.services.replay.generator import stormy_day
+from slotstream.services.web.submissions import EVENTS_PER_BODY
 from tests.servers.processes import wait_until
 from tests.services.web.browser import chromium
 from tests.services.web.room import TOKENS, Airport, delayed, serving_embedded

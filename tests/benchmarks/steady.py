@@ -15,9 +15,9 @@ from slotstream.schemas import ScheduleRevised, parse_event, topics
 from slotstream.services.core.airport import Airport
 from slotstream.services.core.jobs import PlanJob
 from slotstream.services.core.journal import Input, Inputs, Outcome, Placement, Solved
-from slotstream.services.files import read_lines
-from slotstream.services.generator import stormy_day
-from slotstream.services.offline import Replay
+from slotstream.services.replay.generator import stormy_day
+from slotstream.services.replay.offline import Replay
+from slotstream.services.tabular.files import read_lines
 from slotstream.solver.rationing import ration_by_schedule
 
 

@@ -12,8 +12,8 @@ from pathlib import Path
 
 from slotstream.schemas.problem import Problem
 from slotstream.services.cli.console import progress_bar
-from slotstream.services.files import read_model
 from slotstream.services.reports.study import SHARES, experiments, run_study
+from slotstream.services.tabular.files import read_model
 from tests.data import data_path
 
 

@@ -17,10 +17,10 @@ from aiokafka import AIOKafkaProducer
 
 from slotstream.schemas import topics
 from slotstream.services.config import Config
-from slotstream.services.generator import stormy_day
 from slotstream.services.importers.recording import line_of
-from slotstream.services.runtime.recordings import parse_lines, shifted
-from slotstream.services.runtime.sender import Sender
+from slotstream.services.replay.generator import stormy_day
+from slotstream.services.replay.recordings import parse_lines, shifted
+from slotstream.services.replay.sender import Sender
 from tests.benchmarks.service_rig import real_service, resident_megabytes
 
 HUBS = "ATL BOS BWI CLT DCA DEN DFW DTW EWR FLL IAD IAH JFK LAS LAX LGA MCO MDW MIA MSP ORD PDX PHL PHX SAN SEA SFO"

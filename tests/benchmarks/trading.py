@@ -9,8 +9,8 @@ from dataclasses import replace
 
 from slotstream.schemas.problem import Problem
 from slotstream.schemas.settings import Preferences
-from slotstream.services.files import read_model
 from slotstream.services.reports.trades import trade
+from slotstream.services.tabular.files import read_model
 from slotstream.solver import check, solve
 from slotstream.solver.checker import find_faults
 from slotstream.solver.rationing import ration_by_schedule

@@ -8,9 +8,9 @@ from datetime import timedelta
 from redis import Redis
 
 from slotstream.services.config import Config
-from slotstream.services.files import read_lines
-from slotstream.services.runtime.recordings import parse_lines, shifted
-from slotstream.services.runtime.sender import Sender
+from slotstream.services.replay.recordings import parse_lines, shifted
+from slotstream.services.replay.sender import Sender
+from slotstream.services.tabular.files import read_lines
 from tests.benchmarks.service_rig import real_service, resident_megabytes
 from tests.data import data_path
 

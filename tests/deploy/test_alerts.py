@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 import yaml
 
-from slotstream.services.runtime import metrics
+from slotstream.services.worker import metrics
 
 ROOT = Path(__file__).parents[2]
 FILE = ROOT / "deploy" / "alerts.yml"

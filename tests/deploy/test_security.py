@@ -10,8 +10,8 @@ from kafka import KafkaConsumer, KafkaProducer, TopicPartition
 from kafka.errors import GroupAuthorizationFailedError, TopicAuthorizationFailedError
 
 from slotstream.schemas import topics
+from slotstream.services.adapters.client_arguments import kafka_arguments
 from slotstream.services.config import load_config
-from slotstream.services.connections import kafka_arguments
 from tests.servers.certificates import Certificates
 from tests.servers.real import write_kafka_tool
 from tests.servers.secured import SecuredKafka, SecuredRedis, password_of

@@ -8,7 +8,7 @@ from itertools import count
 from kafka import KafkaProducer
 
 from slotstream.schemas.events import FlightScheduled, RescheduleRequested
-from slotstream.services.generator import stormy_day
+from slotstream.services.replay.generator import stormy_day
 
 PARTITIONS = 4
 AIRPORTS = ("MSP", "ORD", "DFW", "STL")

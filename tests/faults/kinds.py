@@ -11,7 +11,7 @@ from signal import SIGCONT, SIGKILL, SIGSTOP
 from kafka import KafkaConsumer, TopicPartition
 
 from slotstream.schemas import topics
-from slotstream.services.runtime import checkpoints
+from slotstream.services.worker import checkpoints
 from tests.faults.day import PARTITIONS
 from tests.faults.worker import STEPS
 

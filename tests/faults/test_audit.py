@@ -7,7 +7,7 @@ from types import SimpleNamespace
 import pytest
 
 from slotstream.schemas import parse_event, topics
-from slotstream.services.offline import Replay
+from slotstream.services.replay.offline import Replay
 from tests.faults import audit
 from tests.faults.audit import BrokenPromiseError
 

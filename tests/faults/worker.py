@@ -12,11 +12,11 @@ from dataclasses import replace
 from pathlib import Path
 
 from slotstream.schemas import topics
+from slotstream.services.adapters.solver_pool import Solver
 from slotstream.services.cli.main import main
-from slotstream.services.runtime.dispatch import Dispatcher
-from slotstream.services.runtime.intake import Intake
-from slotstream.services.runtime.shard import Shard
-from slotstream.services.runtime.solvers import Solver
+from slotstream.services.worker.dispatch import Dispatcher
+from slotstream.services.worker.intake import Intake
+from slotstream.services.worker.shard import Shard
 
 STEPS = (
     "before the journal write",

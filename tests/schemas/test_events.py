@@ -8,7 +8,7 @@ from slotstream.schemas import InputError, limits, parse_event
 from slotstream.schemas.events import EVENT_TYPES
 from slotstream.services.core.airport import Airport
 from slotstream.services.core.journal import Input, Inputs, decode_entry, encode_entry
-from slotstream.services.offline import settle
+from slotstream.services.replay.offline import settle
 
 NOON = "2026-05-01T12:00:00Z"
 ENVELOPE = {"id": "e1", "airport": "OSL", "time": "2026-05-01T10:00:00+02:00"}

@@ -4,9 +4,9 @@ import logging
 import pytest
 
 from slotstream.schemas import InputError
+from slotstream.services.adapters.client_arguments import faust_arguments, kafka_arguments, redis_arguments
+from slotstream.services.adapters.logs import LineFormatter
 from slotstream.services.config import load_config, split_address
-from slotstream.services.connections import faust_arguments, kafka_arguments, redis_arguments
-from slotstream.services.logs import LineFormatter
 
 SECRET = "hunter2-hunter2-hunter2"
 

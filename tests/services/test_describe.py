@@ -6,7 +6,7 @@ from jsonschema import Draft7Validator, Draft202012Validator
 from typer.testing import CliRunner
 
 from slotstream.schemas import InputError, topics
-from slotstream.services.asyncapi import documents
+from slotstream.services.cli.asyncapi import documents
 from slotstream.services.cli.describe import commands
 from tests.data import data_path
 

@@ -9,6 +9,8 @@ from zoneinfo import ZoneInfo, available_timezones
 
 import airportsdata
 
+from slotstream.schemas.errors import InputError, shorten
+
 # Closed airports that the BTS records still name and airportsdata no longer lists.
 _CLOSED = {"ISN": "America/Chicago", "PFN": "America/Chicago"}
 _EARTH_RADIUS_KILOMETRES = 6371
@@ -49,6 +51,15 @@ def zone_named(name: str) -> ZoneInfo | None:
     """UTC, or the time zone with a name like America/Chicago, in any letter case."""
     known = _zone_names().get(name.casefold())
     return ZoneInfo(known) if known else None
+
+
+def zone_for(airport: str, timezone: str | None) -> ZoneInfo | None:
+    """The time zone that the user named, or else the airport's."""
+    if timezone is None:
+        return zone_of(airport)
+    if (zone := zone_named(timezone)) is None:
+        raise InputError(f"--timezone: {shorten(timezone)} is not a time zone. Give one like America/Chicago or UTC.")
+    return zone
 
 
 def kilometres_between(one: str, other: str) -> float | None:

@@ -6,7 +6,7 @@ from collections import defaultdict
 from slotstream.schemas import parse_event
 from slotstream.services.core.airport import Airport
 from slotstream.services.core.journal import Input, Inputs
-from slotstream.services.offline import settle
+from slotstream.services.replay.offline import settle
 
 
 def at(clock, day=1):

@@ -12,8 +12,8 @@ from slotstream.schemas.base import minute_of
 from slotstream.services.core.airport import Airport
 from slotstream.services.core.journal import Input, Inputs, decode_entry, encode_entry
 from slotstream.services.core.rules import in_order
-from slotstream.services.generator import stormy_day
-from slotstream.services.offline import settle
+from slotstream.services.replay.generator import stormy_day
+from slotstream.services.replay.offline import settle
 
 
 def day_with_trading(seed):

@@ -3,8 +3,8 @@
 from datetime import datetime
 
 from slotstream.services.importers.conversion import Conversion
-from slotstream.services.importers.notes import Notes
 from slotstream.services.importers.options import ImportOptions
+from slotstream.services.tabular.notes import Notes
 
 
 class Importer:

@@ -5,8 +5,8 @@ import openpyxl
 import pytest
 
 from slotstream.schemas import Flight, InputError, Problem, Schedule
-from slotstream.services.importers import load_problem, write_schedule
-from slotstream.services.importers.export import csv_bytes
+from slotstream.services.importers import load_problem
+from slotstream.services.tabular.export import csv_bytes, write_schedule
 
 
 def answer(*flights):

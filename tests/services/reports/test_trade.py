@@ -4,9 +4,9 @@ from pathlib import Path
 import pytest
 
 from slotstream.schemas import Problem, Schedule
-from slotstream.services.files import read_model
-from slotstream.services.generator import stormy_problem
+from slotstream.services.replay.generator import stormy_problem
 from slotstream.services.reports.trades import trade
+from slotstream.services.tabular.files import read_model
 from slotstream.solver import check, solve
 from tests.data import data_path
 

@@ -16,9 +16,9 @@ from redis import Redis
 from slotstream.schemas import topics
 from slotstream.services.config import Config
 from slotstream.services.core.state import State
-from slotstream.services.runtime.follower import follow, topic_names
-from slotstream.services.runtime.recordings import parse_lines
-from slotstream.services.runtime.sender import Sender
+from slotstream.services.replay.follower import follow, topic_names
+from slotstream.services.replay.recordings import parse_lines
+from slotstream.services.replay.sender import Sender
 from tests.servers.processes import HOST, Process, clean_environment, free_port, wait_until
 
 SLOTSTREAM = [sys.executable, "-c", "from slotstream.services.cli.main import main; main()"]

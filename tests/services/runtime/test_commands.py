@@ -7,12 +7,12 @@ from contextlib import closing
 import pytest
 
 from slotstream.schemas import topics
+from slotstream.services.adapters.kafka.admin import Admin
 from slotstream.services.cli.published import line_for
 from slotstream.services.config import Config
-from slotstream.services.offline import Replay
-from slotstream.services.runtime import demo_day
-from slotstream.services.runtime.admin import Admin
-from slotstream.services.runtime.listener import open_listener
+from slotstream.services.replay import demo_day
+from slotstream.services.replay.offline import Replay
+from slotstream.services.web.listener import open_listener
 from tests.servers.processes import HOST, Process, free_port
 from tests.services.runtime.rig import SLOTSTREAM, at, delay, departure, slotstream, times, write_recording
 

@@ -3,9 +3,9 @@
 import json
 
 from slotstream.schemas import topics
-from slotstream.services.files import read_lines
-from slotstream.services.offline import Replay
-from slotstream.services.runtime.tally import Tally
+from slotstream.services.replay.figures import Tally
+from slotstream.services.replay.offline import Replay
+from slotstream.services.tabular.files import read_lines
 from tests.data import data_path
 from tests.services.runtime.rig import Worker, published, records, slotstream, times
 

@@ -11,9 +11,9 @@ from kafka import KafkaAdminClient, TopicPartition
 from redis import Redis
 
 from slotstream.schemas import topics
+from slotstream.services.adapters.kafka.admin import Admin, Journal
 from slotstream.services.config import Config
-from slotstream.services.runtime import checkpoints
-from slotstream.services.runtime.admin import Admin, Journal
+from slotstream.services.worker import checkpoints
 from tests.servers.processes import wait_until
 from tests.services.runtime.rig import (
     Worker,

@@ -10,12 +10,12 @@ from kafka import KafkaConsumer, TopicPartition
 from redis import Redis
 
 from slotstream.schemas import limits, topics
+from slotstream.services.adapters.kafka.admin import Admin
 from slotstream.services.config import Config
-from slotstream.services.generator import stormy_day
 from slotstream.services.importers.recording import line_of
-from slotstream.services.runtime import sender
-from slotstream.services.runtime.admin import Admin
-from slotstream.services.runtime.follower import topic_names
+from slotstream.services.replay import sender
+from slotstream.services.replay.follower import topic_names
+from slotstream.services.replay.generator import stormy_day
 from tests.servers.processes import wait_until
 from tests.services.runtime.rig import (
     Worker,

@@ -15,10 +15,10 @@ import pytest
 from redis import Redis
 
 from slotstream.schemas import topics
+from slotstream.services.adapters.embedded import embedded_broker, embedded_redis
+from slotstream.services.adapters.kafka.admin import Admin
 from slotstream.services.config import Config
-from slotstream.services.generator import stormy_day
-from slotstream.services.runtime.admin import Admin
-from slotstream.services.runtime.embedded import embedded_broker, embedded_redis
+from slotstream.services.replay.generator import stormy_day
 from tests.conftest import Servers
 from tests.servers.processes import wait_until
 from tests.services.runtime.rig import Worker, event, play, produce, published, records, stored

@@ -9,7 +9,7 @@ import httpx
 from kafka import KafkaProducer
 
 from slotstream.schemas.events import EVENT_TYPES
-from slotstream.services.runtime.embedded import embedded_broker, embedded_redis
+from slotstream.services.adapters.embedded import embedded_broker, embedded_redis
 from tests.conftest import Servers
 from tests.servers.processes import wait_until
 from tests.services.runtime.rig import Worker

@@ -3,7 +3,7 @@
 import pytest
 
 from slotstream.schemas.events import EVENT_TYPES
-from slotstream.services.web import health, page, reads, writes
+from slotstream.services.web.routes import health, page, reads, writes
 from tests.services.web.room import TOKENS, at, bearer, delayed, offered, scheduled
 
 ROLES = ("public", "an-unknown-token", "metrics", "feed", "KA", "authority")

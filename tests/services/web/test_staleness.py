@@ -5,7 +5,7 @@ from datetime import datetime
 from slotstream.schemas.events import parse_event
 from slotstream.services.core.airport import Airport
 from slotstream.services.core.journal import Input, Inputs
-from slotstream.services.offline import settle
+from slotstream.services.replay.offline import settle
 from slotstream.services.web.streams import is_overdue
 from tests.services.web.room import at, delayed, scheduled
 

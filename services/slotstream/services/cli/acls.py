@@ -28,7 +28,7 @@ def acls(
     script: Annotated[bool, typer.Option("--script", help="Print a shell script for kafka-acls.sh.")] = False,
 ) -> None:
     """Print the Kafka ACLs that let each airline read its own topics and nothing more."""
-    from slotstream.services import acls as rules
+    from slotstream.services.adapters.kafka import acls as rules
 
     parties = (
         (airlines, rules.airline_grants),

@@ -63,7 +63,7 @@ ScheduleFile = Annotated[
 def policy_from(source: str) -> Policy:
     """The policy in a file, or the ready-made one of that name."""
     from slotstream.schemas.policy import Policy
-    from slotstream.services.files import read_model
+    from slotstream.services.tabular.files import read_model
     from slotstream.solver import named_policy
 
     path = Path(source)
@@ -106,7 +106,7 @@ def check_destination(path: Path | None, suffixes: tuple[str, ...], inputs: Iter
 
 def local_zone(airport: str, timezone: str | None) -> tzinfo:
     """The zone that tables and pages show."""
-    from slotstream.services.importers.options import zone_for
+    from slotstream.services.zones import zone_for
 
     return zone_for(airport, timezone) or UTC
 
@@ -131,7 +131,7 @@ def save_schedule(path: Path, problem: Problem, schedule: Schedule, timezone: st
     if path.suffix.lower() == ".json":
         path.write_bytes(schedule.model_dump_json(indent=1).encode() + b"\n")
     else:
-        from slotstream.services.importers.export import write_schedule
+        from slotstream.services.tabular.export import write_schedule
 
         write_schedule(path, problem, schedule, timezone)
     tell(f"Wrote {path}")

@@ -25,13 +25,13 @@ def demo(
 ) -> None:
     """Play a stormy day through an embedded Kafka and Redis, and show its revisions and trades."""
     end_quietly_on_signals()
+    from slotstream.services.adapters.embedded import servers_for
+    from slotstream.services.adapters.logs import configure_logs
     from slotstream.services.config import Config, load_config
-    from slotstream.services.files import read_lines
-    from slotstream.services.logs import configure_logs
-    from slotstream.services.runtime import demo_day
-    from slotstream.services.runtime.embedded import servers_for
-    from slotstream.services.runtime.listener import open_listener
-    from slotstream.services.runtime.recordings import parse_lines
+    from slotstream.services.replay import demo_day
+    from slotstream.services.replay.recordings import parse_lines
+    from slotstream.services.tabular.files import read_lines
+    from slotstream.services.web.listener import open_listener
 
     lines = parse_lines(read_lines(events)) if events else demo_day.stormy_day()
     if not any(line.event for line in lines):
@@ -43,8 +43,8 @@ def demo(
     listener, config, links = open_listener(config, airlines, or_any_port=listen is None)
     configure_logs(config)
     with listener, servers_for(config) as config:
-        from slotstream.services.cli.showing import Show
-        from slotstream.services.runtime.service import run_service
+        from slotstream.services.cli.demo_clients import Show
+        from slotstream.services.service import run_service
 
         encore = None if exit_at_end else demo_day.next_morning if events is None else list
         show = Show(config, demo_day.at_demo_pace(lines, speed), airlines, links, encore)

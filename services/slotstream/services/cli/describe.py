@@ -25,7 +25,7 @@ def describe(
     ] = None,
 ) -> None:
     """Print the AsyncAPI document of the topics, or the JSON Schema of a format."""
-    from slotstream.services.asyncapi import documents
+    from slotstream.services.cli.asyncapi import documents
 
     texts = {file: json.dumps(document, indent=2) + "\n" for file, document in documents().items()}
     files = {file.partition(".")[0]: file for file in texts}

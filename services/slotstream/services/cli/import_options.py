@@ -13,13 +13,13 @@ import typer
 from slotstream.schemas import Problem, limits
 from slotstream.schemas.errors import printable
 from slotstream.services.cli.console import err, progress_bar
-from slotstream.services.importers.notes import Notes
 from slotstream.services.importers.options import (
     DEFAULT_PASSENGERS,
     DEFAULT_TURNAROUND_MINUTES,
-    DateOrder,
     ImportOptions,
 )
+from slotstream.services.tabular.dates import DateOrder
+from slotstream.services.tabular.notes import Notes
 
 Command = Callable[..., None]
 

@@ -13,12 +13,12 @@ from rich.table import Table
 
 from slotstream.schemas import Event, Problem
 from slotstream.schemas.errors import printable
-from slotstream.services import generator
 from slotstream.services.cli.console import err, out, wants_table
 from slotstream.services.cli.import_options import print_notes, reading_progress, with_import_options
-from slotstream.services.importers.notes import Notes, counted
 from slotstream.services.importers.options import ImportOptions
 from slotstream.services.importers.recording import line_of
+from slotstream.services.replay import generator
+from slotstream.services.tabular.notes import Notes, counted
 
 commands = typer.Typer()
 

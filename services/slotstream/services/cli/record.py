@@ -32,9 +32,9 @@ def record(
     from slotstream.services.config import load_config
     from slotstream.services.core.journal import Inputs
     from slotstream.services.importers.recording import line_of
-    from slotstream.services.runtime.checkpoints import entry_in
-    from slotstream.services.runtime.follower import follow, topic_names
-    from slotstream.services.runtime.recordings import with_version
+    from slotstream.services.replay.follower import follow, topic_names
+    from slotstream.services.replay.recordings import with_version
+    from slotstream.services.worker.checkpoints import entry_in
 
     config = load_config(config_file, broker=broker)
     if topics.JOURNAL not in topic_names(config):

@@ -76,7 +76,7 @@ def replay(
 
 
 def _write(events: Path, settings_file: Path | None, folder: Path) -> None:
-    from slotstream.services.offline import write_topics
+    from slotstream.services.replay.offline import write_topics
 
     settings, lines = _settings_in(settings_file), _read(events)
     if events.resolve().parent == folder.resolve() and events.name.startswith("slotstream."):
@@ -92,7 +92,7 @@ def _write(events: Path, settings_file: Path | None, folder: Path) -> None:
 
 def _compare(events: Path, files: list[Path | None]) -> None:
     from slotstream.services.cli.published import figures_table
-    from slotstream.services.runtime.tally import Tally
+    from slotstream.services.replay.figures import Tally
 
     runs, lines, columns = {str(file or "defaults"): _settings_in(file) for file in files}, _read(events), {}
     if any(b'"settings_changed"' in raw for _, raw in lines):
@@ -109,8 +109,8 @@ def _compare(events: Path, files: list[Path | None]) -> None:
 
 
 def _send(events: Path, config: Config, speed: float | None, start: datetime | None, *, to_present: bool) -> None:
-    from slotstream.services.runtime import recordings
-    from slotstream.services.runtime.sender import Sender
+    from slotstream.services.replay import recordings
+    from slotstream.services.replay.sender import Sender
 
     lines = recordings.parse_lines(_read(events))
     if speed:
@@ -130,14 +130,14 @@ def _send(events: Path, config: Config, speed: float | None, start: datetime | N
 
 def _read(events: Path) -> list[tuple[int, bytes]]:
     """The whole recording, so that a fault in the file shows before anything is written or sent."""
-    from slotstream.services.files import read_lines
-    from slotstream.services.runtime.recordings import refuse_newer
+    from slotstream.services.replay.recordings import refuse_newer
+    from slotstream.services.tabular.files import read_lines
 
     return list(refuse_newer(read_lines(events)))
 
 
 def _play(lines: list[tuple[int, bytes]], settings: Settings | None, label: str) -> Iterator[Outgoing]:
-    from slotstream.services.offline import Replay
+    from slotstream.services.replay.offline import Replay
 
     with progress_bar() as bar:
         yield from Replay(settings).play(bar.track(lines, description=label))
@@ -145,7 +145,7 @@ def _play(lines: list[tuple[int, bytes]], settings: Settings | None, label: str)
 
 def _settings_in(file: Path | None) -> Settings | None:
     from slotstream.schemas.settings import Settings
-    from slotstream.services.files import read_model
+    from slotstream.services.tabular.files import read_model
 
     return read_model(file, Settings) if file else None
 

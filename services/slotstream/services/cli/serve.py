@@ -22,10 +22,10 @@ def serve(
 ) -> None:
     """Run the service. Embedded servers, which keep nothing, stand in for those not given."""
     end_quietly_on_signals()
+    from slotstream.services.adapters.embedded import servers_for
+    from slotstream.services.adapters.logs import configure_logs
     from slotstream.services.config import load_config
-    from slotstream.services.logs import configure_logs
-    from slotstream.services.runtime.embedded import servers_for
-    from slotstream.services.runtime.listener import open_listener
+    from slotstream.services.web.listener import open_listener
 
     settings = load_config(config_file, broker=broker, redis=redis, clock=clock, listen=listen, log_level=log_level)
     listener, given, links = open_listener(settings)
@@ -38,6 +38,6 @@ def serve(
             for label, text in (*embedded, *links):
                 err.print(f"{label + ':':<17}{text}")
 
-        from slotstream.services.runtime.service import run_service
+        from slotstream.services.service import run_service
 
         run_service(config, listener)

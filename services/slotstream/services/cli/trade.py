@@ -38,9 +38,9 @@ def trade(
     """Suggest trades to every airline, clear them all, and show each airline's gain."""
     from slotstream import solver
     from slotstream.schemas.settings import Preferences
-    from slotstream.services.files import read_model
     from slotstream.services.reports import trades
     from slotstream.services.reports.tables import trade_tables
+    from slotstream.services.tabular.files import read_model
 
     files: dict[str, Path] = {}
     for given in preferences or ():

@@ -29,7 +29,7 @@ def watch(
     end_quietly_on_signals()
     from slotstream.services.cli.published import show
     from slotstream.services.config import load_config
-    from slotstream.services.runtime.follower import follow, topic_names
+    from slotstream.services.replay.follower import follow, topic_names
 
     config = load_config(config_file, broker=broker)
     name, present = f"slotstream.{topic.removeprefix('slotstream.')}", topic_names(config)

@@ -16,12 +16,12 @@ from slotstream.schemas.errors import InputError
 from slotstream.schemas.events import Event, TradeOffered, TradeWithdrawn
 from slotstream.schemas.messages import Rejected, Trigger
 from slotstream.services.core import offers, requests, retention, revisions, suggestions, triggers
-from slotstream.services.core.day import Days
+from slotstream.services.core.apply_event import learn
 from slotstream.services.core.jobs import Job
 from slotstream.services.core.journal import Entry, Inputs, Solved, Suggested
-from slotstream.services.core.learning import learn
 from slotstream.services.core.outbox import Outbox
 from slotstream.services.core.records import Request, Seen
+from slotstream.services.core.solver_input import Days
 from slotstream.services.core.state import State, key_of
 
 

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from slotstream.services.core import deals
-from slotstream.services.core.day import Day
 from slotstream.services.core.jobs import PlanJob, SuggestionJob
+from slotstream.services.core.solver_input import Day
 from slotstream.services.core.state import State
 from slotstream.solver.live.task import Task
 from slotstream.solver.trading.terms import Bid, Span

@@ -1,15 +1,12 @@
-"""Outside data in, spreadsheets out. The readers load only when they are called, so the command line starts fast."""
+"""Outside data as problems and events. The readers load only when they are called, so the command line starts fast."""
 
 from __future__ import annotations
 
 from pathlib import Path
 
 from slotstream.schemas.problem import Problem
-from slotstream.services.importers.export import write_schedule
-from slotstream.services.importers.notes import Notes
 from slotstream.services.importers.options import ImportOptions
-
-__all__ = ["load_problem", "write_schedule"]
+from slotstream.services.tabular.notes import Notes
 
 
 def load_problem(path: Path, options: ImportOptions | None = None, notes: Notes | None = None) -> Problem:

@@ -12,8 +12,8 @@ from slotstream.schemas import limits
 from slotstream.schemas.base import CapacityKind
 from slotstream.schemas.errors import InputError, shorten
 from slotstream.schemas.problem import CapacityRule, Flight
-from slotstream.services.importers.notes import Notes
 from slotstream.services.importers.options import parse_span
+from slotstream.services.tabular.notes import Notes
 
 LEAST_PER_HOUR = 60
 _PEAK = timedelta(minutes=30)

@@ -10,9 +10,9 @@ from itertools import pairwise
 from slotstream.schemas import limits
 from slotstream.schemas.errors import InputError
 from slotstream.schemas.problem import Connection, Flight
-from slotstream.services.importers.notes import Notes, counted
 from slotstream.services.importers.options import DEFAULT_TURNAROUND_MINUTES
 from slotstream.services.importers.turnarounds import Turnarounds, tail_key
+from slotstream.services.tabular.notes import Notes, counted
 
 TRANSFER_MINUTES = 30
 LONGEST_TRANSFER = timedelta(hours=6)

@@ -12,19 +12,21 @@ from slotstream.schemas.base import time_of
 from slotstream.schemas.errors import InputError
 from slotstream.schemas.events import Event
 from slotstream.schemas.problem import Flight, Problem
-from slotstream.services.importers import bts_columns, capacity, connections
-from slotstream.services.importers.bts import read_bts
+from slotstream.services.importers import capacity, connections
+from slotstream.services.importers.bts import columns as bts_columns
+from slotstream.services.importers.bts.reader import read_bts
 from slotstream.services.importers.feeds.aidx import read_notice
 from slotstream.services.importers.feeds.ledger import Ledger
 from slotstream.services.importers.feeds.mvt import read_telex
-from slotstream.services.importers.folding import problem_after
+from slotstream.services.importers.final_problem import problem_after
 from slotstream.services.importers.inputs import Inputs
-from slotstream.services.importers.notes import Notes, counted
-from slotstream.services.importers.options import ImportOptions, zone_for
+from slotstream.services.importers.options import ImportOptions
 from slotstream.services.importers.recording import MINUTE, NEWS_NOTICE, events_of
-from slotstream.services.importers.sheets import read_sheet
+from slotstream.services.importers.sheets.reader import read_sheet
 from slotstream.services.importers.timetable import Timetable
 from slotstream.services.importers.turnarounds import Turnarounds
+from slotstream.services.tabular.notes import Notes, counted
+from slotstream.services.zones import zone_for
 
 _DAY = timedelta(days=1)
 _FOR_TABLES = ("hours", "unavoidable", "turnarounds", "passengers", "passenger_connections")

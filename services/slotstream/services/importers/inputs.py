@@ -11,14 +11,15 @@ from pathlib import Path
 from slotstream.schemas.errors import InputError, shorten
 from slotstream.schemas.events import Event, parse_event
 from slotstream.schemas.problem import Problem
-from slotstream.services.files import OnProgress, Source, open_sources, parse_model, recording_lines
-from slotstream.services.importers import bts_columns, sheet_columns
+from slotstream.services.importers.bts import columns as bts_columns
 from slotstream.services.importers.feeds.legs import Notice, parse_notices
 from slotstream.services.importers.feeds.telex import Telex, looks_like_telex, split_telexes
-from slotstream.services.importers.notes import Notes, counted
 from slotstream.services.importers.options import ImportOptions
-from slotstream.services.importers.tables import HEAD_LINES, Table, csv_table
-from slotstream.services.importers.workbooks import workbook_tables
+from slotstream.services.importers.sheets import columns as sheet_columns
+from slotstream.services.tabular.files import OnProgress, Source, open_sources, parse_model, recording_lines
+from slotstream.services.tabular.notes import Notes, counted
+from slotstream.services.tabular.tables import HEAD_LINES, Table, csv_table
+from slotstream.services.tabular.workbooks import workbook_tables
 
 _WORDS = sheet_columns.WORDS | bts_columns.WORDS
 

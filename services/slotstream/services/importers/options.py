@@ -6,24 +6,16 @@ import datetime as dt
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from enum import StrEnum
 from fractions import Fraction
 from functools import cached_property
 from pathlib import Path
-from zoneinfo import ZoneInfo
 
 from slotstream.schemas.base import CODE_PATTERN
 from slotstream.schemas.errors import InputError, shorten
-from slotstream.services.zones import zone_named, zone_of
+from slotstream.services.tabular.dates import DateOrder
 
 DEFAULT_PASSENGERS = 120
 DEFAULT_TURNAROUND_MINUTES = 35
-
-
-class DateOrder(StrEnum):
-    DAY_FIRST = "dmy"
-    MONTH_FIRST = "mdy"
-    YEAR_FIRST = "ymd"
 
 
 @dataclass(frozen=True)
@@ -90,12 +82,3 @@ def parse_span(option: str, text: str) -> tuple[dt.timedelta, dt.timedelta]:
         if start.days == 0 and end <= dt.timedelta(days=1) and start != end:
             return start, end if end > start else end + dt.timedelta(days=1)
     raise InputError(f"{option}: {shorten(text)} is not a span of local hours. Write it like 10-16 or 09:30-15:45.")
-
-
-def zone_for(airport: str, timezone: str | None) -> ZoneInfo | None:
-    """The time zone that the user named, or else the airport's."""
-    if timezone is None:
-        return zone_of(airport)
-    if (zone := zone_named(timezone)) is None:
-        raise InputError(f"--timezone: {shorten(timezone)} is not a time zone. Give one like America/Chicago or UTC.")
-    return zone

@@ -12,9 +12,10 @@ from zoneinfo import ZoneInfo
 
 from slotstream.schemas.errors import InputError
 from slotstream.schemas.problem import Flight
-from slotstream.services.importers.notes import Notes
-from slotstream.services.importers.options import DEFAULT_PASSENGERS, ImportOptions, zone_for
-from slotstream.services.importers.tables import BadRowError
+from slotstream.services.importers.options import DEFAULT_PASSENGERS, ImportOptions
+from slotstream.services.tabular.notes import Notes
+from slotstream.services.tabular.tables import BadRowError
+from slotstream.services.zones import zone_for
 
 DESIGNATOR = re.compile(r"(?P<airline>[A-Z]{3}|[A-Z][A-Z\d]|\d[A-Z]) ?(?P<number>\d{1,4})(?P<suffix>[A-Z]?)")
 

@@ -11,12 +11,13 @@ from typing import TypeVar
 from slotstream.schemas import limits
 from slotstream.schemas.errors import InputError
 from slotstream.schemas.problem import Flight
-from slotstream.services.files import open_sources
-from slotstream.services.importers import cells, sheet_columns
-from slotstream.services.importers.notes import Notes, counted
 from slotstream.services.importers.options import ImportOptions
-from slotstream.services.importers.tables import Row, Table, csv_table
-from slotstream.services.importers.workbooks import workbook_tables
+from slotstream.services.importers.sheets import columns as sheet_columns
+from slotstream.services.tabular import cells
+from slotstream.services.tabular.files import open_sources
+from slotstream.services.tabular.notes import Notes, counted
+from slotstream.services.tabular.tables import Row, Table, csv_table
+from slotstream.services.tabular.workbooks import workbook_tables
 
 T = TypeVar("T")
 

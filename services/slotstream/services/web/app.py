@@ -15,13 +15,13 @@ from starlette.requests import ClientDisconnect
 
 from slotstream.schemas.errors import InputError
 from slotstream.schemas.events import EVENT_TYPES, Event
-from slotstream.services.backend import Backend
 from slotstream.services.config import Config
 from slotstream.services.core.journal import NewerFormatError
-from slotstream.services.web import health, page, reads, writes
+from slotstream.services.web.backend import Backend
+from slotstream.services.web.dependencies import Service
 from slotstream.services.web.guards import BrowserHeaders
 from slotstream.services.web.mirror import UnknownAirportError
-from slotstream.services.web.service import Service
+from slotstream.services.web.routes import health, page, reads, writes
 
 _STATUS_OF_ERROR = {InputError: 422, UnknownAirportError: 404, NewerFormatError: 503, ClientDisconnect: 400}
 

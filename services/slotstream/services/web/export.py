@@ -5,7 +5,7 @@ from __future__ import annotations
 from datetime import UTC, datetime
 
 from slotstream.services.core.state import State
-from slotstream.services.importers.export import csv_bytes
+from slotstream.services.tabular.export import csv_bytes
 from slotstream.services.web import screens
 from slotstream.services.zones import zone_of
 

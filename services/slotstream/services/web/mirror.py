@@ -13,8 +13,8 @@ from typing import Any, TypeVar
 
 from slotstream.schemas.base import minute_of
 from slotstream.schemas.errors import shorten
-from slotstream.services.backend import Backend
 from slotstream.services.core.state import HEAD, State
+from slotstream.services.web.backend import Backend
 
 POLL_SECONDS = 0.05
 # The planner shares this event loop, so a poller rests this many times as long as its last reading took.

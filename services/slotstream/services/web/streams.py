@@ -16,9 +16,9 @@ from pydantic_core import to_json
 from slotstream.services.core import triggers
 from slotstream.services.core.state import State
 from slotstream.services.web.access import Holder
+from slotstream.services.web.dependencies import Service
 from slotstream.services.web.mirror import Mirror, Snapshot
 from slotstream.services.web.models import AirlineView, AuthorityView, Board, Pulse
-from slotstream.services.web.service import Service
 
 STREAMS_PER_HOLDER = 500
 PULSE_SECONDS = 2.0

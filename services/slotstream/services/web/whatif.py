@@ -9,10 +9,10 @@ from slotstream.schemas.base import minute_of
 from slotstream.schemas.errors import InputError, shorten
 from slotstream.schemas.events import Event
 from slotstream.schemas.messages import Rejected
-from slotstream.services import offline
 from slotstream.services.core.airport import Airport
 from slotstream.services.core.journal import Input, Inputs
 from slotstream.services.core.state import State
+from slotstream.services.replay import offline
 from slotstream.services.web import flights
 from slotstream.services.web.demand import demand_of, span_of
 from slotstream.services.web.models import Trial, WhatIf

@@ -11,14 +11,14 @@ from slotstream.schemas import limits, topics
 from slotstream.schemas.errors import InputError
 from slotstream.schemas.events import Event
 from slotstream.services.core.records import FlightRecord
-from slotstream.services.files import encoding_of
 from slotstream.services.importers.feeds.aidx import read_notice
 from slotstream.services.importers.feeds.ledger import Ledger
 from slotstream.services.importers.feeds.legs import parse_leg, parse_notices
 from slotstream.services.importers.feeds.movement import parse_movement
 from slotstream.services.importers.feeds.mvt import read_telex
 from slotstream.services.importers.feeds.telex import Telex, split_telexes
-from slotstream.services.importers.notes import Notes
+from slotstream.services.tabular.files import encoding_of
+from slotstream.services.tabular.notes import Notes
 
 
 class Translation(NamedTuple):

@@ -13,12 +13,12 @@ from pydantic import ValidationError
 
 from slotstream.schemas.errors import InputError, describe
 from slotstream.schemas.events import AnyEvent, Event
-from slotstream.services.core.learning import learn
+from slotstream.services.core.apply_event import learn
 from slotstream.services.core.outbox import Outbox
 from slotstream.services.core.records import FlightRecord
 from slotstream.services.core.state import State
 from slotstream.services.importers.feeds.matching import Match, Sought, matches, name_in
-from slotstream.services.importers.notes import Notes
+from slotstream.services.tabular.notes import Notes
 
 _FEEDS = ("mvt-", "aidx-")
 

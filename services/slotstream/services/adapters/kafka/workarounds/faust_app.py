@@ -1,0 +1,193 @@
+"""Faust, bent to run inside our loop and to lose no message."""
+
+from __future__ import annotations
+
+import asyncio
+import heapq
+import logging
+from collections.abc import AsyncIterator, Awaitable, Coroutine, Iterator, Mapping
+from contextlib import asynccontextmanager, suppress
+from itertools import repeat
+from typing import Any, TypeVar
+
+import faust
+from aiokafka import AIOKafkaConsumer, TopicPartition
+from aiokafka.errors import CommitFailedError, IllegalStateError
+from faust.tables.manager import TableManager
+from faust.transport.utils import DefaultSchedulingStrategy
+from faust.types import TP
+from mode import Service
+from mode.threads import WorkerThread
+
+from slotstream.services.adapters.client_arguments import faust_arguments
+from slotstream.services.adapters.kafka.admin import GROUP
+from slotstream.services.adapters.kafka.workarounds import tansu
+from slotstream.services.adapters.kafka.workarounds.shutdown import stop_within_limit
+from slotstream.services.config import Config
+
+T = TypeVar("T")
+
+# Faust asks the broker to hold an empty fetch for 1.5 s. Tansu holds it that long even when a message comes,
+# and on Kafka a partition that was left out of the fetch waits as long.
+FETCH_WAIT_MS, TANSU_FETCH_WAIT_MS = 100, 20
+
+
+class App(faust.App):
+    """A Faust app that runs inside our loop, and whose offsets move only when we say so.
+
+    Faust acknowledges a message even when its agent raised, and can commit past one that is not acknowledged.
+    So the topics have no acknowledgements, and `commit_offsets` is the only way forward.
+    """
+
+    class BootStrategy(faust.app.BootStrategy):
+        enable_kafka_producer = False
+
+    def __init__(self, config: Config, cluster: str) -> None:
+        on_tansu = cluster == tansu.CLUSTER_ID
+        session_seconds = 3 if on_tansu else config.session_timeout_seconds
+        super().__init__(
+            GROUP,
+            loop=asyncio.get_running_loop(),
+            key_serializer="raw",
+            value_serializer="raw",
+            web_enabled=False,
+            topic_disable_leader=True,
+            topic_allow_declare=False,
+            table_standby_replicas=0,
+            stream_recovery_delay=0,
+            stream_wait_empty=False,
+            consumer_auto_offset_reset="earliest",
+            broker_session_timeout=session_seconds,
+            broker_heartbeat_interval=session_seconds / 6,
+            broker_rebalance_timeout=max(30, session_seconds),
+            broker_request_timeout=max(30, session_seconds) + 10,
+            ConsumerScheduler=OldestFirst,
+            TableManager=_NoTables,
+            **faust_arguments(config),
+        )
+        self.resumed_at: dict[TP, int | None] = {}
+        consumer: Any = self.consumer
+        self._thread = consumer._thread
+        self._thread.Worker = _DaemonThread
+        create = self._thread._create_worker_consumer
+
+        def create_with_short_wait(transport: object) -> AIOKafkaConsumer:
+            created = create(transport)
+            created._fetch_max_wait_ms = TANSU_FETCH_WAIT_MS if on_tansu else FETCH_WAIT_MS
+            return created
+
+        self._thread._create_worker_consumer = create_with_short_wait
+        consumer.seek_to_committed = lambda: self._in_thread(self._rewind())
+        consumer._drain_messages = self._hand_to_agents
+
+    async def on_first_start(self) -> None:
+        """Faust would make a data folder in the working directory, which may be read-only."""
+
+    @asynccontextmanager
+    async def running(self) -> AsyncIterator[None]:
+        """Start in the background, and leave the group at the end."""
+        self._starting = asyncio.ensure_future(self.start())
+        try:
+            yield
+        finally:
+            self._starting.cancel()
+            await self._halt()
+
+    async def watch(self) -> None:
+        """Raise what makes Faust crash. A crash sets a flag and wakes nobody who awaits the start, so it is polled."""
+        while not (reason := self.crash_reason or self._thread.crash_reason):
+            if self._starting.done() and not self._starting.cancelled():
+                self._starting.result()
+            await asyncio.sleep(0.2)
+        raise reason if isinstance(reason, Exception) else ConnectionError("the consumer was cancelled")
+
+    async def commit_offsets(self, offsets: Mapping[TP, int]) -> bool:
+        """False when a rebalance was in the way; Faust's own commit would crash."""
+
+        async def commit() -> bool:
+            # It would queue behind the request to join, be refused as stale, and make aiokafka join again.
+            # Two workers with offsets to commit can keep each other rebalancing that way for good.
+            if self._kafka._subscription.reassignment_in_progress:
+                return False
+            assigned = self._kafka.assignment()
+            if ours := {TopicPartition(*tp): offset for tp, offset in offsets.items() if tp in assigned}:
+                await self._kafka.commit(ours)
+            return True
+
+        try:
+            return await self._in_thread(commit())
+        except (CommitFailedError, IllegalStateError):
+            return False
+
+    def ends(self) -> dict[TP, int]:
+        """The end of each assigned partition, as of its last fetch."""
+        with suppress(AssertionError, AttributeError, IllegalStateError):  # Another thread may be rebalancing.
+            return {TP(*tp): self._kafka.highwater(tp) or 0 for tp in self._kafka.assignment()}
+        return {}
+
+    @property
+    def _kafka(self) -> AIOKafkaConsumer:
+        return self._thread._consumer
+
+    def _in_thread(self, work: Coroutine[Any, Any, T]) -> Awaitable[T]:
+        return asyncio.wrap_future(asyncio.run_coroutine_threadsafe(work, self._thread.thread_loop))
+
+    async def _hand_to_agents(self, fetcher: Service) -> None:
+        """Faust's own loop starts four tasks for each message, which costs more than all that we do with it.
+
+        It also drops any offset below one that it has seen, as those of a topic that was made anew.
+        """
+        consumer: Any = self.consumer
+        while not (consumer.should_stop or fetcher.should_stop):
+            await asyncio.sleep(0)
+            async for _, message in consumer.getmany(timeout=1):
+                await consumer.callback(message)
+                await asyncio.sleep(0)
+
+    async def _rewind(self) -> dict[TP, int | None]:
+        """Faust drops what it fetched during a rebalance, and seeks back only where an offset has been committed."""
+        assigned = list(self._kafka.assignment())
+        committed = dict(zip(assigned, await asyncio.gather(*map(self._kafka.committed, assigned)), strict=True))
+        for tp in self._kafka.assignment() & committed.keys():
+            self._kafka.seek(tp, committed[tp] or 0)  # An offset that retention has dropped gives the earliest.
+        self.resumed_at = {TP(*tp): offset for tp, offset in committed.items()}
+        return self.resumed_at
+
+    async def _halt(self) -> None:
+        """Leave the group. Faust's stop can hang without a broker, and its thread would then join again."""
+        loop = self._thread.thread_loop
+        if self._kafka is not None and loop.is_running():
+            await stop_within_limit(self._in_thread(self._kafka.stop()))
+        await stop_within_limit(self.stop())
+        with suppress(RuntimeError):  # The loop is closed if all went well.
+            loop.call_soon_threadsafe(lambda: [task.cancel() for task in asyncio.all_tasks(loop)])
+
+
+class OldestFirst(DefaultSchedulingStrategy):
+    """Hands on a fetch in the order in which it was produced. Faust takes turns by topic, which shuffles a backlog."""
+
+    def iterate(self, records: Mapping[TP, list[Any]]) -> Iterator[tuple[TP, Any]]:
+        """Each partition keeps its own order."""
+        return heapq.merge(*(zip(repeat(tp), each) for tp, each in records.items()), key=lambda pair: pair[1].timestamp)
+
+
+class _NoTables(TableManager):
+    async def on_start(self) -> None:
+        """Faust would sleep for a second, in case a table is yet to be declared."""
+        await self._update_channels()
+        await self.recovery.start()
+
+
+class _DaemonThread(WorkerThread):
+    """Faust's own would keep the process alive after a stop that hung."""
+
+    def start(self) -> None:
+        self.daemon = True
+        super().start()
+
+
+def quiet_libraries(config: Config) -> None:
+    """They log each failed attempt of an outage with a traceback. The worker says it once, in plain words."""
+    if config.log_level != "debug":
+        for name in ("aiokafka", "faust", "kafka", "mode", __name__):
+            logging.getLogger(name).setLevel(logging.CRITICAL)

@@ -1,0 +1,191 @@
+"""The state in Redis: hashes for each airport, and for each partition the place in the journal that they reflect."""
+
+from __future__ import annotations
+
+import asyncio
+import logging
+from collections.abc import Awaitable, Callable, Iterable, Mapping
+from typing import Any, Literal, NamedTuple, Self
+
+from pydantic_core import from_json
+from redis.asyncio import Redis
+from redis.asyncio.retry import Retry
+from redis.backoff import NoBackoff
+from redis.exceptions import RedisError
+
+from slotstream.schemas.base import Model
+from slotstream.services.adapters.client_arguments import redis_arguments
+from slotstream.services.config import Config
+from slotstream.services.core.journal import NewerFormatError
+
+Kind = Literal["airports", "airlines"]
+
+LAYOUT_VERSION = 1
+AIRPORTS = "slotstream:airports"
+MARK = "mark"
+SEEN = "seen:"
+"""These records are many and only the planner reads them, so they have a hash of their own."""
+RETRY_SECONDS = 0.5
+
+log = logging.getLogger(__name__)
+
+# KEYS: the position, the set of airports, then each changed hash. ARGV: the position that must be there, the new
+# one, then for each hash its airport, whether it is whole, how many fields are set and deleted, and those fields.
+_SAVE = """
+if (redis.call('GET', KEYS[1]) or '') ~= ARGV[1] then return 0 end
+local starts, at = {}, 3
+for k = 3, #KEYS do
+  if ARGV[at + 1] == '0' and redis.call('EXISTS', KEYS[k]) == 0 then return 0 end
+  starts[k], at = at, at + 4 + 2 * ARGV[at + 2] + ARGV[at + 3]
+end
+redis.call('SET', KEYS[1], ARGV[2])
+for k = 3, #KEYS do
+  at = starts[k]
+  redis.call('SADD', KEYS[2], ARGV[at])
+  if ARGV[at + 1] == '1' then redis.call('DEL', KEYS[k]) end
+  local deleted = at + 4 + 2 * ARGV[at + 2]
+  for i = at + 4, deleted - 1, 1000 do redis.call('HSET', KEYS[k], unpack(ARGV, i, math.min(i + 999, deleted - 1))) end
+  for i = deleted, deleted + ARGV[at + 3] - 1 do redis.call('HDEL', KEYS[k], ARGV[i]) end
+end
+return 1
+"""
+_ADMIT = """
+if redis.call('SISMEMBER', KEYS[1], ARGV[1]) == 1 then return 1 end
+if redis.call('SCARD', KEYS[1]) >= tonumber(ARGV[2]) then return 0 end
+return redis.call('SADD', KEYS[1], ARGV[1])
+"""
+
+
+class Position(Model):
+    """How far into one partition of the journal the stored airports are."""
+
+    version: int = LAYOUT_VERSION
+    journal: str
+    offset: int
+    """Of the next record."""
+    checksum: int | None = None
+    """Of the record before it, which tells this journal from one that was cut short and has grown again."""
+    airports: list[str] = []
+    checkpointed: float = 0
+    """When the last checkpoint was written, in seconds since the Unix epoch."""
+
+    @classmethod
+    def decode(cls, raw: bytes) -> Self:
+        """A stored position. Raises `NewerFormatError` for a later release's."""
+        data = from_json(raw)
+        if data["version"] > LAYOUT_VERSION:
+            raise NewerFormatError("The state in Redis", data["version"], LAYOUT_VERSION)
+        return cls.model_validate(data)
+
+
+class Changes(NamedTuple):
+    """The records of one airport that must be stored; None deletes one."""
+
+    records: Mapping[str, bytes | None]
+    whole: bool = False
+
+
+class OutOfStepError(Exception):
+    """Redis no longer holds what this worker last put there: it lost data, or another worker has gone further."""
+
+
+class Store:
+    """Redis. Through an outage a `patient` store waits, and any other raises `ConnectionError`."""
+
+    def __init__(self, config: Config, *, patient: bool) -> None:
+        self._redis = Redis.from_url(
+            **redis_arguments(config), socket_timeout=10, socket_connect_timeout=3, retry=Retry(NoBackoff(), 1)
+        )
+        self._save, self._admit = self._redis.register_script(_SAVE), self._redis.register_script(_ADMIT)
+        self._address, self._patient = config.redis_address, patient
+        self.trouble: str | None = None
+
+    async def close(self) -> None:
+        """Let go of the connections."""
+        await self._redis.aclose()
+
+    async def airports(self) -> list[str]:
+        """The codes of the airports that have a state."""
+        return sorted(code.decode() for code in await self._call(lambda: self._redis.smembers(AIRPORTS)))
+
+    async def mark(self, airport: str) -> str | None:
+        """A text that changes whenever the airport's records do."""
+        mark = await self._call(lambda: self._redis.hget(_airport_key(airport), MARK))
+        return mark.decode() if mark else None
+
+    async def records(self, airport: str) -> dict[str, bytes]:
+        """An airport's records but for the events that it has seen; empty when it has none."""
+        return await self._hash(_airport_key(airport))
+
+    async def whole_records(self, airport: str) -> dict[str, bytes]:
+        """All of an airport's records; empty unless both its hashes are there."""
+        plan, seen = await self.records(airport), await self._hash(_seen_key(airport))
+        return plan | seen if plan and seen else {}
+
+    async def position(self, partition: int) -> bytes:
+        """A partition's position as it is stored; empty when it has none."""
+        return await self._call(lambda: self._redis.get(_position_key(partition))) or b""
+
+    async def save(self, partition: int, was: bytes, position: Position, airports: Mapping[str, Changes]) -> bytes:
+        """Store changes and position in one transaction, provided that the position is still what it `was`."""
+        now = position.model_dump_json().encode()
+        arguments: list[bytes | str | int] = [was, now]
+        keys = [_position_key(partition), AIRPORTS]
+        for code, (records, whole) in airports.items():
+            for key, is_seen in ((_airport_key(code), False), (_seen_key(code), True)):
+                share = {field: value for field, value in records.items() if field.startswith(SEEN) == is_seen}
+                share[MARK] = f"{position.journal}:{position.offset}".encode()
+                kept = [part for field, value in share.items() if value is not None for part in (field, value)]
+                gone = [field for field, value in share.items() if value is None]
+                keys.append(key)
+                arguments += [code, int(whole), len(kept) // 2, len(gone), *kept, *gone]
+        if not await self._call(lambda: self._save(keys, arguments)):
+            raise OutOfStepError
+        return now
+
+    async def admit(self, kind: Kind, code: str, limit: int) -> bool:
+        """Count a code among those that all workers share, unless that would pass the limit."""
+        return bool(await self._call(lambda: self._admit([_admitted_key(kind)], [code, limit])))
+
+    async def readmit(self, kind: Kind, codes: Iterable[str]) -> None:
+        """Count codes that are in use already."""
+        if members := list(codes):
+            await self._call(lambda: self._redis.sadd(_admitted_key(kind), *members))
+
+    async def _hash(self, key: str) -> dict[str, bytes]:
+        stored = await self._call(lambda: self._redis.hgetall(key))
+        return {field.decode(): value for field, value in stored.items()}
+
+    async def _call(self, command: Callable[[], Awaitable[Any]]) -> Any:
+        while True:
+            try:
+                result = await command()
+            except (RedisError, OSError) as error:
+                trouble = f"Redis at {self._address} cannot be used ({error}). Check that it runs, and the login."
+                if not self._patient:
+                    raise ConnectionError(trouble) from None
+                if self.trouble is None:
+                    log.error("%s Trying again.", trouble)
+                self.trouble = trouble
+                await asyncio.sleep(RETRY_SECONDS)
+            else:
+                if self.trouble:
+                    log.info("Redis answers again.")
+                self.trouble = None
+                return result
+
+
+def _airport_key(code: str) -> str:
+    return f"slotstream:airport:{code}"
+
+
+def _seen_key(code: str) -> str:
+    return f"slotstream:seen:{code}"
+
+
+def _position_key(partition: int) -> str:
+    return f"slotstream:position:{partition}"
+
+
+def _admitted_key(kind: Kind) -> str:
+    return f"slotstream:admitted:{kind}"

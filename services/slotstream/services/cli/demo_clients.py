@@ -1,0 +1,84 @@
+"""The demo's two clients: one sends the day to the broker, and the other prints what is published."""
+
+from __future__ import annotations
+
+import asyncio
+import threading
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
+from datetime import timedelta
+
+from slotstream.schemas import topics
+from slotstream.services.adapters.kafka.admin import Admin
+from slotstream.services.cli.console import err
+from slotstream.services.cli.published import figures_table, show
+from slotstream.services.config import Config
+from slotstream.services.replay.figures import Tally
+from slotstream.services.replay.follower import follow
+from slotstream.services.replay.recordings import Line
+from slotstream.services.replay.sender import Sender
+from slotstream.services.worker.worker import Worker
+
+ENCORE_LEAD = timedelta(hours=1)
+
+
+class Show:
+    """With an `encore`, its lines follow unseen and the service runs on; without one, the service is stopped."""
+
+    def __init__(
+        self,
+        config: Config,
+        lines: list[Line],
+        airlines: list[str],
+        links: list[tuple[str, str]],
+        encore: Callable[[], list[Line]] | None,
+    ) -> None:
+        self._config, self._lines, self._links, self._encore = config, lines, links, encore
+        self._topics = [topics.SCHEDULE_AUTHORITY, topics.REJECTED, *map(topics.airline_trades, airlines)]
+        self._stopped = threading.Event()
+
+    async def run(self, worker: Worker, stop: asyncio.Event) -> None:
+        """Play beside the worker, until the end or until the service is stopped."""
+        self._print_links()
+        while await worker.problems() and not stop.is_set():
+            await asyncio.sleep(0.05)
+        playing, stopping = asyncio.create_task(asyncio.to_thread(self._play)), asyncio.create_task(stop.wait())
+        await asyncio.wait([playing, stopping], return_when=asyncio.FIRST_COMPLETED)
+        self._stopped.set()
+        stopping.cancel()
+        await playing
+        if self._encore is None:
+            stop.set()
+
+    def _play(self) -> None:
+        with closing(Admin(self._config)) as admin:
+            admin.create_topics(self._topics)
+        tally = Tally()
+        with Sender.connect(self._config, err.print, self._stopped) as sender, ThreadPoolExecutor(1) as thread:
+            sending = thread.submit(list, sender.play(self._lines))
+            try:
+                for records in follow(self._config, self._topics, only_new=False, finish=sending.done):
+                    records.sort(key=lambda record: record.timestamp)
+                    show(record.value for record in records)
+                    for record in records:
+                        tally.add(record.topic, record.value)
+            except BaseException:
+                self._stopped.set()
+                raise
+            sending.result()
+            if self._stopped.is_set():
+                return
+            err.print("\nThe day is over.", figures_table({"": tally.figures()}))
+            if self._encore and (lines := self._encore()):
+                list(sender.play(lines, ENCORE_LEAD))
+                err.print(
+                    "\nIt is now the next morning, and another storm is forecast. Try a what-if, or offer a trade."
+                )
+        if self._encore:
+            self._print_links()
+            err.print("Press Ctrl-C to stop.")
+
+    def _print_links(self) -> None:
+        for label, text in (*self._links, ("Embedded broker", self._config.broker)):
+            err.print(f"{label + ':':<17}{text}")

@@ -1,0 +1,1 @@
+"""Planners' own spreadsheets."""

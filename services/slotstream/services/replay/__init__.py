@@ -1,0 +1,1 @@
+"""Recordings: playing them offline, sending them to a broker, following the result, and inventing them."""

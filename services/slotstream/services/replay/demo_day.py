@@ -1,0 +1,44 @@
+"""What the demo plays: a generated stormy day with trading, at a pace that a person can follow."""
+
+from __future__ import annotations
+
+from datetime import timedelta
+
+from slotstream.schemas.events import CapacityChanged, Event, PreferencesChanged
+from slotstream.services.importers.recording import line_of
+from slotstream.services.replay import generator
+from slotstream.services.replay.recordings import Line, paced
+
+PLAY_SECONDS = 20
+SLOWEST_SPEED = 600
+LONGEST_GAP = timedelta(minutes=10)
+AUTOMATIC_TRADERS = ("XB", "XC")
+"""The other airlines leave their suggestions for a person to offer."""
+
+
+def stormy_day() -> list[Line]:
+    """The whole day."""
+    events = generator.stormy_day()
+    first = events[0]
+    wishes = [
+        PreferencesChanged(id=f"demo-{code}", airport=first.airport, time=first.time, airline=code, auto_submit=True)
+        for code in AUTOMATIC_TRADERS
+    ]
+    return _lines([*wishes, *events])
+
+
+def next_morning() -> list[Line]:
+    """The next day until its own storm is forecast, which leaves a queue to look at and slots to trade."""
+    events = generator.stormy_day(generator.SEED + 1, day=generator.DAY + timedelta(days=1))
+    forecast = next(each.time for each in events if isinstance(each, CapacityChanged) and each.time > events[0].time)
+    return _lines([event for event in events if event.time <= forecast])
+
+
+def at_demo_pace(lines: list[Line], speed: float | None) -> list[Line]:
+    """The lines with the quiet hours left out, at `speed` or spread over a short while."""
+    busy_seconds = paced(lines, 1, longest_gap=LONGEST_GAP)[-1].due_seconds
+    return paced(lines, speed or max(SLOWEST_SPEED, busy_seconds / PLAY_SECONDS), longest_gap=LONGEST_GAP)
+
+
+def _lines(events: list[Event]) -> list[Line]:
+    return [Line(number, line_of(event).encode(), event) for number, event in enumerate(events, 1)]

@@ -1,0 +1,41 @@
+"""Reads topics as any plain consumer would, in no consumer group."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing
+from typing import Any
+
+from kafka import KafkaConsumer, TopicPartition
+
+from slotstream.services.adapters.kafka.admin import plain_consumer, plain_errors
+from slotstream.services.adapters.kafka.workarounds.tansu import end_offsets
+from slotstream.services.config import Config
+
+POLL_MS = 200
+FETCH_WAIT_MS = 50
+
+
+def topic_names(config: Config) -> set[str]:
+    """The topics that this login can see."""
+    with plain_errors(config), closing(plain_consumer(config, FETCH_WAIT_MS)) as consumer:
+        return set(consumer.topics())
+
+
+def follow(config: Config, names: Sequence[str], *, only_new: bool, finish: Callable[[], bool]) -> Iterator[list[Any]]:
+    """The topics' records, some at a time. Once `finish` says so, it ends with the last that is there by then."""
+    with plain_errors(config), closing(plain_consumer(config, FETCH_WAIT_MS)) as consumer:
+        places = [TopicPartition(name, number) for name in names for number in consumer.partitions_for_topic(name)]
+        consumer.assign(places)
+        if only_new:
+            for place, end in end_offsets(consumer, places).items():
+                consumer.seek(place, end)
+        while not finish():
+            yield _poll(consumer)
+        ends = end_offsets(consumer, places)
+        while any(consumer.position(place) < end for place, end in ends.items()):
+            yield _poll(consumer)
+
+
+def _poll(consumer: KafkaConsumer) -> list[Any]:
+    return [record for records in consumer.poll(POLL_MS).values() for record in records]

@@ -1,0 +1,115 @@
+"""The routes that read."""
+
+from __future__ import annotations
+
+import asyncio
+from functools import partial
+from typing import Annotated
+
+from fastapi import APIRouter, HTTPException, Query, Response
+from pydantic import BaseModel
+from pydantic_core import to_json
+
+from slotstream.schemas.errors import shorten
+from slotstream.schemas.policy import Policy
+from slotstream.services.web import screens
+from slotstream.services.web.access import PUBLIC, Holder
+from slotstream.services.web.dependencies import REFUSALS, Anyone, Authority, Reader, TheService
+from slotstream.services.web.export import schedule_csv
+from slotstream.services.web.flights import story_of
+from slotstream.services.web.mirror import Snapshot
+from slotstream.services.web.models import AirlineView, AuthorityView, Board, CurrentSchedule, FlightStory, Identity
+from slotstream.services.web.streams import EventStream, View, open_stream
+from slotstream.solver import named_policy
+
+router = APIRouter(prefix="/api", tags=["read"], responses=REFUSALS)
+
+
+class CsvFile(Response):
+    """A table to download."""
+
+    media_type = "text/csv"
+
+
+async def _view(holder: Holder, snapshot: Snapshot) -> View:
+    if holder.role == "authority":
+        return await snapshot.derive(screens.authority_view)
+    if holder.airline:
+        return await snapshot.derive(screens.airline_view, holder.airline)
+    return await snapshot.derive(screens.board)
+
+
+async def _answer(snapshot: Snapshot, model: BaseModel) -> Response:
+    """A hub's plan is large, so its JSON too is made once and off the event loop."""
+    return Response(await snapshot.once(id(model), partial(to_json, model)), media_type="application/json")
+
+
+@router.get("/me")
+async def me(holder: Anyone) -> Identity:
+    """Who holds the token."""
+    return Identity(**holder._asdict())
+
+
+@router.get("/airports")
+async def airports(service: TheService) -> list[str]:
+    """The codes of the airports that have a plan. It needs no token."""
+    return sorted(await service.backend.airports())
+
+
+@router.get("/airports/{code}/board", response_model=Board)
+async def board(code: str, service: TheService) -> Response:
+    """The passenger board. It needs no token."""
+    snapshot = await service.snapshot(code)
+    return await _answer(snapshot, await _view(PUBLIC, snapshot))
+
+
+@router.get("/airports/{code}/board/stream", response_class=EventStream)
+async def board_stream(code: str, service: TheService) -> EventStream:
+    """The passenger board as server-sent events: `view`, then `update` and `pulse`. It needs no token."""
+    return await open_stream(service, code, PUBLIC, partial(_view, PUBLIC))
+
+
+@router.get("/airports/{code}/schedule", response_model=CurrentSchedule)
+async def schedule(code: str, holder: Reader, service: TheService) -> Response:
+    """The current revision and its assignments. An airline gets its own flights."""
+    snapshot = await service.snapshot(code)
+    return await _answer(snapshot, await snapshot.derive(screens.schedule, holder.airline))
+
+
+@router.get("/airports/{code}/schedule.csv", response_class=CsvFile)
+async def schedule_file(code: str, holder: Reader, service: TheService) -> CsvFile:
+    """The same assignments as a CSV file, in which no text can act as a formula."""
+    snapshot = await service.snapshot(code)
+    disposition = f'attachment; filename="{code}-revision-{snapshot.state.head.revision}.csv"'
+    return CsvFile(await snapshot.derive(schedule_csv, holder.airline), headers={"Content-Disposition": disposition})
+
+
+@router.get("/airports/{code}/view", response_model=AuthorityView | AirlineView)
+async def view(code: str, holder: Reader, service: TheService) -> Response:
+    """All that the page shows to the token's holder."""
+    snapshot = await service.snapshot(code)
+    return await _answer(snapshot, await _view(holder, snapshot))
+
+
+@router.get("/airports/{code}/view/stream", response_class=EventStream)
+async def view_stream(code: str, holder: Reader, service: TheService) -> EventStream:
+    """The holder's view as server-sent events: `view`, then `update` and `pulse`."""
+    return await open_stream(service, code, holder, partial(_view, holder))
+
+
+@router.get("/airports/{code}/flight")
+async def flight(
+    code: str, name: Annotated[str, Query(alias="id")], holder: Reader, service: TheService
+) -> FlightStory:
+    """Why one flight is where it is, with its connections and history."""
+    snapshot = await service.snapshot(code)
+    story = await asyncio.to_thread(story_of, snapshot.state, name, holder.airline)
+    if story is None:
+        raise HTTPException(404, f"You have no flight {shorten(name)} at {code}. Check the id.")
+    return story
+
+
+@router.get("/policies/{name}", response_model_exclude_defaults=True)
+async def policy(name: str, _: Authority) -> Policy:
+    """A ready-made policy for `settings_changed`: `authority`, `passengers` or `airline:CODE`."""
+    return named_policy(name)

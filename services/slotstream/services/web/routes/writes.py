@@ -1,0 +1,64 @@
+"""The routes that take events: to send them on through Kafka, or only to try them."""
+
+from __future__ import annotations
+
+import asyncio
+from contextlib import suppress
+from functools import partial
+from typing import Any
+
+from fastapi import APIRouter, Depends, HTTPException, Request
+
+from slotstream.schemas.errors import InputError
+from slotstream.services.core.state import State
+from slotstream.services.web.dependencies import REFUSALS, Authority, TheService, Writer
+from slotstream.services.web.guards import read_body, refuse_other_sites
+from slotstream.services.web.mirror import UnknownAirportError
+from slotstream.services.web.models import Accepted, WhatIf
+from slotstream.services.web.submissions import EVENTS_PER_BODY, objects_in, read_events
+from slotstream.services.web.whatif import try_events
+
+EVENTS_PER_WHAT_IF = 50
+
+router = APIRouter(prefix="/api", tags=["write"], responses=REFUSALS, dependencies=[Depends(refuse_other_sites)])
+
+
+def _events_body(at_most: int) -> dict[str, Any]:
+    """The routes read their own bodies, so as to stop at the size limit and to word errors as intake does."""
+    event = {"$ref": "#/components/schemas/Event"}
+    schema = {"anyOf": [event, {"type": "array", "items": event, "minItems": 1, "maxItems": at_most}]}
+    return {"requestBody": {"required": True, "content": {"application/json": {"schema": schema}}}}
+
+
+@router.post("/events", status_code=202, openapi_extra=_events_body(EVENTS_PER_BODY))
+async def send_events(request: Request, holder: Writer, service: TheService) -> Accepted:
+    """Put events on their input topics, all or none. One without `id` or `time` is stamped with the present."""
+    objects = objects_in(await read_body(request), EVENTS_PER_BODY)
+    wall_time = service.backend.wall_time()
+    if holder.airline:
+        service.airline_events.spend(holder, len(objects))
+    states: dict[str, State] = {}
+    for code in {str(each.get("airport")) for each in objects if holder.airline or not (wall_time or "time" in each)}:
+        with suppress(UnknownAirportError):
+            states[code] = (await service.snapshot(code)).state
+    events = await asyncio.to_thread(read_events, objects, holder, states, wall_time)
+    await service.backend.submit(events)
+    return Accepted(ids=[event.id for event in events])
+
+
+@router.post("/airports/{code}/what-if", openapi_extra=_events_body(EVENTS_PER_WHAT_IF))
+async def what_if(code: str, request: Request, holder: Authority, service: TheService) -> WhatIf:
+    """The plan that some events would lead to. Nothing is published; to apply them, send them to /api/events."""
+    objects = [{"airport": code} | each for each in objects_in(await read_body(request), EVENTS_PER_WHAT_IF)]
+    snapshot, wall_time = await service.snapshot(code), service.backend.wall_time()
+    if any(each["airport"] != code for each in objects):
+        raise InputError(f"airport: a what-if at {code} takes only that airport's events. Omit the field.")
+    events = read_events(objects, holder, {code: snapshot.state}, wall_time)
+    if service.trying.locked():
+        raise HTTPException(429, "Another what-if is running. Try again in a moment.", {"Retry-After": "1"})
+    service.what_ifs.spend(holder)
+    try:
+        async with service.trying:
+            return await service.backend.compute(partial(try_events, snapshot.records, events, wall_time))
+    except TimeoutError:
+        raise HTTPException(504, "The what-if ran past its time limit. Try a smaller change.") from None

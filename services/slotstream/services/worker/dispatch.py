@@ -1,0 +1,105 @@
+"""Answers the airports' open requests: each job runs in a solver process, and its answer goes to the journal."""
+
+from __future__ import annotations
+
+import asyncio
+import logging
+import math
+from collections.abc import Callable
+from functools import partial
+
+from slotstream.schemas import topics
+from slotstream.services.adapters.kafka.broker import Broker, Keyed
+from slotstream.services.adapters.kafka.workarounds.shutdown import cancel_for_good
+from slotstream.services.adapters.solver_pool import Pool, Solver
+from slotstream.services.core.airport import Airport
+from slotstream.services.core.journal import Entry, Solved, Suggested, encode_entry
+from slotstream.services.worker import metrics
+
+BACKGROUND_NICENESS = 3
+
+log = logging.getLogger(__name__)
+
+
+class Solvers:
+    """Plans have processes of their own, so that suggestions and what-ifs never hold one up."""
+
+    def __init__(self, plan_processes: int, limit_seconds: float) -> None:
+        self.plans = Pool(plan_processes)
+        self.background = Pool(1, niceness=BACKGROUND_NICENESS)
+        self.limit_seconds = limit_seconds
+
+    async def warm(self) -> None:
+        """Start the processes, those for plans first."""
+        await self.plans.warm()
+        await self.background.warm()
+
+    async def stop(self) -> None:
+        """End every process."""
+        await asyncio.gather(self.plans.stop(), self.background.stop())
+
+
+class Dispatcher:
+    """Sees to it that each open request of one partition is worked on once."""
+
+    def __init__(self, broker: Broker, solvers: Solvers) -> None:
+        self._broker, self._solvers = broker, solvers
+        self._tasks: set[asyncio.Task[None]] = set()
+        self._started: dict[str, list[int]] = {}
+
+    def start_jobs(self, airport: Airport) -> None:
+        """Start on those of the airport's requests that are new."""
+        code, numbers = airport.state.head.airport, airport.open_jobs()
+        for number in numbers:
+            if number not in self._started.get(code, ()):
+                self._tasks.add(asyncio.create_task(self._answer(airport, number)))
+        self._started[code] = numbers
+
+    def raise_failures(self) -> None:
+        """Raise what kept an answer from the journal, since its request would otherwise stay open for good."""
+        for task in [task for task in self._tasks if task.done()]:
+            self._tasks.remove(task)
+            task.result()
+
+    def close(self) -> None:
+        """Abandon the jobs under way. Whoever plans the partition next starts them again."""
+        for task in self._tasks:
+            cancel_for_good(task)
+
+    async def _answer(self, airport: Airport, number: int) -> None:
+        code = airport.state.head.airport
+        is_plan = number != airport.state.head.suggestion_request
+        async with (self._solvers.plans if is_plan else self._solvers.background).borrow() as solver:
+            if number not in airport.open_jobs():
+                return  # The partition's last owner has answered meanwhile.
+            with metrics.solve_time.labels("plan" if is_plan else "suggestions").time():
+                answer = await self._solve(solver, airport, number)
+        if isinstance(answer, Solved):
+            metrics.solve_gap.labels(code).set(math.nan if answer.gap is None else answer.gap)
+        elif answer is None:
+            answer = (
+                Solved(airport=code, request=number, outcome=None)
+                if is_plan
+                else Suggested(airport=code, request=number)
+            )
+        await self._broker.send([Keyed(topics.JOURNAL, code, encode_entry(answer))])
+
+    async def _solve(self, solver: Solver, airport: Airport, number: int) -> Entry | None:
+        """The job's answer, or failing that its quick one."""
+        for quick in (False, True):
+            try:
+                work: Callable[[], Entry] = partial(airport.job(number).run, quick=quick)
+                return await solver.run(work, self._solvers.limit_seconds)
+            except Exception as error:
+                metrics.solver_failures.inc()
+                cause = f"no answer in {self._solvers.limit_seconds:g} s" if isinstance(error, TimeoutError) else error
+                log.error(
+                    "A solve failed (%s). %s",
+                    cause,
+                    "The plan stays, and is solved again later." if quick else "The quick method stands in.",
+                    exc_info=hasattr(error, "__notes__") or not isinstance(error, TimeoutError | RuntimeError),
+                    extra={"airport": airport.state.head.airport, "request": number},
+                )
+            if number not in airport.open_jobs():
+                break
+        return None

@@ -1,0 +1,136 @@
+"""Checks each input, stamps the clock on it and appends it to the journal, or sends it to the rejected topic."""
+
+from __future__ import annotations
+
+import asyncio
+import logging
+from collections import defaultdict
+from collections.abc import Awaitable, Callable, Iterator
+from datetime import UTC, datetime
+
+from faust.types import Message
+
+from slotstream.schemas import limits, topics
+from slotstream.schemas.errors import InputError
+from slotstream.schemas.events import Event
+from slotstream.schemas.messages import Rejected
+from slotstream.services.adapters.kafka.admin import LAST_OF_RECORDING
+from slotstream.services.adapters.kafka.broker import Broker, Keyed
+from slotstream.services.adapters.redis_store import Kind, Store
+from slotstream.services.config import Config
+from slotstream.services.core.journal import Input, Inputs, NewerFormatError, encode_entry
+from slotstream.services.worker import metrics
+from slotstream.services.worker.progress import Progress
+
+Reader = Callable[[Message], Awaitable[list[Event]]]
+"""Gives the events in a message, or raises `InputError`."""
+
+BATCH_MESSAGES = 2_500
+BATCH_BYTES = 512 * 1024
+SETTLE_SECONDS = 0.001
+LONGEST_PAUSE_SECONDS = 0.05
+
+log = logging.getLogger(__name__)
+
+
+class Intake:
+    """Takes in messages a batch at a time: whatever came while the last batch was being written."""
+
+    def __init__(self, read: Reader, config: Config, broker: Broker, store: Store, progress: Progress) -> None:
+        self._read, self._config, self._broker, self._store, self._progress = read, config, broker, store, progress
+        self._waiting: list[Message] = []
+        self._waiting_bytes = 0
+        self._arrived, self._has_room = asyncio.Event(), asyncio.Event()
+        self._admitted: set[tuple[Kind, str]] = set()
+        self.writing = asyncio.Lock()
+
+    async def put(self, message: Message) -> None:
+        """Add a message to the next batch, and wait if that is full."""
+        self._waiting.append(message)
+        self._waiting_bytes += len(message.value or b"")
+        self._arrived.set()
+        if len(self._waiting) >= BATCH_MESSAGES or self._waiting_bytes >= BATCH_BYTES:
+            self._has_room.clear()
+            await self._has_room.wait()
+
+    async def run(self) -> None:
+        """Take in batches until cancelled."""
+        while True:
+            await self._arrived.wait()
+            count = 0
+            while count < (count := len(self._waiting)):  # Faust hands over a fetch one message at a time.
+                await asyncio.sleep(SETTLE_SECONDS)
+            batch, self._waiting, self._waiting_bytes = self._waiting, [], 0
+            self._arrived.clear()
+            self._has_room.set()
+            async with self.writing:
+                await self.take_in(batch)
+            # A lone event never waits. In a flood, fewer and larger entries are far cheaper for the planner.
+            await asyncio.sleep(min(LONGEST_PAUSE_SECONDS, (len(batch) - 1) * SETTLE_SECONDS))
+
+    async def take_in(self, batch: list[Message]) -> None:
+        """Write a batch, and only then let its offsets be committed."""
+        await self.write(await self._sort(batch))
+        for place, offset in {message.tp: message.offset for message in batch}.items():
+            self._progress.taken_in(place, offset + 1)
+
+    async def write(self, messages: list[Keyed]) -> None:
+        """Wait until the broker has a batch's entries and rejections."""
+        await self._broker.send(messages)
+
+    async def _sort(self, batch: list[Message]) -> list[Keyed]:
+        """One entry for each airport, and a rejection for each bad message."""
+        clock = datetime.now(UTC) if self._config.clock == "wall" else None
+        inputs: dict[str, list[Input]] = defaultdict(list)
+        ending: set[str] = set()
+        rejections: list[Keyed] = []
+        for message in batch:
+            source = f"{message.topic}, partition {message.partition}, offset {message.offset}"
+            try:
+                events = await self._read(message)
+                for event in events:
+                    await self._check(event, clock)
+            except NewerFormatError:
+                raise
+            except Exception as error:
+                rejections.append(_rejection(source, message, error))
+                continue
+            for event in events:
+                inputs[event.airport].append(Input(source, event))
+                if message.headers and LAST_OF_RECORDING in dict(message.headers):
+                    ending.add(event.airport)
+        metrics.events.inc(sum(map(len, inputs.values())))
+        metrics.rejections.inc(len(rejections))
+        entries = (
+            Inputs.model_construct(airport=code, clock=clock, inputs=each, flush=code in ending)
+            for code, each in inputs.items()
+        )
+        return [Keyed(topics.JOURNAL, entry.airport, encode_entry(entry)) for entry in entries] + rejections
+
+    async def _check(self, event: Event, clock: datetime | None) -> None:
+        if clock and event.time - clock > limits.AHEAD_OF_WALL_CLOCK:
+            minutes = limits.AHEAD_OF_WALL_CLOCK.total_seconds() / 60
+            raise InputError(
+                f"{event.type}: time: {event.time:%Y-%m-%dT%H:%MZ} is over {minutes:g} minutes ahead of the clock. "
+                "It says when the sender learnt the news; check the sender's clock and UTC offset."
+            )
+        for kind, code, limit in _codes_in(event):
+            if (kind, code) not in self._admitted:
+                if not await self._store.admit(kind, code, limit):
+                    raise InputError(f"{kind[:-1]}: {code} would pass the limit of {limit} {kind}. Check the code.")
+                self._admitted.add((kind, code))
+
+
+def _codes_in(event: Event) -> Iterator[tuple[Kind, str, int]]:
+    yield "airports", event.airport, limits.AIRPORTS
+    if airline := vars(event).get("airline"):
+        yield "airlines", airline, limits.AIRLINES
+
+
+def _rejection(source: str, message: Message, error: Exception) -> Keyed:
+    reason = str(error)
+    if not isinstance(error, InputError):
+        log.error("An input could not be read.", exc_info=error, extra={"source": source})
+        reason = f"slotstream could not read this ({type(error).__name__}). Report it, with this message."
+    rejected = Rejected.of(source, message.value or b"", reason)
+    return Keyed(topics.REJECTED, None, rejected.model_dump_json().encode())

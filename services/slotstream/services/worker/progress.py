@@ -1,0 +1,83 @@
+"""Tells the consumer group how far this worker has come: for its successor, for lag monitors and for `replay`."""
+
+from __future__ import annotations
+
+import asyncio
+from contextlib import suppress
+
+from faust.types import TP
+
+from slotstream.schemas import topics
+from slotstream.services.adapters.kafka.workarounds.faust_app import App
+
+PAUSE_SECONDS = 0.005
+RETRY_SECONDS = 0.2
+REPEAT_SECONDS = 2
+
+
+class Progress:
+    """Commits offsets in the background. One that is late or lost only makes work be repeated."""
+
+    def __init__(self, app: App) -> None:
+        self._app = app
+        self._read: dict[TP, int] = {}
+        self._unsent: dict[TP, int] = {}
+        self._finished: dict[TP, int] = {}
+        self._wake = asyncio.Event()
+
+    def taken_in(self, place: TP, offset: int) -> None:
+        """Every input before `offset` is in the journal or on the rejected topic."""
+        self._read[place] = self._unsent[place] = offset
+        self._wake.set()
+
+    def planned(self, partition: int, applied: int, finished: int) -> None:
+        """Every entry before `applied` is stored, and all that follows from those before `finished` is published."""
+        place = TP(topics.JOURNAL, partition)
+        self._read[place] = applied
+        if self._finished.get(place) != finished:
+            self._finished[place] = self._unsent[place] = finished
+            self._wake.set()
+
+    def commit_again(self) -> None:
+        """After a rebalance, which may have swallowed a planner's last commit."""
+        self._finished.clear()
+
+    def journal_end(self, partition: int) -> int:
+        """The end of a partition of the journal, as of the last fetch."""
+        return self._app.ends().get(TP(topics.JOURNAL, partition), 0)
+
+    def lag(self) -> dict[str, int]:
+        """By stage, the messages on this worker's partitions that it has not yet dealt with."""
+        lag = {"intake": 0, "planner": 0}
+        for place, end in self._app.ends().items():
+            done = max(self._read.get(place, 0), self._app.resumed_at.get(place) or 0)
+            lag["planner" if place.topic == topics.JOURNAL else "intake"] += max(0, end - done)
+        return lag
+
+    async def run(self) -> None:
+        """Commit until cancelled."""
+        while True:
+            with suppress(TimeoutError):
+                async with asyncio.timeout(REPEAT_SECONDS):
+                    await self._wake.wait()
+            if not self._unsent:
+                self._unsent = self._reached()
+            await asyncio.sleep(PAUSE_SECONDS if await self.flush() else RETRY_SECONDS)
+
+    def _reached(self) -> dict[TP, int]:
+        """Every offset, to commit again when idle: Tansu lets a partition's former owner overwrite it."""
+        resumed = self._app.resumed_at.items()
+        inputs = {place: max(offset or 0, self._read.get(place, 0)) for place, offset in resumed}
+        return {
+            place: offset for place, offset in inputs.items() if offset and place.topic != topics.JOURNAL
+        } | self._finished
+
+    async def flush(self) -> bool:
+        """Commit now; False if it must be tried again."""
+        self._wake.clear()
+        offsets = dict(self._unsent)
+        if offsets and not await self._app.commit_offsets(offsets):
+            self._wake.set()
+            return False
+        self._unsent = dict(self._unsent.items() - offsets.items())
+        return True

@@ -1,0 +1,131 @@
+"""A worker's time in the consumer group: the Faust agents, and what they feed."""
+
+from __future__ import annotations
+
+import asyncio
+import logging
+from collections.abc import AsyncIterator
+from contextlib import suppress
+from typing import Any
+
+from faust import StreamT
+from faust.types import TP, Message
+
+from slotstream.schemas import topics
+from slotstream.schemas.events import Event, parse_event
+from slotstream.services.adapters.kafka.broker import Broker, Record
+from slotstream.services.adapters.kafka.workarounds.faust_app import App
+from slotstream.services.adapters.kafka.workarounds.shutdown import cancel_for_good
+from slotstream.services.adapters.redis_store import Store
+from slotstream.services.config import Config
+from slotstream.services.worker.dispatch import Solvers
+from slotstream.services.worker.feeds import FeedReader
+from slotstream.services.worker.intake import Intake
+from slotstream.services.worker.planner import Planner
+from slotstream.services.worker.progress import Progress
+
+WATCH_SECONDS = 1
+STOP_SECONDS = 10
+
+log = logging.getLogger(__name__)
+
+
+class JournalReplacedError(Exception):
+    """The journal was deleted, made anew or given more partitions."""
+
+
+class Session:
+    """Runs until it is stopped or Kafka fails. The next session starts from what is stored, as after a crash."""
+
+    def __init__(self, config: Config, cluster: str, broker: Broker, store: Store, solvers: Solvers) -> None:
+        self._config, self._store, self._solvers = config, store, solvers
+        self.broker = broker
+        self._app = app = App(config, cluster)
+        self.progress = Progress(app)
+        self.planners: dict[int, Planner] = {}
+        self.joined = False
+        self._running: dict[int, asyncio.Task[None]] = {}
+        self._tasks = asyncio.TaskGroup()
+        self._stopping = False
+        # Feeds have an intake of their own, since matching them to flights waits for Redis.
+        self._events = Intake(_read_event, config, broker, store, self.progress)
+        self._feeds = Intake(FeedReader(config, store).read, config, broker, store, self.progress)
+
+        @app.agent(app.topic(*topics.INPUTS, acks=False), name="intake")
+        async def intake(stream: StreamT[bytes]) -> None:
+            async for message in _messages(stream):
+                await self._events.put(message)
+
+        @app.agent(app.topic(*topics.FEEDS, acks=False), name="feeds")
+        async def feeds(stream: StreamT[bytes]) -> None:
+            async for message in _messages(stream):
+                await self._feeds.put(message)
+
+        @app.agent(app.topic(topics.JOURNAL, acks=False), name="planner")
+        async def planner(stream: StreamT[bytes]) -> None:
+            async for message in _messages(stream):
+                if owner := self.planners.get(message.partition):
+                    owner.offer(Record(message.offset, message.value or b"", message.timestamp))
+
+        app.on_partitions_assigned.connect(self._assign)  # type: ignore[arg-type]
+
+    async def run(self, stop: asyncio.Event) -> None:
+        """Work until `stop` is set. A failure is raised in an `ExceptionGroup`."""
+        async with self._app.running(), self._tasks:
+            work = (
+                self._app.watch(),
+                self._events.run(),
+                self._feeds.run(),
+                self.progress.run(),
+                self._watch_journal(),
+            )
+            tasks = [self._tasks.create_task(each) for each in work]
+            try:
+                await stop.wait()
+                self._stopping = True
+                with suppress(TimeoutError):
+                    async with asyncio.timeout(0 if self._store.trouble else STOP_SECONDS):
+                        await self._finish()
+            finally:
+                self._stopping = True
+                for task in (*tasks, *self._running.values()):
+                    cancel_for_good(task)
+
+    async def _finish(self) -> None:
+        """End the batches under way and write the checkpoints, so that nothing is done or decided twice."""
+        for intake in (self._events, self._feeds):
+            await intake.writing.acquire()
+        for planner in self.planners.values():
+            planner.stop()
+        if self._running:
+            await asyncio.wait(self._running.values())
+        await self.progress.flush()
+
+    async def _assign(self, _: object, assigned: set[TP], **__: Any) -> None:
+        """A partition that stays keeps its state. Redis fences off whatever is still under way for one that goes."""
+        if self._stopping:
+            return
+        ours = {place.partition for place in assigned if place.topic == topics.JOURNAL}
+        for partition in self.planners.keys() - ours:
+            del self.planners[partition]
+            cancel_for_good(self._running.pop(partition))
+        for partition in ours - self.planners.keys():
+            planner = Planner(partition, self._config, self.broker, self._store, self._solvers, self.progress)
+            self.planners[partition], self._running[partition] = planner, self._tasks.create_task(planner.run())
+        self.progress.commit_again()
+        self.joined = True
+        log.info("Joined the workers.", extra={"partitions": ",".join(map(str, sorted(ours)))})
+
+    async def _watch_journal(self) -> None:
+        while await asyncio.to_thread(self.broker.admin.journal) == self.broker.journal:
+            await asyncio.sleep(WATCH_SECONDS)
+        raise JournalReplacedError
+
+
+async def _messages(stream: StreamT[bytes]) -> AsyncIterator[Message]:
+    async for event in stream.events():
+        yield event.message
+
+
+async def _read_event(message: Message) -> list[Event]:
+    return [parse_event(message.value or b"")]

@@ -1,0 +1,152 @@
+"""One worker: it keeps a session with Kafka going through any outage, and is the HTTP layer's `Backend`."""
+
+from __future__ import annotations
+
+import asyncio
+import logging
+from collections.abc import Callable, Sequence
+from contextlib import AsyncExitStack, suppress
+from datetime import UTC, datetime
+from typing import TypeVar
+
+import aiokafka.errors
+import kafka.errors
+from prometheus_client import generate_latest
+
+from slotstream.schemas.errors import InputError
+from slotstream.schemas.events import Event
+from slotstream.services.adapters.client_arguments import kafka_arguments
+from slotstream.services.adapters.kafka.admin import kafka_trouble
+from slotstream.services.adapters.kafka.broker import Broker, Keyed
+from slotstream.services.adapters.kafka.workarounds.shutdown import cancel_for_good
+from slotstream.services.adapters.redis_store import Store
+from slotstream.services.config import Config
+from slotstream.services.worker import metrics
+from slotstream.services.worker.dispatch import Solvers
+from slotstream.services.worker.session import JournalReplacedError, Session
+
+T = TypeVar("T")
+KAFKA_ERRORS = (kafka.errors.KafkaError, aiokafka.errors.KafkaError, OSError)
+RETRY_SECONDS = 1
+SUBMIT_SECONDS = 10
+
+log = logging.getLogger(__name__)
+
+
+class Worker:
+    """Shares the airports with any other worker on the same Kafka and Redis."""
+
+    def __init__(self, config: Config) -> None:
+        kafka_arguments(config)  # A bad certificate is refused now, rather than tried again for ever.
+        self._config = config
+        self._store, self._reader = Store(config, patient=True), Store(config, patient=False)
+        self._solvers = Solvers(config.solver_processes, config.solve_limit_seconds)
+        self._session: Session | None = None
+        self._kafka_trouble: str | None = None
+
+    async def run(self, stop: asyncio.Event) -> None:
+        """Work until `stop` is set. Raises `NewerFormatError` on meeting what a later release stored."""
+        async with AsyncExitStack() as stack:
+            for close in (self._store.close, self._reader.close, self._solvers.stop):
+                stack.push_async_callback(close)
+            stack.push_async_callback(_cancel, asyncio.create_task(self._solvers.warm()))
+            while not stop.is_set():
+                try:
+                    await self._run_session(stop)
+                except Exception as failure:
+                    self._report(failure)
+                    with suppress(TimeoutError):
+                        await asyncio.wait_for(stop.wait(), RETRY_SECONDS)
+
+    async def _run_session(self, stop: asyncio.Event) -> None:
+        async with Broker.connect(self._config) as broker:
+            if self._kafka_trouble:
+                log.info("Kafka answers again.")
+                metrics.reconnections.inc()
+            self._kafka_trouble = None
+            cluster = await asyncio.to_thread(broker.admin.cluster_id)
+            self._session = Session(self._config, cluster, broker, self._store, self._solvers)
+            try:
+                await self._session.run(stop)
+            finally:
+                self._session = None
+
+    def _report(self, failure: BaseException) -> None:
+        while isinstance(failure, BaseExceptionGroup):
+            failure = (failure.subgroup(InputError) or failure).exceptions[0]
+        if isinstance(failure, InputError):
+            raise failure from None
+        if isinstance(failure, JournalReplacedError):
+            log.warning("The journal has been deleted or replaced, so this worker joins anew.")
+        elif isinstance(failure, KAFKA_ERRORS):
+            trouble = kafka_trouble(self._config, failure)
+            if trouble != self._kafka_trouble:
+                log.error("%s Trying again.", trouble)
+            self._kafka_trouble = trouble
+        else:
+            log.error("The worker failed, and starts again from what is stored.", exc_info=failure)
+
+    def wall_time(self) -> datetime | None:
+        """The present, or None when each airport's events drive its clock."""
+        return datetime.now(UTC) if self._config.clock == "wall" else None
+
+    async def airports(self) -> list[str]:
+        """The codes of the airports that have a state."""
+        return await self._reader.airports()
+
+    async def version(self, airport: str) -> str | None:
+        """A mark that changes whenever the airport's state does."""
+        return await self._reader.mark(airport)
+
+    async def records(self, airport: str) -> dict[str, bytes]:
+        """The airport's state, without the ids of the events that it has seen."""
+        return await self._reader.records(airport)
+
+    async def submit(self, events: Sequence[Event]) -> None:
+        """Put events on their input topics, and wait until the broker has them."""
+        if self._session is None:
+            raise ConnectionError(self._kafka_trouble or "This worker is still connecting to Kafka. Try again.")
+        messages = [Keyed(event.topic, event.airport, event.model_dump_json().encode()) for event in events]
+        try:
+            await asyncio.wait_for(self._session.broker.send(messages), SUBMIT_SECONDS)
+        except KAFKA_ERRORS as error:
+            raise ConnectionError(kafka_trouble(self._config, error)) from None
+
+    async def compute(self, work: Callable[[], T]) -> T:
+        """Run picklable `work` in the background solver."""
+        async with asyncio.timeout(2 * self._solvers.limit_seconds), self._solvers.background.borrow() as solver:
+            return await solver.run(work, self._solvers.limit_seconds)
+
+    async def problems(self) -> list[str]:
+        """Why this worker is not ready; empty when it is."""
+        try:
+            await self._reader.mark("")
+        except ConnectionError as error:
+            return list(dict.fromkeys([str(error), *self._known_problems()]))
+        return self._known_problems()
+
+    def metrics(self) -> bytes:
+        """This worker's metrics, in Prometheus's text format."""
+        metrics.ready.set(not self._known_problems())
+        for gauge in (metrics.lag, metrics.plan_age, metrics.plan_relaxed):
+            gauge.clear()
+        if self._session:
+            for stage, count in self._session.progress.lag().items():
+                metrics.lag.labels(stage).set(count)
+            for planner in self._session.planners.values():
+                for airport in planner.shard.airports.values() if planner.shard else ():
+                    metrics.observe_plan(airport.state, self.wall_time())
+        return generate_latest(metrics.registry)
+
+    def _known_problems(self) -> list[str]:
+        if troubles := [each for each in (self._kafka_trouble, self._store.trouble) if each]:
+            return troubles
+        if self._session is None or not self._session.joined:
+            return ["This worker is joining the others."]
+        behind = sorted(partition for partition, planner in self._session.planners.items() if planner.shard is None)
+        return [f"Partition {partition} of the journal is catching up." for partition in behind]
+
+
+async def _cancel(task: asyncio.Task[None]) -> None:
+    cancel_for_good(task)
+    await asyncio.wait([task])
