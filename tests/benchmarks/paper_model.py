@@ -16,9 +16,9 @@ from ortools.linear_solver.python import model_builder_helper as ortools
 from scipy.sparse import csr_matrix
 
 from slotstream.schemas.problem import Problem
-from slotstream.solver.capacity import UNLIMITED, families_of
-from slotstream.solver.model.program import Program
-from slotstream.solver.rationing import ration_by_schedule
+from slotstream.solver.baselines.rationing import ration_by_schedule
+from slotstream.solver.model.capacity import UNLIMITED, families_of
+from slotstream.solver.optimizer.linear.program import Program
 from slotstream.solver.situation import situation_of
 
 SETTINGS = {"scip": "limits/gap=0", "highs": "output_flag=false,mip_rel_gap=0", "sat": "num_workers:2"}

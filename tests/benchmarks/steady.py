@@ -18,7 +18,7 @@ from slotstream.services.core.journal import Input, Inputs, Outcome, Placement, 
 from slotstream.services.replay.generator import stormy_day
 from slotstream.services.replay.offline import Replay
 from slotstream.services.tabular.files import read_lines
-from slotstream.solver.rationing import ration_by_schedule
+from slotstream.solver.baselines.rationing import ration_by_schedule
 
 
 def rationed(lines):

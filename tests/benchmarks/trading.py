@@ -12,12 +12,12 @@ from slotstream.schemas.settings import Preferences
 from slotstream.services.reports.trades import trade
 from slotstream.services.tabular.files import read_model
 from slotstream.solver import check, solve
+from slotstream.solver.baselines.rationing import ration_by_schedule
 from slotstream.solver.checker import find_faults
-from slotstream.solver.rationing import ration_by_schedule
 from slotstream.solver.situation import situation_of
 from slotstream.solver.trading.clearing import clear
+from slotstream.solver.trading.offers import Bid, Span
 from slotstream.solver.trading.suggestions import suggest
-from slotstream.solver.trading.terms import Bid, Span
 from tests.data import data_path
 
 

@@ -4,7 +4,7 @@ import random
 
 from slotstream.schemas.policy import Policy, Stage, Term
 from slotstream.solver.budget import Budget
-from slotstream.solver.optimize import optimize
+from slotstream.solver.optimizer.optimize import optimize
 from slotstream.solver.situation import Link, Movement, Rule, Situation
 
 NOON = 29_538_000

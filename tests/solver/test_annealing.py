@@ -7,17 +7,17 @@ import pytest
 from slotstream.schemas.base import time_of
 from slotstream.schemas.policy import Policy, Term
 from slotstream.solver import Tally
+from slotstream.solver.baselines.rationing import ration_by_schedule
 from slotstream.solver.budget import Meter
 from slotstream.solver.checker import find_faults
-from slotstream.solver.model.airfield import Airfield
-from slotstream.solver.model.goals import Ceiling, Goal, default_goal, goal_of, weighted_goal
-from slotstream.solver.model.model import Task
-from slotstream.solver.rationing import ration_by_schedule
-from slotstream.solver.rules import excess_by_rule
-from slotstream.solver.search.annealing import Annealer
-from slotstream.solver.search.board import Board
-from slotstream.solver.search.incumbent import Incumbent
-from slotstream.solver.search.kernel import anneal
+from slotstream.solver.model.planning import Airfield
+from slotstream.solver.optimizer.goals import Ceiling, Goal, default_goal, goal_of, weighted_goal
+from slotstream.solver.optimizer.linear.queue_model import Task
+from slotstream.solver.optimizer.private_rules import excess_by_rule
+from slotstream.solver.optimizer.search.annealing import Annealer
+from slotstream.solver.optimizer.search.annealing_arrays import Board
+from slotstream.solver.optimizer.search.annealing_kernel import anneal
+from slotstream.solver.optimizer.search.incumbent import Incumbent
 from tests.solver.brute_force import small_case
 from tests.solver.cases import NOON, busy_situation, turn
 

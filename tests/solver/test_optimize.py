@@ -7,10 +7,10 @@ import pytest
 from slotstream.schemas.base import time_of
 from slotstream.schemas.policy import Limit, Policy, Stage, Term
 from slotstream.solver import named_policy
+from slotstream.solver.baselines.rationing import ration_by_schedule
 from slotstream.solver.budget import Budget
 from slotstream.solver.checker import find_faults
-from slotstream.solver.optimize import optimize
-from slotstream.solver.rationing import ration_by_schedule
+from slotstream.solver.optimizer.optimize import optimize
 from slotstream.solver.reasons import explain
 from slotstream.solver.scoring import Sheet
 from slotstream.solver.situation import Situation

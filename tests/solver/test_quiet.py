@@ -3,7 +3,7 @@ import sys
 
 PROGRAM = """
 from ctypes import CDLL
-from slotstream.solver.model.quiet import muted
+from slotstream.solver.optimizer.linear.quiet import muted
 
 puts = CDLL(None).puts
 puts(b"before")

@@ -2,10 +2,10 @@ from dataclasses import replace
 
 import pytest
 
-from slotstream.solver.capacity import Runway
+from slotstream.solver.baselines.compression import compress
+from slotstream.solver.baselines.rationing import ration_by_schedule
 from slotstream.solver.checker import find_faults
-from slotstream.solver.compression import compress
-from slotstream.solver.rationing import ration_by_schedule
+from slotstream.solver.model.capacity import Runway
 from slotstream.solver.situation import Situation
 from tests.solver.cases import NOON, after_noon, arrival, busy_situation, departure, limit, rate, small_situation, turn
 

@@ -1,7 +1,7 @@
 import pytest
 
+from slotstream.solver.baselines.rationing import ration_by_schedule
 from slotstream.solver.checker import find_faults
-from slotstream.solver.rationing import ration_by_schedule
 from slotstream.solver.reasons import explain
 from slotstream.solver.situation import Situation
 from tests.solver.cases import NOON, arrival, busy_situation, departure, limit, rate, turn

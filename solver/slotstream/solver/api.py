@@ -13,14 +13,14 @@ from slotstream.schemas.errors import InputError, shorten, suggest_name
 from slotstream.schemas.policy import Policy
 from slotstream.schemas.problem import Problem
 from slotstream.schemas.schedule import Assignment, Schedule, Violation
+from slotstream.solver.baselines.compression import compress
+from slotstream.solver.baselines.rationing import ration_by_schedule
 from slotstream.solver.budget import Budget
 from slotstream.solver.checker import find_faults, missed_links
-from slotstream.solver.compression import compress
-from slotstream.solver.optimize import Outcome, optimize, with_own_latest
+from slotstream.solver.optimizer.optimize import Outcome, optimize, with_own_latest
+from slotstream.solver.optimizer.private_rules import PrivateRule, collect_tallies
 from slotstream.solver.policies import named_policy, require_known_names
-from slotstream.solver.rationing import ration_by_schedule
 from slotstream.solver.reasons import explain
-from slotstream.solver.rules import PrivateRule, collect_tallies
 from slotstream.solver.scoring import Sheet
 from slotstream.solver.situation import Situation, Times, situation_of
 

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from slotstream.schemas.schedule import Reason
-from slotstream.solver.capacity import Runway
-from slotstream.solver.connections import NEVER, hold_until, links_by_flight, soonest_minutes
+from slotstream.solver.model.capacity import Runway
+from slotstream.solver.model.connections import NEVER, hold_until, links_by_flight, soonest_minutes
 from slotstream.solver.situation import Link, Movement, Situation, Times
 
 Why = tuple[Reason, int | None]

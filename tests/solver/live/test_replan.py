@@ -6,13 +6,13 @@ import random
 import numpy as np
 import pytest
 
-from slotstream.solver.capacity import families_of
+from slotstream.solver.baselines.rationing import ration_by_schedule
 from slotstream.solver.checker import find_faults
 from slotstream.solver.live.prices import Prices, as_slots
 from slotstream.solver.live.replan import replan
+from slotstream.solver.live.request import Task
 from slotstream.solver.live.supply import supply
-from slotstream.solver.live.task import Task
-from slotstream.solver.rationing import ration_by_schedule
+from slotstream.solver.model.capacity import families_of
 from slotstream.solver.situation import Link, Movement, Rule, Situation
 
 NOON = 29_600_640

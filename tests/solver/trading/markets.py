@@ -5,11 +5,11 @@ from collections import Counter
 from itertools import combinations, product
 from typing import NamedTuple
 
+from slotstream.solver.baselines.rationing import ration_by_schedule
 from slotstream.solver.checker import find_faults, missed_links
-from slotstream.solver.rationing import ration_by_schedule
 from slotstream.solver.situation import Link, Movement, Rule, Situation
 from slotstream.solver.trading.clearing import clear
-from slotstream.solver.trading.terms import Bid, Span
+from slotstream.solver.trading.offers import Bid, Span
 
 
 def flight(name, ready=0, kind="departure", passengers=100, **more):

@@ -3,7 +3,7 @@ import pytest
 from slotstream.solver.situation import Link, Rule, Situation
 from slotstream.solver.trading import clearing
 from slotstream.solver.trading.clearing import clear
-from slotstream.solver.trading.terms import Bid, Span
+from slotstream.solver.trading.offers import Bid, Span
 from tests.solver.trading.markets import bid, flight, queue
 
 

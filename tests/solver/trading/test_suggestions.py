@@ -3,8 +3,8 @@ from dataclasses import replace
 from slotstream.schemas.base import time_of
 from slotstream.schemas.policy import Policy
 from slotstream.schemas.settings import Preferences
+from slotstream.solver.trading.offers import Bid, Span
 from slotstream.solver.trading.suggestions import own_gain, suggest
-from slotstream.solver.trading.terms import Bid, Span
 from tests.solver.trading.markets import flight, queue, random_market
 
 EXACT = {"up_window_minutes": 0, "down_window_minutes": 0}

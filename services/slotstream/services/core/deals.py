@@ -12,7 +12,7 @@ from slotstream.services.core import offers, views
 from slotstream.services.core.outbox import Outbox
 from slotstream.services.core.records import FlightRecord
 from slotstream.services.core.state import State
-from slotstream.solver.trading.terms import Span
+from slotstream.solver.trading.offers import Span
 
 
 def span_of(window: Window, position: int) -> Span:

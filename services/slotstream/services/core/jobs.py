@@ -11,13 +11,13 @@ from slotstream.schemas.settings import Preferences
 from slotstream.services.core.journal import Outcome, Placement, Proposal, Solved, Suggested
 from slotstream.solver.checker import find_faults
 from slotstream.solver.live.replan import replan
-from slotstream.solver.live.task import Replanned, Task
+from slotstream.solver.live.request import Replanned, Task
 from slotstream.solver.reasons import explain
 from slotstream.solver.scoring import Sheet, missed_in
 from slotstream.solver.situation import Situation, Times
 from slotstream.solver.trading.clearing import clear
+from slotstream.solver.trading.offers import Bid, Span
 from slotstream.solver.trading.suggestions import suggest
-from slotstream.solver.trading.terms import Bid, Span
 
 _WITHIN_A_CHOICE = ("capacity", "steady", "policy", "early")
 

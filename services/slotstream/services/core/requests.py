@@ -6,8 +6,8 @@ from slotstream.services.core import deals
 from slotstream.services.core.jobs import PlanJob, SuggestionJob
 from slotstream.services.core.solver_input import Day
 from slotstream.services.core.state import State
-from slotstream.solver.live.task import Task
-from slotstream.solver.trading.terms import Bid, Span
+from slotstream.solver.live.request import Task
+from slotstream.solver.trading.offers import Bid, Span
 
 
 def plan_job(state: State, day: Day, number: int) -> PlanJob:

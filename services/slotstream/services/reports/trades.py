@@ -13,14 +13,14 @@ from slotstream.schemas.schedule import Schedule
 from slotstream.schemas.settings import Preferences
 from slotstream.services.reports.traffic import times_of
 from slotstream.solver import evaluate
-from slotstream.solver.capacity import Runway
+from slotstream.solver.baselines.rationing import ration_by_schedule
+from slotstream.solver.model.capacity import Runway
 from slotstream.solver.policies import require_known_names
-from slotstream.solver.rationing import ration_by_schedule
 from slotstream.solver.situation import Situation, Times, situation_of
 from slotstream.solver.trading.clearing import clear
-from slotstream.solver.trading.leeway import Leeway
+from slotstream.solver.trading.offers import Span
 from slotstream.solver.trading.suggestions import own_gain, suggest
-from slotstream.solver.trading.terms import Span
+from slotstream.solver.trading.time_windows import Leeway
 
 
 class Proposal(Model):

@@ -10,8 +10,8 @@ import numpy as np
 from slotstream.schemas.base import CapacityKind, Model, Time, minute_of, time_of
 from slotstream.schemas.problem import Problem
 from slotstream.schemas.schedule import Schedule
-from slotstream.solver.capacity import UNLIMITED, families_of
-from slotstream.solver.connections import soonest_minutes
+from slotstream.solver.model.capacity import UNLIMITED, families_of
+from slotstream.solver.model.connections import soonest_minutes
 from slotstream.solver.situation import Situation, Times, situation_of
 
 _MOST_PERIODS = 36

@@ -10,7 +10,7 @@ from slotstream.services.core.state import State
 from slotstream.services.web.flights import Listed
 from slotstream.services.web.models import Demand, Flow
 from slotstream.solver.arrays import Ints
-from slotstream.solver.capacity import KINDS, UNLIMITED, Family, families_of
+from slotstream.solver.model.capacity import KINDS, UNLIMITED, Family, families_of
 from slotstream.solver.situation import Situation
 
 PERIOD_MINUTES = 15

@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from slotstream.solver.arrays import Ints
-from slotstream.solver.capacity import Runway
-from slotstream.solver.connections import NEVER
 from slotstream.solver.live.prices import Prices
+from slotstream.solver.model.capacity import Runway
+from slotstream.solver.model.connections import NEVER
 from slotstream.solver.situation import Situation, Times
 
 

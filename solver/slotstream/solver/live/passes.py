@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from slotstream.solver.arrays import Floats, Ints
-from slotstream.solver.connections import NEVER
 from slotstream.solver.live.draft import Draft
+from slotstream.solver.model.connections import NEVER
 
 PER_HOPE_DASHED = 30
 """A departure that fills a gap in a queue brings all behind it forward, which is worth more than its own gain."""

@@ -6,8 +6,8 @@ import numpy as np
 
 from slotstream.schemas.policy import ChangeCost
 from slotstream.solver.arrays import Flags, Floats, Ints
-from slotstream.solver.connections import NEVER, binding_links, hold_until, soonest_minutes
-from slotstream.solver.live.task import Task
+from slotstream.solver.live.request import Task
+from slotstream.solver.model.connections import NEVER, binding_links, hold_until, soonest_minutes
 from slotstream.solver.situation import Times
 
 BROKEN_RULE = 1e7

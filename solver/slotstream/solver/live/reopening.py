@@ -7,11 +7,11 @@ from collections.abc import Iterable
 import numpy as np
 
 from slotstream.solver.arrays import Flags, Ints
-from slotstream.solver.connections import NEVER
 from slotstream.solver.live.assignment import Options, Supply, assign
 from slotstream.solver.live.passes import Pass, ranges
 from slotstream.solver.live.prices import HORIZON_MINUTES, NOISE
 from slotstream.solver.live.supply import supply
+from slotstream.solver.model.connections import NEVER
 
 MARGIN_MINUTES = 15
 MOST_OPTIONS = 300_000

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import numpy as np
 
-from slotstream.solver.connections import NEVER
+from slotstream.solver.baselines.rationing import ration_by_schedule
 from slotstream.solver.live.draft import Draft
 from slotstream.solver.live.prices import Prices, gap_between
+from slotstream.solver.live.request import Replanned, Task
 from slotstream.solver.live.search import Search
-from slotstream.solver.live.task import Replanned, Task
-from slotstream.solver.rationing import ration_by_schedule
+from slotstream.solver.model.connections import NEVER
 
 
 def replan(task: Task, *, quick: bool = False) -> Replanned:
@@ -26,7 +26,9 @@ def replan(task: Task, *, quick: bool = False) -> Replanned:
             Search(task, other).run()
         draft = min(draft, other, key=lambda each: prices.total(each.slots))
     if task.policy and not quick and (task.policy.stages or task.policy.limits or task.policy.latest):
-        from slotstream.solver.live.custom import follow_policy  # Only this needs the full model, which loads slowly.
+        from slotstream.solver.live.custom_policy import (
+            follow_policy,  # Only this needs the full model, which loads slowly.
+        )
 
         return follow_policy(task, task.policy, draft)
     return Replanned(draft.times, gap_between(prices.total(draft.slots), prices.lower_bound()), unfinished)

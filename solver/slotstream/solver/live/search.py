@@ -7,12 +7,12 @@ from collections.abc import Callable
 import numpy as np
 
 from slotstream.solver.arrays import Ints
-from slotstream.solver.connections import NEVER
 from slotstream.solver.live.draft import Draft
 from slotstream.solver.live.passes import ArrivalPass, HopefulPass, Pass
 from slotstream.solver.live.prices import NOISE
 from slotstream.solver.live.reopening import Reopening
-from slotstream.solver.live.task import Task
+from slotstream.solver.live.request import Task
+from slotstream.solver.model.connections import NEVER
 
 MOST_ROUNDS = 4
 MOST_OPTIONS = 400_000

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from slotstream.solver.arrays import Ints
-from slotstream.solver.capacity import UNLIMITED, Family
+from slotstream.solver.model.capacity import UNLIMITED, Family
 
 
 def supply(families: list[Family], slots: Ints, first: int, last: int) -> Ints:

@@ -1,1 +1,1 @@
-"""The rules and goals as a linear program over a few slots for each flight."""
+"""The planning problem as every solver reads it. Start at `planning.py`."""

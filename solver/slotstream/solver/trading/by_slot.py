@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections import Counter, defaultdict
 from collections.abc import Mapping
 
-from slotstream.solver.capacity import Runway
-from slotstream.solver.trading.leeway import MOVE_PRICE_MINUTES, Leeway, Window
+from slotstream.solver.model.capacity import Runway
 from slotstream.solver.trading.market import Market, Trades
-from slotstream.solver.trading.terms import Bid
+from slotstream.solver.trading.offers import Bid
+from slotstream.solver.trading.time_windows import MOVE_PRICE_MINUTES, Leeway, Window
 
 _MOST_FLIGHTS = 40
 _MOST_OPTIONS = 600

@@ -13,14 +13,14 @@ import numpy as np
 
 from slotstream.schemas.base import FlightKind
 from slotstream.solver.arrays import Ints
-from slotstream.solver.capacity import KINDS, Runway
-from slotstream.solver.trading.crowding import Queue
-from slotstream.solver.trading.leeway import MOVE_PRICE_MINUTES, Leeway, Window
+from slotstream.solver.model.capacity import KINDS, Runway
+from slotstream.solver.trading.hall_cuts import Queue
 from slotstream.solver.trading.market import Deal, Market, Terms, Trades
+from slotstream.solver.trading.offers import Bid
 from slotstream.solver.trading.pools import Pool, pools_of
-from slotstream.solver.trading.reach import spans_by_flight
+from slotstream.solver.trading.presolve import spans_by_flight
 from slotstream.solver.trading.seating import seat
-from slotstream.solver.trading.terms import Bid
+from slotstream.solver.trading.time_windows import MOVE_PRICE_MINUTES, Leeway, Window
 
 Stretches = Mapping[int, list[Window]]
 

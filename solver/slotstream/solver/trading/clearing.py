@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from slotstream.solver.capacity import Runway
+from slotstream.solver.model.capacity import Runway
 from slotstream.solver.situation import Situation, Times
 from slotstream.solver.trading.by_slot import clear_by_slot, slot_options
 from slotstream.solver.trading.by_window import clear_by_window
-from slotstream.solver.trading.leeway import Leeway
-from slotstream.solver.trading.reach import possible_bids, stretches_of_movers
-from slotstream.solver.trading.terms import Bid, Cleared, Span
+from slotstream.solver.trading.offers import Bid, Cleared, Span
+from slotstream.solver.trading.presolve import possible_bids, stretches_of_movers
+from slotstream.solver.trading.time_windows import Leeway
 
 _MOST_AT_ONCE = 400
 _FEWEST_TO_SPLIT = 20

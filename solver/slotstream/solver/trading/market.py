@@ -10,8 +10,8 @@ import numpy as np
 from ortools.linear_solver.python.model_builder_helper import ModelBuilderHelper, ModelSolverHelper
 
 from slotstream.solver.arrays import Floats
-from slotstream.solver.trading.leeway import Leeway, Tie, Window
-from slotstream.solver.trading.terms import Bid
+from slotstream.solver.trading.offers import Bid
+from slotstream.solver.trading.time_windows import Leeway, Tie, Window
 
 Terms = list[tuple[int, int]]
 """Columns of the model, each with its coefficient."""

@@ -12,11 +12,11 @@ import numpy as np
 from slotstream.schemas.base import minute_of
 from slotstream.schemas.policy import Measured, Policy, Stage, Term
 from slotstream.solver.budget import Budget
-from slotstream.solver.model.airfield import Airfield
-from slotstream.solver.model.goals import goal_of, rounding_error, weighted_goal
-from slotstream.solver.optimize import optimize
+from slotstream.solver.model.planning import Airfield
+from slotstream.solver.optimizer.goals import goal_of, rounding_error, weighted_goal
+from slotstream.solver.optimizer.optimize import optimize
 from slotstream.solver.situation import Movement, Situation
-from slotstream.solver.trading.leeway import Leeway, Slots, Window
+from slotstream.solver.trading.time_windows import Leeway, Slots, Window
 
 M = TypeVar("M", bound=Measured)
 

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from slotstream.solver.capacity import KINDS, Runway
-from slotstream.solver.connections import NEVER
-from slotstream.solver.trading.leeway import Leeway, Window
+from slotstream.solver.model.capacity import KINDS, Runway
+from slotstream.solver.model.connections import NEVER
+from slotstream.solver.trading.time_windows import Leeway, Window
 
 
 class Pool(NamedTuple):

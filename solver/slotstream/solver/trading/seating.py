@@ -8,7 +8,7 @@ import numpy as np
 from ortools.graph.python.min_cost_flow import SimpleMinCostFlow
 
 from slotstream.solver.arrays import Ints, spread
-from slotstream.solver.trading.leeway import Window
+from slotstream.solver.trading.time_windows import Window
 
 
 def seat(windows: Sequence[Window], stock: Sequence[int], price: Callable[[Ints, Ints], Ints]) -> list[int]:

@@ -7,11 +7,11 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import product
 
 from slotstream.schemas.settings import Preferences
-from slotstream.solver.capacity import KINDS
+from slotstream.solver.model.capacity import KINDS
 from slotstream.solver.situation import Situation, Times
-from slotstream.solver.trading.aims import Aim, WeightedDelay
-from slotstream.solver.trading.leeway import Leeway, Window
-from slotstream.solver.trading.terms import Bid, Span, Suggestion
+from slotstream.solver.trading.objectives import Aim, WeightedDelay
+from slotstream.solver.trading.offers import Bid, Span, Suggestion
+from slotstream.solver.trading.time_windows import Leeway, Window
 
 _MOST_SLIP_MINUTES = 120
 """No suggestion makes a flight later by more than this."""

@@ -1,0 +1,1 @@
+"""The field's usual methods: ration-by-schedule and Compression."""

@@ -1,0 +1,46 @@
+"""What the live replanner is asked, and what it answers."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+from slotstream.schemas.base import FlightKind
+from slotstream.schemas.policy import Policy
+from slotstream.schemas.schedule import Violation
+from slotstream.solver.situation import Situation, Times
+from slotstream.solver.trading.offers import Span
+
+
+@dataclass(frozen=True)
+class Task:
+    """A published plan, in the flights' `published` times, and the news since."""
+
+    situation: Situation
+    """Its flights are in order of scheduled time, then id, which is how ties go."""
+    policy: Policy | None
+    moves: list[int]
+    """How often each flight's published time has changed so far."""
+    frozen_until: int
+    max_overtake_minutes: int
+    held: list[Span]
+    """The windows of accepted trades."""
+    touched: list[int]
+    """The positions of the flights that there is news of."""
+    freed: list[tuple[FlightKind, int]]
+    """The slots of flights that have left the situation."""
+    reopen_all: bool
+    """Whether the news can reach any flight."""
+
+
+@dataclass(frozen=True)
+class Replanned:
+    """The next plan."""
+
+    times: Times
+    gap: float = 1
+    """The share of the plan's cost that is not proven to be needed; 0 when no better plan exists."""
+    unfinished: bool = False
+    """Whether the work ran out while it was still finding gains."""
+    violations: list[Violation] = field(default_factory=list)
+    """The parts of the policy that could not be met."""
+    warnings: list[str] = field(default_factory=list)

@@ -1,0 +1,1 @@
+"""The rules and goals as a linear program over a few slots for each flight."""

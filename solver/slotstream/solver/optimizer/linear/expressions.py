@@ -1,0 +1,101 @@
+"""Each part of a goal as a linear expression: exact for flights in their windows, never too high for the others."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from slotstream.solver.arrays import Flags, Ints
+from slotstream.solver.model.planning import Span
+from slotstream.solver.optimizer.linear.formulation import Formulation
+from slotstream.solver.optimizer.linear.program import Expression
+from slotstream.solver.optimizer.linear.queues import Queues
+from slotstream.solver.optimizer.parts import Deviation, Excess, Missed, Part, Peak, Sum
+
+
+def express(part: Part, model: Formulation, queues: Queues, span: Span) -> Expression:
+    """The part's value in the model's columns."""
+    match part:
+        case Sum():
+            return _sum(part, model, queues)
+        case Peak():
+            return _peak(part, model, part.floor(model.field, span))
+        case Deviation():
+            return _deviation(part, model, queues)
+        case Missed():
+            return Expression(model.missed, part.prices)
+        case Excess():
+            return _excess(part, model)
+
+
+def undercharged(part: Part, model: Formulation, queues: Queues, span: Span, minutes: Ints) -> Ints:
+    """The flights that would count for more at these minutes than the part's expression charges them in a queue."""
+    field, flights = model.field, queues.flights
+    entry, at = model.entry[flights], minutes[flights]
+    wrong: Flags = np.zeros(len(flights), dtype=bool)
+    match part:
+        case Sum():
+            rate = queues.rates[part][flights]
+            wrong = ~np.isclose(part.cost(flights, at), part.base(flights, entry, rate) + rate * (at - entry), 1e-12)
+        case Peak():
+            wrong = part.cost(flights, at) > np.maximum(part.floor(field, span), part.cost(flights, entry))
+        case Missed():
+            link = field.missed(minutes) & (part.prices > 0)
+            wrong = np.isin(flights, field.arrival[link]) | np.isin(flights, field.departure[link])
+        case Excess():
+            wrong = (at > entry) & np.isin(flights, part.flight)
+    return flights[wrong & (at >= entry)]
+
+
+def _sum(part: Sum, model: Formulation, queues: Queues) -> Expression:
+    rate, flights = queues.rates[part], queues.flights
+    weights = part.cost(model.options.flight, model.options.minute).astype(float)
+    weights[model.options.is_queue] = part.base(flights, model.entry[flights], rate[flights])
+    # Every flight makes exactly one choice, so taking out its cheapest keeps the numbers small and the rows sparse.
+    least = np.minimum.reduceat(weights, model.starts)
+    choices = Expression(model.chosen, weights - least[model.options.flight], float(least.sum()))
+    return Expression.total([(1, choices), (1, queues.waiting_cost(rate))])
+
+
+def _peak(part: Peak, model: Formulation, floor: float) -> Expression:
+    """A column that no flight's cost exceeds. It bounds weakly, so the search turns peaks into spans where it can."""
+    program, options = model.program, model.options
+    above = np.maximum(0, part.cost(options.flight, options.minute) - floor)
+    flights, row = np.unique(options.flight[above > 0], return_inverse=True)
+    peak, rows = program.add_columns(1), program.add_rows(len(flights), at_least=0)
+    program.put(rows, peak)
+    program.put(rows[row], model.chosen[above > 0], -above[above > 0])
+    return Expression(peak, np.ones(1), floor)
+
+
+def _deviation(part: Deviation, model: Formulation, queues: Queues) -> Expression:
+    field, program = model.field, model.program
+    sizes = np.bincount(part.group)
+    delays = np.maximum(0, model.options.minute - field.facts.scheduled[model.options.flight])
+    least = np.minimum.reduceat(delays, model.starts)
+    totals = program.add_columns(len(sizes))
+    for group, unavoidable in enumerate(np.bincount(part.group, least[part.flights])):
+        member = np.bincount(part.flights, part.group == group, len(field.everyone))
+        row, waiting = program.add_rows(1, unavoidable, unavoidable), queues.waiting_cost(member)
+        program.put(row, totals[group])
+        program.put(row, model.chosen, (least[model.options.flight] - delays) * member[model.options.flight])
+        program.put(row, waiting.columns, -waiting.weights)
+    groups = np.flatnonzero(part.counted)
+    excess = program.add_columns(len(groups))
+    rows = program.add_rows(len(groups), at_least=0)
+    program.put(rows, excess)
+    program.put(rows, totals[groups], -1)
+    program.put(rows.repeat(len(sizes)), np.tile(totals, len(groups)), (sizes[groups] / sizes.sum()).repeat(len(sizes)))
+    return Expression(excess, 1 / sizes[groups])
+
+
+def _excess(part: Excess, model: Formulation) -> Expression:
+    program, last = model.program, model.starts + model.counts - 1
+    counts_surely = part.weight > 0
+    settled = part.minute >= model.options.minute[last][part.flight]
+    settled &= ~(counts_surely & model.options.is_queue[last][part.flight])
+    room = part.at_most - np.bincount(part.tally, part.weight * settled, len(part.at_most))
+    over, rows = program.add_columns(len(room)), program.add_rows(len(room), at_most=room)
+    program.put(rows, over, -1)
+    flown = model.flown_by(part.flight[~settled], part.minute[~settled], counts_surely[~settled])
+    program.put(rows[part.tally[~settled]], flown, part.weight[~settled])
+    return Expression(over, np.ones(len(over)))

@@ -1,0 +1,198 @@
+"""Finds the best times under a policy: first the rules, then the limits, then each stage, then what is left open."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from copy import copy
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from slotstream.schemas.base import minute_of
+from slotstream.schemas.policy import Policy, Stage
+from slotstream.schemas.schedule import StageResult, Status, Violation
+from slotstream.solver.arrays import Ints
+from slotstream.solver.baselines.rationing import Rationing, by_schedule, ration_by_schedule
+from slotstream.solver.budget import Budget, Meter
+from slotstream.solver.checker import find_faults
+from slotstream.solver.model.planning import Airfield
+from slotstream.solver.optimizer.contradictions import Workable, reconcile
+from slotstream.solver.optimizer.goals import Ceiling, Goal, goal_of, rounding_error, weighted_goal
+from slotstream.solver.optimizer.private_rules import Tally, excess_by_rule
+from slotstream.solver.optimizer.search.incumbent import Incumbent
+from slotstream.solver.optimizer.search.list_scheduling import mending_turns
+from slotstream.solver.optimizer.search.minimise import Aim
+from slotstream.solver.optimizer.search.polishing import polish
+from slotstream.solver.optimizer.search.stages import Stages
+from slotstream.solver.policies import describe_measured, policy_warnings
+from slotstream.solver.situation import Situation, Times
+
+_POLISH_SECONDS_PER_FLIGHT = 8e-5
+_SHARE = 0.6
+"""The part of the time left that a minimisation may take when more follow. Most end early."""
+_LAST_STAGE_SHARE = 0.85
+_NEARLY = Aim(relative_gap=0.01)
+"""Where minimisations share the budget, the time for the last per cent is better left to the next."""
+
+
+class Outcome(NamedTuple):
+    """The times that a solve ends with, and what is known of them."""
+
+    times: Times
+    status: Status
+    objective: float
+    bound: float
+    stages: list[StageResult]
+    violations: list[Violation]
+    warnings: list[str]
+
+
+class _Ended(NamedTuple):
+    stage: Stage | None
+    reached: Incumbent
+    seconds: float
+
+
+def optimize(
+    situation: Situation,
+    policy: Policy | None,
+    budget: Budget,
+    start: Times | None = None,
+    tallies: Sequence[Tally] = (),
+) -> Outcome:
+    """The best times found within the budget. `start` is a plan to begin from; it need not be legal."""
+    policy, whole = policy or Policy(), Meter.start(budget)
+    meter = whole.less(min(0.25 * whole.left, 0.01 * whole.left + _POLISH_SECONDS_PER_FLIGHT * len(situation.flights)))
+    situation = with_own_latest(situation, policy)
+    workable, schedules = _first_schedules(situation, start, meter)
+    stages = Stages(Airfield(workable.situation), schedules)
+    unmet = _meet_limits(stages, policy, tallies, meter)
+    ended = _run_stages(stages, policy, meter)
+
+    default = Ceiling(stages.default_goal, stages.default_goal.value(stages.field, stages.slots))
+    slots = polish(stages.field, stages.span, [default, *stages.ceilings], stages.slots, whole)
+    times: Times = [None] * len(situation.flights)
+    for position, slot in zip(workable.positions, slots.tolist(), strict=True):
+        times[position] = slot
+    if faults := find_faults(workable.situation, slots.tolist()):
+        raise AssertionError(f"the solver made a schedule that breaks a rule: {faults[0].message}")
+    violations = ([] if workable.situation is situation else find_faults(situation, times)) + unmet
+
+    results = [_result(each, slots, is_last=each is ended[-1]) for each in ended]
+    objective, bound = results[-1].value, results[-1].bound
+    status: Status = "relaxed" if violations else "optimal" if objective == bound else "feasible"
+    return Outcome(times, status, objective, bound, results, violations, policy_warnings(policy))
+
+
+def with_own_latest(situation: Situation, policy: Policy) -> Situation:
+    """The situation with the policy's latest times among its rules."""
+    if not policy.latest:
+        return situation
+    flights = list(situation.flights)
+    for index, flight in enumerate(flights):
+        if flight.id in policy.latest:
+            own = minute_of(policy.latest[flight.id])
+            flights[index] = flight._replace(latest=own if flight.latest is None else min(own, flight.latest))
+    return replace(situation, flights=flights)
+
+
+def _first_schedules(situation: Situation, start: Times | None, meter: Meter) -> tuple[Workable, list[Ints]]:
+    """A situation whose rules can all be kept, and legal schedules of it."""
+    candidates = [ration_by_schedule(situation)]
+    if start is not None:
+        first = np.array([flight.earliest for flight in situation.flights], dtype=np.int64)
+        planned = np.array([0 if slot is None else slot for slot in start], dtype=np.int64)
+        turns = mending_turns(planned, np.maximum(first, situation.now or 0)).tolist()
+        order = sorted(by_schedule(situation), key=turns.__getitem__)
+        candidates.insert(0, Rationing(situation).serve(order, planned.tolist()))
+    if legal := [np.array(times, dtype=np.int64) for times in candidates if not find_faults(situation, times)]:
+        return Workable(situation, list(range(len(situation.flights))), legal[0]), legal
+    workable = reconcile(situation, meter.share(_SHARE))
+    return workable, [workable.slots]
+
+
+def _meet_limits(stages: Stages, policy: Policy, tallies: Sequence[Tally], meter: Meter) -> list[Violation]:
+    """Bring the schedule within each limit and private rule in turn. One that cannot be met is held at its least."""
+    violations = []
+
+    def shortfall(goal: Goal, at_most: float) -> Incumbent | None:
+        reached = None
+        if not Ceiling(goal, at_most).holds(stages.field, stages.slots):
+            reached = stages.minimise(goal, meter.share(_SHARE), Aim(enough=at_most + rounding_error(at_most)))
+        is_met = reached is None or Ceiling(goal, at_most).holds(stages.field, stages.slots)
+        stages.hold(goal, at_most if is_met or reached is None else reached.value)
+        return None if is_met else reached
+
+    for rule, excess in excess_by_rule(stages.field.situation, tallies).items():
+        if reached := shortfall(Goal(((1.0, excess),)), 0):
+            cause = "No schedule keeps" if reached.bound > 0 else "No schedule was found in time that keeps"
+            message = f"{cause} the rule '{rule}'; its tallies go over by {reached.value:g} in all. Loosen the rule."
+            violations.append(Violation(rule=rule, message=message))
+    for number, limit in enumerate(policy.limits):
+        if reached := shortfall(goal_of(stages.field, limit, policy), limit.at_most):
+            others = " with the limits and rules before it" if number or tallies else ""
+            cause = f"cannot be met{others}" if reached.bound > limit.at_most else "was not met in the time allowed"
+            possible = math.ceil(reached.value * 100 - 1e-6) / 100
+            message = (
+                f"limits[{number}], {describe_measured(limit)} at most {limit.at_most:g}, {cause}; the least found is "
+                f"{reached.value:g}. Raise `at_most` to {possible:.12g}, or remove the limit."
+            )
+            violations.append(Violation(rule="limit", message=message))
+    return violations
+
+
+def _run_stages(stages: Stages, policy: Policy, meter: Meter) -> list[_Ended]:
+    """Algorithm 1, and then the default goal, which is reported only when the policy has no stage."""
+    ended = []
+    for number, stage in enumerate(policy.stages):
+        to_come = len(policy.stages) - number
+        # Work is spent in lumps that are known beforehand, so few stages end early and each needs its even share.
+        own = meter.share(_LAST_STAGE_SHARE if to_come == 1 else _SHARE if meter.by_clock else 1 / to_come)
+        goal = (
+            _normalized(stages, stage, policy, own)
+            if stage.normalize
+            else weighted_goal(stages.field, stage.minimize, policy)
+        )
+        is_alone = len(policy.stages) == 1 and not goal.tolerance and not stage.normalize
+        reached = stages.minimise(goal, own, Aim() if is_alone else _NEARLY)
+        stages.settle(reached, *((stage.slack, stage.slack_absolute) if to_come > 1 else ()))
+        ended.append(_Ended(stage, reached, own.seconds))
+    own = meter.share(1)
+    reached = stages.minimise(stages.default_goal, own, _NEARLY if ended else Aim())
+    return ended or [_Ended(None, reached, own.seconds)]
+
+
+def _result(ended: _Ended, slots: Ints, is_last: bool) -> StageResult:
+    """The last stage reports the final schedule's value. The others report the value that their slack counts from."""
+    stage, reached, seconds = ended
+    value = reached.task.goal.value(reached.task.field, slots)
+    if stage and not is_last:
+        settled_for = (value - stage.slack_absolute) / stage.slack
+        value = settled_for if settled_for > max(0, reached.value) + rounding_error(value) else reached.value
+    bound = value if value - reached.bound <= 100 * rounding_error(value) else reached.bound
+    return StageResult(
+        stakeholder=stage.stakeholder if stage else None, value=value, bound=bound, seconds=round(seconds, 3)
+    )
+
+
+def _normalized(stages: Stages, stage: Stage, policy: Policy, meter: Meter) -> Goal:
+    """Solve with each term first and the others after it, and scale each between its best and worst value there."""
+    goals = [goal_of(stages.field, term, policy) for term in stage.minimize]
+    meter, outcomes = meter.share(_SHARE), []
+    doubt = {goal: goal.tolerance for goal in goals}
+    for lead in range(len(goals)):
+        branch, own = copy(stages), meter.share(_SHARE if lead < len(goals) - 1 else 1)
+        for done, goal in enumerate([goals[lead], *goals[:lead], *goals[lead + 1 :]]):
+            reached = branch.minimise(goal, own.share(_SHARE if done < len(goals) - 1 else 1), _NEARLY)
+            doubt[goal] = max(doubt[goal], goal.tolerance + min(reached.gap, _NEARLY.allowed_gap(reached)))
+            branch.settle(reached)
+        outcomes.append([goal.value(stages.field, branch.slots) for goal in goals])
+    total = Goal()
+    for term, goal, values in zip(stage.minimize, goals, zip(*outcomes, strict=True), strict=True):
+        best, extent = min(values), max(values) - min(values)
+        # A range within the accuracy of the solves may really be zero, and dividing by it would only magnify noise.
+        is_flat = extent <= doubt[goal] + rounding_error(best)
+        total += (goal + Goal(constant=-best)) * (term.weight / (1 if is_flat else extent))
+    return total

@@ -1,0 +1,160 @@
+"""Runs minimisations one after another, each under the ceilings that those before it left."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Hashable
+from copy import copy
+from heapq import heappop, heappush
+from typing import NamedTuple
+
+from slotstream.solver.arrays import Ints
+from slotstream.solver.budget import Meter
+from slotstream.solver.model.planning import Airfield
+from slotstream.solver.optimizer.goals import Ceiling, Goal, default_goal, rounding_error
+from slotstream.solver.optimizer.linear.queue_model import Task
+from slotstream.solver.optimizer.parts import Part, Peak, Sum
+from slotstream.solver.optimizer.search.incumbent import Incumbent
+from slotstream.solver.optimizer.search.minimise import Aim, minimise
+
+_WORK_PER_STAGE, _WORK_PER_FLIGHT = 1e-3, 5e-6
+
+
+class _Proof(NamedTuple):
+    """A bound on a part, which stays true as long as these ceilings are held."""
+
+    part: Hashable
+    held: tuple[Ceiling, ...]
+    bound: float
+
+
+class _PeakRange(NamedTuple):
+    """A bound on the goal of every schedule whose peak lies in a range."""
+
+    bound: float
+    low: float
+    high: float
+
+
+def _identity(part: Part) -> Hashable:
+    return (isinstance(part, Peak), part.label) if isinstance(part, Sum | Peak) and part.label else part
+
+
+class Stages:
+    """A legal schedule that keeps every ceiling so far. A copy is a branch that shares all that was found."""
+
+    def __init__(self, field: Airfield, schedules: list[Ints]) -> None:
+        """`schedules` are legal ones to start from. Every schedule that a stage ends with joins them."""
+        self.field, self.slots = field, schedules[0]
+        self.span = field.span()
+        self.ceilings: list[Ceiling] = []
+        self.default_goal = default_goal(field)
+        self._schedules = schedules
+        self._held: tuple[Ceiling, ...] = ()
+        self._proofs: list[_Proof] = []
+
+    def minimise(self, goal: Goal, meter: Meter, aim: Aim) -> Incumbent:
+        """Lower the goal until the aim is met or the budget is spent."""
+        meter.charge(_WORK_PER_STAGE + _WORK_PER_FLIGHT * len(self.slots))
+        best = Incumbent(Task(self.field, self.span, goal, self.ceilings, self.default_goal), self.slots)
+        for slots in self._schedules:
+            best.offer(slots)
+        best.prove(self._known_bound(goal))
+        peaks = [(weight, part) for weight, part in goal.parts if isinstance(part, Peak)]
+        if not peaks:
+            minimise(best, meter, aim)
+        elif len(goal.parts) == 1:
+            self._lower_peak(best, *peaks[0], meter, aim)
+        else:
+            self._trade_off_peak(best, peaks[0][1], meter, aim)
+        self.slots = best.slots
+        self._schedules.append(best.slots)
+        if len(goal.parts) == 1:
+            [(weight, part)] = goal.parts
+            self._proofs.append(_Proof(_identity(part), self._held, (best.bound - goal.constant) / weight))
+        return best
+
+    def hold(self, goal: Goal, at_most: float) -> None:
+        """Keep a goal, which the schedule must meet now, at or under a value from here on."""
+        ceiling = Ceiling(goal, goal.round_down(at_most))
+        self._held += (ceiling,)
+        self.span = ceiling.narrow(self.field, self.span)
+        if not ceiling.is_only_spans:
+            self.ceilings = [*self.ceilings, ceiling]
+
+    def settle(self, reached: Incumbent, slack: float = 1, slack_absolute: float = 0) -> None:
+        """Hold a goal near the value that it reached."""
+        goal = reached.task.goal
+        at_most = reached.value + abs(reached.value) * (slack - 1) + slack_absolute
+        if len(goal.parts) == 1:
+            # To insist on a deviation that chance brought nearer to zero than the tolerance could cost much delay.
+            at_most = max(at_most, goal.constant + 0.99 * goal.tolerance)
+        self.hold(goal, at_most)
+
+    def _known_bound(self, goal: Goal) -> float:
+        proofs = [proof for proof in self._proofs if proof.held == self._held[: len(proof.held)]]
+
+        def bound(part: Part) -> float:
+            proven = (proof.bound for proof in proofs if proof.part == _identity(part))
+            return max([part.floor(self.field, self.span), *proven])
+
+        return goal.constant + sum(weight * bound(part) for weight, part in goal.parts)
+
+    def _branch(self, slots: Ints) -> Stages:
+        branch = copy(self)
+        branch.slots = slots
+        return branch
+
+    def _lower_peak(self, best: Incumbent, weight: float, peak: Peak, meter: Meter, aim: Aim) -> None:
+        """Try caps on the peak. Each is a plain sum, of the minutes by which flights pass it, to be brought to zero."""
+        goal = best.task.goal
+        untried, stride = best.bound, goal.grain
+        while not aim.is_met(best, exactly=best.is_small) and meter.left > 0:
+            # A cap is cheaper to meet than to refute, so come down from above.
+            trial = goal.round_down(max(best.value - stride, (untried + best.value - goal.grain) / 2))
+            trial = min(trial, best.value - goal.grain)
+            over = peak.over(self.field, self.span, (trial - goal.constant) / weight + rounding_error(trial))
+            # Only the cap just under the best value must be settled; the lower ones are guesses that may save steps.
+            is_guess = trial < best.value - 1.5 * goal.grain
+            to_zero = Aim(enough=0, hopeless=0, is_quick=is_guess)
+            attempt = self._branch(best.slots).minimise(
+                Goal(((1.0, over),)), meter.share(0.5 if is_guess else 1), to_zero
+            )
+            best.offer(attempt.slots)
+            if attempt.bound > 0:
+                best.prove(trial + goal.grain)
+            if attempt.value > 0:
+                untried = trial + goal.grain
+            if attempt.value > 0 and not is_guess:
+                return
+            stride = goal.grain if attempt.value > 0 else 2 * stride
+
+    def _trade_off_peak(self, best: Incumbent, peak: Peak, meter: Meter, aim: Aim) -> None:
+        """Branch and bound on the value of the peak: each branch caps it, and minimises the rest of the goal."""
+        goal, alone = best.task.goal, Goal(((1.0, peak),))
+        weight = sum(each for each, part in goal.parts if part is peak)
+        rest = Goal(tuple(each for each in goal.parts if each[1] is not peak), goal.constant)
+        lowest = self._branch(best.slots).minimise(alone, meter.share(0.3), Aim())
+        best.offer(lowest.slots)
+        ranges = [_PeakRange(self._known_bound(rest) + weight * lowest.bound, lowest.bound, math.inf)]
+        closed = math.inf
+        while ranges and not aim.is_met(best, exactly=best.is_small) and meter.left > 0:
+            bound, low, high = heappop(ranges)
+            rest_bound, is_first = bound - weight * low, high == math.inf
+            high = alone.round_down(min(high, (best.value - rest_bound) / weight))
+            if high >= max(low, lowest.value):
+                cap = high if is_first else max(lowest.value, (low + high) // 2)
+                branch = self._branch(lowest.slots)
+                branch.hold(alone, cap)
+                with_low = rest + Goal(constant=weight * low)
+                reached = branch.minimise(with_low, meter.share(0.7), aim._replace(hopeless=best.value))
+                best.offer(reached.slots)
+                used, bound = max(low, peak.value(self.field, reached.slots)), max(bound, reached.bound)
+                closed = min(closed, bound + weight * (used - low))
+                if cap < high:
+                    heappush(ranges, _PeakRange(rest_bound + weight * (cap + 1), cap + 1, high))
+                if low < used:
+                    heappush(ranges, _PeakRange(bound, low, used - 1))
+            elif high >= low:
+                closed = min(closed, bound)  # No schedule with so low a peak is known, but there may be one.
+            best.prove(min([closed, *(each.bound for each in ranges[:1])]))
