@@ -17,7 +17,7 @@ from scipy.sparse import csr_matrix
 
 from slotstream.schemas.problem import Problem
 from slotstream.solver.baselines.rationing import ration_by_schedule
-from slotstream.solver.model.capacity import UNLIMITED, families_of
+from slotstream.solver.model.capacity import UNLIMITED, resources_of
 from slotstream.solver.optimizer.linear.program import Program
 from slotstream.solver.situation import situation_of
 
@@ -37,14 +37,16 @@ def build(situation):
         program.put(rows.repeat(len(slots)), chosen[who].ravel(), np.tile(sign * clock, len(rows)))
 
     program.put(program.add_rows(count, 1, 1).repeat(len(slots)), chosen.ravel())  # (3), (4)
-    for family in families_of(situation):  # (5) to (7)
+    for family in resources_of(situation):  # (5) to (7)
         who = [index for index, flight in enumerate(flights) if family.kind in ("total", flight.kind)]
         rows = program.add_rows(len(slots), at_most=np.minimum(family.limits(slots), UNLIMITED))
         for ahead in range(len(family.offsets)):
             program.put(np.tile(rows[: len(slots) - ahead], len(who)), chosen[who, ahead:].ravel())
-    rows = program.add_rows(len(situation.links), at_least=[link.minutes for link in situation.links])  # (8), (9)
-    put_times(rows, [link.departure for link in situation.links])
-    put_times(rows, [link.arrival for link in situation.links], -1)
+    rows = program.add_rows(
+        len(situation.connections), at_least=[connection.minutes for connection in situation.connections]
+    )  # (8), (9)
+    put_times(rows, [connection.departure for connection in situation.connections])
+    put_times(rows, [connection.arrival for connection in situation.connections], -1)
     everyone = np.arange(count)
     put_times(program.add_rows(count, at_least=[flight.earliest - start for flight in flights]), everyone)  # (10), (11)
     scheduled = [flight.scheduled - start for flight in flights]

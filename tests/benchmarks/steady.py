@@ -14,7 +14,7 @@ from pathlib import Path
 from slotstream.schemas import ScheduleRevised, parse_event, topics
 from slotstream.services.core.airport import Airport
 from slotstream.services.core.jobs import PlanJob
-from slotstream.services.core.journal import Input, Inputs, Outcome, Placement, Solved
+from slotstream.services.core.journal import Input, Inputs, Placement, PlanSummary, Solved
 from slotstream.services.replay.generator import stormy_day
 from slotstream.services.replay.offline import Replay
 from slotstream.services.tabular.files import read_lines
@@ -34,9 +34,9 @@ def rationed(lines):
 
 
 def ration(job):
-    pairs = zip(job.task.situation.flights, ration_by_schedule(job.task.situation), strict=True)
+    pairs = zip(job.replanning.situation.flights, ration_by_schedule(job.replanning.situation), strict=True)
     moved = [Placement(flight.id, slot, "capacity") for flight, slot in pairs if slot != flight.published]
-    return Solved(airport=job.airport, request=job.request, outcome=Outcome(), placements=moved)
+    return Solved(airport=job.airport, request=job.request, outcome=PlanSummary(), placements=moved)
 
 
 def tally(messages):

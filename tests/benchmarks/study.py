@@ -12,14 +12,14 @@ from pathlib import Path
 
 from slotstream.schemas.problem import Problem
 from slotstream.services.cli.console import progress_bar
-from slotstream.services.reports.study import SHARES, experiments, run_study
+from slotstream.services.reports.study import SHARES, paper_experiments, run_study
 from slotstream.services.tabular.files import read_model
 from tests.data import data_path
 
 
 def main(name, folder):
     problem = read_model(data_path("problems", f"{name}.json"), Problem)
-    trials = [trial for trial in experiments(problem) if trial.method == "optimize"]
+    trials = [trial for trial in paper_experiments(problem) if trial.method == "optimize"]
     with progress_bar() as progress:
         task = progress.add_task(name, total=len(trials) * len(SHARES))
         report = run_study(problem, trials, SHARES, 10, folder, lambda _: progress.advance(task))

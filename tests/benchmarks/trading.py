@@ -13,10 +13,10 @@ from slotstream.services.reports.trades import trade
 from slotstream.services.tabular.files import read_model
 from slotstream.solver import check, solve
 from slotstream.solver.baselines.rationing import ration_by_schedule
-from slotstream.solver.checker import find_faults
+from slotstream.solver.checker import find_violations
 from slotstream.solver.situation import situation_of
 from slotstream.solver.trading.clearing import clear
-from slotstream.solver.trading.offers import Bid, Span
+from slotstream.solver.trading.offers import FlightWindow, SolverOffer
 from slotstream.solver.trading.suggestions import suggest
 from tests.data import data_path
 
@@ -36,19 +36,21 @@ def report_gains(name, problem, retrade):
         print(f"  {airline:4} saves {gain.saved_minutes:9,} of {gain.queue_minutes:9,} passenger-minutes, {share:.1%}")
 
 
-def random_bids(situation, times, count, seed, most_up, most_down):
-    """Bids on queued flights that compete for slots, so that only some can be met."""
+def random_offers(situation, times, count, seed, most_up, most_down):
+    """Offers on queued flights that compete for slots, so that only some can be met."""
     draw, flights = random.Random(seed), situation.flights
     unqueued = ration_by_schedule(replace(situation, rules=[]))
     queued = [at for at, flight in enumerate(flights) if times[at] - max(unqueued[at], flight.scheduled) >= 10]
-    bids = []
-    while len(bids) < count:
+    offers = []
+    while len(offers) < count:
         up, down = draw.sample(queued, 2)
         if flights[up].airline == flights[down].airline and abs(times[up] - times[down]) < 90:
             sooner = times[up] - draw.randint(5, min(most_up, times[up] - unqueued[up]))
             later = times[down] + draw.randint(5, most_down)
-            bids.append(Bid(flights[up].airline, Span(up, None, sooner), Span(down, None, later)))
-    return bids
+            offers.append(
+                SolverOffer(flights[up].airline, FlightWindow(up, None, sooner), FlightWindow(down, None, later))
+            )
+    return offers
 
 
 def report_speed(name, problem):
@@ -56,16 +58,16 @@ def report_speed(name, problem):
     times, suggested, seconds = ration_by_schedule(situation), [], []
     for airline in sorted({flight.airline for flight in situation.flights}):
         found, spent = timed(suggest, situation, times, airline, Preferences())
-        suggested += [each.bid for each in found]
+        suggested += [each.offer for each in found]
         seconds.append(spent * 1000)
     print(f"{name}: suggesting takes {min(seconds):.0f} to {max(seconds):.0f} ms of CPU for an airline")
-    books = {"suggested": suggested[:200], "hopeless": random_bids(situation, times, 3, 1, 999, 6)}
+    books = {"suggested": suggested[:200], "hopeless": random_offers(situation, times, 3, 1, 999, 6)}
     for seed, (up, down) in enumerate([(15, 60), (30, 60), (40, 120), (999, 40)]):
-        books[f"random, up {up} and down {down} min"] = random_bids(situation, times, 200, seed, up, down)
-    for kind, bids in books.items():
-        cleared, spent = timed(clear, situation, times, bids)
-        assert not find_faults(situation, cleared.times)
-        print(f"  {len(cleared.accepted):3} of {len(bids):3} offers accepted in {spent:.2f} s of CPU ({kind})")
+        books[f"random, up {up} and down {down} min"] = random_offers(situation, times, 200, seed, up, down)
+    for kind, offers in books.items():
+        cleared, spent = timed(clear, situation, times, offers)
+        assert not find_violations(situation, cleared.times)
+        print(f"  {len(cleared.accepted):3} of {len(offers):3} offers accepted in {spent:.2f} s of CPU ({kind})")
 
 
 if __name__ == "__main__":

@@ -3,7 +3,7 @@
 from functools import cache
 from itertools import product
 
-from slotstream.solver.checker import find_faults
+from slotstream.solver.checker import find_violations
 from tests.solver.cases import small_situation
 
 OPEN_ENDED_SLOTS = 12
@@ -16,7 +16,7 @@ def legal_schedules(situation):
         first = -(-flight.earliest // step) * step
         last = first + OPEN_ENDED_SLOTS * step if flight.latest is None else flight.latest
         choices.append(range(first, last + 1, step) if flight.fixed is None else [flight.fixed])
-    return [times for times in product(*choices) if not find_faults(situation, list(times))]
+    return [times for times in product(*choices) if not find_violations(situation, list(times))]
 
 
 @cache
@@ -26,7 +26,11 @@ def small_case(seed):
 
 
 def missed(situation, times):
-    return [link for link in situation.links if times[link.departure] < times[link.arrival] + link.minutes]
+    return [
+        connection
+        for connection in situation.connections
+        if times[connection.departure] < times[connection.arrival] + connection.minutes
+    ]
 
 
 def delay(flight, slot):
@@ -34,7 +38,7 @@ def delay(flight, slot):
 
 
 def default_objective(situation, times):
-    holds = sum(link.max_hold_minutes or 0 for link in missed(situation, times))
+    holds = sum(connection.max_hold_minutes or 0 for connection in missed(situation, times))
     return holds + sum(map(delay, situation.flights, times))
 
 
@@ -81,8 +85,8 @@ def measured(situation, times, term, policy):
         "change_cost": lambda: policy.change_cost.per_flight * len(moves) + policy.change_cost.per_minute * sum(moves),
         "delay_cost": lambda: sum(step_cost(*pair) for pair in pairs),
         "missed_connections": lambda: sum(
-            situation.flights[link.arrival] in chosen or situation.flights[link.departure] in chosen
-            for link in missed(situation, times)
+            situation.flights[connection.arrival] in chosen or situation.flights[connection.departure] in chosen
+            for connection in missed(situation, times)
         ),
     }[term.measure]()
 

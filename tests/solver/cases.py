@@ -5,7 +5,7 @@ import random
 from slotstream.schemas.policy import Policy, Stage, Term
 from slotstream.solver.budget import Budget
 from slotstream.solver.optimizer.optimize import optimize
-from slotstream.solver.situation import Link, Movement, Rule, Situation
+from slotstream.solver.situation import Situation, SolverConnection, SolverFlight, SolverRule
 
 NOON = 29_538_000
 """2026-02-28T12:00Z. The builders below take minutes after it."""
@@ -17,7 +17,7 @@ def _at(minute):
 
 def flight(kind, name, scheduled, *, earliest=None, latest=None, fixed=None, published=None, airline="AA", people=100):
     earliest = scheduled if earliest is None else earliest
-    return Movement(name, airline, kind, *map(_at, (scheduled, earliest, latest, fixed, published)), people)
+    return SolverFlight(name, airline, kind, *map(_at, (scheduled, earliest, latest, fixed, published)), people)
 
 
 def arrival(name, scheduled, **facts):
@@ -29,15 +29,15 @@ def departure(name, scheduled, **facts):
 
 
 def rate(kind, per_hour, start=None, end=None):
-    return Rule(kind, 1, None, per_hour, _at(start), _at(end))
+    return SolverRule(kind, 1, None, per_hour, _at(start), _at(end))
 
 
 def limit(kind, most, window=1, start=None, end=None):
-    return Rule(kind, window, most, None, _at(start), _at(end))
+    return SolverRule(kind, window, most, None, _at(start), _at(end))
 
 
 def turn(first, second, minutes, hold=None):
-    return Link("aircraft" if hold is None else "passenger", first, second, minutes, hold)
+    return SolverConnection("aircraft" if hold is None else "passenger", first, second, minutes, hold)
 
 
 def after_noon(times):
@@ -76,7 +76,7 @@ def small_situation(seed, *, bounded=True):
                 people=draw.choice([0, 20, 50, 70, 110, 180]),
             )
         )
-    links = [
+    connections = [
         turn(first, second, draw.randint(0, 3 * step), draw.choice([None, None, 0, step, 3 * step]))
         for first, inbound in enumerate(flights)
         for second, outbound in enumerate(flights)
@@ -92,18 +92,18 @@ def small_situation(seed, *, bounded=True):
             rules.append(rate(kind, per_hour, start, end)._replace(window_minutes=step))
         else:
             rules.append(limit(kind, draw.randint(1, 2), draw.randint(1, 2 * step), start, end))
-    return Situation(flights, links, rules, step, _at(draw.randint(0, 2 * step)) if draw.random() < 0.2 else None)
+    return Situation(flights, connections, rules, step, _at(draw.randint(0, 2 * step)) if draw.random() < 0.2 else None)
 
 
 def busy_situation(seed, count=120):
     """Two hours in which more aircraft turn round than the runway can take."""
     draw = random.Random(seed)
-    flights, links = [], []
+    flights, connections = [], []
     for number in range(count // 2):
         lands, airline = draw.randint(0, count), draw.choice(["AA", "AA", "AA", "BB", "BB", "CC", "DD"])
         own = {"airline": airline, "people": draw.randint(30, 200)}
         flights.append(arrival(f"A{number}", lands, earliest=lands + draw.choice([-8, -3, 0, 0, 5, 25]), **own))
         flights.append(departure(f"D{number}", lands + draw.randint(30, 45), **own))
         if number % 3:
-            links.append(turn(2 * number, 2 * number + 1, 30))
-    return Situation(flights, links, [rate("arrival", 24), rate("departure", 40), limit("total", 3, 2)])
+            connections.append(turn(2 * number, 2 * number + 1, 30))
+    return Situation(flights, connections, [rate("arrival", 24), rate("departure", 40), limit("total", 3, 2)])

@@ -1,6 +1,6 @@
 import pytest
 
-from slotstream.solver.checker import find_faults, missed_links
+from slotstream.solver.checker import find_violations, missed_connections
 from slotstream.solver.situation import Situation
 from tests.solver.cases import NOON, arrival, departure, limit, rate, turn
 
@@ -35,10 +35,10 @@ TWO_ARRIVALS = [arrival("A", 0), arrival("B", 0)]
 )
 def test_each_rule_is_judged_at_its_edge(situation, minutes, broken):
     times = [None if minute is None else NOON + minute for minute in minutes]
-    assert [fault.rule for fault in find_faults(situation, times)] == broken
+    assert [violation.rule for violation in find_violations(situation, times)] == broken
 
 
 def test_a_connection_is_missed_only_when_its_departure_leaves_without_it():
     situation = Situation(PAIR, [turn(0, 1, 30, hold=0)], [])
-    outcomes = [missed_links(situation, times) for times in ([5, 35], [6, 35], [None, 35], [5, None])]
+    outcomes = [missed_connections(situation, times) for times in ([5, 35], [6, 35], [None, 35], [5, None])]
     assert outcomes == [[], [0], [0], []]

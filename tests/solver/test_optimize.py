@@ -9,10 +9,10 @@ from slotstream.schemas.policy import Limit, Policy, Stage, Term
 from slotstream.solver import named_policy
 from slotstream.solver.baselines.rationing import ration_by_schedule
 from slotstream.solver.budget import Budget
-from slotstream.solver.checker import find_faults
+from slotstream.solver.checker import find_violations
 from slotstream.solver.optimizer.optimize import optimize
 from slotstream.solver.reasons import explain
-from slotstream.solver.scoring import Sheet
+from slotstream.solver.scoring import Scorecard
 from slotstream.solver.situation import Situation
 from tests.solver.cases import (
     NOON,
@@ -55,7 +55,7 @@ def test_a_flight_is_early_only_to_make_room():
 def test_no_flight_waits_for_nothing_when_the_policy_ignores_it(policy):
     situation = busy_situation(1, count=60)
     times = optimize(situation, policy, Budget(work=0.5)).times
-    assert find_faults(situation, times) == []
+    assert find_violations(situation, times) == []
     assert "policy" not in {reason for reason, _ in explain(situation, times)}
 
 
@@ -145,10 +145,10 @@ def test_a_budget_of_work_repeats_exactly_and_more_of_it_does_no_worse():
     little, again, more = (optimize(situation, None, Budget(work=work)) for work in (0.05, 0.05, 0.5))
     assert little == again
     assert little.bound <= more.bound <= more.objective <= little.objective
-    assert more.objective < Sheet.of(situation, ration_by_schedule(situation)).measure()[0]["total_delay"]
+    assert more.objective < Scorecard.of(situation, ration_by_schedule(situation)).measure()[0]["total_delay"]
 
 
 def test_with_no_budget_the_schedule_is_still_legal():
     situation = replace(busy_situation(3), now=NOON + 10)
     outcome = optimize(situation, named_policy("authority"), Budget(seconds=0))
-    assert find_faults(situation, outcome.times) == []
+    assert find_violations(situation, outcome.times) == []

@@ -7,9 +7,9 @@ from functools import partial
 import pytest
 
 from slotstream.schemas.policy import DelayCost, DelayStep, Limit, Policy, Stage, Term
-from slotstream.solver.checker import find_faults
+from slotstream.solver.checker import find_violations
 from slotstream.solver.measures import MEASURES
-from slotstream.solver.scoring import Sheet
+from slotstream.solver.scoring import Scorecard
 from tests.solver.brute_force import default_objective, least, legal_schedules, measured, small_case, stage_value
 from tests.solver.cases import small_situation, solved
 
@@ -101,7 +101,7 @@ def test_flights_with_no_latest_time(seed):
             stage_value(situation, schedules, stage, policy) if policy.stages else partial(default_objective, situation)
         )
         if schedules:
-            assert (outcome.status, find_faults(situation, outcome.times)) == ("optimal", [])
+            assert (outcome.status, find_violations(situation, outcome.times)) == ("optimal", [])
             assert outcome.objective == pytest.approx(value(outcome.times))
             assert outcome.objective <= least(schedules, value)[0] + 1e-6
 
@@ -113,7 +113,7 @@ def test_reported_measures_are_the_ones_that_are_minimised(seed):
         [each.earliest + number for number, each in enumerate(situation.flights)],
         Policy(delay_cost=SHORT_STEPS),
     )
-    overall, by_airline = Sheet.of(situation, times).measure(policy)
+    overall, by_airline = Scorecard.of(situation, times).measure(policy)
     for airline, figures in {None: overall, **by_airline}.items():
         expected = {name: measured(situation, times, Term(measure=name, airline=airline), policy) for name in MEASURES}
         assert figures == pytest.approx(expected)

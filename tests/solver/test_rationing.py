@@ -4,7 +4,7 @@ import pytest
 
 from slotstream.solver.baselines.compression import compress
 from slotstream.solver.baselines.rationing import ration_by_schedule
-from slotstream.solver.checker import find_faults
+from slotstream.solver.checker import find_violations
 from slotstream.solver.model.capacity import Runway
 from slotstream.solver.situation import Situation
 from tests.solver.cases import NOON, after_noon, arrival, busy_situation, departure, limit, rate, small_situation, turn
@@ -12,8 +12,8 @@ from tests.solver.cases import NOON, after_noon, arrival, busy_situation, depart
 YEAR = 365 * 24 * 60
 
 
-def rationed(flights, links=(), rules=(), **fields):
-    return after_noon(ration_by_schedule(Situation(flights, list(links), list(rules), **fields)))
+def rationed(flights, connections=(), rules=(), **fields):
+    return after_noon(ration_by_schedule(Situation(flights, list(connections), list(rules), **fields)))
 
 
 def test_flights_are_served_by_scheduled_time_then_id():
@@ -26,9 +26,9 @@ def test_a_departure_is_served_after_an_arrival_that_is_scheduled_later():
 
 
 def test_a_departure_waits_up_to_its_hold_limit_and_no_longer():
-    links = [turn(0, 1, 20, hold=10)]
-    assert rationed([arrival("A", 0, earliest=20), departure("D", 30)], links) == [20, 40]
-    assert rationed([arrival("A", 0, earliest=21), departure("D", 30)], links) == [21, 30]
+    connections = [turn(0, 1, 20, hold=10)]
+    assert rationed([arrival("A", 0, earliest=20), departure("D", 30)], connections) == [20, 40]
+    assert rationed([arrival("A", 0, earliest=21), departure("D", 30)], connections) == [21, 30]
 
 
 def test_the_present_lifts_a_slot_but_not_a_hold_limit():
@@ -46,8 +46,8 @@ def test_a_flight_with_a_latest_time_goes_ahead_of_its_turn():
 
 def test_a_closure_without_end_leaves_an_arrival_and_its_departure_without_slots():
     flights = [arrival("A", 10), departure("D", 60), departure("E", 60)]
-    links = [turn(0, 1, 30), turn(0, 2, 30, hold=10)]
-    assert rationed(flights, links, [rate("arrival", 0, start=5)]) == [None, None, 60]
+    connections = [turn(0, 1, 30), turn(0, 2, 30, hold=10)]
+    assert rationed(flights, connections, [rate("arrival", 0, start=5)]) == [None, None, 60]
 
 
 def test_a_long_closure_costs_no_memory():
@@ -68,9 +68,11 @@ def test_a_released_slot_is_free_again():
 def test_with_no_deadlines_a_baseline_is_always_legal(method):
     for situation in [busy_situation(0), *map(small_situation, range(150))]:
         flights = [each._replace(latest=None) for each in situation.flights]
-        links = [link for link in situation.links if flights[link.departure].fixed is None]
-        easy = replace(situation, flights=flights, links=links)
-        assert find_faults(easy, method(easy)) == []
+        connections = [
+            connection for connection in situation.connections if flights[connection.departure].fixed is None
+        ]
+        easy = replace(situation, flights=flights, connections=connections)
+        assert find_violations(easy, method(easy)) == []
 
 
 def test_compression_gives_a_freed_slot_to_its_owner_first():

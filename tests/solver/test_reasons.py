@@ -1,7 +1,7 @@
 import pytest
 
 from slotstream.solver.baselines.rationing import ration_by_schedule
-from slotstream.solver.checker import find_faults
+from slotstream.solver.checker import find_violations
 from slotstream.solver.reasons import explain
 from slotstream.solver.situation import Situation
 from tests.solver.cases import NOON, arrival, busy_situation, departure, limit, rate, turn
@@ -21,8 +21,8 @@ def test_each_flight_is_told_what_holds_it():
         departure("holding", 30): (35, "passenger", 1),
         departure("stranded", 230): (None, "no_capacity", 7),
     }
-    links = [turn(2, 8, 30), turn(1, 8, 40, hold=60), turn(1, 9, 25, hold=10), turn(7, 10, 30)]
-    situation = Situation(list(told), links, [rate("arrival", 6), rate("arrival", 0, start=100)])
+    connections = [turn(2, 8, 30), turn(1, 8, 40, hold=60), turn(1, 9, 25, hold=10), turn(7, 10, 30)]
+    situation = Situation(list(told), connections, [rate("arrival", 6), rate("arrival", 0, start=100)])
     times = [None if minute is None else NOON + minute for minute, _, _ in told.values()]
     assert explain(situation, times) == [(reason, awaited) for _, reason, awaited in told.values()]
 
@@ -40,4 +40,4 @@ def test_a_flight_that_blames_capacity_has_no_legal_slot_sooner(seed):
     assert blaming
     for index in blaming:
         for slot in range(situation.flights[index].scheduled, times[index]):
-            assert find_faults(situation, [*times[:index], slot, *times[index + 1 :]])
+            assert find_violations(situation, [*times[:index], slot, *times[index + 1 :]])

@@ -16,12 +16,12 @@ from slotstream.schemas.schedule import Assignment, Schedule, Violation
 from slotstream.solver.baselines.compression import compress
 from slotstream.solver.baselines.rationing import ration_by_schedule
 from slotstream.solver.budget import Budget
-from slotstream.solver.checker import find_faults, missed_links
-from slotstream.solver.optimizer.optimize import Outcome, optimize, with_own_latest
+from slotstream.solver.checker import find_violations, missed_connections
+from slotstream.solver.optimizer.optimize import Solution, optimize, with_own_latest
 from slotstream.solver.optimizer.private_rules import PrivateRule, collect_tallies
 from slotstream.solver.policies import named_policy, require_known_names
 from slotstream.solver.reasons import explain
-from slotstream.solver.scoring import Sheet
+from slotstream.solver.scoring import Scorecard
 from slotstream.solver.situation import Situation, Times, situation_of
 
 Method = Literal["optimize", "rbs", "compression"]
@@ -69,24 +69,26 @@ def evaluate(problem: Problem, times: Mapping[str, datetime | None], policy: Pol
 def check(problem: Problem, schedule: Schedule) -> list[Violation]:
     """The problem's rules that a schedule breaks, found without the solver."""
     situation = situation_of(problem)
-    return find_faults(situation, _in_minutes(situation, {each.flight: each.time for each in schedule.assignments}))
+    return find_violations(situation, _in_minutes(situation, {each.flight: each.time for each in schedule.assignments}))
 
 
-def _judge(situation: Situation, times: Times) -> Outcome:
+def _judge(situation: Situation, times: Times) -> Solution:
     """Times that no search made, valued by the default objective."""
-    faults = find_faults(situation, times)
+    violations = find_violations(situation, times)
     delays = (
         max(0, slot - each.scheduled) for each, slot in zip(situation.flights, times, strict=True) if slot is not None
     )
-    total = sum(delays) + sum(situation.links[index].max_hold_minutes or 0 for index in missed_links(situation, times))
-    return Outcome(times, "relaxed" if faults else "feasible", total, 0, [], faults, [])
+    total = sum(delays) + sum(
+        situation.connections[index].max_hold_minutes or 0 for index in missed_connections(situation, times)
+    )
+    return Solution(times, "relaxed" if violations else "feasible", total, 0, [], violations, [])
 
 
 def _in_minutes(situation: Situation, times: Mapping[str, datetime | None]) -> Times:
     return [None if (moment := times.get(flight.id)) is None else minute_of(moment) for flight in situation.flights]
 
 
-def _schedule_of(airport: str, situation: Situation, policy: Policy, outcome: Outcome, started: float) -> Schedule:
+def _schedule_of(airport: str, situation: Situation, policy: Policy, outcome: Solution, started: float) -> Schedule:
     flights, times = situation.flights, outcome.times
     assignments = [
         Assignment(
@@ -98,7 +100,7 @@ def _schedule_of(airport: str, situation: Situation, policy: Policy, outcome: Ou
         )
         for flight, slot, (reason, arrival) in zip(flights, times, explain(situation, times), strict=True)
     ]
-    sheet = Sheet.of(situation, times)
+    sheet = Scorecard.of(situation, times)
     measures, airlines = sheet.measure(policy)
     return Schedule(
         airport=airport,

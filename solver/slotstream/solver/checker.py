@@ -1,4 +1,4 @@
-"""Judges any schedule against the rules. It shares no code with what makes schedules, so they cannot share a fault."""
+"""Judges any schedule against the rules. It shares no code with the solvers, so they cannot share a mistake."""
 
 from __future__ import annotations
 
@@ -8,20 +8,20 @@ import numpy as np
 
 from slotstream.schemas.base import time_of
 from slotstream.schemas.schedule import Violation
-from slotstream.solver.situation import Link, Movement, Rule, Situation, Times
+from slotstream.solver.situation import Situation, SolverConnection, SolverFlight, SolverRule, Times
 
 
-def find_faults(situation: Situation, times: Times) -> list[Violation]:
-    """Every rule that these times break. Flights without a slot make one fault together, named `no_capacity`."""
-    checks = (_unslotted_flights, _flight_faults, _connection_faults, _capacity_faults)
-    return [fault for check in checks for fault in check(situation, times)]
+def find_violations(situation: Situation, times: Times) -> list[Violation]:
+    """Every rule that these times break. Flights without a slot make one violation together, named `no_capacity`."""
+    checks = (_unslotted_flights, _flight_violations, _connection_violations, _capacity_violations)
+    return [violation for check in checks for violation in check(situation, times)]
 
 
-def missed_links(situation: Situation, times: Times) -> list[int]:
+def missed_connections(situation: Situation, times: Times) -> list[int]:
     """The positions of the connections whose departure leaves without them."""
     return [
         index
-        for index, (_, arrival, departure, minutes, _) in enumerate(situation.links)
+        for index, (_, arrival, departure, minutes, _) in enumerate(situation.connections)
         if (leaves := times[departure]) is not None and ((lands := times[arrival]) is None or lands + minutes > leaves)
     ]
 
@@ -36,7 +36,7 @@ def _unslotted_flights(situation: Situation, times: Times) -> Iterator[Violation
         yield Violation(rule="no_capacity", flights=names, message=message)
 
 
-def _flight_faults(situation: Situation, times: Times) -> Iterator[Violation]:
+def _flight_violations(situation: Situation, times: Times) -> Iterator[Violation]:
     for flight, slot in zip(situation.flights, times, strict=True):
         if flight.fixed is not None:
             if slot == flight.fixed:
@@ -56,35 +56,37 @@ def _flight_faults(situation: Situation, times: Times) -> Iterator[Violation]:
         yield Violation(rule=rule, flights=[flight.id], message=f"{flight.id} {cause}")
 
 
-def _soonest(situation: Situation, flight: Movement) -> int:
+def _soonest(situation: Situation, flight: SolverFlight) -> int:
     if flight.fixed is not None:
         return flight.fixed
     return flight.earliest if situation.now is None else max(flight.earliest, situation.now)
 
 
-def _may_be_given_up(situation: Situation, link: Link, lands: int | None) -> bool:
-    arrival, departure = situation.flights[link.arrival], situation.flights[link.departure]
-    if departure.fixed is not None and (lands is None or _soonest(situation, arrival) + link.minutes > departure.fixed):
+def _may_be_given_up(situation: Situation, connection: SolverConnection, lands: int | None) -> bool:
+    arrival, departure = situation.flights[connection.arrival], situation.flights[connection.departure]
+    if departure.fixed is not None and (
+        lands is None or _soonest(situation, arrival) + connection.minutes > departure.fixed
+    ):
         return True
-    if link.max_hold_minutes is None:
+    if connection.max_hold_minutes is None:
         return False
     due = max(departure.scheduled, departure.earliest if departure.fixed is None else departure.fixed)
-    return lands is None or lands + link.minutes > due + link.max_hold_minutes
+    return lands is None or lands + connection.minutes > due + connection.max_hold_minutes
 
 
-def _connection_faults(situation: Situation, times: Times) -> Iterator[Violation]:
-    for index in missed_links(situation, times):
-        link = situation.links[index]
-        if not _may_be_given_up(situation, link, times[link.arrival]):
-            arrival, departure = situation.flights[link.arrival].id, situation.flights[link.departure].id
+def _connection_violations(situation: Situation, times: Times) -> Iterator[Violation]:
+    for index in missed_connections(situation, times):
+        connection = situation.connections[index]
+        if not _may_be_given_up(situation, connection, times[connection.arrival]):
+            arrival, departure = situation.flights[connection.arrival].id, situation.flights[connection.departure].id
             message = (
-                f"{departure} leaves less than {link.minutes} min after {arrival} arrives, so their {link.kind} "
-                f"connection fails. Let {departure} leave later, or remove the connection."
+                f"{departure} leaves less than {connection.minutes} min after {arrival} arrives, so their "
+                f"{connection.kind} connection fails. Let {departure} leave later, or remove the connection."
             )
             yield Violation(rule="connection", flights=[arrival, departure], message=message)
 
 
-def _capacity_faults(situation: Situation, times: Times) -> Iterator[Violation]:
+def _capacity_violations(situation: Situation, times: Times) -> Iterator[Violation]:
     step = situation.slot_minutes
     for kind, window in dict.fromkeys((rule.kind, rule.window_minutes) for rule in situation.rules):
         counted = [
@@ -93,7 +95,7 @@ def _capacity_faults(situation: Situation, times: Times) -> Iterator[Violation]:
             if slot is not None and (kind == "total" or kind == flight.kind)
         ]
         slots = np.sort(np.array([slot for _, slot in counted], dtype=np.int64)) // step * step
-        # Fixed flights are facts, so only a window that holds some other flight can be at fault.
+        # Fixed flights are facts, so only a window that holds some other flight can break a rule.
         planned = {slot - slot % step for flight, slot in counted if flight.fixed is None}
         opens = np.array(sorted({slot - back for slot in planned for back in range(0, window, step)}), dtype=np.int64)
         loads = np.searchsorted(slots, opens + window) - np.searchsorted(slots, opens)
@@ -108,7 +110,7 @@ def _capacity_faults(situation: Situation, times: Times) -> Iterator[Violation]:
             yield Violation(rule="capacity", flights=names, message=message)
 
 
-def _overwrite_limits(limits: np.ndarray, opens: np.ndarray, rule: Rule, step: int) -> None:
+def _overwrite_limits(limits: np.ndarray, opens: np.ndarray, rule: SolverRule, step: int) -> None:
     first = 0 if rule.start is None else np.searchsorted(opens, rule.start)
     last = len(opens) if rule.end is None else np.searchsorted(opens, rule.end)
     if rule.per_hour is None:

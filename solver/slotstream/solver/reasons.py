@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from slotstream.schemas.schedule import Reason
 from slotstream.solver.model.capacity import Runway
-from slotstream.solver.model.connections import NEVER, hold_until, links_by_flight, soonest_minutes
-from slotstream.solver.situation import Link, Movement, Situation, Times
+from slotstream.solver.model.connections import NEVER, connections_by_flight, hold_until, soonest_minutes
+from slotstream.solver.situation import Situation, SolverConnection, SolverFlight, Times
 
 Why = tuple[Reason, int | None]
 """A reason, and the position of the arrival that the flight waits for."""
@@ -15,10 +15,10 @@ def explain(situation: Situation, times: Times) -> list[Why]:
     """For each flight, what keeps it from a sooner slot while all the others stay where they are."""
     runway = Runway(situation, times)
     soonest = soonest_minutes(situation)
-    touching = links_by_flight(situation, situation.links)
+    touching = connections_by_flight(situation, situation.connections)
     step = situation.slot_minutes
 
-    def why(index: int, flight: Movement, slot: int | None) -> Why:
+    def why(index: int, flight: SolverFlight, slot: int | None) -> Why:
         if flight.fixed is not None:
             return "fixed", None
         inbound = touching[index] if flight.kind == "departure" else []
@@ -40,17 +40,17 @@ def explain(situation: Situation, times: Times) -> list[Why]:
     return [why(index, flight, slot) for index, (flight, slot) in enumerate(zip(situation.flights, times, strict=True))]
 
 
-def _arrival_without_slot(departure: Movement, inbound: list[Link], times: Times) -> int | None:
-    needed = (link.arrival for link in inbound if hold_until(link, departure) == NEVER)
+def _arrival_without_slot(departure: SolverFlight, inbound: list[SolverConnection], times: Times) -> int | None:
+    needed = (connection.arrival for connection in inbound if hold_until(connection, departure) == NEVER)
     return next((arrival for arrival in needed if times[arrival] is None), None)
 
 
-def _last_kept(inbound: list[Link], times: Times, slot: int) -> tuple[int, Link | None]:
+def _last_kept(inbound: list[SolverConnection], times: Times, slot: int) -> tuple[int, SolverConnection | None]:
     """Of the connections that a departure in this slot keeps, the one ready last; on a tie, the aircraft."""
     last, awaited = -NEVER, None
-    for link in inbound:
-        lands = times[link.arrival]
-        ready = NEVER if lands is None else lands + link.minutes
-        if ready <= slot and (ready > last or (ready == last and link.kind == "aircraft")):
-            last, awaited = ready, link
+    for connection in inbound:
+        lands = times[connection.arrival]
+        ready = NEVER if lands is None else lands + connection.minutes
+        if ready <= slot and (ready > last or (ready == last and connection.kind == "aircraft")):
+            last, awaited = ready, connection
     return last, awaited

@@ -12,14 +12,14 @@ from slotstream.schemas.base import ConnectionKind
 from slotstream.schemas.policy import Policy
 from slotstream.schemas.schedule import MissedConnection
 from slotstream.solver.arrays import Floats, Ints
-from slotstream.solver.checker import missed_links
+from slotstream.solver.checker import missed_connections
 from slotstream.solver.measures import MEASURES, Facts, equity_groups, excess_over_average, facts_of, number_airlines
 from slotstream.solver.situation import Situation, Times
 
 Figures = dict[str, float]
 
 
-class Missed(NamedTuple):
+class Miss(NamedTuple):
     """A connection whose departure leaves without it."""
 
     kind: ConnectionKind
@@ -32,15 +32,18 @@ class Missed(NamedTuple):
         return MissedConnection(kind=self.kind, arrival=self.arrival, departure=self.departure)
 
 
-def missed_in(situation: Situation, times: Times) -> list[Missed]:
+def missed_in(situation: Situation, times: Times) -> list[Miss]:
     """The connections that these times miss, in the situation's order."""
-    links = map(situation.links.__getitem__, missed_links(situation, times))
-    ends = ((link.kind, situation.flights[link.arrival], situation.flights[link.departure]) for link in links)
-    return [Missed(kind, one.id, other.id, frozenset((one.airline, other.airline))) for kind, one, other in ends]
+    connections = map(situation.connections.__getitem__, missed_connections(situation, times))
+    ends = (
+        (connection.kind, situation.flights[connection.arrival], situation.flights[connection.departure])
+        for connection in connections
+    )
+    return [Miss(kind, one.id, other.id, frozenset((one.airline, other.airline))) for kind, one, other in ends]
 
 
 @dataclass(frozen=True)
-class Sheet:
+class Scorecard:
     """All that the measures read of some flights with their slots. The sheets of different flights add up."""
 
     names: list[str]
@@ -48,7 +51,7 @@ class Sheet:
     airline: Ints
     facts: Facts
     minutes: Ints
-    missed: list[Missed]
+    missed: list[Miss]
 
     @classmethod
     def of(cls, situation: Situation, times: Times, *, leave_out: Container[int] = ()) -> Self:
@@ -59,12 +62,12 @@ class Sheet:
         rows = np.array(counted, dtype=np.int64)
         return cls(names, airline[rows], facts_of(situation).of(rows), minutes, missed_in(situation, times))
 
-    def __add__(self, other: Sheet) -> Sheet:
+    def __add__(self, other: Scorecard) -> Scorecard:
         names = sorted({*self.names, *other.names})
         numbers = [np.array(list(map(names.index, each.names)), dtype=np.int64)[each.airline] for each in (self, other)]
         facts = Facts(*map(np.concatenate, zip(self.facts, other.facts, strict=True)))
         minutes = np.concatenate((self.minutes, other.minutes))
-        return Sheet(names, np.concatenate(numbers), facts, minutes, self.missed + other.missed)
+        return Scorecard(names, np.concatenate(numbers), facts, minutes, self.missed + other.missed)
 
     def measure(self, policy: Policy | None = None) -> tuple[Figures, dict[str, Figures]]:
         """Every measure of all the flights, and of each airline's."""

@@ -12,7 +12,7 @@ Times = list[int | None]
 """A slot for each flight of a situation, in its order; None where no slot can hold the flight."""
 
 
-class Movement(NamedTuple):
+class SolverFlight(NamedTuple):
     """A flight."""
 
     id: str
@@ -26,7 +26,7 @@ class Movement(NamedTuple):
     passengers: int = 0
 
 
-class Link(NamedTuple):
+class SolverConnection(NamedTuple):
     """A connection; `arrival` and `departure` are positions in the list of flights."""
 
     kind: ConnectionKind
@@ -36,7 +36,7 @@ class Link(NamedTuple):
     max_hold_minutes: int | None = None
 
 
-class Rule(NamedTuple):
+class SolverRule(NamedTuple):
     """A capacity rule; it has either `limit` or `per_hour`."""
 
     kind: CapacityKind
@@ -51,9 +51,9 @@ class Rule(NamedTuple):
 class Situation:
     """One airport at one moment."""
 
-    flights: list[Movement]
-    links: list[Link]
-    rules: list[Rule]
+    flights: list[SolverFlight]
+    connections: list[SolverConnection]
+    rules: list[SolverRule]
     slot_minutes: int = 1
     now: int | None = None
     """No flight that is free to move gets a slot before this. Unlike `earliest`, it does not extend a hold limit."""
@@ -62,7 +62,7 @@ class Situation:
 def situation_of(problem: Problem) -> Situation:
     """The problem in minutes: an earliest time rounds up, all others down."""
     flights = [
-        Movement(
+        SolverFlight(
             each.id,
             each.airline,
             each.kind,
@@ -76,18 +76,20 @@ def situation_of(problem: Problem) -> Situation:
         for each in problem.flights
     ]
     position = {flight.id: index for index, flight in enumerate(flights)}
-    links = [
-        Link(each.kind, position[each.arrival], position[each.departure], each.minutes, each.max_hold_minutes)
+    connections = [
+        SolverConnection(
+            each.kind, position[each.arrival], position[each.departure], each.minutes, each.max_hold_minutes
+        )
         for each in problem.connections
     ]
     return Situation(
-        flights, links, [rule_of(each, problem.slot_minutes) for each in problem.capacity], problem.slot_minutes
+        flights, connections, [rule_of(each, problem.slot_minutes) for each in problem.capacity], problem.slot_minutes
     )
 
 
-def rule_of(rule: CapacityFields, slot_minutes: int = 1) -> Rule:
+def rule_of(rule: CapacityFields, slot_minutes: int = 1) -> SolverRule:
     """A capacity rule in minutes."""
     window_minutes = rule.window_minutes or slot_minutes
-    return Rule(
+    return SolverRule(
         rule.kind, window_minutes, rule.limit, rule.per_hour, minute_if_given(rule.start), minute_if_given(rule.end)
     )

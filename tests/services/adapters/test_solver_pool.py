@@ -5,12 +5,12 @@ from functools import partial
 
 import pytest
 
-from slotstream.services.adapters.solver_pool import Pool, SolverDiedError
+from slotstream.services.adapters.solver_pool import SolverDiedError, SolverPool
 
 
 def test_a_solver_that_raises_prints_dies_or_hangs_is_good_for_the_next_job():
     async def scenario():
-        pool = Pool(1)
+        pool = SolverPool(1)
         async with pool.borrow() as solver:
             with pytest.raises(ValueError, match="invalid literal"):
                 await solver.run(partial(int, "x"), 60)

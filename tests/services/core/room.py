@@ -42,7 +42,7 @@ def rate(per_hour, kind="departure", **span):
     return {"type": "capacity_changed", "kind": kind, "per_hour": per_hour, **{k: at(v) for k, v in span.items()}}
 
 
-def link(inbound, outbound, minutes, kind="aircraft", **more):
+def connection(inbound, outbound, minutes, kind="aircraft", **more):
     ends = {"arrival": inbound, "departure": outbound}
     return {"type": "connection_set", "kind": kind, "minutes": minutes, **ends, **more}
 

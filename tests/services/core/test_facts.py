@@ -7,9 +7,9 @@ from tests.services.core.room import (
     arrival,
     at,
     cancelled,
+    connection,
     delayed,
     flight,
-    link,
     pinned,
     rate,
     ready,
@@ -34,7 +34,7 @@ def test_a_repeated_id_is_ignored_whatever_it_says():
 
 
 def test_news_that_precedes_its_flight_waits_for_it():
-    room = Room(delayed("QA1", 25), link("QA1", "QA2", 40))
+    room = Room(delayed("QA1", 25), connection("QA1", "QA2", 40))
     assert room.revisions == []
     room.hears("06:05", arrival("QA1", "09:00"), flight("QA2", "09:50"))
     assert room.times == {"QA1": "09:25", "QA2": "10:05"}
@@ -79,8 +79,10 @@ def test_a_flight_that_missed_its_slot_gets_a_new_one_that_is_not_in_the_past():
 
 
 def test_a_removed_connection_frees_its_departure_and_an_older_event_does_not_restore_it():
-    room = Room(arrival("QA1", "09:00"), flight("QA2", "09:10"), link("QA1", "QA2", 40))
-    room.hears("07:00", link("QA1", "QA2", 0) | {"type": "connection_removed"}).hears("06:30", link("QA1", "QA2", 50))
+    room = Room(arrival("QA1", "09:00"), flight("QA2", "09:10"), connection("QA1", "QA2", 40))
+    room.hears("07:00", connection("QA1", "QA2", 0) | {"type": "connection_removed"}).hears(
+        "06:30", connection("QA1", "QA2", 50)
+    )
     assert room.hears("07:05", TICK).times["QA2"] == "09:10"
 
 
@@ -104,7 +106,7 @@ def test_a_policy_for_an_unknown_airline_is_rejected_with_the_nearest_name():
 
 
 def test_a_connection_the_wrong_way_round_is_rejected():
-    room = Room(arrival("QA1", "09:00"), flight("QA2", "09:10"), link("QA2", "QA1", 40))
+    room = Room(arrival("QA1", "09:00"), flight("QA2", "09:10"), connection("QA2", "QA1", 40))
     assert "'QA2' is not among the arrivals" in room.published["rejected"][0]["reason"]
 
 
@@ -119,7 +121,7 @@ def test_an_event_stamped_next_year_moves_no_clock_and_outranks_nothing():
     [
         ("FLIGHTS_PER_AIRPORT", [flight(f"QA{number}", "09:00") for number in range(3)]),
         ("AIRLINES_PER_AIRPORT", [flight(f"Q{letter}1", "09:00") for letter in "ABC"]),
-        ("CONNECTIONS_PER_AIRPORT", [link("QA1", f"QB{number}", 30) for number in range(3)]),
+        ("CONNECTIONS_PER_AIRPORT", [connection("QA1", f"QB{number}", 30) for number in range(3)]),
         ("RULES_PER_AIRPORT", [rate(6, start=f"1{hour}:00", end=f"1{hour}:30") for hour in range(3)]),
     ],
 )
@@ -136,7 +138,9 @@ def test_the_state_does_not_grow_from_day_to_day():
         inbound, outbound = f"QA{day}-in", f"QA{day}-out"
         timetable = [flight(inbound, "09:00", "arrival", day=day), flight(outbound, "10:00", day=day)]
         new_rate = rate(20 + day) | {"start": at("07:00", day)}
-        room.hears("06:00", *timetable, link(inbound, outbound, 30), delayed(f"unknown{day}", 5), new_rate, day=day)
+        room.hears(
+            "06:00", *timetable, connection(inbound, outbound, 30), delayed(f"unknown{day}", 5), new_rate, day=day
+        )
         records = room.airport.state.records()
         sizes.append(sum(not key.startswith("revisions:") for key in records))
     assert sizes[-1] == sizes[3]

@@ -5,7 +5,7 @@ import random
 import pytest
 
 from slotstream.services.core.airport import Airport
-from tests.services.core.room import REQUEST, Room, arrival, cancelled, delayed, flight, link, pinned, rate
+from tests.services.core.room import REQUEST, Room, arrival, cancelled, connection, delayed, flight, pinned, rate
 
 
 def clock(minute):
@@ -20,7 +20,7 @@ def news(rng, minute):
         [
             arrival(inbound, clock(rng.randrange(360, 1380))),
             flight(outbound, clock(rng.randrange(360, 1380)), passengers=rng.randrange(200)),
-            link(inbound, outbound, 30, "passenger", max_hold_minutes=10),
+            connection(inbound, outbound, 30, "passenger", max_hold_minutes=10),
             {"type": "connection_removed", "kind": "passenger", **ends},
             pinned(name, clock(rng.randrange(360, minute + 1)), "operated"),
             delayed(name, rng.randrange(600)),
@@ -33,8 +33,10 @@ def news(rng, minute):
 def counted_plainly(state):
     slots = {name: each.slot for name, each in state.flights.items() if each.active}
     delay = sum(max(0, slot - state.flights[name].listing.scheduled) for name, slot in slots.items())
-    links = [each for each in state.links.values() if each.minutes and {each.arrival, each.departure} <= slots.keys()]
-    missed = [each for each in links if slots[each.arrival] + each.minutes > slots[each.departure]]
+    connections = [
+        each for each in state.connections.values() if each.minutes and {each.arrival, each.departure} <= slots.keys()
+    ]
+    missed = [each for each in connections if slots[each.arrival] + each.minutes > slots[each.departure]]
     return delay, sorted((each.arrival, each.departure) for each in missed)
 
 
@@ -57,7 +59,7 @@ def test_late_news_of_the_past_is_counted_as_by_a_planner_that_has_just_started(
                 continue
             most_in_past = max(most_in_past, len(job.past.minutes))
             answer = job.run(quick=True)
-            assert job.task == fresh.task
+            assert job.replanning == fresh.replanning
             assert answer == fresh.run(quick=True)
             airport.apply(answer)
         outcome = airport.state.outcome

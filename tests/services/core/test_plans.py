@@ -6,9 +6,9 @@ from tests.services.core.room import (
     Room,
     arrival,
     cancelled,
+    connection,
     delayed,
     flight,
-    link,
     pinned,
     rate,
     ready,
@@ -71,9 +71,9 @@ def test_arrivals_and_departures_share_a_single_runway_fairly():
 
 
 def test_a_late_arrival_holds_its_aircraft_and_a_transfer_only_up_to_the_hold_limit():
-    transfers = [link("QA1", name, 20, "passenger", max_hold_minutes=15) for name in ("QA3", "QA4")]
+    transfers = [connection("QA1", name, 20, "passenger", max_hold_minutes=15) for name in ("QA3", "QA4")]
     departures = [flight("QA2", "09:50"), flight("QA3", "09:30"), flight("QA4", "10:00")]
-    room = Room(arrival("QA1", "09:00"), *departures, link("QA1", "QA2", 45), *transfers)
+    room = Room(arrival("QA1", "09:00"), *departures, connection("QA1", "QA2", 45), *transfers)
     room.hears("07:00", delayed("QA1", 50))
     assert room.times == {"QA1": "09:50", "QA2": "10:35", "QA3": "09:30", "QA4": "10:10"}
     assert (room.latest()["QA2"]["reason"], room.latest()["QA2"]["because_of"]) == ("aircraft", "QA1")
@@ -81,7 +81,7 @@ def test_a_late_arrival_holds_its_aircraft_and_a_transfer_only_up_to_the_hold_li
 
 
 def test_a_departure_is_not_held_past_the_hold_limit_however_many_transfers_it_would_save():
-    transfers = [link(name, "QA3", 30, "passenger", max_hold_minutes=10) for name in ("QA1", "QA2")]
+    transfers = [connection(name, "QA3", 30, "passenger", max_hold_minutes=10) for name in ("QA1", "QA2")]
     assert (
         Room(arrival("QA1", "09:00"), arrival("QA2", "09:00"), flight("QA3", "09:18"), *transfers).times["QA3"]
         == "09:18"
@@ -89,13 +89,13 @@ def test_a_departure_is_not_held_past_the_hold_limit_however_many_transfers_it_w
 
 
 def test_the_arrival_that_a_departure_waits_for_lands_first():
-    day = [arrival("QA1", "08:59"), arrival("QA2", "09:00"), flight("QA3", "09:30"), link("QA2", "QA3", 30)]
+    day = [arrival("QA1", "08:59"), arrival("QA2", "09:00"), flight("QA3", "09:30"), connection("QA2", "QA3", 30)]
     assert Room(rate(4, "arrival"), *day).times == {"QA1": "09:15", "QA2": "09:00", "QA3": "09:30"}
 
 
 def test_an_arrival_makes_way_for_one_whose_departure_is_fixed():
     room = Room(rate(2, "arrival"), arrival("QA1", "08:55"), arrival("QA2", "09:00"), flight("QA3", "11:00"))
-    room.hears("07:00", link("QA2", "QA3", 30), pinned("QA3", "09:35"))
+    room.hears("07:00", connection("QA2", "QA3", 30), pinned("QA3", "09:35"))
     assert (room.times["QA2"], room.revisions[-1]["violations"]) == ("09:00", [])
 
 
@@ -112,7 +112,7 @@ def test_a_frozen_slot_stays_unless_a_rule_forces_it_to_move():
 
 
 def test_a_runway_closed_with_no_end_leaves_flights_waiting_and_says_so():
-    room = Room(arrival("QA1", "09:00"), flight("QA2", "10:00"), flight("QA3", "10:00"), link("QA1", "QA2", 30))
+    room = Room(arrival("QA1", "09:00"), flight("QA2", "10:00"), flight("QA3", "10:00"), connection("QA1", "QA2", 30))
     room.hears("07:00", rate(0, "arrival", start="08:00"))
     assert room.times == {"QA1": None, "QA2": None, "QA3": "10:00"}
     assert room.latest()["QA1"]["reason"] == "no_capacity"
@@ -123,7 +123,7 @@ def test_a_runway_closed_with_no_end_leaves_flights_waiting_and_says_so():
 
 def test_rules_that_contradict_each_other_give_a_relaxed_plan_that_names_them():
     day = [rate(0, "arrival", start="09:00", end="10:00"), arrival("QA1", "09:00"), flight("QA2", "09:45")]
-    (revision,) = Room(*day, link("QA1", "QA2", 30), pinned("QA2", "09:45")).revisions
+    (revision,) = Room(*day, connection("QA1", "QA2", 30), pinned("QA2", "09:45")).revisions
     assert (revision["status"], revision["violations"][0]["flights"]) == ("relaxed", ["QA1", "QA2"])
 
 

@@ -74,8 +74,10 @@ class Worker:
 
 def facts(state):
     flights = {name: astuple(flight)[2:12] for name, flight in state.flights.items()}
-    links = {key: (link.minutes, link.max_hold_minutes) for key, link in state.links.items()}
-    return flights, links, in_order(state)
+    connections = {
+        key: (connection.minutes, connection.max_hold_minutes) for key, connection in state.connections.items()
+    }
+    return flights, connections, in_order(state)
 
 
 @pytest.mark.parametrize("seed", range(6))

@@ -1,6 +1,6 @@
 import json
 
-from tests.services.core.room import Room, arrival, cancelled, delayed, flight, link, offer, rate
+from tests.services.core.room import Room, arrival, cancelled, connection, delayed, flight, offer, rate
 
 
 def test_an_airline_hears_only_of_its_own_flights_and_can_see_a_gap():
@@ -28,7 +28,7 @@ def test_a_flight_handed_to_another_airline_leaves_the_first_one_s_view():
 
 
 def test_passengers_get_a_plain_reason():
-    room = Room(arrival("QA1", "09:00"), flight("QA2", "09:10"), link("QA1", "QA2", 40))
+    room = Room(arrival("QA1", "09:00"), flight("QA2", "09:10"), connection("QA1", "QA2", 40))
     seen = room.latest("schedule.passengers")
     assert (seen["QA1"]["text"], seen["QA2"]["text"]) == ("On time", "Waiting for the incoming aircraft")
 
@@ -43,8 +43,8 @@ def test_nothing_private_reaches_another_airline_or_the_passengers():
         arrival("QA4", "10:00"),
         flight("QB2", "10:10"),
         flight("QB3", "10:00"),
-        link("QA4", "QB2", 40, "crew"),
-        link("QA4", "QB3", 40, "passenger", max_hold_minutes=5),
+        connection("QA4", "QB2", 40, "crew"),
+        connection("QA4", "QB3", 40, "passenger", max_hold_minutes=5),
         {"type": "preferences_changed", "airline": "QA", **wishes},
     )
     room.hears("07:00", offer("QA-open", "QA4", "09:00", "QA1", "12:00"), delayed("QA4", 10) | {"cause": "engine"})

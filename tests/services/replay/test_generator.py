@@ -19,7 +19,7 @@ def test_the_default_day_has_every_kind_of_trouble_in_time_order():
 
     assert [(e.time, e.id) for e in events] == sorted({(e.time, e.id) for e in events})
     assert {"flight_delayed", "earliest_changed", "flight_cancelled"} <= {event.type for event in events}
-    assert {link.kind for link in problem.connections} == {"aircraft", "passenger"}
+    assert {connection.kind for connection in problem.connections} == {"aircraft", "passenger"}
     usual, storm, lifted = (e for e in events if e.type == "capacity_changed" and e.kind == "arrival")
     assert storm.per_hour < usual.per_hour == lifted.per_hour
     assert storm.time < storm.start < lifted.time < lifted.start < storm.end
@@ -45,8 +45,8 @@ def test_the_actual_times_keep_the_turnarounds_and_the_storms_rate():
     problem = stormy_problem()
     actual, storm = {flight.id: flight.actual for flight in problem.flights}, problem.capacity[-1]
 
-    for link in (link for link in problem.connections if link.kind == "aircraft"):
-        assert actual[link.departure] - actual[link.arrival] >= timedelta(minutes=link.minutes)
+    for connection in (connection for connection in problem.connections if connection.kind == "aircraft"):
+        assert actual[connection.departure] - actual[connection.arrival] >= timedelta(minutes=connection.minutes)
     in_storm = [f.actual.hour for f in problem.flights if f.kind == storm.kind and storm.start <= f.actual < storm.end]
     assert max(Counter(in_storm).values()) == storm.per_hour
 

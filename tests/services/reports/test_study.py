@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from slotstream.schemas import Policy, Problem, Schedule
-from slotstream.services.reports.study import experiments, with_unavoidable
+from slotstream.services.reports.study import paper_experiments, with_unavoidable
 from slotstream.solver import check
 
 
@@ -24,7 +24,7 @@ def test_a_share_of_each_delay_is_unavoidable_rounded_up_and_an_early_flight_sta
 
 def test_the_two_largest_airlines_lead_the_collaborative_scenarios_and_the_rest_are_pooled(problem):
     problem["flights"][0]["airline"] = "AA"
-    policies = {trial.name: trial.policy for trial in experiments(Problem.model_validate(problem))}
+    policies = {trial.name: trial.policy for trial in paper_experiments(Problem.model_validate(problem))}
     stages = [
         (stage.minimize[0].measure, stage.minimize[0].airline, stage.slack) for stage in policies["S3-1.4"].stages
     ]

@@ -3,7 +3,7 @@
 import json
 
 from slotstream.schemas import topics
-from slotstream.services.replay.figures import Tally
+from slotstream.services.replay.figures import PublishedFigures
 from slotstream.services.replay.offline import Replay
 from slotstream.services.tabular.files import read_lines
 from tests.data import data_path
@@ -11,7 +11,7 @@ from tests.services.runtime.rig import Worker, published, records, slotstream, t
 
 
 def figures_of(messages):
-    tally = Tally()
+    tally = PublishedFigures()
     for topic, value in messages:
         tally.add(topic, value)
     return tally.figures()

@@ -33,7 +33,7 @@ def summary(state):
         "revision": state.head.revision,
         "slots": {name: flight.slot for name, flight in state.flights.items()},
         "freeze_minutes": state.settings.freeze_minutes,
-        "counts": [len(table) for table in (state.links, state.rules, state.seen, state.suggestions)],
+        "counts": [len(table) for table in (state.connections, state.rules, state.seen, state.suggestions)],
         "offers": {key: offer.status for key, offer in (state.open_offers | state.closed_offers).items()},
     }
 

@@ -7,36 +7,40 @@ import numpy as np
 import pytest
 
 from slotstream.solver.baselines.rationing import ration_by_schedule
-from slotstream.solver.checker import find_faults
+from slotstream.solver.checker import find_violations
 from slotstream.solver.live.prices import Prices, as_slots
 from slotstream.solver.live.replan import replan
-from slotstream.solver.live.request import Task
+from slotstream.solver.live.request import ReplanRequest
 from slotstream.solver.live.supply import supply
-from slotstream.solver.model.capacity import families_of
-from slotstream.solver.situation import Link, Movement, Rule, Situation
+from slotstream.solver.model.capacity import resources_of
+from slotstream.solver.situation import Situation, SolverConnection, SolverFlight, SolverRule
 
 NOON = 29_600_640
 
 
 def random_rules(rng):
-    rules = [Rule(kind, 1, None, rng.choice((6, 10, 20)), None, None) for kind in ("arrival", "departure", "total")]
-    rules += [Rule("total", rng.choice((2, 5, 15)), rng.choice((1, 2, 3)), None, None, None)]
+    rules = [
+        SolverRule(kind, 1, None, rng.choice((6, 10, 20)), None, None) for kind in ("arrival", "departure", "total")
+    ]
+    rules += [SolverRule("total", rng.choice((2, 5, 15)), rng.choice((1, 2, 3)), None, None, None)]
     return rng.sample(rules, rng.randint(1, 3))
 
 
-def disrupted(rng, count, *, rules=None, link_count=None, overtake_minutes=20, frozen_until=NOON):
+def disrupted(rng, count, *, rules=None, connection_count=None, overtake_minutes=20, frozen_until=NOON):
     """A published plan, and then news: some flights are later or sooner, and the capacity may be another."""
     flights = [
-        Movement(
+        SolverFlight(
             f"F{index:02}", "QA", rng.choice(("arrival", "departure")), scheduled, scheduled + rng.choice((0, 0, 9))
         )
         for index, scheduled in enumerate(sorted(NOON + 2 + rng.randrange(4 * count) for _ in range(count)))
     ]
     pairs = [(a, d) for a, d in itertools.combinations(range(count), 2) if flights[a].kind < flights[d].kind]
-    pairs = rng.sample(pairs, min(len(pairs), count // 3 if link_count is None else link_count))
-    links = [Link("passenger", a, d, rng.randint(0, 25), rng.choice((None, None, 10))) for a, d in pairs]
+    pairs = rng.sample(pairs, min(len(pairs), count // 3 if connection_count is None else connection_count))
+    connections = [
+        SolverConnection("passenger", a, d, rng.randint(0, 25), rng.choice((None, None, 10))) for a, d in pairs
+    ]
     before = rules or random_rules(rng)
-    published = ration_by_schedule(Situation(flights, links, before))
+    published = ration_by_schedule(Situation(flights, connections, before))
     touched = sorted(rng.sample(range(count), 2))
     flights = [
         flight._replace(
@@ -45,8 +49,8 @@ def disrupted(rng, count, *, rules=None, link_count=None, overtake_minutes=20, f
         for index, (flight, slot) in enumerate(zip(flights, published, strict=True))
     ]
     after = before if rules or rng.random() < 0.7 else random_rules(rng)
-    situation = Situation(flights, links, after, now=NOON + 1)
-    return Task(
+    situation = Situation(flights, connections, after, now=NOON + 1)
+    return ReplanRequest(
         situation, None, [0] * count, frozen_until, overtake_minutes, [], touched, [], reopen_all=after != before
     )
 
@@ -54,32 +58,34 @@ def disrupted(rng, count, *, rules=None, link_count=None, overtake_minutes=20, f
 @pytest.mark.parametrize("quick", [False, True])
 def test_every_plan_is_legal_and_no_flight_is_overtaken_too_far(quick):
     for seed in range(120):
-        task = disrupted(random.Random(seed), 24)
-        times = replan(task, quick=quick).times
-        assert find_faults(task.situation, times) == [], seed
-        rationed = ration_by_schedule(task.situation)
-        assert max(slot - fair for slot, fair in zip(times, rationed, strict=True)) <= task.max_overtake_minutes, seed
+        replanning = disrupted(random.Random(seed), 24)
+        times = replan(replanning, quick=quick).times
+        assert find_violations(replanning.situation, times) == [], seed
+        rationed = ration_by_schedule(replanning.situation)
+        assert (
+            max(slot - fair for slot, fair in zip(times, rationed, strict=True)) <= replanning.max_overtake_minutes
+        ), seed
 
 
 def test_a_frozen_slot_that_still_holds_stays_and_no_flight_is_pulled_into_the_freeze():
     for seed in range(80):
         rng = random.Random(seed)
-        task = disrupted(rng, 24, rules=random_rules(rng), link_count=0, frozen_until=NOON + 30)
-        for flight, slot in zip(task.situation.flights, replan(task).times, strict=True):
-            if flight.earliest <= flight.published <= task.frozen_until:
+        replanning = disrupted(rng, 24, rules=random_rules(rng), connection_count=0, frozen_until=NOON + 30)
+        for flight, slot in zip(replanning.situation.flights, replan(replanning).times, strict=True):
+            if flight.earliest <= flight.published <= replanning.frozen_until:
                 assert slot == flight.published, seed
-            assert slot >= min(flight.published, task.frozen_until + 1), seed
+            assert slot >= min(flight.published, replanning.frozen_until + 1), seed
 
 
 def test_without_connections_the_plan_is_as_cheap_as_brute_force_finds():
-    runway = [Rule("total", 1, None, 6, None, None)]
+    runway = [SolverRule("total", 1, None, 6, None, None)]
     slots = np.array(list(itertools.permutations(range(NOON + 10, NOON + 100, 10), 5)))
     for seed in range(60):
-        task = disrupted(random.Random(seed), 5, rules=runway, link_count=0)
-        prices = Prices(task, ration_by_schedule(task.situation))
+        replanning = disrupted(random.Random(seed), 5, rules=runway, connection_count=0)
+        prices = Prices(replanning, ration_by_schedule(replanning.situation))
         legal = slots[(slots >= prices.soonest).all(axis=1)]
         best = prices.own(np.arange(5), legal).sum(axis=1).min()
-        plan = replan(task)
+        plan = replan(replanning)
         assert prices.total(as_slots(plan.times)) == pytest.approx(best), seed
         assert prices.lower_bound() <= best + 1e-6, seed
 
@@ -87,11 +93,15 @@ def test_without_connections_the_plan_is_as_cheap_as_brute_force_finds():
 def test_a_runway_filled_to_its_supply_keeps_every_rule():
     for seed in range(40):
         rng = random.Random(seed)
-        rules = [Rule("total", window, rng.randint(1, 9), None, None, None) for window in rng.sample((1, 2, 7, 15), 2)]
-        task = disrupted(rng, 12, rules=rules, link_count=0)
-        used = np.array([flight.published for flight in task.situation.flights])
-        room = supply(families_of(task.situation), used, NOON, NOON + 400)
+        rules = [
+            SolverRule("total", window, rng.randint(1, 9), None, None, None) for window in rng.sample((1, 2, 7, 15), 2)
+        ]
+        replanning = disrupted(rng, 12, rules=rules, connection_count=0)
+        used = np.array([flight.published for flight in replanning.situation.flights])
+        room = supply(resources_of(replanning.situation), used, NOON, NOON + 400)
         times = np.repeat(np.arange(NOON, NOON + 401), room).tolist()
-        full = Situation([Movement(str(index), "QA", "arrival", NOON, NOON) for index in range(len(times))], [], rules)
-        assert find_faults(full, times) == [], seed
+        full = Situation(
+            [SolverFlight(str(index), "QA", "arrival", NOON, NOON) for index in range(len(times))], [], rules
+        )
+        assert find_violations(full, times) == [], seed
         assert set(used.tolist()) < set(times), seed

@@ -13,18 +13,18 @@ def assert_fair(market, cleared):
 def test_a_small_market_clears_as_well_as_brute_force():
     contested = 0
     for seed in range(250):
-        market = random_market(seed, flights=5, bids=4)
+        market = random_market(seed, flights=5, offers=4)
         cleared = market.clear()
         assert_fair(market, cleared)
         score, best = market.score(*cleared), market.best_score()
         assert score[:3] == best[:3], f"seed {seed}"
-        contested += 0 < len(cleared.accepted) < len(market.bids)
+        contested += 0 < len(cleared.accepted) < len(market.offers)
     assert contested > 50
 
 
-def test_the_accepted_bids_move_as_few_flights_as_brute_force():
+def test_the_accepted_offers_move_as_few_flights_as_brute_force():
     for seed in range(400, 520):
-        market = random_market(seed, flights=5, bids=3)
+        market = random_market(seed, flights=5, offers=3)
         times, accepted = market.clear()
         plans = (plan for plan in market.plans() if market.consents(plan, accepted) and market.allows(plan))
         assert market.score(times, accepted) == min(market.score(plan, accepted) for plan in plans), f"seed {seed}"
@@ -33,7 +33,7 @@ def test_the_accepted_bids_move_as_few_flights_as_brute_force():
 def test_no_bystander_is_later_and_no_rule_breaks_in_a_large_market():
     accepted = 0
     for seed in range(25):
-        market = random_market(seed, flights=80, bids=60)
+        market = random_market(seed, flights=80, offers=60)
         cleared = market.clear()
         assert_fair(market, cleared)
         accepted += len(cleared.accepted)
@@ -41,7 +41,7 @@ def test_no_bystander_is_later_and_no_rule_breaks_in_a_large_market():
 
 
 def test_the_method_for_large_markets_loses_nothing_unless_kinds_are_limited_both_apart_and_together(monkeypatch):
-    markets = [random_market(seed, flights=12, bids=6) for seed in range(120)]
+    markets = [random_market(seed, flights=12, offers=6) for seed in range(120)]
     exact = [len(market.clear().accepted) for market in markets]
     monkeypatch.setattr(clearing, "slot_options", lambda *_: None)
     for market, most in zip(markets, exact, strict=True):
@@ -56,7 +56,7 @@ def test_a_book_too_long_for_one_search_clears_in_parts(monkeypatch):
     monkeypatch.setattr(clearing, "_MOST_AT_ONCE", 25)
     accepted = []
     for seed in range(6):
-        market = random_market(seed, flights=60, bids=120)
+        market = random_market(seed, flights=60, offers=120)
         cleared = market.clear()
         assert_fair(market, cleared)
         accepted += cleared.accepted
@@ -64,5 +64,5 @@ def test_a_book_too_long_for_one_search_clears_in_parts(monkeypatch):
 
 
 def test_clearing_repeats_exactly():
-    market = random_market(3, flights=80, bids=60)
+    market = random_market(3, flights=80, offers=60)
     assert market.clear() == market.clear()

@@ -83,7 +83,7 @@ class Solver:
         return result
 
 
-class Pool:
+class SolverPool:
     """Solvers that are lent out first come, first served."""
 
     def __init__(self, size: int, *, niceness: int = 0) -> None:

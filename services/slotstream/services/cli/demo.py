@@ -43,9 +43,9 @@ def demo(
     listener, config, links = open_listener(config, airlines, or_any_port=listen is None)
     configure_logs(config)
     with listener, servers_for(config) as config:
-        from slotstream.services.cli.demo_clients import Show
+        from slotstream.services.cli.demo_clients import DemoClients
         from slotstream.services.service import run_service
 
         encore = None if exit_at_end else demo_day.next_morning if events is None else list
-        show = Show(config, demo_day.at_demo_pace(lines, speed), airlines, links, encore)
+        show = DemoClients(config, demo_day.at_demo_pace(lines, speed), airlines, links, encore)
         run_service(config, listener, show.run)

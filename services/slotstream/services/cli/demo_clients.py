@@ -14,7 +14,7 @@ from slotstream.services.adapters.kafka.admin import Admin
 from slotstream.services.cli.console import err
 from slotstream.services.cli.published import figures_table, show
 from slotstream.services.config import Config
-from slotstream.services.replay.figures import Tally
+from slotstream.services.replay.figures import PublishedFigures
 from slotstream.services.replay.follower import follow
 from slotstream.services.replay.recordings import Line
 from slotstream.services.replay.sender import Sender
@@ -23,7 +23,7 @@ from slotstream.services.worker.worker import Worker
 ENCORE_LEAD = timedelta(hours=1)
 
 
-class Show:
+class DemoClients:
     """With an `encore`, its lines follow unseen and the service runs on; without one, the service is stopped."""
 
     def __init__(
@@ -54,7 +54,7 @@ class Show:
     def _play(self) -> None:
         with closing(Admin(self._config)) as admin:
             admin.create_topics(self._topics)
-        tally = Tally()
+        published = PublishedFigures()
         with Sender.connect(self._config, err.print, self._stopped) as sender, ThreadPoolExecutor(1) as thread:
             sending = thread.submit(list, sender.play(self._lines))
             try:
@@ -62,14 +62,14 @@ class Show:
                     records.sort(key=lambda record: record.timestamp)
                     show(record.value for record in records)
                     for record in records:
-                        tally.add(record.topic, record.value)
+                        published.add(record.topic, record.value)
             except BaseException:
                 self._stopped.set()
                 raise
             sending.result()
             if self._stopped.is_set():
                 return
-            err.print("\nThe day is over.", figures_table({"": tally.figures()}))
+            err.print("\nThe day is over.", figures_table({"": published.figures()}))
             if self._encore and (lines := self._encore()):
                 list(sender.play(lines, ENCORE_LEAD))
                 err.print(

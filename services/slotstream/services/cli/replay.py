@@ -92,16 +92,16 @@ def _write(events: Path, settings_file: Path | None, folder: Path) -> None:
 
 def _compare(events: Path, files: list[Path | None]) -> None:
     from slotstream.services.cli.published import figures_table
-    from slotstream.services.replay.figures import Tally
+    from slotstream.services.replay.figures import PublishedFigures
 
     runs, lines, columns = {str(file or "defaults"): _settings_in(file) for file in files}, _read(events), {}
     if any(b'"settings_changed"' in raw for _, raw in lines):
         err.print("The recording changes settings itself; those that it gives win in every run.")
     for name, settings in runs.items():
-        tally = Tally()
+        published = PublishedFigures()
         for message in _play(lines, settings, name):
-            tally.add(*message)
-        columns[name] = tally.figures()
+            published.add(*message)
+        columns[name] = published.figures()
     if wants_table():
         out.print(figures_table(columns))
     else:

@@ -39,13 +39,18 @@ def study(
 
     percents = list(dict.fromkeys(map(_percent, shares.split(","))))
     problem = read_problem(path, options)
-    trials = chosen_experiments(problem, only.replace(",", " ").split())
+    experiments = chosen_experiments(problem, only.replace(",", " ").split())
     if out.resolve() in (path.resolve().parent.parent, path.resolve().parent) and _is_written(path):
         raise InputError(f"--out: the study would write over its input, {shorten(str(path))}. Choose another folder.")
     with progress_bar() as progress:
-        task = progress.add_task("Studying", total=len(percents) * len(trials), completed=-1)
+        task = progress.add_task("Studying", total=len(percents) * len(experiments), completed=-1)
         report = run_study(
-            problem, trials, percents, seconds, out, lambda name: progress.update(task, description=name, advance=1)
+            problem,
+            experiments,
+            percents,
+            seconds,
+            out,
+            lambda name: progress.update(task, description=name, advance=1),
         )
     analysis.hand_over(report, [out / "report.json", out / "report.html"], options.timezone, output_format)
 

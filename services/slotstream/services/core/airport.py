@@ -16,12 +16,12 @@ from slotstream.schemas.errors import InputError
 from slotstream.schemas.events import Event, TradeOffered, TradeWithdrawn
 from slotstream.schemas.messages import Rejected, Trigger
 from slotstream.services.core import offers, requests, retention, revisions, suggestions, triggers
-from slotstream.services.core.apply_event import learn
+from slotstream.services.core.apply_event import apply_event
 from slotstream.services.core.jobs import Job
 from slotstream.services.core.journal import Entry, Inputs, Solved, Suggested
 from slotstream.services.core.outbox import Outbox
 from slotstream.services.core.records import Request, Seen
-from slotstream.services.core.solver_input import Days
+from slotstream.services.core.solver_input import SolverInputBuilder
 from slotstream.services.core.state import State, key_of
 
 
@@ -30,7 +30,7 @@ class Airport:
 
     def __init__(self, state: State) -> None:
         self.state = state
-        self._days = Days(state)
+        self._solver_input = SolverInputBuilder(state)
 
     @classmethod
     def new(cls, code: str) -> Self:
@@ -65,7 +65,7 @@ class Airport:
     def job(self, number: int) -> Job:
         """The work that answers one of `open_jobs`."""
         build = requests.suggestion_job if number == self.state.head.suggestion_request else requests.plan_job
-        return build(self.state, self._days.today(), number)
+        return build(self.state, self._solver_input.build(), number)
 
     def next_due(self) -> datetime | None:
         """When a tick of the clock will next have an effect, for an airport on the wall clock."""
@@ -111,7 +111,7 @@ class Airport:
             if isinstance(entry, Suggested):
                 suggestions.receive(state, entry, outbox)
             else:
-                self._learn_all(entry, outbox)
+                self._apply_all(entry, outbox)
                 flush |= entry.flush
         if state.head.clock is None:
             return
@@ -122,7 +122,7 @@ class Airport:
         retention.sweep(state)
         self._open_requests(triggers.due(state, flush=flush))
 
-    def _learn_all(self, entry: Inputs, outbox: Outbox) -> None:
+    def _apply_all(self, entry: Inputs, outbox: Outbox) -> None:
         state, head = self.state, self.state.head
         if entry.clock:
             head.clock = max(entry.clock, head.clock or entry.clock)
@@ -132,7 +132,7 @@ class Airport:
             try:
                 if entry.clock is None:
                     self._advance_clock(event)
-                learn(state, event, outbox)
+                apply_event(state, event, outbox)
             except InputError as error:
                 outbox.send(topics.REJECTED, Rejected.of(source, event.model_dump_json().encode(), str(error)))
             else:

@@ -11,7 +11,7 @@ from slotstream.schemas.errors import InputError
 from slotstream.schemas.settings import Preferences, Settings
 from slotstream.services.core import offers, rules, triggers
 from slotstream.services.core.outbox import Outbox
-from slotstream.services.core.records import AirlineRecord, Choice, FlightRecord, LinkRecord, Listing, Stamp
+from slotstream.services.core.records import AirlineRecord, Choice, ConnectionRecord, FlightRecord, Listing, Stamp
 from slotstream.services.core.state import State, chosen, key_of
 from slotstream.solver.policies import require_known_airlines
 from slotstream.solver.situation import rule_of
@@ -26,23 +26,23 @@ FlightEvent = (
 )
 
 
-def learn(state: State, event: events.Event, outbox: Outbox) -> None:
+def apply_event(state: State, event: events.Event, outbox: Outbox) -> None:
     """Apply an event. One that passes a limit raises `InputError` and changes nothing."""
     stamp = (event.time.timestamp(), event.id)
     if isinstance(event, FlightEvent):
-        _learn_flight(state, event, stamp)
+        _apply_flight(state, event, stamp)
         return
     match event:
         case events.ConnectionSet():
-            _learn_link(state, event, stamp, event.minutes, event.max_hold_minutes)
+            _apply_connection(state, event, stamp, event.minutes, event.max_hold_minutes)
         case events.ConnectionRemoved():
-            _learn_link(state, event, stamp, None, None)
+            _apply_connection(state, event, stamp, None, None)
         case events.CapacityChanged():
             rules.add(state, rule_of(event), stamp)
         case events.SettingsChanged():
-            _learn_settings(state, event, stamp)
+            _apply_settings(state, event, stamp)
         case events.PreferencesChanged():
-            _learn_preferences(state, event, stamp)
+            _apply_preferences(state, event, stamp)
         case events.TradeOffered():
             _admit_airline(state, event.airline)
             offers.receive(state, event, stamp, outbox)
@@ -73,7 +73,7 @@ def _facts_in(event: FlightEvent) -> dict[str, dict[str, Any]]:
             return {"earliest": {"delay_minutes": 0, "ready": minute_from(event.earliest), "cause": None}}
 
 
-def _learn_flight(state: State, event: FlightEvent, stamp: Stamp) -> None:
+def _apply_flight(state: State, event: FlightEvent, stamp: Stamp) -> None:
     flight = state.flights.get(event.flight)
     if flight is None:
         _require_room(state, len(state.flights), limits.FLIGHTS_PER_AIRPORT, "flights")
@@ -104,7 +104,7 @@ def _needs(flight: FlightRecord) -> tuple[int | None, ...]:
     return (flight.earliest, flight.passengers) if flight.pinned is None else (flight.fixed, flight.operated, None)
 
 
-def _learn_link(
+def _apply_connection(
     state: State,
     event: events.ConnectionSet | events.ConnectionRemoved,
     stamp: Stamp,
@@ -112,17 +112,19 @@ def _learn_link(
     max_hold_minutes: int | None,
 ) -> None:
     key = key_of(event.kind, event.arrival, event.departure)
-    old = state.links.get(key)
+    old = state.connections.get(key)
     if old is None:
-        _require_room(state, len(state.links), limits.CONNECTIONS_PER_AIRPORT, "connections")
+        _require_room(state, len(state.connections), limits.CONNECTIONS_PER_AIRPORT, "connections")
     elif stamp <= old.stamp:
         return
     if minutes is not None:
         _require_kinds(state, event.arrival, event.departure)
-    link = LinkRecord(event.kind, event.arrival, event.departure, minutes, max_hold_minutes, stamp, state.now)
-    state.links[key] = link
+    connection = ConnectionRecord(
+        event.kind, event.arrival, event.departure, minutes, max_hold_minutes, stamp, state.now
+    )
+    state.connections[key] = connection
     if (minutes, max_hold_minutes) != ((old.minutes, old.max_hold_minutes) if old else (None, None)):
-        triggers.weigh_link(state, link)
+        triggers.weigh_connection(state, connection)
 
 
 def _require_kinds(state: State, arrival: str, departure: str) -> None:
@@ -134,7 +136,7 @@ def _require_kinds(state: State, arrival: str, departure: str) -> None:
             )
 
 
-def _learn_settings(state: State, event: events.SettingsChanged, stamp: Stamp) -> None:
+def _apply_settings(state: State, event: events.SettingsChanged, stamp: Stamp) -> None:
     if event.policy and state.flights:
         require_known_airlines(event.policy, state.airlines)
     _choose(state.choices, event, stamp, Settings)
@@ -144,7 +146,7 @@ def _learn_settings(state: State, event: events.SettingsChanged, stamp: Stamp) -
         triggers.at_once(state, "settings")
 
 
-def _learn_preferences(state: State, event: events.PreferencesChanged, stamp: Stamp) -> None:
+def _apply_preferences(state: State, event: events.PreferencesChanged, stamp: Stamp) -> None:
     if event.policy and state.flights:
         require_known_airlines(event.policy, state.airlines)
     airline = _admit_airline(state, event.airline)

@@ -12,12 +12,14 @@ from slotstream.services.core import offers, views
 from slotstream.services.core.outbox import Outbox
 from slotstream.services.core.records import FlightRecord
 from slotstream.services.core.state import State
-from slotstream.solver.trading.offers import Span
+from slotstream.solver.trading.offers import FlightWindow
 
 
-def span_of(window: Window, position: int) -> Span:
+def span_of(window: Window, position: int) -> FlightWindow:
     """A window in minutes, for the flight at `position` in a situation."""
-    return Span(position, minute_from(window.not_before) if window.not_before else None, minute_of(window.not_after))
+    return FlightWindow(
+        position, minute_from(window.not_before) if window.not_before else None, minute_of(window.not_after)
+    )
 
 
 def binding_windows(state: State) -> Iterator[tuple[str, Offer, Window]]:
@@ -62,7 +64,7 @@ def review(state: State, outbox: Outbox) -> None:
             outbox.send(topics.airline_trades(terms.airline), message)
 
 
-def _cause(flight: FlightRecord, span: Span) -> str:
+def _cause(flight: FlightRecord, span: FlightWindow) -> str:
     if flight.pinned is not None:
         return "its time is fixed outside it"
     if flight.earliest > span.not_after:

@@ -8,15 +8,15 @@ from slotstream.schemas.base import time_of
 from slotstream.schemas.offers import Window
 from slotstream.schemas.schedule import Reason
 from slotstream.schemas.settings import Preferences
-from slotstream.services.core.journal import Outcome, Placement, Proposal, Solved, Suggested
-from slotstream.solver.checker import find_faults
+from slotstream.services.core.journal import Placement, PlanSummary, Proposal, Solved, Suggested
+from slotstream.solver.checker import find_violations
 from slotstream.solver.live.replan import replan
-from slotstream.solver.live.request import Replanned, Task
+from slotstream.solver.live.request import Replanned, ReplanRequest
 from slotstream.solver.reasons import explain
-from slotstream.solver.scoring import Sheet, missed_in
+from slotstream.solver.scoring import Scorecard, missed_in
 from slotstream.solver.situation import Situation, Times
 from slotstream.solver.trading.clearing import clear
-from slotstream.solver.trading.offers import Bid, Span
+from slotstream.solver.trading.offers import FlightWindow, SolverOffer
 from slotstream.solver.trading.suggestions import suggest
 
 _WITHIN_A_CHOICE = ("capacity", "steady", "policy", "early")
@@ -28,13 +28,13 @@ class PlanJob:
 
     airport: str
     request: int
-    task: Task
+    replanning: ReplanRequest
     recent: Situation
-    """The task's flights, followed by the others that are not in `past`."""
-    past: Sheet
-    last: Outcome
+    """The replanning's flights, followed by the others that are not in `past`."""
+    past: Scorecard
+    last: PlanSummary
     """What the last solve said; its measures stand until the plan changes."""
-    bids: dict[str, Bid]
+    offers: dict[str, SolverOffer]
     """The open offers by key, oldest first."""
     reasons: list[tuple[Reason, str | None]]
     """Why each flight is at its published time."""
@@ -43,14 +43,16 @@ class PlanJob:
 
     def run(self, *, quick: bool = False) -> Solved:
         """The answer. A `quick` one only mends the plan, in plain Python: it stands in when a solver fails."""
-        task, situation = self.task, self.task.situation
-        plan = replan(task, quick=quick)
-        times, keys, bids = plan.times, list(self.bids), list(self.bids.values())
+        replanning, situation = self.replanning, self.replanning.situation
+        plan = replan(replanning, quick=quick)
+        times, keys, offers = plan.times, list(self.offers), list(self.offers.values())
         accepted: list[int] = []
-        if bids and not quick:
-            times, accepted = clear(situation, times, bids, frozen_until=task.frozen_until, held=task.held)
-        traded = {span.flight for span in task.held if span.holds(times[span.flight])}
-        traded.update(span.flight for index in accepted for span in (bids[index].up, bids[index].down))
+        if offers and not quick:
+            times, accepted = clear(
+                situation, times, offers, frozen_until=replanning.frozen_until, deals=replanning.deals
+            )
+        traded = {span.flight for span in replanning.deals if span.holds(times[span.flight])}
+        traded.update(span.flight for index in accepted for span in (offers[index].up, offers[index].down))
 
         return Solved(
             airport=self.airport,
@@ -66,16 +68,16 @@ class PlanJob:
         """The answer when the job cannot be run at all."""
         return Solved(airport=self.airport, request=self.request, outcome=None)
 
-    def _outcome(self, plan: Replanned, times: Times) -> Outcome:
-        violations = find_faults(self.task.situation, times) + plan.violations
+    def _outcome(self, plan: Replanned, times: Times) -> PlanSummary:
+        violations = find_violations(self.replanning.situation, times) + plan.violations
         flights = self.recent.flights
         all_times = times + [flight.fixed for flight in flights[len(times) :]]
         missed = [each.as_published() for each in sorted(missed_in(self.recent, all_times) + self.past.missed)]
         measures, airlines = self.last.measures, self.last.airlines
         moved = any(slot is None or slot != flight.published for flight, slot in zip(flights, times, strict=False))
-        if moved or self.task.freed or self.task.reopen_all or missed != self.last.missed_connections:
-            measures, airlines = (Sheet.of(self.recent, all_times) + self.past).measure(self.task.policy)
-        return Outcome(
+        if moved or self.replanning.freed or self.replanning.reopen_all or missed != self.last.missed_connections:
+            measures, airlines = (Scorecard.of(self.recent, all_times) + self.past).measure(self.replanning.policy)
+        return PlanSummary(
             status="relaxed" if violations else "optimal" if not plan.gap and times == plan.times else "feasible",
             measures=measures,
             airlines=airlines,
@@ -85,8 +87,8 @@ class PlanJob:
         )
 
     def _placements(self, times: Times, traded: set[int]) -> list[Placement]:
-        flights, placements = self.task.situation.flights, []
-        for index, (reason, awaited) in enumerate(explain(self.task.situation, times)):
+        flights, placements = self.replanning.situation.flights, []
+        for index, (reason, awaited) in enumerate(explain(self.replanning.situation, times)):
             flight = flights[index]
             if flight.fixed is not None and index not in self.pinned:
                 continue  # Its slot has passed, and so it keeps the reason that it had.
@@ -107,7 +109,7 @@ class SuggestionJob:
     situation: Situation
     preferences: dict[str, Preferences]
     frozen_until: int
-    held: list[Span]
+    deals: list[FlightWindow]
 
     def run(self, *, quick: bool = False) -> Suggested:
         """The answer; a `quick` one suggests nothing."""
@@ -117,14 +119,14 @@ class SuggestionJob:
         proposals = [
             Proposal(
                 airline=airline,
-                up=self._window(bid.up),
-                down=self._window(bid.down),
+                up=self._window(offer.up),
+                down=self._window(offer.down),
                 gain=gain,
-                slots=(times[bid.up.flight], times[bid.down.flight]),
+                slots=(times[offer.up.flight], times[offer.down.flight]),
             )
             for airline, preferences in self.preferences.items()
-            for bid, gain in suggest(
-                self.situation, times, airline, preferences, frozen_until=self.frozen_until, held=self.held
+            for offer, gain in suggest(
+                self.situation, times, airline, preferences, frozen_until=self.frozen_until, deals=self.deals
             )
         ]
         return Suggested(airport=self.airport, request=self.request, proposals=proposals)
@@ -133,7 +135,7 @@ class SuggestionJob:
         """The answer when the job cannot be run at all."""
         return Suggested(airport=self.airport, request=self.request)
 
-    def _window(self, span: Span) -> Window:
+    def _window(self, span: FlightWindow) -> Window:
         not_before = None if span.not_before is None else time_of(span.not_before)
         return Window(
             flight=self.situation.flights[span.flight].id, not_after=time_of(span.not_after), not_before=not_before

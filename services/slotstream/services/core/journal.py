@@ -58,7 +58,7 @@ class Placement(NamedTuple):
     because_of: str | None = None
 
 
-class Outcome(Model):
+class PlanSummary(Model):
     """What a solve says of the plan as a whole."""
 
     status: Status = "optimal"
@@ -74,7 +74,7 @@ class Solved(Versioned):
 
     kind: Literal["solved"] = "solved"
     request: int
-    outcome: Outcome | None
+    outcome: PlanSummary | None
     """None when the solve failed; the request is then made again after the longest wait."""
     placements: list[Placement] = []
     """Only the flights whose slot or reason is new."""

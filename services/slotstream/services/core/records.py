@@ -13,7 +13,7 @@ from slotstream.schemas.base import ConnectionKind, FlightKind
 from slotstream.schemas.messages import Trigger
 from slotstream.schemas.offers import Offer
 from slotstream.schemas.schedule import Reason, Status
-from slotstream.solver.situation import Rule
+from slotstream.solver.situation import SolverRule
 
 STATE_VERSION = 1
 
@@ -130,7 +130,7 @@ class FlightRecord:
 
 
 @dataclass(slots=True)
-class LinkRecord:
+class ConnectionRecord:
     """A connection. A removed one has no `minutes`, and stays so that an older event cannot bring it back."""
 
     kind: ConnectionKind
@@ -146,7 +146,7 @@ class RuleRecord(NamedTuple):
     """A capacity rule; the stamps give the rules their order."""
 
     stamp: Stamp
-    rule: Rule
+    rule: SolverRule
 
 
 class Choice(NamedTuple):

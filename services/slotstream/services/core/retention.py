@@ -20,9 +20,11 @@ def sweep(state: State) -> None:
     cutoff = state.now - KEPT_MINUTES
     for key in [key for key, flight in state.flights.items() if _is_long_gone(flight, cutoff)]:
         del state.flights[key]
-    for key, link in list(state.links.items()):
-        if link.heard < cutoff and not (link.arrival in state.flights and link.departure in state.flights):
-            del state.links[key]
+    for key, connection in list(state.connections.items()):
+        if connection.heard < cutoff and not (
+            connection.arrival in state.flights and connection.departure in state.flights
+        ):
+            del state.connections[key]
     for key, offer in list(state.closed_offers.items()):
         if offer.heard < cutoff and not _binds_a_flight(state, offer):
             del state.closed_offers[key]

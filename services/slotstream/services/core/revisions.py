@@ -8,7 +8,7 @@ from functools import partial
 from slotstream.schemas import topics
 from slotstream.schemas.messages import Change, ScheduleRevised, Trigger
 from slotstream.services.core import deals, suggestions, views
-from slotstream.services.core.journal import Outcome, Placement, Solved
+from slotstream.services.core.journal import Placement, PlanSummary, Solved
 from slotstream.services.core.outbox import Outbox
 from slotstream.services.core.records import FlightRecord, Move, RevisionRecord
 from slotstream.services.core.state import State
@@ -18,7 +18,7 @@ KEPT_REVISIONS = 200
 KEPT_MOVES = 20
 
 
-def adopt(state: State, answer: Solved, outcome: Outcome, trigger: Trigger, outbox: Outbox) -> None:
+def adopt(state: State, answer: Solved, outcome: PlanSummary, trigger: Trigger, outbox: Outbox) -> None:
     """Make the answer the plan. The state is still as it was when the solve was requested."""
     placements = {placement.flight: placement for placement in answer.placements}
     slots_before: dict[str, int | None] = {}

@@ -9,15 +9,15 @@ from slotstream.schemas.errors import InputError
 from slotstream.services.core import triggers
 from slotstream.services.core.records import RuleRecord, Stamp
 from slotstream.services.core.state import State, key_of
-from slotstream.solver.situation import Rule
+from slotstream.solver.situation import SolverRule
 
 
-def in_order(state: State) -> list[Rule]:
+def in_order(state: State) -> list[SolverRule]:
     """The rules, oldest first."""
     return [record.rule for record in sorted(state.rules.values(), key=lambda record: record.stamp)]
 
 
-def add(state: State, rule: Rule, stamp: Stamp) -> None:
+def add(state: State, rule: SolverRule, stamp: Stamp) -> None:
     """Put a rule in its place in the order."""
     new = RuleRecord(stamp, rule)
     if any(_hides(record, new) for record in state.rules.values()):
@@ -51,5 +51,5 @@ def _hides(newer: RuleRecord, older: RuleRecord, since: float = -inf) -> bool:
     return start <= max(older_start, since) and older_end <= end
 
 
-def _span(rule: Rule) -> tuple[float, float]:
+def _span(rule: SolverRule) -> tuple[float, float]:
     return -inf if rule.start is None else rule.start, inf if rule.end is None else rule.end

@@ -12,14 +12,14 @@ from pydantic_core import from_json, to_json
 
 from slotstream.schemas.base import IGNORE_UNKNOWN, minute_of
 from slotstream.schemas.settings import Preferences, Settings
-from slotstream.services.core.journal import Inputs, NewerFormatError, Outcome, Suggested
+from slotstream.services.core.journal import Inputs, NewerFormatError, PlanSummary, Suggested
 from slotstream.services.core.records import (
     STATE_VERSION,
     AirlineRecord,
     Choice,
+    ConnectionRecord,
     FlightRecord,
     Head,
-    LinkRecord,
     OfferRecord,
     RevisionRecord,
     RuleRecord,
@@ -28,6 +28,7 @@ from slotstream.services.core.records import (
 )
 
 HEAD = "head"
+_STORED_NAMES = {"connections": "links"}
 R = TypeVar("R")
 M = TypeVar("M", bound=BaseModel)
 
@@ -42,7 +43,7 @@ def key_of(*parts: object) -> str:
     return to_json(parts).decode()
 
 
-class Table(dict[str, R], Generic[R]):
+class RecordTable(dict[str, R], Generic[R]):
     """Records by key. Assign a record again after changing it, and it will be stored.
 
     A restored table has another order than the original, so sort wherever order shows.
@@ -78,22 +79,23 @@ class State:
 
     def __init__(self, airport: str) -> None:
         self.head = Head(airport)
-        self.flights = Table[FlightRecord](FlightRecord)
-        self.links = Table[LinkRecord](LinkRecord)
-        self.rules = Table[RuleRecord](RuleRecord)
-        self.choices = Table[Choice](Choice)
-        self.airlines = Table[AirlineRecord](AirlineRecord)
-        self.open_offers = Table[OfferRecord](OfferRecord)
-        self.closed_offers = Table[OfferRecord](OfferRecord)
-        self.suggestions = Table[SuggestionRecord](SuggestionRecord)
-        self.revisions = Table[RevisionRecord](RevisionRecord)
-        self.outcomes = Table[Outcome](Outcome)
-        self.seen = Table[Seen](Seen)
-        self.backlog = Table[Inputs | Suggested](Inputs | Suggested)
+        self.flights = RecordTable[FlightRecord](FlightRecord)
+        self.connections = RecordTable[ConnectionRecord](ConnectionRecord)
+        self.rules = RecordTable[RuleRecord](RuleRecord)
+        self.choices = RecordTable[Choice](Choice)
+        self.airlines = RecordTable[AirlineRecord](AirlineRecord)
+        self.open_offers = RecordTable[OfferRecord](OfferRecord)
+        self.closed_offers = RecordTable[OfferRecord](OfferRecord)
+        self.suggestions = RecordTable[SuggestionRecord](SuggestionRecord)
+        self.revisions = RecordTable[RevisionRecord](RevisionRecord)
+        self.outcomes = RecordTable[PlanSummary](PlanSummary)
+        self.seen = RecordTable[Seen](Seen)
+        self.backlog = RecordTable[Inputs | Suggested](Inputs | Suggested)
         self.settings = Settings()
-        self._tables: dict[str, Table[Any]] = {
-            name: table for name, table in vars(self).items() if isinstance(table, Table)
+        self.tables: dict[str, RecordTable[Any]] = {
+            _STORED_NAMES.get(name, name): table for name, table in vars(self).items() if isinstance(table, RecordTable)
         }
+        """By the name under which each is stored."""
 
     @property
     def clock(self) -> datetime:
@@ -112,9 +114,9 @@ class State:
         return self.now + self.settings.freeze_minutes
 
     @property
-    def outcome(self) -> Outcome:
+    def outcome(self) -> PlanSummary:
         """What the last solve said of the plan."""
-        return self.outcomes.get("last") or Outcome()
+        return self.outcomes.get("last") or PlanSummary()
 
     def preferences(self, airline: str) -> Preferences:
         """An airline's private trading preferences."""
@@ -122,20 +124,20 @@ class State:
 
     def records(self) -> dict[str, bytes]:
         """The whole state, as it is stored."""
-        records = {f"{name}:{key}": table.encode(key) for name, table in self._tables.items() for key in table}
+        records = {f"{name}:{key}": table.encode(key) for name, table in self.tables.items() for key in table}
         return records | {HEAD: _adapter(Head).dump_json(self.head)}
 
     def take_changes(self) -> dict[str, bytes | None]:
         """The records that changed since the last call; None for one that is gone."""
         changes: dict[str, bytes | None] = {HEAD: _adapter(Head).dump_json(self.head)}
-        for name, table in self._tables.items():
+        for name, table in self.tables.items():
             changes.update((f"{name}:{key}", table.encode(key) if key in table else None) for key in table.changed)
         self.forget_changes()
         return changes
 
     def forget_changes(self) -> None:
         """Stop counting any record as changed."""
-        for table in self._tables.values():
+        for table in self.tables.values():
             table.changed.clear()
 
     @classmethod
@@ -148,8 +150,8 @@ class State:
         state.head = _adapter(Head).validate_json(records[HEAD])
         for field, raw in records.items():
             name, _, key = field.partition(":")
-            if name in state._tables:
-                state._tables[name].load(key, raw)
+            if name in state.tables:
+                state.tables[name].load(key, raw)
         state.settings = chosen(Settings, state.choices)
         return state
 

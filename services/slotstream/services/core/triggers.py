@@ -5,7 +5,7 @@ from __future__ import annotations
 from datetime import datetime, timedelta
 
 from slotstream.schemas.messages import Trigger
-from slotstream.services.core.records import FlightRecord, LinkRecord
+from slotstream.services.core.records import ConnectionRecord, FlightRecord
 from slotstream.services.core.state import State
 
 _REACHING_EVERY_FLIGHT = ("capacity", "settings", "request", "improvement")
@@ -37,18 +37,18 @@ def weigh_flight(state: State, flight: FlightRecord) -> None:
     _weigh(state, max(slip_minutes, gain_minutes))
 
 
-def weigh_link(state: State, link: LinkRecord) -> None:
+def weigh_connection(state: State, connection: ConnectionRecord) -> None:
     """Judge a changed connection by how far it would push its departure."""
-    arrival, departure = state.flights.get(link.arrival), state.flights.get(link.departure)
+    arrival, departure = state.flights.get(connection.arrival), state.flights.get(connection.departure)
     if not (arrival and departure and arrival.active and departure.active):
         return
     for flight in (arrival, departure):
         flight.touched = True
         state.flights[flight.id] = flight
-    if arrival.slot is None or departure.slot is None or link.minutes is None:
+    if arrival.slot is None or departure.slot is None or connection.minutes is None:
         soon(state)
     else:
-        slip_minutes = max(0, arrival.slot + link.minutes - departure.slot)
+        slip_minutes = max(0, arrival.slot + connection.minutes - departure.slot)
         state.head.slip_minutes += slip_minutes
         _weigh(state, slip_minutes)
 

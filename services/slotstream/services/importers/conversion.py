@@ -19,7 +19,7 @@ from slotstream.services.importers.feeds.aidx import read_notice
 from slotstream.services.importers.feeds.ledger import Ledger
 from slotstream.services.importers.feeds.mvt import read_telex
 from slotstream.services.importers.final_problem import problem_after
-from slotstream.services.importers.inputs import Inputs
+from slotstream.services.importers.inputs import InputFiles
 from slotstream.services.importers.options import ImportOptions
 from slotstream.services.importers.recording import MINUTE, NEWS_NOTICE, events_of
 from slotstream.services.importers.sheets.reader import read_sheet
@@ -44,7 +44,7 @@ class Conversion:
     ) -> None:
         self._options, self._notes = options, notes
         self._names = ", ".join(map(str, paths))
-        self._inputs = Inputs(options, notes)
+        self._inputs = InputFiles(options, notes)
         self._timetable = Timetable(options, notes)
         for path in paths:
             for table in self._inputs.read(path, partial(on_progress, path) if on_progress else None):
@@ -103,10 +103,10 @@ class Conversion:
             return next(iter(self._inputs.problems), Problem(airport=self._airport, flights=[])), []
         flights, cancelled = timetable.chosen_flights(with_eve=self._has_feeds)
         turnarounds = Turnarounds(options, timetable.aircraft_types, self._notes)
-        links = connections.aircraft_connections(flights, turnarounds, self._notes)
+        found = connections.aircraft_connections(flights, turnarounds, self._notes)
         if options.passenger_connections:
-            links += connections.passenger_connections(flights, options.calibrate, self._notes)
-        return Problem(airport=self._airport, flights=flights, connections=links), cancelled
+            found += connections.passenger_connections(flights, options.calibrate, self._notes)
+        return Problem(airport=self._airport, flights=flights, connections=found), cancelled
 
     def _with_capacity(self, problem: Problem) -> Problem:
         """Problems and recordings state their own capacity, so they get no default."""

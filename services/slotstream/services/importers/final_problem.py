@@ -23,10 +23,11 @@ def problem_after(ledger: Ledger, base: Problem, recorded: list[Event]) -> Probl
         else:
             flights.append(_flight(record, before.get(record.id)))
     kinds = {flight.id: flight.kind for flight in flights}
-    links = [
-        Connection(**{name: getattr(link, name) for name in Connection.model_fields})
-        for link in ledger.state.links.values()
-        if link.minutes is not None and (kinds.get(link.arrival), kinds.get(link.departure)) == ("arrival", "departure")
+    connections = [
+        Connection(**{name: getattr(connection, name) for name in Connection.model_fields})
+        for connection in ledger.state.connections.values()
+        if connection.minutes is not None
+        and (kinds.get(connection.arrival), kinds.get(connection.departure)) == ("arrival", "departure")
     ]
     changes = {(event.time, event.id): event for event in recorded if isinstance(event, CapacityChanged)}
     rules = [
@@ -37,7 +38,9 @@ def problem_after(ledger: Ledger, base: Problem, recorded: list[Event]) -> Probl
         airport=base.airport,
         slot_minutes=base.slot_minutes,
         flights=sorted(flights, key=lambda flight: (flight.scheduled, flight.id)),
-        connections=sorted(links, key=lambda link: (link.arrival, link.departure, link.kind)),
+        connections=sorted(
+            connections, key=lambda connection: (connection.arrival, connection.departure, connection.kind)
+        ),
         capacity=base.capacity + rules,
     )
 

@@ -25,7 +25,7 @@ _WORDS = sheet_columns.WORDS | bts_columns.WORDS
 
 
 @dataclass
-class Inputs:
+class InputFiles:
     """What the files hold, but for tables, which may be too large to keep."""
 
     options: ImportOptions

@@ -65,8 +65,8 @@ class Recording:
                 passengers=flight.passengers,
                 tail=flight.tail,
             )
-        for link in problem.connections:
-            self.tell(max(told[link.arrival], told[link.departure]), ConnectionSet, **vars(link))
+        for connection in problem.connections:
+            self.tell(max(told[connection.arrival], told[connection.departure]), ConnectionSet, **vars(connection))
         return told
 
     def tell_readiness(self, when: datetime, flight: Flight, earliest: datetime, cause: str | None = None) -> None:

@@ -11,7 +11,7 @@ from pydantic_core import from_json
 from slotstream.schemas import topics
 
 
-class Tally:
+class PublishedFigures:
     """Takes messages from any topic, and counts each once."""
 
     def __init__(self) -> None:

@@ -93,8 +93,8 @@ class _Day:
             return
         self.flights += legs
         if leaves_again:
-            link = Connection(kind="aircraft", arrival=legs[0].id, departure=legs[1].id, minutes=turn_minutes)
-            self.connections.append(link)
+            connection = Connection(kind="aircraft", arrival=legs[0].id, departure=legs[1].id, minutes=turn_minutes)
+            self.connections.append(connection)
 
     def _flight(self, airline: str, kind: FlightKind, scheduled: datetime, seats: int, tail: str) -> Flight:
         spoke = self.random.choice([each for each in SPOKES if each != self.airport])
@@ -156,13 +156,16 @@ class _Day:
         """Each flight takes the next free slot once it is ready. No solver is used, so the day outlasts releases."""
         storm = range(minute_of(self.at(STORM_START)), minute_of(self.at(STORM_CLEARS)))
         waits = defaultdict(list)
-        for link in self.connections:
-            waits[link.departure].append(link)
+        for connection in self.connections:
+            waits[connection.departure].append(connection)
         slots: dict[str, int] = {}
 
         def ready(flight: Flight) -> int:
             own = minute_of(flight.earliest or flight.scheduled)
-            needs = [(slots[link.arrival] + link.minutes, link.max_hold_minutes) for link in waits[flight.id]]
+            needs = [
+                (slots[connection.arrival] + connection.minutes, connection.max_hold_minutes)
+                for connection in waits[flight.id]
+            ]
             return max([own] + [minute for minute, hold in needs if hold is None or minute <= own + hold])
 
         def room(minute: int) -> int:

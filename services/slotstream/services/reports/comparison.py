@@ -9,9 +9,9 @@ from slotstream.schemas.problem import Problem
 from slotstream.schemas.schedule import Schedule
 from slotstream.services.reports.report import (
     PAPER_MEASURES,
+    Experiment,
     Front,
     Report,
-    Trial,
     baselines,
     case_of,
     flights_by_airline,
@@ -22,7 +22,7 @@ from slotstream.solver import evaluate, named_policy
 from slotstream.solver.policies import require_known_names
 from slotstream.solver.situation import situation_of
 
-Results = list[tuple[Trial, Schedule]]
+Results = list[tuple[Experiment, Schedule]]
 _END_TOLERANCE = 0.01
 
 
@@ -47,14 +47,14 @@ def compare(
     # Costs and pooling must be the same in every row, or the columns could not be compared.
     first = next(iter(policies.values()), Policy())
     yardstick = first.model_copy(update={"stages": [], "limits": [], "latest": {}})
-    trials = baselines(problem, yardstick)
-    trials += [Trial(name, "Policies", describe_policy(policy), policy) for name, policy in policies.items()]
+    experiments = baselines(problem, yardstick)
+    experiments += [Experiment(name, "Policies", describe_policy(policy), policy) for name, policy in policies.items()]
 
-    def run(trial: Trial) -> tuple[Trial, Schedule]:
-        on_run(trial.name, len(trials) + points)
-        return trial, _measured_by(yardstick, problem, trial.run(problem, seconds))
+    def run(experiment: Experiment) -> tuple[Experiment, Schedule]:
+        on_run(experiment.name, len(experiments) + points)
+        return experiment, _measured_by(yardstick, problem, experiment.run(problem, seconds))
 
-    results = [run(trial) for trial in trials]
+    results = [run(experiment) for experiment in experiments]
     if points:
         results += _trace_front(front, points, yardstick, run)
     aims = [stage.minimize[0].measure for policy in policies.values() for stage in policy.stages[:1]]
@@ -68,19 +68,19 @@ def _measured_by(yardstick: Policy, problem: Problem, schedule: Schedule) -> Sch
 
 
 def _trace_front(
-    front: Front, points: int, yardstick: Policy, run: Callable[[Trial], tuple[Trial, Schedule]]
+    front: Front, points: int, yardstick: Policy, run: Callable[[Experiment], tuple[Experiment, Schedule]]
 ) -> Results:
     """Find both ends, then the least of the first measure under evenly spaced ceilings on the second."""
     across, up = front
 
-    def point(number: int, about: str, order: Front, limits: list[Limit]) -> tuple[Trial, Schedule]:
+    def point(number: int, about: str, order: Front, limits: list[Limit]) -> tuple[Experiment, Schedule]:
         stages = [
             Stage(minimize=[Term(measure=each)], slack_absolute=_END_TOLERANCE if each == "delay_deviation" else 0)
             for each in order
         ]
         policy = yardstick.model_copy(update={"stages": stages, "limits": limits})
-        trial, schedule = run(Trial(f"front {number}", "Traced front", about, policy, featured=False))
-        return trial, schedule.model_copy(update={"warnings": []})  # The ends of a front are unguarded on purpose.
+        experiment, schedule = run(Experiment(f"front {number}", "Traced front", about, policy, featured=False))
+        return experiment, schedule.model_copy(update={"warnings": []})  # The ends of a front are unguarded on purpose.
 
     left = point(1, f"least {label(across)}", front, [])
     right = point(points, f"least {label(up)}", (up, across), [])

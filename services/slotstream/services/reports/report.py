@@ -21,7 +21,7 @@ _NOISE = {"delay_deviation": 0.02}
 """A solve stops within 0.01 of the least deviation, and a later stage may use as much again."""
 
 
-class Trial(NamedTuple):
+class Experiment(NamedTuple):
     """One way to get a schedule."""
 
     name: str
@@ -87,20 +87,20 @@ class Report(Model):
 
 
 def case_of(
-    name: str, problem: Problem, results: Sequence[tuple[Trial, Schedule]], measures: Sequence[MeasureName]
+    name: str, problem: Problem, results: Sequence[tuple[Experiment, Schedule]], measures: Sequence[MeasureName]
 ) -> Case:
     """The figures of these schedules of one problem."""
     runs = [
         Run(
-            name=trial.name,
-            group=trial.group,
-            about=trial.about,
-            method=trial.method,
-            featured=trial.featured,
+            name=experiment.name,
+            group=experiment.group,
+            about=experiment.about,
+            method=experiment.method,
+            featured=experiment.featured,
             dominated_by=None,
             **schedule.model_dump(include=set(Run.model_fields)),
         )
-        for trial, schedule in results
+        for experiment, schedule in results
     ]
     # A run's dominator is then itself undominated, as nothing that comes later in this order can beat it.
     rivals = sorted((run for run in runs if run.is_plan), key=lambda run: [run.measures[each] for each in measures])
@@ -108,7 +108,7 @@ def case_of(
         run.model_copy(update={"dominated_by": next((r.name for r in rivals if dominates(r, run, measures)), None)})
         for run in runs
     ]
-    shown = {trial.name: schedule for trial, schedule in results if trial.featured}
+    shown = {experiment.name: schedule for experiment, schedule in results if experiment.featured}
     return Case(name=name, runs=judged, traffic=traffic_of(problem, shown))
 
 
@@ -143,12 +143,12 @@ def report_of(
     )
 
 
-def baselines(problem: Problem, policy: Policy) -> list[Trial]:
+def baselines(problem: Problem, policy: Policy) -> list[Experiment]:
     """What an optimised schedule is held against. The policy only sets how the measures are taken."""
-    trials = [
-        Trial("rbs", "Baselines", "ration-by-schedule", policy, "rbs"),
-        Trial("compression", "Baselines", "freed slots go to their owner", policy, "compression", featured=False),
+    experiments = [
+        Experiment("rbs", "Baselines", "ration-by-schedule", policy, "rbs"),
+        Experiment("compression", "Baselines", "freed slots go to their owner", policy, "compression", featured=False),
     ]
     if any(flight.actual for flight in problem.flights):
-        trials.insert(0, Trial("realised", "Baselines", "what really happened", policy, "realised"))
-    return trials
+        experiments.insert(0, Experiment("realised", "Baselines", "what really happened", policy, "realised"))
+    return experiments

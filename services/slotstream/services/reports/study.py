@@ -12,8 +12,8 @@ from slotstream.schemas.problem import Flight, Problem
 from slotstream.services.importers.timetable import earliest_of
 from slotstream.services.reports.report import (
     PAPER_MEASURES,
+    Experiment,
     Report,
-    Trial,
     baselines,
     case_of,
     flights_by_airline,
@@ -55,27 +55,29 @@ def with_unavoidable(problem: Problem, percent: int) -> Problem:
     return problem.model_copy(update={"flights": [derived(flight) for flight in problem.flights]})
 
 
-def experiments(problem: Problem) -> list[Trial]:
+def paper_experiments(problem: Problem) -> list[Experiment]:
     """The baselines and the paper's runs. The two largest airlines play Delta and SkyWest, and the rest are pooled."""
     largest = list(flights_by_airline(problem))[:2]
-    trials = baselines(problem, _policy())
+    experiments = baselines(problem, _policy())
     for measure in PAPER_MEASURES:
-        trials.append(Trial(measure, "One measure", f"least {_SHORT[measure]}", _policy(_stage(measure))))
+        experiments.append(Experiment(measure, "One measure", f"least {_SHORT[measure]}", _policy(_stage(measure))))
     for number, order in enumerate(_ORDERS, 1):
         about = ", ".join(_SHORT[measure] for measure in order)
-        trials.append(Trial(f"O{number}", "In order", about, _policy(*map(_stage, order)), featured=False))
+        experiments.append(Experiment(f"O{number}", "In order", about, _policy(*map(_stage, order)), featured=False))
     for number, weights in enumerate(_WEIGHTS, len(_ORDERS) + 1):
         terms = [Term(measure=measure, weight=weight) for measure, weight in zip(PAPER_MEASURES, weights, strict=True)]
         policy = _policy(Stage(minimize=terms, normalize=True))
-        trials.append(Trial(f"O{number}", "Weighted", ", ".join(map(str, weights)), policy, featured=False))
+        experiments.append(Experiment(f"O{number}", "Weighted", ", ".join(map(str, weights)), policy, featured=False))
     for slack in _SLACKS:
         scenarios = {"average, deviation, max": [_stage(each, slack) for each in (AVERAGE, DEVIATION, MAX)]}
         for own in (AVERAGE, MAX):
             stages = [*(_stage(own, slack, airline) for airline in largest), _stage(DEVIATION)]
             scenarios[f"{', '.join(largest)} {_SHORT[own]}, deviation"] = stages
         for number, (about, stages) in enumerate(scenarios.items(), 1):
-            trials.append(Trial(f"S{number}-{slack}", "Collaborative", about, _policy(*stages), featured=False))
-    return trials
+            experiments.append(
+                Experiment(f"S{number}-{slack}", "Collaborative", about, _policy(*stages), featured=False)
+            )
+    return experiments
 
 
 def _stage(measure: MeasureName, slack: float = 1, airline: str | None = None) -> Stage:
@@ -91,43 +93,47 @@ def _policy(*stages: Stage) -> Policy:
     return Policy(stages=list(stages), pool_all_but=2)
 
 
-def chosen_experiments(problem: Problem, names: Sequence[str]) -> list[Trial]:
+def chosen_experiments(problem: Problem, names: Sequence[str]) -> list[Experiment]:
     """The baselines and the experiments of these names; all of them if there are no names."""
     if not any(flight.actual for flight in problem.flights):
         raise InputError(
             "no flight has an `actual` time, and the study derives its problems from those. "
             "Add them, or use `slotstream compare`, which needs none."
         )
-    trials = experiments(problem)
-    known = [trial.name for trial in trials]
+    experiments = paper_experiments(problem)
+    known = [experiment.name for experiment in experiments]
     for name in names:
         if name not in known:
             raise InputError(f"--only: the study has no run {shorten(name)}. {suggest_name(name, known)}")
-    return [trial for trial in trials if not names or trial.name in names or trial.method != "optimize"]
+    return [
+        experiment
+        for experiment in experiments
+        if not names or experiment.name in names or experiment.method != "optimize"
+    ]
 
 
 def run_study(
     problem: Problem,
-    trials: Sequence[Trial],
+    experiments: Sequence[Experiment],
     shares: Sequence[int],
     seconds: float,
     folder: Path,
     on_run: Callable[[str], None],
 ) -> Report:
-    """Run every trial at every share. Each derived problem, policy and schedule is saved as soon as it exists."""
+    """Run every experiment at every share. Each derived problem, policy and schedule is saved as soon as it exists."""
     cases = []
     for share in shares:
         derived, place = with_unavoidable(problem, share), folder / f"unavoidable-{share}"
         place.mkdir(parents=True, exist_ok=True)
         (place / "problem.json").write_bytes(derived.model_dump_json(exclude_none=True).encode())
         results = []
-        for trial in trials:
-            on_run(f"{share} % unavoidable: {trial.name}")
-            schedule = trial.run(derived, seconds)
-            results.append((trial, schedule))
-            if trial.method != "realised":
-                policy = trial.policy.model_dump_json(indent=1, exclude_defaults=True)
-                (place / f"{trial.name}.policy.json").write_bytes(policy.encode())
-                (place / f"{trial.name}.schedule.json").write_bytes(schedule.model_dump_json().encode())
+        for experiment in experiments:
+            on_run(f"{share} % unavoidable: {experiment.name}")
+            schedule = experiment.run(derived, seconds)
+            results.append((experiment, schedule))
+            if experiment.method != "realised":
+                policy = experiment.policy.model_dump_json(indent=1, exclude_defaults=True)
+                (place / f"{experiment.name}.policy.json").write_bytes(policy.encode())
+                (place / f"{experiment.name}.schedule.json").write_bytes(schedule.model_dump_json().encode())
         cases.append(case_of(f"{share} % unavoidable", derived, results, PAPER_MEASURES))
     return report_of("study", problem, cases, PAPER_MEASURES, (AVERAGE, DEVIATION))

@@ -18,12 +18,12 @@ from slotstream.solver.model.capacity import Runway
 from slotstream.solver.policies import require_known_names
 from slotstream.solver.situation import Situation, Times, situation_of
 from slotstream.solver.trading.clearing import clear
-from slotstream.solver.trading.offers import Span
+from slotstream.solver.trading.offers import FlightWindow
 from slotstream.solver.trading.suggestions import own_gain, suggest
-from slotstream.solver.trading.time_windows import Leeway
+from slotstream.solver.trading.time_windows import TradeWindows
 
 
-class Proposal(Model):
+class OfferedTrade(Model):
     """A suggestion that was offered."""
 
     round: int
@@ -54,7 +54,7 @@ class TradeReport(Schedule):
     version: int = 1
     gains: dict[str, Gain]
     total: Gain
-    offers: list[Proposal]
+    offers: list[OfferedTrade]
 
 
 def require_known_wishes(problem: Problem, preferences: Mapping[str, Preferences]) -> None:
@@ -89,16 +89,18 @@ def trade(
     airlines = sorted({flight.airline for flight in problem.flights})
     wishes = {airline: preferences.get(airline, Preferences()) for airline in airlines}
     times = before = times_of(plan)
-    deals: list[Span] = []
-    offers: list[Proposal] = []
+    deals: list[FlightWindow] = []
+    offers: list[OfferedTrade] = []
     for round_number in range(1, rounds + 1):
-        held = [] if retrade else deals
-        suggestions = [each for code in airlines for each in suggest(situation, times, code, wishes[code], held=held)]
-        times, accepted = clear(situation, times, [each.bid for each in suggestions], held=held)
+        binding = [] if retrade else deals
+        suggestions = [
+            each for code in airlines for each in suggest(situation, times, code, wishes[code], deals=binding)
+        ]
+        times, accepted = clear(situation, times, [each.offer for each in suggestions], deals=binding)
         for number, ((airline, up, down), gain) in enumerate(suggestions):
             deals += [up, down] if number in accepted else []
             offers.append(
-                Proposal(
+                OfferedTrade(
                     round=round_number,
                     airline=airline,
                     up=_window_of(situation, up),
@@ -132,11 +134,11 @@ def trade(
 
 def _close_gaps(situation: Situation, times: Times, airlines: set[str]) -> Times:
     """Move these airlines' late flights up into the free slots that trades put in reach, as the live planner does."""
-    leeway, runway = Leeway(situation, times, None, ()), Runway(situation, times)
-    slots = dict(leeway.slots)
+    limits, runway = TradeWindows(situation, times, None, ()), Runway(situation, times)
+    slots = dict(limits.slots)
     for at in sorted(slots, key=slots.__getitem__):
         flight = situation.flights[at]
-        ready = max(flight.scheduled, leeway.window(at, slots).first)
+        ready = max(flight.scheduled, limits.window(at, slots).first)
         if flight.airline in airlines and (sooner := runway.sooner_slot(flight.kind, ready, slots[at])) is not None:
             runway.release(flight.kind, slots[at])
             runway.take(flight.kind, sooner)
@@ -144,7 +146,7 @@ def _close_gaps(situation: Situation, times: Times, airlines: set[str]) -> Times
     return [slots.get(at) for at in range(len(times))]
 
 
-def _window_of(situation: Situation, span: Span) -> Window:
+def _window_of(situation: Situation, span: FlightWindow) -> Window:
     not_before = None if span.not_before is None else time_of(span.not_before)
     return Window(flight=situation.flights[span.flight].id, not_before=not_before, not_after=time_of(span.not_after))
 

@@ -10,7 +10,7 @@ import numpy as np
 from slotstream.schemas.base import CapacityKind, Model, Time, minute_of, time_of
 from slotstream.schemas.problem import Problem
 from slotstream.schemas.schedule import Schedule
-from slotstream.solver.model.capacity import UNLIMITED, families_of
+from slotstream.solver.model.capacity import UNLIMITED, resources_of
 from slotstream.solver.model.connections import soonest_minutes
 from slotstream.solver.situation import Situation, Times, situation_of
 
@@ -76,7 +76,7 @@ def traffic_of(problem: Problem, schedules: Mapping[str, Schedule]) -> Traffic |
 
 
 def _capacity(situation: Situation, kind: CapacityKind, starts: range) -> list[float | None]:
-    families = [family for family in families_of(situation) if family.kind == kind]
+    families = [family for family in resources_of(situation) if family.kind == kind]
     step = situation.slot_minutes
     capacity: list[float | None] = []
     for start in starts:

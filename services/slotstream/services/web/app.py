@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import json
 import logging
+import re
 from functools import partial
 from importlib.metadata import version
 from typing import Any
@@ -39,7 +41,17 @@ class _Application(FastAPI):
             for model in EVENT_TYPES.values():
                 required = {"type", *schemas[model.__name__]["required"]} - {"id", "time"}
                 schemas[model.__name__]["required"] = sorted(required)
-        return description
+        return _named_by_title(description)
+
+
+def _named_by_title(description: dict[str, Any]) -> dict[str, Any]:
+    """Generated clients depend on the schemas' names, so a model's `title` keeps its name when its class is renamed."""
+    schemas = description["components"]["schemas"]
+    titles = {name: schema.get("title", name) for name, schema in schemas.items()}
+    components = description["components"] | {"schemas": {titles[name]: schema for name, schema in schemas.items()}}
+    text = json.dumps(description | {"components": components})
+    renamed: dict[str, Any] = json.loads(re.sub(r"(?<=#/components/schemas/)\w+", lambda name: titles[name[0]], text))
+    return renamed
 
 
 def create_app(backend: Backend, config: Config) -> FastAPI:

@@ -10,7 +10,7 @@ from slotstream.services.core.state import State
 from slotstream.services.web.flights import Listed
 from slotstream.services.web.models import Demand, Flow
 from slotstream.solver.arrays import Ints
-from slotstream.solver.model.capacity import KINDS, UNLIMITED, Family, families_of
+from slotstream.solver.model.capacity import KINDS, UNLIMITED, Resource, resources_of
 from slotstream.solver.situation import Situation
 
 PERIOD_MINUTES = 15
@@ -28,7 +28,7 @@ def span_of(flights: list[Listed], now: int) -> range:
 
 def demand_of(state: State, flights: list[Listed], span: range) -> Demand:
     """The scheduled and planned movements in each period, and the most that the rules allow."""
-    families = families_of(Situation([], [], rules.in_order(state)))
+    families = resources_of(Situation([], [], rules.in_order(state)))
     runway = _capacity(families, "total", span)
     capacity: dict[CapacityKind, Ints] = {kind: np.minimum(_capacity(families, kind, span), runway) for kind in KINDS}
     capacity["total"] = np.minimum(capacity["arrival"] + capacity["departure"], runway)
@@ -51,7 +51,7 @@ def _counts(minutes: list[int], span: range) -> list[int]:
     return counts
 
 
-def _capacity(families: list[Family], kind: CapacityKind, span: range) -> Ints:
+def _capacity(families: list[Resource], kind: CapacityKind, span: range) -> Ints:
     """The tightest rule of one kind in each period. A limit on a window counts at its average rate, rounded up."""
     capacity = np.full(len(span), UNLIMITED)
     for family in families:

@@ -15,9 +15,16 @@ from slotstream.schemas.base import time_of
 from slotstream.schemas.messages import Change
 from slotstream.schemas.schedule import Reason
 from slotstream.services.core import views
-from slotstream.services.core.records import FlightRecord, LinkRecord, Listing, Move
+from slotstream.services.core.records import ConnectionRecord, FlightRecord, Listing, Move
 from slotstream.services.core.state import State
-from slotstream.services.web.models import BoardRow, Connection, FlightRow, FlightStory, Published, Tally
+from slotstream.services.web.models import (
+    BoardRow,
+    ConnectionStatus,
+    FlightRow,
+    FlightStory,
+    HeadlineFigures,
+    Published,
+)
 
 LATE_MINUTES = 15
 TIGHT_MINUTES = 10
@@ -98,7 +105,11 @@ def story_of(state: State, flight_id: str, airline: str | None) -> FlightStory |
     flight = state.flights.get(flight_id)
     if flight is None or flight.announced is None or airline not in (None, flight.announced.airline):
         return None
-    links = (link for link in state.links.values() if flight_id in (link.arrival, link.departure))
+    connections = (
+        connection
+        for connection in state.connections.values()
+        if flight_id in (connection.arrival, connection.departure)
+    )
     return FlightStory(
         **vars(row_of(state, flight.announced, flight, airline)),
         earliest=time_of(flight.earliest),
@@ -106,7 +117,7 @@ def story_of(state: State, flight_id: str, airline: str | None) -> FlightStory |
         passengers=flight.passengers,
         tail=flight.tail,
         connections=sorted(
-            connections(state, links, airline), key=lambda each: (each.kind, each.arrival, each.departure)
+            connection_statuses(state, connections, airline), key=lambda each: (each.kind, each.arrival, each.departure)
         ),
         history=[
             Published(revision=revision, at=at, trigger=trigger, time=time_if_any(slot), reason=reason)
@@ -115,40 +126,46 @@ def story_of(state: State, flight_id: str, airline: str | None) -> FlightStory |
     )
 
 
-def connections(state: State, links: Iterable[LinkRecord], airline: str | None) -> Iterator[Connection]:
-    """Those of `links` that join two flights which operate. An airline sees only those between two of its own."""
-    for link in links:
-        arrival, departure = state.flights.get(link.arrival), state.flights.get(link.departure)
-        if link.minutes is None or not (arrival and departure and arrival.active and departure.active):
+def connection_statuses(
+    state: State, connections: Iterable[ConnectionRecord], airline: str | None
+) -> Iterator[ConnectionStatus]:
+    """Those of `connections` that join two flights which operate. An airline sees only those between two of its own."""
+    for connection in connections:
+        arrival, departure = state.flights.get(connection.arrival), state.flights.get(connection.departure)
+        if connection.minutes is None or not (arrival and departure and arrival.active and departure.active):
             continue
-        owners = {views.airline_of(state, link.arrival), views.airline_of(state, link.departure)}
+        owners = {views.airline_of(state, connection.arrival), views.airline_of(state, connection.departure)}
         if None in owners or (airline and owners != {airline}):
             continue
-        spare = None if arrival.slot is None or departure.slot is None else departure.slot - arrival.slot - link.minutes
+        spare = (
+            None
+            if arrival.slot is None or departure.slot is None
+            else departure.slot - arrival.slot - connection.minutes
+        )
         if spare is None:
             standing = "missed" if departure.slot is not None else "holding" if arrival.slot is None else "safe"
         elif spare < 0:
             standing = "missed"
-        elif (departure.because_of, departure.reason) == (arrival.id, link.kind):
+        elif (departure.because_of, departure.reason) == (arrival.id, connection.kind):
             standing = "holding"
         else:
             standing = "tight" if spare < TIGHT_MINUTES else "safe"
-        yield Connection(
-            kind=link.kind,
+        yield ConnectionStatus(
+            kind=connection.kind,
             arrival=arrival.id,
             departure=departure.id,
-            minutes=link.minutes,
+            minutes=connection.minutes,
             spare_minutes=spare,
             state=standing,
         )
 
 
-def tally_of(flights: list[Listed], now: int, missed_connections: int) -> Tally:
+def headline_figures(flights: list[Listed], now: int, missed_connections: int) -> HeadlineFigures:
     """The headline figures of some flights."""
     delays = [max(0, flight.slot - listing.scheduled) for listing, flight in flights if flight.slot is not None]
     loads = [flight.passengers for _, flight in flights if flight.slot is not None]
     cancelled = sum(flight.reason == "cancelled" for _, flight in flights)
-    return Tally(
+    return HeadlineFigures(
         flights=len(flights),
         to_come=sum(flight.active and not flight.has_gone(now) for _, flight in flights),
         late=sum(delay >= LATE_MINUTES for delay in delays),

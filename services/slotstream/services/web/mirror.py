@@ -128,12 +128,12 @@ def _restore(records: dict[str, bytes], old: Snapshot | None) -> State:
     """Decodes only the records that differ from the last snapshot's; a revision touches few."""
     if old is None:
         return State.restore(records)
-    tables = vars(old.state)
+    tables = old.state.tables
     same = {field for field, raw in records.items() if old.records.get(field) == raw}
     same = {field for field in same if field != HEAD and not field.startswith("choices:")}  # `restore` needs these.
     state = State.restore({field: raw for field, raw in records.items() if field not in same})
     for field in same:
         name, _, key = field.partition(":")
         if name in tables:
-            getattr(state, name)[key] = tables[name][key]
+            state.tables[name][key] = tables[name][key]
     return state

@@ -5,6 +5,8 @@ from __future__ import annotations
 from datetime import datetime
 from typing import Literal
 
+from pydantic import ConfigDict
+
 from slotstream.schemas.base import ConnectionKind, FlightKind, Model
 from slotstream.schemas.messages import Trigger
 from slotstream.schemas.offers import Offer
@@ -62,7 +64,7 @@ class CurrentSchedule(Model):
     missed_connections: list[MissedConnection]
 
 
-class Row(Model):
+class PublicFlight(Model):
     """What anyone may know of a flight."""
 
     flight: str
@@ -76,14 +78,14 @@ class Row(Model):
     other_airport: str | None
 
 
-class BoardRow(Row):
+class BoardRow(PublicFlight):
     """A line of the passenger board."""
 
     text: str
     city: str | None
 
 
-class FlightRow(Row):
+class FlightRow(PublicFlight):
     """A flight as the authority or its airline sees it."""
 
     because_of: str | None
@@ -105,8 +107,10 @@ class Published(Model):
     reason: Reason
 
 
-class Connection(Model):
+class ConnectionStatus(Model):
     """A connection, and how the plan treats it."""
+
+    model_config = ConfigDict(title="Connection")
 
     kind: ConnectionKind
     arrival: str
@@ -124,7 +128,7 @@ class FlightStory(FlightRow):
     cause: str | None
     passengers: int
     tail: str | None
-    connections: list[Connection]
+    connections: list[ConnectionStatus]
     history: list[Published]
 
 
@@ -147,8 +151,10 @@ class Demand(Model):
     total: Flow
 
 
-class Tally(Model):
+class HeadlineFigures(Model):
     """Headline figures of some flights. Delays are minutes, over the flights that have a slot."""
+
+    model_config = ConfigDict(title="Tally")
 
     flights: int
     to_come: int
@@ -193,8 +199,8 @@ class AuthorityView(Screen):
 
     role: Literal["authority"] = "authority"
     flights: list[FlightRow]
-    tally: Tally
-    airlines: dict[str, Tally]
+    tally: HeadlineFigures
+    airlines: dict[str, HeadlineFigures]
     demand: Demand
     revisions: list[Revision]
     violations: list[Violation]
@@ -225,8 +231,8 @@ class AirlineView(Screen):
     role: Literal["airline"] = "airline"
     airline: str
     flights: list[FlightRow]
-    tally: Tally
-    connections_at_risk: list[Connection]
+    tally: HeadlineFigures
+    connections_at_risk: list[ConnectionStatus]
     suggestions: list[Suggestion]
     offers: list[OwnOffer]
 
@@ -242,8 +248,8 @@ class Pulse(Model):
 class Trial(Model):
     """One side of a what-if."""
 
-    tally: Tally
-    airlines: dict[str, Tally]
+    tally: HeadlineFigures
+    airlines: dict[str, HeadlineFigures]
     demand: Demand
 
 

@@ -15,13 +15,13 @@ from slotstream.services.web.models import (
     AirlineView,
     AuthorityView,
     Board,
-    Connection,
+    ConnectionStatus,
     CurrentAssignment,
     CurrentSchedule,
+    HeadlineFigures,
     OwnOffer,
     Revision,
     Suggestion,
-    Tally,
 )
 from slotstream.services.zones import zone_of
 
@@ -63,8 +63,8 @@ def authority_view(state: State, now: int) -> AuthorityView:
     return AuthorityView(
         **_heading(state),
         flights=[flights.row_of(state, *each) for each in listed],
-        tally=flights.tally_of(listed, now, len(state.outcome.missed_connections)),
-        airlines=tallies_by_airline(state, listed, now),
+        tally=flights.headline_figures(listed, now, len(state.outcome.missed_connections)),
+        airlines=figures_by_airline(state, listed, now),
         demand=demand_of(state, listed, span_of(listed, now)),
         revisions=[Revision(**record._asdict()) for record in recent],
         violations=state.outcome.violations,
@@ -73,13 +73,13 @@ def authority_view(state: State, now: int) -> AuthorityView:
     )
 
 
-def tallies_by_airline(state: State, listed: list[Listed], now: int) -> dict[str, Tally]:
+def figures_by_airline(state: State, listed: list[Listed], now: int) -> dict[str, HeadlineFigures]:
     """Each airline's headline figures. A missed connection counts for the departure's airline."""
     missed = Counter(views.airline_of(state, each.departure) for each in state.outcome.missed_connections)
     by_airline: dict[str, list[Listed]] = defaultdict(list)
     for each in listed:
         by_airline[each[0].airline].append(each)
-    return {code: flights.tally_of(own, now, missed[code]) for code, own in sorted(by_airline.items())}
+    return {code: flights.headline_figures(own, now, missed[code]) for code, own in sorted(by_airline.items())}
 
 
 def airline_view(state: State, now: int, airline: str) -> AirlineView:
@@ -95,17 +95,17 @@ def airline_view(state: State, now: int, airline: str) -> AirlineView:
         **_heading(state),
         airline=airline,
         flights=[flights.row_of(state, *each, airline) for each in listed],
-        tally=flights.tally_of(listed, now, len(views.own_missed_connections(state, airline))),
+        tally=flights.headline_figures(listed, now, len(views.own_missed_connections(state, airline))),
         connections_at_risk=_at_risk(state, listed, now, airline),
         suggestions=sorted(suggestions, key=lambda each: (-each.gain, each.offer)),
         offers=_offers(state, airline),
     )
 
 
-def _at_risk(state: State, listed: list[Listed], now: int, airline: str) -> list[Connection]:
+def _at_risk(state: State, listed: list[Listed], now: int, airline: str) -> list[ConnectionStatus]:
     to_come = {flight.id: flight.slot or flight.earliest for _, flight in listed if not flight.has_gone(now)}
-    links = (link for link in state.links.values() if link.departure in to_come)
-    at_risk = [each for each in flights.connections(state, links, airline) if each.state != "safe"]
+    connections = (connection for connection in state.connections.values() if connection.departure in to_come)
+    at_risk = [each for each in flights.connection_statuses(state, connections, airline) if each.state != "safe"]
     return sorted(at_risk, key=lambda each: (to_come[each.departure], each.departure, each.arrival, each.kind))
 
 

@@ -16,7 +16,7 @@ from slotstream.services.replay import offline
 from slotstream.services.web import flights
 from slotstream.services.web.demand import demand_of, span_of
 from slotstream.services.web.models import Trial, WhatIf
-from slotstream.services.web.screens import tallies_by_airline
+from slotstream.services.web.screens import figures_by_airline
 
 
 def try_events(records: dict[str, bytes], events: list[Event], wall_time: datetime | None) -> WhatIf:
@@ -57,7 +57,7 @@ def try_events(records: dict[str, bytes], events: list[Event], wall_time: dateti
 def _trial(state: State, now: int, span: range) -> Trial:
     listed = flights.published(state)
     return Trial(
-        tally=flights.tally_of(listed, now, len(state.outcome.missed_connections)),
-        airlines=tallies_by_airline(state, listed, now),
+        tally=flights.headline_figures(listed, now, len(state.outcome.missed_connections)),
+        airlines=figures_by_airline(state, listed, now),
         demand=demand_of(state, listed, span),
     )

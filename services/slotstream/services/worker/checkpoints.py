@@ -27,7 +27,7 @@ class Checkpoint(NamedTuple):
     airports: dict[str, dict[str, bytes]]
 
 
-class Part(Model):
+class CheckpointPart(Model):
     """One message of a checkpoint. The parts' `data`, joined, are the records as JSON, compressed, in Base64."""
 
     kind: Literal["checkpoint"] = "checkpoint"
@@ -63,7 +63,7 @@ def split(checkpoint: Checkpoint) -> list[bytes]:
     data, digest = b64encode(packed).decode(), blake2s(packed, digest_size=8).hexdigest()
     pieces = [data[start : start + PART_CHARACTERS] for start in range(0, len(data), PART_CHARACTERS)]
     return [
-        Part(as_of=checkpoint.as_of, digest=digest, part=number, parts=len(pieces), data=piece)
+        CheckpointPart(as_of=checkpoint.as_of, digest=digest, part=number, parts=len(pieces), data=piece)
         .model_dump_json()
         .encode()
         for number, piece in enumerate(pieces)
@@ -82,7 +82,7 @@ class Collector:
         fields = from_json(value)
         if isinstance(version := fields.get("version"), int) and version > CHECKPOINT_VERSION:
             raise NewerFormatError("A checkpoint in the journal", version, CHECKPOINT_VERSION)
-        part = Part.model_validate(fields)
+        part = CheckpointPart.model_validate(fields)
         if part.as_of > offset:
             return  # It was meant for the journal that this one has replaced.
         pieces = self._partial.setdefault((part.as_of, part.digest), {})

@@ -11,7 +11,7 @@ from functools import partial
 from slotstream.schemas import topics
 from slotstream.services.adapters.kafka.broker import Broker, Keyed
 from slotstream.services.adapters.kafka.workarounds.shutdown import cancel_for_good
-from slotstream.services.adapters.solver_pool import Pool, Solver
+from slotstream.services.adapters.solver_pool import Solver, SolverPool
 from slotstream.services.core.airport import Airport
 from slotstream.services.core.journal import Entry, Solved, Suggested, encode_entry
 from slotstream.services.worker import metrics
@@ -25,8 +25,8 @@ class Solvers:
     """Plans have processes of their own, so that suggestions and what-ifs never hold one up."""
 
     def __init__(self, plan_processes: int, limit_seconds: float) -> None:
-        self.plans = Pool(plan_processes)
-        self.background = Pool(1, niceness=BACKGROUND_NICENESS)
+        self.plans = SolverPool(plan_processes)
+        self.background = SolverPool(1, niceness=BACKGROUND_NICENESS)
         self.limit_seconds = limit_seconds
 
     async def warm(self) -> None:

@@ -5,8 +5,13 @@ from __future__ import annotations
 from dataclasses import replace
 
 from slotstream.solver.baselines.rationing import Rationing, by_schedule, ration_by_schedule
-from slotstream.solver.checker import find_faults
-from slotstream.solver.model.connections import binding_links, links_by_flight, ready_minute, soonest_minutes
+from slotstream.solver.checker import find_violations
+from slotstream.solver.model.connections import (
+    binding_connections,
+    connections_by_flight,
+    ready_minute,
+    soonest_minutes,
+)
 from slotstream.solver.situation import Situation, Times
 
 
@@ -22,16 +27,18 @@ def compress(situation: Situation) -> Times:
     in_turn = sorted(order, key=lambda index: soonest[index] if (slot := filled[index]) is None else slot)
     times = Rationing(situation).serve(in_turn)
     rationed = ration_by_schedule(situation)
-    return min(times, rationed, key=lambda each: sum(len(fault.flights) for fault in find_faults(situation, each)))
+    return min(
+        times, rationed, key=lambda each: sum(len(violation.flights) for violation in find_violations(situation, each))
+    )
 
 
 def _fill_owned_slots(situation: Situation, order: list[int]) -> Times:
     flights = situation.flights
     punctual = [each._replace(earliest=each.scheduled, latest=None) for each in flights]
-    rationed = ration_by_schedule(replace(situation, flights=punctual, links=[]))
+    rationed = ration_by_schedule(replace(situation, flights=punctual, connections=[]))
     owned = {index: slot for index in order if (slot := rationed[index]) is not None}
     soonest = soonest_minutes(situation)
-    touching = links_by_flight(situation, binding_links(situation, soonest))
+    touching = connections_by_flight(situation, binding_connections(situation, soonest))
     times: Times = [flight.fixed for flight in flights]
     waiting = sorted(owned, key=owned.__getitem__)
     # Each slot keeps its owner as it passes from flight to flight.

@@ -7,10 +7,10 @@ from collections.abc import Sequence
 from slotstream.solver.model.capacity import Runway
 from slotstream.solver.model.connections import (
     NEVER,
-    binding_links,
+    binding_connections,
+    connections_by_flight,
     deadlines,
     hold_until,
-    links_by_flight,
     ready_minute,
     soonest_minutes,
 )
@@ -40,9 +40,9 @@ class Rationing:
         """`latest` stands in for the deadlines that the situation itself sets."""
         self._situation = situation
         self._soonest = soonest_minutes(situation)
-        links = binding_links(situation, self._soonest)
-        self._touching = links_by_flight(situation, links)
-        self._deadline = deadlines(situation, links) if latest is None else latest
+        connections = binding_connections(situation, self._soonest)
+        self._touching = connections_by_flight(situation, connections)
+        self._deadline = deadlines(situation, connections) if latest is None else latest
 
     def serve(self, order: list[int], not_before: Sequence[int] | None = None) -> Times:
         """Give each flight of `order` its first legal slot, if possible no sooner than its `not_before`."""
@@ -56,7 +56,7 @@ class Rationing:
             if attempt == _PROMOTION_ROUNDS - 1:
                 late = [index for index in order if self._deadline[index] < NEVER]
             urgent.update(late)
-            urgent.update(link.arrival for index in late for link in self._touching[index])
+            urgent.update(connection.arrival for index in late for connection in self._touching[index])
             first = sorted((index for index in order if index in urgent), key=self._deadline.__getitem__)
             floors = [self._soonest[index] if index in urgent else floor for index, floor in enumerate(floors)]
             times = self._serve_once(first + [index for index in order if index not in urgent], floors)
@@ -76,8 +76,8 @@ class Rationing:
         awaited = [0] * len(flights)
         for index in order:
             if flights[index].kind == "arrival":
-                for link in touching[index]:
-                    awaited[link.departure] += 1
+                for connection in touching[index]:
+                    awaited[connection.departure] += 1
         passed_over = set()
 
         def place(index: int, minute: int) -> None:
@@ -92,10 +92,10 @@ class Rationing:
         for index in order:
             if flights[index].kind == "arrival":
                 place(index, floors[index])
-                for link in touching[index]:
-                    awaited[link.departure] -= 1
-                    if not awaited[link.departure] and link.departure in passed_over:
-                        depart(link.departure)
+                for connection in touching[index]:
+                    awaited[connection.departure] -= 1
+                    if not awaited[connection.departure] and connection.departure in passed_over:
+                        depart(connection.departure)
             elif awaited[index]:
                 passed_over.add(index)
             else:
@@ -112,11 +112,13 @@ class Rationing:
             if flight.kind == "departure":
                 floors[index] = self._soonest[index]
                 continue
-            for link in sorted(self._touching[index], key=lambda link: self._deadline[link.departure] - link.minutes):
-                limit = hold_until(link, flights[link.departure])
-                stuck = self._deadline[link.departure] < floors[index] + link.minutes <= limit < NEVER
-                if stuck and (flight.latest is None or limit - link.minutes < flight.latest):
-                    floors[index], escaped = limit - link.minutes + 1, True
+            for connection in sorted(
+                self._touching[index], key=lambda connection: self._deadline[connection.departure] - connection.minutes
+            ):
+                limit = hold_until(connection, flights[connection.departure])
+                stuck = self._deadline[connection.departure] < floors[index] + connection.minutes <= limit < NEVER
+                if stuck and (flight.latest is None or limit - connection.minutes < flight.latest):
+                    floors[index], escaped = limit - connection.minutes + 1, True
         if not escaped:
             return times
         moved = set(late)

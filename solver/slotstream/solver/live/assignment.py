@@ -14,7 +14,7 @@ _FINEST_ORDER = 4000
 """Ties are told apart among this many flights. Finer costs would overflow the solver's integers."""
 
 
-class Options(NamedTuple):
+class Candidates(NamedTuple):
     """The slots that flights may take: one row for each pair, grouped by flight."""
 
     flight: Ints
@@ -32,7 +32,7 @@ class Supply(NamedTuple):
     total: Ints
 
 
-def assign(options: Options, is_arrival: Flags, supply: Supply, flight_count: int) -> Ints | None:
+def assign(options: Candidates, is_arrival: Flags, supply: Supply, flight_count: int) -> Ints | None:
     """A slot for each flight of the group, or None if they do not fit. A slot outside the supply takes no room."""
     count, span = len(is_arrival), len(supply.total)
     minute = options.slot - supply.first

@@ -84,8 +84,8 @@ class Draft:
     def _pays(self, index: int, slot: int) -> bool:
         prices, slots = self.prices, np.array([self.slots[index], slot])
         cost = prices.own(np.array([index]), slots)
-        links = np.flatnonzero((prices.arrival == index) | (prices.departure == index))[:, None]
-        landings = np.where(prices.arrival[links] == index, slots, self.slots[prices.arrival[links]])
-        leavings = np.where(prices.departure[links] == index, slots, self.slots[prices.departure[links]])
-        now, then = cost + prices.of_links(links, landings, leavings).sum(axis=0)
+        connections = np.flatnonzero((prices.arrival == index) | (prices.departure == index))[:, None]
+        landings = np.where(prices.arrival[connections] == index, slots, self.slots[prices.arrival[connections]])
+        leavings = np.where(prices.departure[connections] == index, slots, self.slots[prices.departure[connections]])
+        now, then = cost + prices.of_connections(connections, landings, leavings).sum(axis=0)
         return bool(then < now)

@@ -8,7 +8,7 @@ from slotstream.solver.arrays import Floats, Ints
 from slotstream.solver.live.draft import Draft
 from slotstream.solver.model.connections import NEVER
 
-PER_HOPE_DASHED = 30
+LATE_FOR_ADVANCED_DEPARTURE_PENALTY = 30
 """A departure that fills a gap in a queue brings all behind it forward, which is worth more than its own gain."""
 
 
@@ -18,7 +18,7 @@ def ranges(starts: Ints, counts: Ints) -> tuple[Ints, Ints]:
     return owner, np.arange(len(owner)) + (starts - np.cumsum(counts) + counts)[owner]
 
 
-class Pass:
+class DeparturePass:
     """Departures wait for their arrivals as those stand."""
 
     arrivals = False
@@ -37,14 +37,14 @@ class Pass:
             cost += np.bincount(row, price(np.argsort(ends, kind="stable")[place], slots[row]), len(cost))
         return cost
 
-    def _leaving(self, links: Ints, slots: Ints) -> Floats:
-        return self.prices.of_links(links, self.draft.slots[self.prices.arrival[links]], slots)
+    def _leaving(self, connections: Ints, slots: Ints) -> Floats:
+        return self.prices.of_connections(connections, self.draft.slots[self.prices.arrival[connections]], slots)
 
-    def _landing(self, links: Ints, slots: Ints) -> Floats:
-        return self.prices.of_links(links, slots, self.draft.slots[self.prices.departure[links]])
+    def _landing(self, connections: Ints, slots: Ints) -> Floats:
+        return self.prices.of_connections(connections, slots, self.draft.slots[self.prices.departure[connections]])
 
 
-class HopefulPass(Pass):
+class AdvancingPass(DeparturePass):
     """A departure may count on its arrivals landing sooner, at the price of swapping each with another."""
 
     def __init__(self, draft: Draft) -> None:
@@ -54,16 +54,16 @@ class HopefulPass(Pass):
         self._soonest = np.where(prices.free & (slots < NEVER), np.minimum(slots, soonest), slots)
         self.floors = np.minimum(self.floors, prices.floors(self._soonest))
 
-    def _leaving(self, links: Ints, slots: Ints) -> Floats:
-        prices, arrivals = self.prices, self.prices.arrival[links]
-        pull_minutes = prices.ready(links, self.draft.slots[arrivals]) - slots
+    def _leaving(self, connections: Ints, slots: Ints) -> Floats:
+        prices, arrivals = self.prices, self.prices.arrival[connections]
+        pull_minutes = prices.ready(connections, self.draft.slots[arrivals]) - slots
         swap = 2 * (prices.per_move[arrivals] + prices.change.per_minute * pull_minutes) + 1
-        possible = (pull_minutes > 0) & (prices.ready(links, self._soonest[arrivals]) <= slots)
-        price = super()._leaving(links, slots)
+        possible = (pull_minutes > 0) & (prices.ready(connections, self._soonest[arrivals]) <= slots)
+        price = super()._leaving(connections, slots)
         return np.where(possible, np.minimum(price, swap), price)
 
 
-class ArrivalPass(Pass):
+class ArrivalPass(DeparturePass):
     """An arrival may push its departures, at what that would cost them. They are mended afterwards."""
 
     arrivals = True
@@ -83,12 +83,14 @@ class ArrivalPass(Pass):
             if slot < draft.slots[index] and draft.runway.fits("departure", slot):
                 hoped[index] = slot
 
-    def _landing(self, links: Ints, slots: Ints) -> Floats:
+    def _landing(self, connections: Ints, slots: Ints) -> Floats:
         prices = self.prices
-        ready, hoped = prices.ready(links, slots), self._hoped[prices.departure[links]]
-        price = prices.of_links(links, slots, hoped)
-        pushed = (ready > hoped) & (ready <= prices.hold_until[links]) & prices.free[prices.departure[links]]
-        departures = prices.departure[links[pushed]]
+        ready, hoped = prices.ready(connections, slots), self._hoped[prices.departure[connections]]
+        price = prices.of_connections(connections, slots, hoped)
+        pushed = (
+            (ready > hoped) & (ready <= prices.hold_until[connections]) & prices.free[prices.departure[connections]]
+        )
+        departures = prices.departure[connections[pushed]]
         loss = prices.own(departures, ready[pushed]) - prices.own(departures, hoped[pushed])
-        price[pushed] = np.maximum(0, loss) + PER_HOPE_DASHED * self._counted_on[departures]
+        price[pushed] = np.maximum(0, loss) + LATE_FOR_ADVANCED_DEPARTURE_PENALTY * self._counted_on[departures]
         return price

@@ -6,8 +6,8 @@ import numpy as np
 
 from slotstream.schemas.policy import ChangeCost
 from slotstream.solver.arrays import Flags, Floats, Ints
-from slotstream.solver.live.request import Task
-from slotstream.solver.model.connections import NEVER, binding_links, hold_until, soonest_minutes
+from slotstream.solver.live.request import ReplanRequest
+from slotstream.solver.model.connections import NEVER, binding_connections, hold_until, soonest_minutes
 from slotstream.solver.situation import Times
 
 BROKEN_RULE = 1e7
@@ -40,39 +40,39 @@ def as_slots(times: Times) -> Ints:
 class Prices:
     """What each flight costs in each slot."""
 
-    def __init__(self, task: Task, rationed: Times) -> None:
-        situation, flights = task.situation, task.situation.flights
+    def __init__(self, replanning: ReplanRequest, rationed: Times) -> None:
+        situation, flights = replanning.situation, replanning.situation.flights
         soonest = soonest_minutes(situation)
-        self.change = task.policy.change_cost if task.policy else ChangeCost()
-        self.per_move = self.change.per_flight * np.clip(np.array(task.moves), 1, MOST_PRICES_PER_MOVE)
-        self.frozen_until = task.frozen_until
+        self.change = replanning.policy.change_cost if replanning.policy else ChangeCost()
+        self.per_move = self.change.per_flight * np.clip(np.array(replanning.moves), 1, MOST_PRICES_PER_MOVE)
+        self.frozen_until = replanning.frozen_until
         self.free: Flags = np.array([flight.fixed is None for flight in flights], dtype=bool)
         self.is_arrival: Flags = np.array([flight.kind == "arrival" for flight in flights], dtype=bool)
         self.scheduled = np.array([flight.scheduled for flight in flights], dtype=np.int64)
         self.published = as_slots([flight.published for flight in flights])
         self.soonest = np.array(soonest, dtype=np.int64)
         self.rationed = as_slots(rationed)
-        self.limit = np.maximum(self.rationed + task.max_overtake_minutes, self.scheduled)
+        self.limit = np.maximum(self.rationed + replanning.max_overtake_minutes, self.scheduled)
         self.weight = 1 + TIE_BREAK * np.linspace(1, 0, len(flights))
 
         self.deal_first, self.deal_last = np.zeros_like(self.soonest), np.full_like(self.soonest, NEVER)
-        for flight, not_before, not_after in task.held:
+        for flight, not_before, not_after in replanning.deals:
             self.deal_first[flight] = max(self.deal_first[flight], not_before or 0)
             self.deal_last[flight] = min(self.deal_last[flight], not_after)
             self.limit[flight] = max(self.limit[flight], not_after)
 
-        links = [
+        connections = [
             (
-                link.arrival,
-                link.departure,
-                link.minutes,
-                hold_until(link, flights[link.departure]),
-                link.max_hold_minutes or 0,
+                connection.arrival,
+                connection.departure,
+                connection.minutes,
+                hold_until(connection, flights[connection.departure]),
+                connection.max_hold_minutes or 0,
             )
-            for link in binding_links(situation, soonest)
-            if flights[link.arrival].fixed is None or flights[link.departure].fixed is None
+            for connection in binding_connections(situation, soonest)
+            if flights[connection.arrival].fixed is None or flights[connection.departure].fixed is None
         ]
-        columns = np.array(links, dtype=np.int64).reshape(-1, 5).T
+        columns = np.array(connections, dtype=np.int64).reshape(-1, 5).T
         self.arrival, self.departure, self.minutes, self.hold_until, self.hold_price = columns
         self.per_minute_early = np.where(self._ahead_of_a_queue(), PER_MINUTE_AHEAD_OF_QUEUE, PER_MINUTE_EARLY)
 
@@ -99,17 +99,17 @@ class Prices:
         cost += BROKEN_DEAL * ((slots < self.deal_first[flights]) | (slots > self.deal_last[flights]))
         return cost
 
-    def ready(self, links: Ints | slice, landings: Ints) -> Ints:
+    def ready(self, connections: Ints | slice, landings: Ints) -> Ints:
         """When each of these connections is ready, if its arrival lands as given."""
-        return np.asarray(np.minimum(landings + self.minutes[links], NEVER))
+        return np.asarray(np.minimum(landings + self.minutes[connections], NEVER))
 
-    def of_links(self, links: Ints | slice, landings: Ints, leavings: Ints) -> Floats:
+    def of_connections(self, connections: Ints | slice, landings: Ints, leavings: Ints) -> Floats:
         """The cost of each of these connections between the slots given: nothing, its hold limit, or a broken rule."""
-        ready = self.ready(links, landings)
+        ready = self.ready(connections, landings)
         # Past its hold limit, a connection is saved only by a wait that the departure would have anyway.
-        anyway = np.minimum(leavings, self.rationed[self.departure[links]])
-        given_up = (ready > anyway) * self.hold_price[links]
-        return np.where(ready > self.hold_until[links], given_up, (ready > leavings) * BROKEN_RULE)
+        anyway = np.minimum(leavings, self.rationed[self.departure[connections]])
+        given_up = (ready > anyway) * self.hold_price[connections]
+        return np.where(ready > self.hold_until[connections], given_up, (ready > leavings) * BROKEN_RULE)
 
     def floors(self, slots: Ints) -> Ints:
         """The first minute for each flight, given the arrivals' slots."""
@@ -128,8 +128,8 @@ class Prices:
     def total(self, slots: Ints) -> float:
         """The cost of a plan."""
         free = np.flatnonzero(self.free)
-        links = self.of_links(slice(None), slots[self.arrival], slots[self.departure])
-        return float(self.own(free, slots[free]).sum() + links.sum())
+        connections = self.of_connections(slice(None), slots[self.arrival], slots[self.departure])
+        return float(self.own(free, slots[free]).sum() + connections.sum())
 
     def lower_bound(self) -> float:
         """A cost that no plan can beat."""
@@ -141,5 +141,5 @@ class Prices:
     def breaks_a_limit(self, slots: Ints) -> bool:
         """Whether a plan breaks a connection that must hold, or leaves a flight that is not frozen too far behind."""
         overtaken = self.free & (slots > self.limit) & (slots > self.frozen_until)
-        links = self.of_links(slice(None), slots[self.arrival], slots[self.departure])
-        return bool(overtaken.any() or (links >= BROKEN_RULE).any())
+        connections = self.of_connections(slice(None), slots[self.arrival], slots[self.departure])
+        return bool(overtaken.any() or (connections >= BROKEN_RULE).any())

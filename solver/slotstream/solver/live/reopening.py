@@ -7,8 +7,8 @@ from collections.abc import Iterable
 import numpy as np
 
 from slotstream.solver.arrays import Flags, Ints
-from slotstream.solver.live.assignment import Options, Supply, assign
-from slotstream.solver.live.passes import Pass, ranges
+from slotstream.solver.live.assignment import Candidates, Supply, assign
+from slotstream.solver.live.passes import DeparturePass, ranges
 from slotstream.solver.live.prices import HORIZON_MINUTES, NOISE
 from slotstream.solver.live.supply import supply
 from slotstream.solver.model.connections import NEVER
@@ -31,7 +31,7 @@ def _merged(spans: Iterable[tuple[int, int]]) -> list[tuple[int, int]]:
 class Reopening:
     """One pass over the arrivals or the departures of a draft."""
 
-    def __init__(self, view: Pass) -> None:
+    def __init__(self, view: DeparturePass) -> None:
         self._draft, self._prices, self._arrivals, self._cost = view.draft, view.prices, view.arrivals, view.cost
         prices, slots = view.prices, view.draft.slots
         self._leading = prices.free & (prices.is_arrival == view.arrivals)
@@ -79,11 +79,11 @@ class Reopening:
 
     def _supply(self, first: int, last: int) -> Supply:
         slots, is_arrival = self._draft.slots, self._prices.is_arrival
-        families = [room.family for room in self._draft.runway.rooms]
+        resources = [room.resource for room in self._draft.runway.rooms]
         used = {"arrival": slots[is_arrival], "departure": slots[~is_arrival], "total": slots}
         return Supply(
             first,
-            *(supply([each for each in families if each.kind == kind], at, first, last) for kind, at in used.items()),
+            *(supply([each for each in resources if each.kind == kind], at, first, last) for kind, at in used.items()),
         )
 
     def _load(self, flights: Flags, room: Supply) -> Ints:
@@ -104,7 +104,7 @@ class Reopening:
             room.first, room.arrivals - arrivals, room.departures - departures, room.total - arrivals - departures
         )
 
-    def _options(self, group: Ints, chosen: Flags, room: Supply) -> Options:
+    def _options(self, group: Ints, chosen: Flags, room: Supply) -> Candidates:
         prices, slots = self._prices, self._draft.slots[group]
         firsts, lasts = (bounds[group] for bounds in self._windows(chosen))
         # One sorted list of the minutes with room: the arrivals' first, then the departures' moved beyond NEVER.
@@ -131,7 +131,7 @@ class Reopening:
         # No option can be part of a better plan if it alone loses more than the whole group can gain.
         useful = np.flatnonzero(cost <= cost[: len(group)].sum() + NOISE)
         useful = useful[np.argsort(flight[useful], kind="stable")]
-        return Options(flight[useful], slot[useful], cost[useful])
+        return Candidates(flight[useful], slot[useful], cost[useful])
 
     def _windows(self, chosen: Flags) -> tuple[Ints, Ints]:
         """Each flight's first and last minute. Where both ends of a connection may move, one gets the slack."""

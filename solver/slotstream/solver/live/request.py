@@ -8,11 +8,11 @@ from slotstream.schemas.base import FlightKind
 from slotstream.schemas.policy import Policy
 from slotstream.schemas.schedule import Violation
 from slotstream.solver.situation import Situation, Times
-from slotstream.solver.trading.offers import Span
+from slotstream.solver.trading.offers import FlightWindow
 
 
 @dataclass(frozen=True)
-class Task:
+class ReplanRequest:
     """A published plan, in the flights' `published` times, and the news since."""
 
     situation: Situation
@@ -22,7 +22,7 @@ class Task:
     """How often each flight's published time has changed so far."""
     frozen_until: int
     max_overtake_minutes: int
-    held: list[Span]
+    deals: list[FlightWindow]
     """The windows of accepted trades."""
     touched: list[int]
     """The positions of the flights that there is news of."""

@@ -8,10 +8,10 @@ import numpy as np
 
 from slotstream.solver.arrays import Ints
 from slotstream.solver.live.draft import Draft
-from slotstream.solver.live.passes import ArrivalPass, HopefulPass, Pass
+from slotstream.solver.live.passes import AdvancingPass, ArrivalPass, DeparturePass
 from slotstream.solver.live.prices import NOISE
 from slotstream.solver.live.reopening import Reopening
-from slotstream.solver.live.request import Task
+from slotstream.solver.live.request import ReplanRequest
 from slotstream.solver.model.connections import NEVER
 
 MOST_ROUNDS = 4
@@ -20,11 +20,11 @@ NOTABLE_GAIN_MINUTES = 10
 LARGE_DISRUPTION_FLIGHTS = 20
 
 
-class Search:
+class LocalSearch:
     """Keeps a move only if the whole plan is cheaper for it."""
 
-    def __init__(self, task: Task, draft: Draft) -> None:
-        self._task, self._draft, self._prices = task, draft, draft.prices
+    def __init__(self, replanning: ReplanRequest, draft: Draft) -> None:
+        self._replanning, self._draft, self._prices = replanning, draft, draft.prices
         self._options_weighed = 0
 
     def run(self) -> bool:
@@ -60,11 +60,11 @@ class Search:
             self._departures_alone()
 
     def _departures_alone(self) -> None:
-        self._settle(Pass(self._draft))
+        self._settle(DeparturePass(self._draft))
 
     def _departures_first(self) -> None:
         """Fill the gaps among the departures, by landing sooner the arrivals that they wait for."""
-        draft, view = self._draft, HopefulPass(self._draft)
+        draft, view = self._draft, AdvancingPass(self._draft)
         held_up = (view.floors < self._prices.floors(draft.slots)) & (draft.slots > self._prices.scheduled)
         if held_up.any():
             self._reopen(view)
@@ -72,28 +72,30 @@ class Search:
             self._settle(ArrivalPass(draft))
             self._departures_alone()
 
-    def _settle(self, view: Pass) -> None:
+    def _settle(self, view: DeparturePass) -> None:
         reopened = self._reopen(view)
         self._draft.mend_departures()
         self._draft.advance(reopened)
 
-    def _reopen(self, view: Pass) -> Ints:
+    def _reopen(self, view: DeparturePass) -> Ints:
         """Reassign each stretch that the news reached, and return the flights in them that wanted another slot."""
         reopening = Reopening(view)
         slots, reopened = self._draft.slots[reopening.wanting], np.zeros(len(reopening.wanting), dtype=bool)
-        for first, last in reopening.stretches(None if self._task.reopen_all else self._reached(view)):
+        for first, last in reopening.stretches(None if self._replanning.reopen_all else self._reached(view)):
             self._options_weighed += reopening.reassign(first, last)
             reopened |= (slots >= first) & (slots <= last)
         return reopening.wanting[reopened]
 
-    def _reached(self, view: Pass) -> Ints:
+    def _reached(self, view: DeparturePass) -> Ints:
         """The minutes at which something has changed for the pass's kind of flight."""
-        task, prices, slots = self._task, self._prices, self._draft.slots
+        replanning, prices, slots = self._replanning, self._prices, self._draft.slots
         news = (slots != prices.published) | (prices.free & (slots > prices.limit))
-        news[task.touched] = True
-        linked = news[prices.arrival] | news[prices.departure]
-        news[(prices.arrival if view.arrivals else prices.departure)[linked]] = True
-        shared = any(rule.kind == "total" for rule in task.situation.rules)
+        news[replanning.touched] = True
+        connected = news[prices.arrival] | news[prices.departure]
+        news[(prices.arrival if view.arrivals else prices.departure)[connected]] = True
+        shared = any(rule.kind == "total" for rule in replanning.situation.rules)
         news &= shared | (prices.is_arrival == view.arrivals)
-        freed = np.array([slot for kind, slot in task.freed if shared or (kind == "arrival") == view.arrivals], int)
+        freed = np.array(
+            [slot for kind, slot in replanning.freed if shared or (kind == "arrival") == view.arrivals], int
+        )
         return np.concatenate((slots[news], prices.published[news], prices.soonest[news & (slots == NEVER)], freed))

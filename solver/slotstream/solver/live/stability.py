@@ -8,37 +8,37 @@ import numpy as np
 
 from slotstream.schemas.policy import Policy, Stage
 from slotstream.solver.budget import Budget, Meter
-from slotstream.solver.model.planning import Airfield, TooLargeError
+from slotstream.solver.model.planning import PlanningModel, TooLargeError
 from slotstream.solver.optimizer.goals import goal_of, weighted_goal
-from slotstream.solver.optimizer.linear.queue_model import Task
+from slotstream.solver.optimizer.linear.queue_model import Minimisation
 from slotstream.solver.optimizer.search.incumbent import Incumbent
 from slotstream.solver.optimizer.search.neighbourhoods import solve_towards
-from slotstream.solver.optimizer.search.stages import Stages
+from slotstream.solver.optimizer.search.stages import StageSolver
 from slotstream.solver.situation import Situation, Times
 
-LEEWAY = 0.05
+TOLERANCE = 0.05
 """The share by which each measure of the policy may grow so that published times can stay."""
-_DEVIATION_LEEWAY_MINUTES = 2
+_DEVIATION_TOLERANCE_MINUTES = 2
 """A deviation is often near zero, where a share of it would spare nothing."""
 _WORK = 0.2
 
 
-def spare_changes(situation: Situation, policy: Policy, aim: Stage, best: Times, steady: Times) -> Times:
+def keep_published_times(situation: Situation, policy: Policy, aim: Stage, best: Times, steady: Times) -> Times:
     """`best`, with flights at their times in `steady` where that serves `aim` and is within the leeway."""
-    field, slots, target = Airfield(situation), np.array(best, dtype=np.int64), np.array(steady, dtype=np.int64)
-    if not np.any(field.facts.is_published & (slots != target)):
+    planning, slots, target = PlanningModel(situation), np.array(best, dtype=np.int64), np.array(steady, dtype=np.int64)
+    if not np.any(planning.facts.is_published & (slots != target)):
         return best
-    stages = Stages(field, [slots])
+    stages = StageSolver(planning, [slots])
     for limit in policy.limits:
-        stages.hold(goal_of(field, limit, policy), limit.at_most)
+        stages.hold(goal_of(planning, limit, policy), limit.at_most)
     for term in (term for stage in policy.stages for term in stage.minimize if term.weight):
-        goal = goal_of(field, term, policy)
-        least = _DEVIATION_LEEWAY_MINUTES if term.measure == "delay_deviation" else 0
-        value = goal.value(field, slots)
-        stages.hold(goal, value + max(least, LEEWAY * value))
-    goal = weighted_goal(field, aim.minimize, policy)
-    found = Incumbent(Task(field, stages.span, goal, stages.ceilings, goal), slots)
-    if not found.offer(target):
+        goal = goal_of(planning, term, policy)
+        least = _DEVIATION_TOLERANCE_MINUTES if term.measure == "delay_deviation" else 0
+        value = goal.value(planning, slots)
+        stages.hold(goal, value + max(least, TOLERANCE * value))
+    goal = weighted_goal(planning, aim.minimize, policy)
+    found = Incumbent(Minimisation(planning, stages.windows, goal, stages.ceilings, goal), slots)
+    if not found.consider(target):
         with suppress(TooLargeError):
             solve_towards(found, target, Meter.start(Budget(work=_WORK)))
     return list(found.slots.tolist())

@@ -5,26 +5,26 @@ from __future__ import annotations
 import numpy as np
 
 from slotstream.solver.arrays import Ints
-from slotstream.solver.model.capacity import UNLIMITED, Family
+from slotstream.solver.model.capacity import UNLIMITED, Resource
 
 
-def supply(families: list[Family], slots: Ints, first: int, last: int) -> Ints:
+def supply(resources: list[Resource], slots: Ints, first: int, last: int) -> Ints:
     """For each minute from `first` to `last`, how many movements it may hold whatever the other minutes hold.
 
     That is what `slots` uses now, and a share of the spare room in every window that covers the minute.
     """
-    if not families:
+    if not resources:
         return np.full(last - first + 1, UNLIMITED)
-    reach = max(len(family.offsets) for family in families)
+    reach = max(len(resource.offsets) for resource in resources)
     minutes = np.arange(first - reach, last + reach + 1)
     near = slots[(slots >= minutes[0]) & (slots <= minutes[-1])]
     used = np.bincount(near - minutes[0], minlength=len(minutes))
     inside = np.arange(reach, len(minutes) - reach)
     rooms = []
-    for family in families:
+    for resource in resources:
         running = np.concatenate(([0], np.cumsum(used), np.full(reach, used.sum())))
-        loads = running[len(family.offsets) :][: len(minutes)] - running[: len(minutes)]
-        rooms.append((family.limits(minutes) - loads, np.array(family.offsets)))
+        loads = running[len(resource.offsets) :][: len(minutes)] - running[: len(minutes)]
+        rooms.append((resource.limits(minutes) - loads, np.array(resource.offsets)))
 
     # Minutes `reach` apart share no window, so they can be served at once: an even share first, then the rest.
     def spare(at: Ints, *, evenly: bool) -> Ints:

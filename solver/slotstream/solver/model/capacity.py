@@ -10,7 +10,7 @@ import numpy as np
 
 from slotstream.schemas.base import CapacityKind, FlightKind
 from slotstream.solver.arrays import Ints
-from slotstream.solver.situation import Rule, Situation
+from slotstream.solver.situation import Situation, SolverRule
 
 KINDS: tuple[FlightKind, ...] = ("arrival", "departure")
 UNLIMITED = 10**9
@@ -18,10 +18,10 @@ _DAWN = -(10**12)
 _BLOCK_SLOTS = 256
 
 
-class Family:
+class Resource:
     """The rules of one kind and window. They override each other, and no others."""
 
-    def __init__(self, rules: list[Rule], slot_minutes: int) -> None:
+    def __init__(self, rules: list[SolverRule], slot_minutes: int) -> None:
         self.kind: CapacityKind = rules[0].kind
         self.slot_minutes = slot_minutes
         self.window_minutes = rules[0].window_minutes
@@ -60,25 +60,25 @@ class Family:
         return self._starts[period] if period < len(self._starts) else None
 
 
-def families_of(situation: Situation) -> list[Family]:
+def resources_of(situation: Situation) -> list[Resource]:
     """The situation's capacity rules, grouped by kind and window."""
-    grouped: dict[tuple[str, int], list[Rule]] = defaultdict(list)
+    grouped: dict[tuple[str, int], list[SolverRule]] = defaultdict(list)
     for rule in situation.rules:
         grouped[rule.kind, rule.window_minutes].append(rule)
-    return [Family(rules, situation.slot_minutes) for rules in grouped.values()]
+    return [Resource(rules, situation.slot_minutes) for rules in grouped.values()]
 
 
 class Room(dict[int, int]):
-    """The room left in a family's windows, by opening slot. It fills on demand, so empty days cost nothing."""
+    """The room left in a resource's windows, by opening slot. It fills on demand, so empty days cost nothing."""
 
-    def __init__(self, family: Family) -> None:
-        self.family = family
+    def __init__(self, resource: Resource) -> None:
+        self.resource = resource
 
     def __missing__(self, opening: int) -> int:
-        step = self.family.slot_minutes
+        step = self.resource.slot_minutes
         first = opening - opening % (step * _BLOCK_SLOTS)
         openings = np.arange(first, first + step * _BLOCK_SLOTS, step)
-        self.update(zip(openings.tolist(), self.family.limits(openings).tolist(), strict=True))
+        self.update(zip(openings.tolist(), self.resource.limits(openings).tolist(), strict=True))
         return self[opening]
 
 
@@ -88,13 +88,13 @@ class Runway:
     def __init__(self, situation: Situation, times: Iterable[int | None] = ()) -> None:
         """`times`, in the situation's order, also puts the flights that are not fixed on the runway."""
         self.slot_minutes = situation.slot_minutes
-        self.rooms = [Room(family) for family in families_of(situation)]
+        self.rooms = [Room(resource) for resource in resources_of(situation)]
         self._windows = {
             kind: [
                 (room, back)
                 for room in self.rooms
-                if room.family.kind in (kind, "total")
-                for back in room.family.offsets
+                if room.resource.kind in (kind, "total")
+                for back in room.resource.offsets
             ]
             for kind in KINDS
         }
@@ -144,7 +144,7 @@ class Runway:
                 for full in passed:
                     skips[full] = slot
                 return slot
-            reopens = room.family.reopens(slot - back)
+            reopens = room.resource.reopens(slot - back)
             if reopens is None:
                 return None
             passed.append(slot)
@@ -156,13 +156,13 @@ class Runway:
         free = self.next_free(kind, minute)
         stop = held if free is None else min(free, held)
         # Close to its own slot, a flight shares windows with itself and frees them by moving.
-        reach = max((room.family.offsets[-1] for room in self.rooms), default=0)
+        reach = max((room.resource.offsets[-1] for room in self.rooms), default=0)
         for slot in range(max(minute + -minute % step, held - reach), stop, step):
-            if all(room[slot - back] + (held - slot + back in room.family.offsets) > 0 for room, back in windows):
+            if all(room[slot - back] + (held - slot + back in room.resource.offsets) > 0 for room, back in windows):
                 return slot
         return stop if stop < held else None
 
     def last_slot(self, kind: FlightKind) -> int | None:
         """The last minute before the runway closes to this kind for good; None if it never does."""
-        ends = [room.family.closes_for_good() for room in self.rooms if room.family.kind in (kind, "total")]
+        ends = [room.resource.closes_for_good() for room in self.rooms if room.resource.kind in (kind, "total")]
         return min((end - 1 for end in ends if end is not None), default=None)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from slotstream.solver.situation import Link, Movement, Situation, Times
+from slotstream.solver.situation import Situation, SolverConnection, SolverFlight, Times
 
 NEVER = 10**12
 """Later than any slot."""
@@ -17,51 +17,52 @@ def soonest_minutes(situation: Situation) -> list[int]:
     ]
 
 
-def hold_until(link: Link, departure: Movement) -> int:
+def hold_until(connection: SolverConnection, departure: SolverFlight) -> int:
     """The departure must wait for a connection that is ready by this minute, and need not for a later one."""
-    if link.max_hold_minutes is None:
+    if connection.max_hold_minutes is None:
         return NEVER
     own = departure.earliest if departure.fixed is None else departure.fixed
-    return max(departure.scheduled, own) + link.max_hold_minutes
+    return max(departure.scheduled, own) + connection.max_hold_minutes
 
 
-def binding_links(situation: Situation, soonest: list[int]) -> list[Link]:
+def binding_connections(situation: Situation, soonest: list[int]) -> list[SolverConnection]:
     """All the connections but those whose departure is fixed too soon for the arrival ever to make it."""
     flights = situation.flights
     return [
-        link
-        for link in situation.links
-        if flights[link.departure].fixed is None or soonest[link.arrival] + link.minutes <= soonest[link.departure]
+        connection
+        for connection in situation.connections
+        if flights[connection.departure].fixed is None
+        or soonest[connection.arrival] + connection.minutes <= soonest[connection.departure]
     ]
 
 
-def links_by_flight(situation: Situation, links: list[Link]) -> list[list[Link]]:
+def connections_by_flight(situation: Situation, connections: list[SolverConnection]) -> list[list[SolverConnection]]:
     """For each flight, the connections that it is an end of."""
-    touching: list[list[Link]] = [[] for _ in situation.flights]
-    for link in links:
-        touching[link.arrival].append(link)
-        touching[link.departure].append(link)
+    touching: list[list[SolverConnection]] = [[] for _ in situation.flights]
+    for connection in connections:
+        touching[connection.arrival].append(connection)
+        touching[connection.departure].append(connection)
     return touching
 
 
-def ready_minute(departure: Movement, inbound: list[Link], times: Times) -> int:
+def ready_minute(departure: SolverFlight, inbound: list[SolverConnection], times: Times) -> int:
     """When the last connection that a departure must wait for is ready; NEVER if its arrival has no slot."""
     last = -NEVER
-    for link in inbound:
-        landed = times[link.arrival]
-        ready = NEVER if landed is None else landed + link.minutes
-        if ready > last and (link.max_hold_minutes is None or ready <= hold_until(link, departure)):
+    for connection in inbound:
+        landed = times[connection.arrival]
+        ready = NEVER if landed is None else landed + connection.minutes
+        if ready > last and (connection.max_hold_minutes is None or ready <= hold_until(connection, departure)):
             last = ready
     return last
 
 
-def deadlines(situation: Situation, links: list[Link]) -> list[int]:
+def deadlines(situation: Situation, connections: list[SolverConnection]) -> list[int]:
     """The last minute for each flight that keeps its own latest time and lets its departures keep theirs."""
     own = [
         flight.fixed if flight.fixed is not None else NEVER if flight.latest is None else flight.latest
         for flight in situation.flights
     ]
-    for link in links:
-        if own[link.departure] < hold_until(link, situation.flights[link.departure]):
-            own[link.arrival] = min(own[link.arrival], own[link.departure] - link.minutes)
+    for connection in connections:
+        if own[connection.departure] < hold_until(connection, situation.flights[connection.departure]):
+            own[connection.arrival] = min(own[connection.arrival], own[connection.departure] - connection.minutes)
     return own

@@ -1,4 +1,4 @@
-"""A situation as arrays, and the span of time that each flight may use."""
+"""A situation as arrays, and the windows of time that each flight may use."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ import numpy as np
 from slotstream.schemas.base import FlightKind
 from slotstream.solver.arrays import Flags, Ints, merge_intervals, spread
 from slotstream.solver.measures import facts_of
-from slotstream.solver.model.capacity import Family, Runway
+from slotstream.solver.model.capacity import Resource, Runway
 from slotstream.solver.model.connections import NEVER, hold_until, soonest_minutes
 from slotstream.solver.situation import Situation
 
@@ -20,18 +20,18 @@ class TooLargeError(Exception):
     """A model would not fit the memory or the budget, so the search must do without it."""
 
 
-class Span(NamedTuple):
+class Windows(NamedTuple):
     """The first and the last minute that each flight may use."""
 
     first: Ints
     last: Ints
 
 
-class Airfield:
+class PlanningModel:
     """The flights, connections and runway of a situation."""
 
     def __init__(self, situation: Situation) -> None:
-        flights, links = situation.flights, situation.links
+        flights, connections = situation.flights, situation.connections
         self.situation = situation
         self.step = situation.slot_minutes
         self.everyone = np.arange(len(flights))
@@ -41,32 +41,34 @@ class Airfield:
         self.soonest = np.array(soonest_minutes(situation), dtype=np.int64)
         self.runway = Runway(situation)
         """It holds the fixed flights only."""
-        self.families = [room.family for room in self.runway.rooms]
+        self.resources = [room.resource for room in self.runway.rooms]
 
-        self.arrival = np.array([link.arrival for link in links], dtype=np.int64)
-        self.departure = np.array([link.departure for link in links], dtype=np.int64)
-        self.minutes = np.array([link.minutes for link in links], dtype=np.int64)
+        self.arrival = np.array([connection.arrival for connection in connections], dtype=np.int64)
+        self.departure = np.array([connection.departure for connection in connections], dtype=np.int64)
+        self.minutes = np.array([connection.minutes for connection in connections], dtype=np.int64)
         hopeless = self.soonest[self.arrival] + self.minutes > self.soonest[self.departure]
-        holds = np.array([hold_until(link, flights[link.departure]) for link in links], dtype=np.int64)
+        holds = np.array(
+            [hold_until(connection, flights[connection.departure]) for connection in connections], dtype=np.int64
+        )
         self.hold_until = np.where(hopeless & ~self.free[self.departure], -NEVER, holds)
         """A connection that is ready after this minute may be given up."""
 
-    def span(self) -> Span:
+    def windows(self) -> Windows:
         """What the rules alone allow each flight."""
         latest = np.array([NEVER if each.latest is None else each.latest for each in self.situation.flights], np.int64)
         for kind in ("arrival", "departure"):
             if (closing := self.runway.last_slot(kind)) is not None:
                 latest[self.of_kind(kind)] = np.minimum(latest[self.of_kind(kind)], closing)
-        return self.narrow(Span(self.soonest, np.where(self.free, latest, self.soonest)))
+        return self.narrow(Windows(self.soonest, np.where(self.free, latest, self.soonest)))
 
-    def narrow(self, span: Span) -> Span:
-        """Start each span at an open slot, and carry its ends along the connections that cannot be given up."""
-        first, last = self.next_open(span.first), span.last.copy()
+    def narrow(self, windows: Windows) -> Windows:
+        """Start each windows at an open slot, and carry its ends along the connections that cannot be given up."""
+        first, last = self.next_open(windows.first), windows.last.copy()
         firm = (self.hold_until == NEVER) | (last[self.arrival] + self.minutes <= self.hold_until)
         arrival, departure, minutes = self.arrival[firm], self.departure[firm], self.minutes[firm]
         np.maximum.at(first, departure, first[arrival] + minutes)
         np.minimum.at(last, arrival, np.where(last[departure] < NEVER, last[departure] - minutes, NEVER))
-        return Span(self.next_open(first), last)
+        return Windows(self.next_open(first), last)
 
     def of_kind(self, kind: FlightKind) -> Flags:
         """Which flights are of this kind."""
@@ -81,12 +83,14 @@ class Airfield:
                 slots[index] = NEVER if slot is None else slot
         return np.array(slots, dtype=np.int64)
 
-    def room(self, family: Family, openings: Ints) -> Ints:
+    def room(self, resource: Resource, openings: Ints) -> Ints:
         """What the fixed flights leave of each window that opens at one of these slots."""
-        counted = ~self.free if family.kind == "total" else ~self.free & self.of_kind(family.kind)
+        counted = ~self.free if resource.kind == "total" else ~self.free & self.of_kind(resource.kind)
         taken = np.sort(self.soonest[counted])
-        ends = openings + family.offsets[-1] + self.step
-        return np.maximum(0, family.limits(openings) - np.searchsorted(taken, ends) + np.searchsorted(taken, openings))
+        ends = openings + resource.offsets[-1] + self.step
+        return np.maximum(
+            0, resource.limits(openings) - np.searchsorted(taken, ends) + np.searchsorted(taken, openings)
+        )
 
     def grid(self, firsts: Ints, lasts: Ints) -> Ints:
         """The slots that lie in any of these intervals, in order."""
@@ -99,19 +103,19 @@ class Airfield:
     def open_slots(self, kind: FlightKind, firsts: Ints, lasts: Ints) -> Ints:
         """The slots in any of these intervals that the fixed flights leave open to this kind, in order."""
         slots = self.grid(firsts, lasts)
-        for family in self.families:
-            if family.kind in (kind, "total"):
-                for back in family.offsets:
-                    slots = slots[self.room(family, slots - back) > 0]
+        for resource in self.resources:
+            if resource.kind in (kind, "total"):
+                for back in resource.offsets:
+                    slots = slots[self.room(resource, slots - back) > 0]
         return slots
 
     def missed(self, slots: Ints) -> Flags:
         """Which connections these slots do not keep."""
         return slots[self.arrival] + self.minutes > slots[self.departure]
 
-    def allows(self, span: Span, slots: Ints) -> bool:
-        """Whether these slots keep to the spans and to the connections. Capacity is not checked."""
-        return bool((span.first <= slots).all() and (slots <= span.last).all() and not self.broken(slots).any())
+    def allows(self, windows: Windows, slots: Ints) -> bool:
+        """Whether these slots keep to the windows and to the connections. Capacity is not checked."""
+        return bool((windows.first <= slots).all() and (slots <= windows.last).all() and not self.broken(slots).any())
 
     def broken(self, slots: Ints) -> Flags:
         """Which connections these slots do not keep, though they must."""

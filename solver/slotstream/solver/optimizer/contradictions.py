@@ -16,18 +16,18 @@ from slotstream.solver.baselines.rationing import Rationing, by_schedule
 from slotstream.solver.budget import Meter
 from slotstream.solver.model.capacity import UNLIMITED
 from slotstream.solver.model.connections import NEVER
-from slotstream.solver.model.planning import Airfield
+from slotstream.solver.model.planning import PlanningModel
 from slotstream.solver.optimizer.goals import Goal
 from slotstream.solver.optimizer.parts import Sum
-from slotstream.solver.optimizer.search.minimise import Aim
+from slotstream.solver.optimizer.search.minimise import StopRule
 from slotstream.solver.optimizer.search.polishing import polish
-from slotstream.solver.optimizer.search.stages import Stages
-from slotstream.solver.situation import Rule, Situation
+from slotstream.solver.optimizer.search.stages import StageSolver
+from slotstream.solver.situation import Situation, SolverRule
 
 _LATEST_PRICE, _CONNECTION_PRICE, _NO_SLOT_PRICE = 1, 2, 8
 
 
-class Workable(NamedTuple):
+class Feasible(NamedTuple):
     """A situation whose rules can all be kept, the position of each of its flights in the original, and legal slots."""
 
     situation: Situation
@@ -43,78 +43,90 @@ class _Breach(NamedTuple):
     price: int
 
 
-def reconcile(situation: Situation, meter: Meter) -> Workable:
+def reconcile(situation: Situation, meter: Meter) -> Feasible:
     """The situation with as little as possible loosened or left out. With luck and time, that is nothing."""
-    placeable = np.flatnonzero(Airfield(situation).span().first < NEVER)
+    placeable = np.flatnonzero(PlanningModel(situation).windows().first < NEVER)
     fixed = [index for index, flight in enumerate(situation.flights) if flight.fixed is not None]
     positions = sorted({*placeable.tolist(), *fixed})
-    field = Airfield(_only(situation, positions))
-    slots = _breach_least(field, meter)
+    planning = PlanningModel(_only(situation, positions))
+    slots = _breach_least(planning, meter)
 
-    unslotted = field.free & (slots > _closings(field))
-    unslotted[field.departure[unslotted[field.arrival] & (field.hold_until == NEVER)]] = True
+    unslotted = planning.free & (slots > _closings(planning))
+    unslotted[planning.departure[unslotted[planning.arrival] & (planning.hold_until == NEVER)]] = True
     flights = [
         flight if flight.latest is None else flight._replace(latest=max(flight.latest, slot))
-        for flight, slot in zip(field.situation.flights, slots.tolist(), strict=True)
+        for flight, slot in zip(planning.situation.flights, slots.tolist(), strict=True)
     ]
-    links = [link for link, broken in zip(field.situation.links, field.broken(slots), strict=True) if not broken]
-    kept = np.flatnonzero(~(unslotted & field.free)).tolist()
-    loosened = _only(replace(situation, flights=flights, links=links), kept)
-    return Workable(loosened, [positions[index] for index in kept], slots[kept])
+    connections = [
+        connection
+        for connection, broken in zip(planning.situation.connections, planning.broken(slots), strict=True)
+        if not broken
+    ]
+    kept = np.flatnonzero(~(unslotted & planning.free)).tolist()
+    loosened = _only(replace(situation, flights=flights, connections=connections), kept)
+    return Feasible(loosened, [positions[index] for index in kept], slots[kept])
 
 
 def _only(situation: Situation, positions: list[int]) -> Situation:
     moved = {old: new for new, old in enumerate(positions)}
-    links = [
-        link._replace(arrival=moved[link.arrival], departure=moved[link.departure])
-        for link in situation.links
-        if link.arrival in moved and link.departure in moved
+    connections = [
+        connection._replace(arrival=moved[connection.arrival], departure=moved[connection.departure])
+        for connection in situation.connections
+        if connection.arrival in moved and connection.departure in moved
     ]
-    return replace(situation, flights=[situation.flights[index] for index in positions], links=links)
+    return replace(situation, flights=[situation.flights[index] for index in positions], connections=connections)
 
 
-def _closings(field: Airfield) -> Ints:
+def _closings(planning: PlanningModel) -> Ints:
     """For each flight, the last minute before its runway closes for good."""
-    arrivals, departures = field.runway.last_slot("arrival"), field.runway.last_slot("departure")
-    return np.where(field.departs, NEVER if departures is None else departures, NEVER if arrivals is None else arrivals)
+    arrivals, departures = planning.runway.last_slot("arrival"), planning.runway.last_slot("departure")
+    return np.where(
+        planning.departs, NEVER if departures is None else departures, NEVER if arrivals is None else arrivals
+    )
 
 
-def _breach_least(field: Airfield, meter: Meter) -> Ints:
+def _breach_least(planning: PlanningModel, meter: Meter) -> Ints:
     """Solve the situation with a price in place of each rule that can give way."""
-    situation = field.situation
+    situation = planning.situation
     reopened = [
-        Rule(family.kind, family.window_minutes, UNLIMITED, None, start, None)
-        for family in field.families
-        if (start := family.closes_for_good()) is not None
+        SolverRule(resource.kind, resource.window_minutes, UNLIMITED, None, start, None)
+        for resource in planning.resources
+        if (start := resource.closes_for_good()) is not None
     ]
     elastic = replace(
         situation,
         flights=[flight._replace(latest=None) for flight in situation.flights],
-        links=[link for link in situation.links if situation.flights[link.departure].fixed is None],
+        connections=[
+            connection for connection in situation.connections if situation.flights[connection.departure].fixed is None
+        ],
         rules=situation.rules + reopened,
     )
-    breaches = _breaches(field)
+    breaches = _breaches(planning)
     layers = range(max(map(len, breaches), default=0))
     goal = Goal(tuple((1.0, _as_sum(breaches, layer)) for layer in layers))
-    span = field.span()
-    deadlines = np.where(span.last >= span.first, span.last, NEVER).tolist()
-    stages = Stages(Airfield(elastic), [np.array(Rationing(elastic, deadlines).serve(by_schedule(elastic)), np.int64)])
-    stages.settle(stages.minimise(goal, meter.share(0.9), Aim()))
-    return polish(stages.field, stages.span, stages.ceilings, stages.slots, meter)
+    windows = planning.windows()
+    deadlines = np.where(windows.last >= windows.first, windows.last, NEVER).tolist()
+    stages = StageSolver(
+        PlanningModel(elastic), [np.array(Rationing(elastic, deadlines).serve(by_schedule(elastic)), np.int64)]
+    )
+    stages.settle(stages.minimise(goal, meter.share(0.9), StopRule()))
+    return polish(stages.planning, stages.windows, stages.ceilings, stages.slots, meter)
 
 
-def _breaches(field: Airfield) -> list[list[_Breach]]:
-    breaches: list[list[_Breach]] = [[] for _ in field.everyone]
-    for index, (flight, closing) in enumerate(zip(field.situation.flights, _closings(field).tolist(), strict=True)):
+def _breaches(planning: PlanningModel) -> list[list[_Breach]]:
+    breaches: list[list[_Breach]] = [[] for _ in planning.everyone]
+    for index, (flight, closing) in enumerate(
+        zip(planning.situation.flights, _closings(planning).tolist(), strict=True)
+    ):
         if flight.fixed is None and flight.latest is not None:
             breaches[index].append(_Breach(flight.latest, NEVER, _LATEST_PRICE))
         if flight.fixed is None and closing < NEVER:
             breaches[index].append(_Breach(closing, NEVER, _NO_SLOT_PRICE))
-    for link, hold_until in zip(field.situation.links, field.hold_until.tolist(), strict=True):
-        leaves = field.situation.flights[link.departure].fixed
-        if leaves is not None and leaves < hold_until and field.free[link.arrival]:
-            until = NEVER if hold_until == NEVER else hold_until - link.minutes
-            breaches[link.arrival].append(_Breach(leaves - link.minutes, until, _CONNECTION_PRICE))
+    for connection, hold_until in zip(planning.situation.connections, planning.hold_until.tolist(), strict=True):
+        leaves = planning.situation.flights[connection.departure].fixed
+        if leaves is not None and leaves < hold_until and planning.free[connection.arrival]:
+            until = NEVER if hold_until == NEVER else hold_until - connection.minutes
+            breaches[connection.arrival].append(_Breach(leaves - connection.minutes, until, _CONNECTION_PRICE))
     return breaches
 
 

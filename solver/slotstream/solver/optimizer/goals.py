@@ -12,8 +12,8 @@ import numpy as np
 from slotstream.schemas.policy import Measured, Policy, Term
 from slotstream.solver.arrays import Floats, Ints
 from slotstream.solver.measures import MEASURES, equity_groups, number_airlines
-from slotstream.solver.model.planning import Airfield, Span
-from slotstream.solver.optimizer.parts import Deviation, Missed, Part, Peak, Sum
+from slotstream.solver.model.planning import PlanningModel, Windows
+from slotstream.solver.optimizer.parts import Deviation, Maximum, MissedConnections, Part, Sum
 
 DEVIATION_TOLERANCE_MINUTES = 0.01
 """Whether deviation can reach exactly zero is a matter of divisibility, so this close is close enough."""
@@ -38,12 +38,12 @@ class Goal:
         parts = tuple((weight * factor, part) for weight, part in self.parts) if factor else ()
         return Goal(parts, self.constant * factor)
 
-    def value(self, field: Airfield, slots: Ints) -> float:
-        return self.constant + sum(weight * part.value(field, slots) for weight, part in self.parts)
+    def value(self, planning: PlanningModel, slots: Ints) -> float:
+        return self.constant + sum(weight * part.value(planning, slots) for weight, part in self.parts)
 
-    def floor(self, field: Airfield, span: Span) -> float:
+    def floor(self, planning: PlanningModel, windows: Windows) -> float:
         """A lower bound that ignores how flights compete for the runway."""
-        return self.constant + sum(weight * part.floor(field, span) for weight, part in self.parts)
+        return self.constant + sum(weight * part.floor(planning, windows) for weight, part in self.parts)
 
     @property
     def grain(self) -> float:
@@ -80,44 +80,46 @@ class Ceiling(NamedTuple):
     goal: Goal
     at_most: float
 
-    def holds(self, field: Airfield, slots: Ints) -> bool:
-        return self.goal.value(field, slots) <= self.at_most + rounding_error(self.at_most)
+    def holds(self, planning: PlanningModel, slots: Ints) -> bool:
+        return self.goal.value(planning, slots) <= self.at_most + rounding_error(self.at_most)
 
-    def narrow(self, field: Airfield, span: Span) -> Span:
-        """Cut from each span the minutes at which that flight alone would break the ceiling."""
-        spare = self.at_most + rounding_error(self.at_most) - self.goal.floor(field, span)
-        narrowed = span
+    def narrow(self, planning: PlanningModel, windows: Windows) -> Windows:
+        """Cut from each windows the minutes at which that flight alone would break the ceiling."""
+        spare = self.at_most + rounding_error(self.at_most) - self.goal.floor(planning, windows)
+        narrowed = windows
         for weight, part in self.goal.parts:
-            if isinstance(part, Peak):
-                narrowed = part.within(field, narrowed, part.floor(field, span) + spare / weight)
-        return span if narrowed is span else field.narrow(narrowed)
+            if isinstance(part, Maximum):
+                narrowed = part.within(planning, narrowed, part.floor(planning, windows) + spare / weight)
+        return windows if narrowed is windows else planning.narrow(narrowed)
 
     @property
-    def is_only_spans(self) -> bool:
+    def is_only_windows(self) -> bool:
         """Whether `narrow` says all that there is to say."""
-        return all(isinstance(part, Peak) for _, part in self.goal.parts) and len(self.goal.parts) <= 1
+        return all(isinstance(part, Maximum) for _, part in self.goal.parts) and len(self.goal.parts) <= 1
 
 
-def goal_of(field: Airfield, measured: Measured, policy: Policy) -> Goal:
+def goal_of(planning: PlanningModel, measured: Measured, policy: Policy) -> Goal:
     """One measure of the chosen flights. With no such flight it is zero."""
     combine, curve = MEASURES[measured.measure]
-    of_kind = np.ones_like(field.free) if measured.kind is None else field.of_kind(measured.kind)
-    chosen = of_kind & np.array([measured.airline in (None, each.airline) for each in field.situation.flights], bool)
+    of_kind = np.ones_like(planning.free) if measured.kind is None else planning.of_kind(measured.kind)
+    chosen = of_kind & np.array([measured.airline in (None, each.airline) for each in planning.situation.flights], bool)
     if not chosen.any():
         return Goal()
-    facts = field.facts
+    facts = planning.facts
 
     def cost(flights: Ints, minutes: Ints) -> Floats:
-        return curve(facts if flights is field.everyone else facts.of(flights), minutes, policy) * chosen[flights]
+        return curve(facts if flights is planning.everyone else facts.of(flights), minutes, policy) * chosen[flights]
 
     label = (curve, measured.airline, measured.kind)
-    is_whole = cost(field.everyone, facts.scheduled).dtype.kind == "i"
+    is_whole = cost(planning.everyone, facts.scheduled).dtype.kind == "i"
     if combine == "max":
-        return Goal(((1.0, Peak(cost, label)),))
+        return Goal(((1.0, Maximum(cost, label)),))
     if combine == "connections":
-        return Goal(((1.0, Missed((chosen[field.arrival] | chosen[field.departure]).astype(np.int64))),))
+        return Goal(
+            ((1.0, MissedConnections((chosen[planning.arrival] | chosen[planning.departure]).astype(np.int64))),)
+        )
     if combine == "deviation":
-        group = equity_groups(number_airlines(field.situation)[1], policy)[of_kind]
+        group = equity_groups(number_airlines(planning.situation)[1], policy)[of_kind]
         counted = np.bincount(group, chosen[of_kind]) > 0
         return Goal(((1.0, Deviation(np.flatnonzero(of_kind), group, counted)),))
     divisor = {"sum": 1, "mean": chosen.sum(), "passenger_mean": facts.passengers[chosen].sum()}[combine]
@@ -126,13 +128,15 @@ def goal_of(field: Airfield, measured: Measured, policy: Policy) -> Goal:
     )
 
 
-def weighted_goal(field: Airfield, terms: Iterable[Term], policy: Policy) -> Goal:
+def weighted_goal(planning: PlanningModel, terms: Iterable[Term], policy: Policy) -> Goal:
     """The weighted sum of some measures."""
-    return sum((goal_of(field, term, policy) * term.weight for term in terms), Goal())
+    return sum((goal_of(planning, term, policy) * term.weight for term in terms), Goal())
 
 
-def default_goal(field: Airfield) -> Goal:
+def default_goal(planning: PlanningModel) -> Goal:
     """Total delay, plus the hold limit of each connection that is given up."""
-    goal = goal_of(field, Term(measure="total_delay"), Policy())
-    prices = np.array([link.max_hold_minutes or 0 for link in field.situation.links], dtype=np.int64)
-    return goal + Goal(((1.0, Missed(prices)),)) if prices.any() else goal
+    goal = goal_of(planning, Term(measure="total_delay"), Policy())
+    prices = np.array(
+        [connection.max_hold_minutes or 0 for connection in planning.situation.connections], dtype=np.int64
+    )
+    return goal + Goal(((1.0, MissedConnections(prices)),)) if prices.any() else goal

@@ -16,16 +16,16 @@ from slotstream.schemas.schedule import StageResult, Status, Violation
 from slotstream.solver.arrays import Ints
 from slotstream.solver.baselines.rationing import Rationing, by_schedule, ration_by_schedule
 from slotstream.solver.budget import Budget, Meter
-from slotstream.solver.checker import find_faults
-from slotstream.solver.model.planning import Airfield
-from slotstream.solver.optimizer.contradictions import Workable, reconcile
+from slotstream.solver.checker import find_violations
+from slotstream.solver.model.planning import PlanningModel
+from slotstream.solver.optimizer.contradictions import Feasible, reconcile
 from slotstream.solver.optimizer.goals import Ceiling, Goal, goal_of, rounding_error, weighted_goal
 from slotstream.solver.optimizer.private_rules import Tally, excess_by_rule
 from slotstream.solver.optimizer.search.incumbent import Incumbent
 from slotstream.solver.optimizer.search.list_scheduling import mending_turns
-from slotstream.solver.optimizer.search.minimise import Aim
+from slotstream.solver.optimizer.search.minimise import StopRule
 from slotstream.solver.optimizer.search.polishing import polish
-from slotstream.solver.optimizer.search.stages import Stages
+from slotstream.solver.optimizer.search.stages import StageSolver
 from slotstream.solver.policies import describe_measured, policy_warnings
 from slotstream.solver.situation import Situation, Times
 
@@ -33,11 +33,11 @@ _POLISH_SECONDS_PER_FLIGHT = 8e-5
 _SHARE = 0.6
 """The part of the time left that a minimisation may take when more follow. Most end early."""
 _LAST_STAGE_SHARE = 0.85
-_NEARLY = Aim(relative_gap=0.01)
+_NEARLY = StopRule(relative_gap=0.01)
 """Where minimisations share the budget, the time for the last per cent is better left to the next."""
 
 
-class Outcome(NamedTuple):
+class Solution(NamedTuple):
     """The times that a solve ends with, and what is known of them."""
 
     times: Times
@@ -61,29 +61,29 @@ def optimize(
     budget: Budget,
     start: Times | None = None,
     tallies: Sequence[Tally] = (),
-) -> Outcome:
+) -> Solution:
     """The best times found within the budget. `start` is a plan to begin from; it need not be legal."""
     policy, whole = policy or Policy(), Meter.start(budget)
     meter = whole.less(min(0.25 * whole.left, 0.01 * whole.left + _POLISH_SECONDS_PER_FLIGHT * len(situation.flights)))
     situation = with_own_latest(situation, policy)
-    workable, schedules = _first_schedules(situation, start, meter)
-    stages = Stages(Airfield(workable.situation), schedules)
+    feasible, schedules = _first_schedules(situation, start, meter)
+    stages = StageSolver(PlanningModel(feasible.situation), schedules)
     unmet = _meet_limits(stages, policy, tallies, meter)
     ended = _run_stages(stages, policy, meter)
 
-    default = Ceiling(stages.default_goal, stages.default_goal.value(stages.field, stages.slots))
-    slots = polish(stages.field, stages.span, [default, *stages.ceilings], stages.slots, whole)
+    default = Ceiling(stages.default_goal, stages.default_goal.value(stages.planning, stages.slots))
+    slots = polish(stages.planning, stages.windows, [default, *stages.ceilings], stages.slots, whole)
     times: Times = [None] * len(situation.flights)
-    for position, slot in zip(workable.positions, slots.tolist(), strict=True):
+    for position, slot in zip(feasible.positions, slots.tolist(), strict=True):
         times[position] = slot
-    if faults := find_faults(workable.situation, slots.tolist()):
-        raise AssertionError(f"the solver made a schedule that breaks a rule: {faults[0].message}")
-    violations = ([] if workable.situation is situation else find_faults(situation, times)) + unmet
+    if violations := find_violations(feasible.situation, slots.tolist()):
+        raise AssertionError(f"the solver made a schedule that breaks a rule: {violations[0].message}")
+    violations = ([] if feasible.situation is situation else find_violations(situation, times)) + unmet
 
     results = [_result(each, slots, is_last=each is ended[-1]) for each in ended]
     objective, bound = results[-1].value, results[-1].bound
     status: Status = "relaxed" if violations else "optimal" if objective == bound else "feasible"
-    return Outcome(times, status, objective, bound, results, violations, policy_warnings(policy))
+    return Solution(times, status, objective, bound, results, violations, policy_warnings(policy))
 
 
 def with_own_latest(situation: Situation, policy: Policy) -> Situation:
@@ -98,7 +98,7 @@ def with_own_latest(situation: Situation, policy: Policy) -> Situation:
     return replace(situation, flights=flights)
 
 
-def _first_schedules(situation: Situation, start: Times | None, meter: Meter) -> tuple[Workable, list[Ints]]:
+def _first_schedules(situation: Situation, start: Times | None, meter: Meter) -> tuple[Feasible, list[Ints]]:
     """A situation whose rules can all be kept, and legal schedules of it."""
     candidates = [ration_by_schedule(situation)]
     if start is not None:
@@ -107,31 +107,31 @@ def _first_schedules(situation: Situation, start: Times | None, meter: Meter) ->
         turns = mending_turns(planned, np.maximum(first, situation.now or 0)).tolist()
         order = sorted(by_schedule(situation), key=turns.__getitem__)
         candidates.insert(0, Rationing(situation).serve(order, planned.tolist()))
-    if legal := [np.array(times, dtype=np.int64) for times in candidates if not find_faults(situation, times)]:
-        return Workable(situation, list(range(len(situation.flights))), legal[0]), legal
-    workable = reconcile(situation, meter.share(_SHARE))
-    return workable, [workable.slots]
+    if legal := [np.array(times, dtype=np.int64) for times in candidates if not find_violations(situation, times)]:
+        return Feasible(situation, list(range(len(situation.flights))), legal[0]), legal
+    feasible = reconcile(situation, meter.share(_SHARE))
+    return feasible, [feasible.slots]
 
 
-def _meet_limits(stages: Stages, policy: Policy, tallies: Sequence[Tally], meter: Meter) -> list[Violation]:
+def _meet_limits(stages: StageSolver, policy: Policy, tallies: Sequence[Tally], meter: Meter) -> list[Violation]:
     """Bring the schedule within each limit and private rule in turn. One that cannot be met is held at its least."""
     violations = []
 
     def shortfall(goal: Goal, at_most: float) -> Incumbent | None:
         reached = None
-        if not Ceiling(goal, at_most).holds(stages.field, stages.slots):
-            reached = stages.minimise(goal, meter.share(_SHARE), Aim(enough=at_most + rounding_error(at_most)))
-        is_met = reached is None or Ceiling(goal, at_most).holds(stages.field, stages.slots)
+        if not Ceiling(goal, at_most).holds(stages.planning, stages.slots):
+            reached = stages.minimise(goal, meter.share(_SHARE), StopRule(enough=at_most + rounding_error(at_most)))
+        is_met = reached is None or Ceiling(goal, at_most).holds(stages.planning, stages.slots)
         stages.hold(goal, at_most if is_met or reached is None else reached.value)
         return None if is_met else reached
 
-    for rule, excess in excess_by_rule(stages.field.situation, tallies).items():
+    for rule, excess in excess_by_rule(stages.planning.situation, tallies).items():
         if reached := shortfall(Goal(((1.0, excess),)), 0):
             cause = "No schedule keeps" if reached.bound > 0 else "No schedule was found in time that keeps"
             message = f"{cause} the rule '{rule}'; its tallies go over by {reached.value:g} in all. Loosen the rule."
             violations.append(Violation(rule=rule, message=message))
     for number, limit in enumerate(policy.limits):
-        if reached := shortfall(goal_of(stages.field, limit, policy), limit.at_most):
+        if reached := shortfall(goal_of(stages.planning, limit, policy), limit.at_most):
             others = " with the limits and rules before it" if number or tallies else ""
             cause = f"cannot be met{others}" if reached.bound > limit.at_most else "was not met in the time allowed"
             possible = math.ceil(reached.value * 100 - 1e-6) / 100
@@ -143,7 +143,7 @@ def _meet_limits(stages: Stages, policy: Policy, tallies: Sequence[Tally], meter
     return violations
 
 
-def _run_stages(stages: Stages, policy: Policy, meter: Meter) -> list[_Ended]:
+def _run_stages(stages: StageSolver, policy: Policy, meter: Meter) -> list[_Ended]:
     """Algorithm 1, and then the default goal, which is reported only when the policy has no stage."""
     ended = []
     for number, stage in enumerate(policy.stages):
@@ -153,21 +153,21 @@ def _run_stages(stages: Stages, policy: Policy, meter: Meter) -> list[_Ended]:
         goal = (
             _normalized(stages, stage, policy, own)
             if stage.normalize
-            else weighted_goal(stages.field, stage.minimize, policy)
+            else weighted_goal(stages.planning, stage.minimize, policy)
         )
         is_alone = len(policy.stages) == 1 and not goal.tolerance and not stage.normalize
-        reached = stages.minimise(goal, own, Aim() if is_alone else _NEARLY)
+        reached = stages.minimise(goal, own, StopRule() if is_alone else _NEARLY)
         stages.settle(reached, *((stage.slack, stage.slack_absolute) if to_come > 1 else ()))
         ended.append(_Ended(stage, reached, own.seconds))
     own = meter.share(1)
-    reached = stages.minimise(stages.default_goal, own, _NEARLY if ended else Aim())
+    reached = stages.minimise(stages.default_goal, own, _NEARLY if ended else StopRule())
     return ended or [_Ended(None, reached, own.seconds)]
 
 
 def _result(ended: _Ended, slots: Ints, is_last: bool) -> StageResult:
     """The last stage reports the final schedule's value. The others report the value that their slack counts from."""
     stage, reached, seconds = ended
-    value = reached.task.goal.value(reached.task.field, slots)
+    value = reached.minimisation.goal.value(reached.minimisation.planning, slots)
     if stage and not is_last:
         settled_for = (value - stage.slack_absolute) / stage.slack
         value = settled_for if settled_for > max(0, reached.value) + rounding_error(value) else reached.value
@@ -177,9 +177,9 @@ def _result(ended: _Ended, slots: Ints, is_last: bool) -> StageResult:
     )
 
 
-def _normalized(stages: Stages, stage: Stage, policy: Policy, meter: Meter) -> Goal:
+def _normalized(stages: StageSolver, stage: Stage, policy: Policy, meter: Meter) -> Goal:
     """Solve with each term first and the others after it, and scale each between its best and worst value there."""
-    goals = [goal_of(stages.field, term, policy) for term in stage.minimize]
+    goals = [goal_of(stages.planning, term, policy) for term in stage.minimize]
     meter, outcomes = meter.share(_SHARE), []
     doubt = {goal: goal.tolerance for goal in goals}
     for lead in range(len(goals)):
@@ -188,7 +188,7 @@ def _normalized(stages: Stages, stage: Stage, policy: Policy, meter: Meter) -> G
             reached = branch.minimise(goal, own.share(_SHARE if done < len(goals) - 1 else 1), _NEARLY)
             doubt[goal] = max(doubt[goal], goal.tolerance + min(reached.gap, _NEARLY.allowed_gap(reached)))
             branch.settle(reached)
-        outcomes.append([goal.value(stages.field, branch.slots) for goal in goals])
+        outcomes.append([goal.value(stages.planning, branch.slots) for goal in goals])
     total = Goal()
     for term, goal, values in zip(stage.minimize, goals, zip(*outcomes, strict=True), strict=True):
         best, extent = min(values), max(values) - min(values)

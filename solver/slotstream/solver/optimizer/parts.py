@@ -10,7 +10,7 @@ import numpy as np
 from slotstream.solver.arrays import Flags, Floats, Ints
 from slotstream.solver.measures import excess_over_average
 from slotstream.solver.model.connections import NEVER
-from slotstream.solver.model.planning import Airfield, Span
+from slotstream.solver.model.planning import PlanningModel, Windows
 
 Cost = Callable[[Ints, Ints], Floats]
 """What each of some flights counts for at the minute beside it."""
@@ -29,21 +29,21 @@ class Sum:
     label: Hashable = None
     """Within one solve, parts of one shape with the same label are the same."""
 
-    def value(self, field: Airfield, slots: Ints) -> float:
-        return float(self.cost(field.everyone, slots).sum())
+    def value(self, planning: PlanningModel, slots: Ints) -> float:
+        return float(self.cost(planning.everyone, slots).sum())
 
-    def floor(self, field: Airfield, span: Span) -> float:
-        return float(self.least(field, span).sum())
+    def floor(self, planning: PlanningModel, windows: Windows) -> float:
+        return float(self.least(planning, windows).sum())
 
-    def least(self, field: Airfield, span: Span) -> Floats:
-        """The least that each flight can cost within its span."""
-        minutes = [span.first, *(np.clip(valley, span.first, span.last) for valley in self.valleys)]
-        return np.asarray(np.min([self.cost(field.everyone, each) for each in minutes], axis=0))
+    def least(self, planning: PlanningModel, windows: Windows) -> Floats:
+        """The least that each flight can cost within its windows."""
+        minutes = [windows.first, *(np.clip(valley, windows.first, windows.last) for valley in self.valleys)]
+        return np.asarray(np.min([self.cost(planning.everyone, each) for each in minutes], axis=0))
 
-    def rate(self, field: Airfield) -> Floats:
+    def rate(self, planning: PlanningModel) -> Floats:
         """What a minute more costs each flight in the long run."""
-        far = field.facts.scheduled + FAR_MINUTES
-        return (self.cost(field.everyone, far + FAR_MINUTES) - self.cost(field.everyone, far)) / FAR_MINUTES
+        far = planning.facts.scheduled + FAR_MINUTES
+        return (self.cost(planning.everyone, far + FAR_MINUTES) - self.cost(planning.everyone, far)) / FAR_MINUTES
 
     def base(self, flights: Ints, entry: Ints, rate: Floats) -> Floats:
         """The highest start for a line from `entry` with slope `rate` that stays under the cost ever after."""
@@ -52,7 +52,7 @@ class Sum:
 
 
 @dataclass(frozen=True, eq=False)
-class Peak:
+class Maximum:
     """The highest of the flights' costs. Each cost is a whole number, and least at the scheduled time."""
 
     cost: Cost
@@ -60,34 +60,34 @@ class Peak:
     label: Hashable = None
     """Within one solve, parts of one shape with the same label are the same."""
 
-    def value(self, field: Airfield, slots: Ints) -> float:
-        return float(self.cost(field.everyone, slots).max(initial=0))
+    def value(self, planning: PlanningModel, slots: Ints) -> float:
+        return float(self.cost(planning.everyone, slots).max(initial=0))
 
-    def floor(self, field: Airfield, span: Span) -> float:
-        return self.value(field, np.clip(field.facts.scheduled, span.first, span.last))
+    def floor(self, planning: PlanningModel, windows: Windows) -> float:
+        return self.value(planning, np.clip(planning.facts.scheduled, windows.first, windows.last))
 
-    def over(self, field: Airfield, span: Span, cap: float) -> Sum:
+    def over(self, planning: PlanningModel, windows: Windows, cap: float) -> Sum:
         """How many minutes in all the flights are outside the times at which they cost at most `cap`."""
-        first, last = self.within(field, span, cap)
-        last = np.where(last < span.last, last, NEVER)
+        first, last = self.within(planning, windows, cap)
+        last = np.where(last < windows.last, last, NEVER)
 
         def cost(flights: Ints, minutes: Ints) -> Floats:
             return np.maximum(0, first[flights] - minutes) + np.maximum(0, minutes - last[flights])
 
         return Sum(cost, (first, np.where(last < NEVER, last, first)), is_whole=True)
 
-    def within(self, field: Airfield, span: Span, cap: float) -> Span:
-        """The part of each span in which the cost is at most `cap`, which must not be under the floor."""
-        valley = np.clip(field.facts.scheduled, span.first, span.last)
+    def within(self, planning: PlanningModel, windows: Windows, cap: float) -> Windows:
+        """The part of each windows in which the cost is at most `cap`, which must not be under the floor."""
+        valley = np.clip(planning.facts.scheduled, windows.first, windows.last)
         ends = []
-        for outside in (span.first - 1, np.minimum(span.last, valley + FAR_MINUTES) + 1):
+        for outside in (windows.first - 1, np.minimum(windows.last, valley + FAR_MINUTES) + 1):
             inside = valley
             while (np.abs(outside - inside) > 1).any():
                 middle = inside + np.sign(outside - inside) * (np.abs(outside - inside) // 2)
-                allowed = self.cost(field.everyone, middle) <= cap
+                allowed = self.cost(planning.everyone, middle) <= cap
                 inside, outside = np.where(allowed, middle, inside), np.where(allowed, outside, middle)
             ends.append(inside)
-        return Span(ends[0], np.where(ends[1] >= valley + FAR_MINUTES, NEVER, ends[1]))
+        return Windows(ends[0], np.where(ends[1] >= valley + FAR_MINUTES, NEVER, ends[1]))
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,26 +101,28 @@ class Deviation:
     """Which groups are in the sum."""
     is_whole = False
 
-    def value(self, field: Airfield, slots: Ints) -> float:
-        delays = np.maximum(0, slots - field.facts.scheduled)[self.flights]
+    def value(self, planning: PlanningModel, slots: Ints) -> float:
+        delays = np.maximum(0, slots - planning.facts.scheduled)[self.flights]
         return float(excess_over_average(delays, self.group)[self.counted].sum())
 
-    def floor(self, field: Airfield, span: Span) -> float:
+    def floor(self, planning: PlanningModel, windows: Windows) -> float:
         return 0.0
 
 
 @dataclass(frozen=True, eq=False)
-class Missed:
+class MissedConnections:
     """The sum of the prices of the connections that are not kept."""
 
     prices: Ints
     is_whole = True
 
-    def value(self, field: Airfield, slots: Ints) -> float:
-        return float(self.prices[field.missed(slots)].sum())
+    def value(self, planning: PlanningModel, slots: Ints) -> float:
+        return float(self.prices[planning.missed(slots)].sum())
 
-    def floor(self, field: Airfield, span: Span) -> float:
-        return float(self.prices[span.first[field.arrival] + field.minutes > span.last[field.departure]].sum())
+    def floor(self, planning: PlanningModel, windows: Windows) -> float:
+        return float(
+            self.prices[windows.first[planning.arrival] + planning.minutes > windows.last[planning.departure]].sum()
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -134,11 +136,11 @@ class Excess:
     weight: Floats
     is_whole = False
 
-    def value(self, field: Airfield, slots: Ints) -> float:
+    def value(self, planning: PlanningModel, slots: Ints) -> float:
         return float(self.overshoot(slots[self.flight] <= self.minute).clip(min=0).sum())
 
-    def floor(self, field: Airfield, span: Span) -> float:
-        kindest = np.where(self.weight > 0, span.last[self.flight], span.first[self.flight])
+    def floor(self, planning: PlanningModel, windows: Windows) -> float:
+        kindest = np.where(self.weight > 0, windows.last[self.flight], windows.first[self.flight])
         return float(self.overshoot(kindest <= self.minute).clip(min=0).sum())
 
     def overshoot(self, gone: Flags) -> Floats:
@@ -146,4 +148,4 @@ class Excess:
         return np.bincount(self.tally, self.weight * gone, len(self.at_most)) - self.at_most
 
 
-Part = Sum | Peak | Deviation | Missed | Excess
+Part = Sum | Maximum | Deviation | MissedConnections | Excess

@@ -7,65 +7,65 @@ from collections.abc import Mapping
 
 from slotstream.solver.model.capacity import Runway
 from slotstream.solver.trading.market import Market, Trades
-from slotstream.solver.trading.offers import Bid
-from slotstream.solver.trading.time_windows import MOVE_PRICE_MINUTES, Leeway, Window
+from slotstream.solver.trading.offers import SolverOffer
+from slotstream.solver.trading.time_windows import MOVE_PRICE_MINUTES, Interval, TradeWindows
 
 _MOST_FLIGHTS = 40
 _MOST_OPTIONS = 600
 _WORK = 0.2
 
 
-def slot_options(leeway: Leeway, stretches: Mapping[int, list[Window]]) -> dict[int, list[Window]] | None:
+def slot_options(limits: TradeWindows, stretches: Mapping[int, list[Interval]]) -> dict[int, list[Interval]] | None:
     """The slots of each mover's stretches that the other flights leave room in; None if they are too many."""
     if len(stretches) > _MOST_FLIGHTS:
         return None
-    situation = leeway.situation
+    situation = limits.situation
     runway = Runway(
-        situation, (None if at in stretches else leeway.slots.get(at) for at in range(len(situation.flights)))
+        situation, (None if at in stretches else limits.slots.get(at) for at in range(len(situation.flights)))
     )
     options, count = {}, 0
     for flight, windows in stretches.items():
         slots = {slot for first, last in windows for slot in range(first, last + 1, situation.slot_minutes)}
-        kind, present = situation.flights[flight].kind, leeway.slots[flight]
+        kind, present = situation.flights[flight].kind, limits.slots[flight]
         others = sorted(slot for slot in slots if slot != present and runway.fits(kind, slot))
-        options[flight] = [Window(slot, slot) for slot in (present, *others)]
+        options[flight] = [Interval(slot, slot) for slot in (present, *others)]
         if (count := count + len(others)) > _MOST_OPTIONS:
             return None
     return options
 
 
 def clear_by_slot(
-    leeway: Leeway, runway: Runway, bids: Mapping[int, Bid], options: Mapping[int, list[Window]]
+    limits: TradeWindows, runway: Runway, offers: Mapping[int, SolverOffer], options: Mapping[int, list[Interval]]
 ) -> Trades | None:
     """The best trades; None if the work ran out before any answer."""
-    market = Market(leeway, bids, options)
-    _keep_capacity(market, leeway, runway, options)
-    deal = market.solve(market.most_bids(), _WORK)
-    if not deal:
+    market = Market(limits, offers, options)
+    _keep_capacity(market, limits, runway, options)
+    solution = market.solve(market.most_offers(), _WORK)
+    if not solution:
         return None
-    if not deal.accepted:
+    if not solution.accepted:
         return Trades([], {})
-    if len(deal.accepted) < len(bids):
-        deal = market.solve(market.fairest_bids(deal), _WORK, deal) or deal
-    market.insist_on(deal)
+    if len(solution.accepted) < len(offers):
+        solution = market.solve(market.fairest_offers(solution), _WORK, solution) or solution
+    market.insist_on(solution)
     upheaval = [
-        (column, MOVE_PRICE_MINUTES + abs(window.first - leeway.slots[flight]))
+        (column, MOVE_PRICE_MINUTES + abs(window.first - limits.slots[flight]))
         for flight in options
         for window, column in market.picks(flight).items()
-        if window.first != leeway.slots[flight]
+        if window.first != limits.slots[flight]
     ]
-    deal = market.solve(upheaval, _WORK, deal) or deal
-    return Trades(deal.accepted, {flight: window.first for flight, window in deal.windows.items()})
+    solution = market.solve(upheaval, _WORK, solution) or solution
+    return Trades(solution.accepted, {flight: window.first for flight, window in solution.windows.items()})
 
 
-def _keep_capacity(market: Market, leeway: Leeway, runway: Runway, options: Mapping[int, list[Window]]) -> None:
+def _keep_capacity(market: Market, limits: TradeWindows, runway: Runway, options: Mapping[int, list[Interval]]) -> None:
     for room in runway.rooms:
         entering, present = defaultdict(list), Counter[int]()
         for flight, windows in options.items():
-            if len(windows) > 1 and room.family.kind in ("total", leeway.situation.flights[flight].kind):
-                present.update(leeway.slots[flight] - back for back in room.family.offsets)
+            if len(windows) > 1 and room.resource.kind in ("total", limits.situation.flights[flight].kind):
+                present.update(limits.slots[flight] - back for back in room.resource.offsets)
                 for window, column in market.picks(flight).items():
-                    for back in room.family.offsets:
+                    for back in room.resource.offsets:
                         entering[window.first - back].append((column, 1))
         for opening, terms in entering.items():
             if len(terms) > (limit := present[opening] + max(0, room[opening])):

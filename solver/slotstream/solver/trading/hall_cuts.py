@@ -12,15 +12,15 @@ import numpy as np
 
 from slotstream.solver.arrays import Floats, Ints
 from slotstream.solver.trading.market import Market
-from slotstream.solver.trading.time_windows import Window
+from slotstream.solver.trading.time_windows import Interval
 
 _NOTHING = 1e-3
 
 
-class Queue:
+class HallCuts:
     """The flights and slots of one kind."""
 
-    def __init__(self, market: Market, options: Mapping[int, list[Window]], stock: list[int]) -> None:
+    def __init__(self, market: Market, options: Mapping[int, list[Interval]], stock: list[int]) -> None:
         self._market, self._stock = market, np.array(stock, dtype=np.int64)
         self._present = self._seats([windows[0] for windows in options.values()])
         moves = [(flight, windows[0], window) for flight, windows in options.items() for window in windows[1:]]
@@ -54,7 +54,7 @@ class Queue:
         terms = zip(self._columns[change != 0].tolist(), change[change != 0].tolist(), strict=True)
         self._market.require(terms, max(0, stop - start) - int(inside(self._present).sum()))
 
-    def _seats(self, windows: list[Window]) -> Ints:
+    def _seats(self, windows: list[Interval]) -> Ints:
         """Two rows: where in the stock each window starts, and where it stops."""
         firsts, lasts = np.array(windows, dtype=np.int64).reshape(-1, 2).T
         return np.array([np.searchsorted(self._stock, firsts), np.searchsorted(self._stock, lasts, side="right")])

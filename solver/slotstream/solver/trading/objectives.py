@@ -10,18 +10,18 @@ import numpy as np
 from slotstream.solver.arrays import Ints
 from slotstream.solver.model.capacity import KINDS
 from slotstream.solver.trading.seating import seat
-from slotstream.solver.trading.time_windows import Leeway, Slots, Window
+from slotstream.solver.trading.time_windows import Interval, Slots, TradeWindows
 
 _PRICE_STEPS = 100_000
 
 
-class Aim(Protocol):
+class AirlineObjective(Protocol):
     """An airline's objective."""
 
     sooner_is_safe: bool
     """Whether it is never worse for a flight to go sooner."""
 
-    def best_slots(self, windows: Mapping[int, Window]) -> Slots:
+    def best_slots(self, windows: Mapping[int, Interval]) -> Slots:
         """Where the airline would put these flights if every other flight stayed."""
 
     def gain(self, moves: Slots) -> float:
@@ -33,10 +33,10 @@ class WeightedDelay:
 
     sooner_is_safe = True
 
-    def __init__(self, leeway: Leeway, values: Mapping[str, float]) -> None:
-        self._flights, self._slots, self._values = leeway.situation.flights, leeway.slots, values
+    def __init__(self, limits: TradeWindows, values: Mapping[str, float]) -> None:
+        self._flights, self._slots, self._values = limits.situation.flights, limits.slots, values
 
-    def best_slots(self, windows: Mapping[int, Window]) -> Slots:
+    def best_slots(self, windows: Mapping[int, Interval]) -> Slots:
         """The best way to share out the flights' own slots among them, which is an assignment problem."""
         best: dict[int, int] = {}
         for kind in KINDS:
@@ -55,7 +55,7 @@ class WeightedDelay:
     def _weight(self, flight: int) -> float:
         return self._values.get(self._flights[flight].id, self._flights[flight].passengers)
 
-    def _share_out(self, flights: list[int], windows: Mapping[int, Window]) -> list[int]:
+    def _share_out(self, flights: list[int], windows: Mapping[int, Interval]) -> list[int]:
         stock = [self._slots[flight] for flight in flights]
         scheduled = np.array([self._flights[flight].scheduled for flight in flights])
         weights = np.array([self._weight(flight) for flight in flights])

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from slotstream.solver.situation import Times
 
 
-class Span(NamedTuple):
+class FlightWindow(NamedTuple):
     """Where a flight, given by its position in the situation, must end. Both ends count."""
 
     flight: int
@@ -19,23 +19,23 @@ class Span(NamedTuple):
         return slot is not None and (self.not_before or slot) <= slot <= self.not_after
 
 
-class Bid(NamedTuple):
+class SolverOffer(NamedTuple):
     """An open offer."""
 
     airline: str
-    up: Span
-    down: Span
+    up: FlightWindow
+    down: FlightWindow
 
 
 class Cleared(NamedTuple):
-    """The plan after clearing, and the positions of the bids that it meets."""
+    """The plan after clearing, and the positions of the offers that it meets."""
 
     times: Times
     accepted: list[int]
 
 
-class Suggestion(NamedTuple):
-    """A bid that would serve its airline, with the gain to expect by the airline's own measure."""
+class SuggestedOffer(NamedTuple):
+    """An offer that would serve its airline, with the gain to expect by the airline's own measure."""
 
-    bid: Bid
+    offer: SolverOffer
     gain: float

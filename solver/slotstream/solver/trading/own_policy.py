@@ -1,4 +1,4 @@
-"""An airline's private policy as its aim in trading."""
+"""An airline's private policy as its objective in trading."""
 
 from __future__ import annotations
 
@@ -12,11 +12,11 @@ import numpy as np
 from slotstream.schemas.base import minute_of
 from slotstream.schemas.policy import Measured, Policy, Stage, Term
 from slotstream.solver.budget import Budget
-from slotstream.solver.model.planning import Airfield
+from slotstream.solver.model.planning import PlanningModel
 from slotstream.solver.optimizer.goals import goal_of, rounding_error, weighted_goal
 from slotstream.solver.optimizer.optimize import optimize
-from slotstream.solver.situation import Movement, Situation
-from slotstream.solver.trading.time_windows import Leeway, Slots, Window
+from slotstream.solver.situation import Situation, SolverFlight
+from slotstream.solver.trading.time_windows import Interval, Slots, TradeWindows
 
 M = TypeVar("M", bound=Measured)
 
@@ -28,15 +28,15 @@ _CAN_RISE_WHEN_SOONER = {"max_earliness", "max_change", "changes", "change_minut
 class OwnPolicy:
     """Every measure is taken of the airline's own flights, so nothing that it is told depends on another's secrets."""
 
-    def __init__(self, leeway: Leeway, airline: str, policy: Policy, values: Mapping[str, float]) -> None:
+    def __init__(self, plan: TradeWindows, airline: str, policy: Policy, values: Mapping[str, float]) -> None:
         def own(parts: list[M]) -> list[M]:
             return [each.model_copy(update={"airline": airline}) for each in parts if each.airline in (None, airline)]
 
-        self._leeway = leeway
+        self._plan = plan
         self._own = {
             at: flight._replace(passengers=math.ceil(values.get(flight.id, flight.passengers)))
-            for at in leeway.slots
-            if (flight := leeway.situation.flights[at]).airline == airline
+            for at in plan.slots
+            if (flight := plan.situation.flights[at]).airline == airline
         }
         stages = [each.model_copy(update={"minimize": own(each.minimize)}) for each in policy.stages]
         stages = [each for each in stages if each.minimize] or [Stage(minimize=own(_PASSENGER_DELAY.minimize))]
@@ -47,26 +47,26 @@ class OwnPolicy:
         measured = [*self._policy.limits, *(term for stage in stages for term in stage.minimize)]
         self.sooner_is_safe = not any(each.measure in _CAN_RISE_WHEN_SOONER for each in measured)
 
-        self._field = Airfield(Situation(list(self._own.values()), [], []))
+        self._planning = PlanningModel(Situation(list(self._own.values()), [], []))
         self._place = {flight: place for place, flight in enumerate(self._own)}
-        self._slots = np.array([leeway.slots[flight] for flight in self._own], dtype=np.int64)
-        goals = [weighted_goal(self._field, stage.minimize, policy) for stage in stages]
-        self._stages = [(goal, goal.value(self._field, self._slots)) for goal in goals]
-        limits = [(goal_of(self._field, limit, policy), limit.at_most) for limit in self._policy.limits]
-        self._limits = [(goal, max(at_most, goal.value(self._field, self._slots))) for goal, at_most in limits]
+        self._slots = np.array([plan.slots[flight] for flight in self._own], dtype=np.int64)
+        goals = [weighted_goal(self._planning, stage.minimize, policy) for stage in stages]
+        self._stages = [(goal, goal.value(self._planning, self._slots)) for goal in goals]
+        limits = [(goal_of(self._planning, limit, policy), limit.at_most) for limit in self._policy.limits]
+        self._limits = [(goal, max(at_most, goal.value(self._planning, self._slots))) for goal, at_most in limits]
 
-    def best_slots(self, windows: Mapping[int, Window]) -> Slots:
+    def best_slots(self, windows: Mapping[int, Interval]) -> Slots:
         """Solve the full model under the policy, with every other flight fixed."""
-        situation, slots = self._leeway.situation, self._leeway.slots
+        situation, slots = self._plan.situation, self._plan.slots
 
-        def bounded(at: int) -> Movement:
+        def bounded(at: int) -> SolverFlight:
             flight = self._own.get(at) or situation.flights[at]._replace(passengers=0)
             if at not in windows:
                 return flight._replace(fixed=slots[at])
             first, last = windows[at]
             return flight._replace(earliest=first, latest=max(slots[at], min(last, self._latest.get(at, last))))
 
-        alone = replace(situation, flights=list(map(bounded, slots)), links=[])
+        alone = replace(situation, flights=list(map(bounded, slots)), connections=[])
         times = optimize(alone, self._policy, Budget(work=_WORK), list(slots.values())).times
         return {at: slot for at, slot in zip(slots, times, strict=True) if at in windows and slot is not None}
 
@@ -74,12 +74,12 @@ class OwnPolicy:
         """The gain in the first stage that changes. To pass a limit or a latest time, or pass it further, is ruin."""
         slots = self._slots.copy()
         for flight, slot in moves.items():
-            if slot > max(self._latest.get(flight, slot), self._leeway.slots[flight]):
+            if slot > max(self._latest.get(flight, slot), self._plan.slots[flight]):
                 return -math.inf
             slots[self._place[flight]] = slot
-        if any(goal.value(self._field, slots) > most + rounding_error(most) for goal, most in self._limits):
+        if any(goal.value(self._planning, slots) > most + rounding_error(most) for goal, most in self._limits):
             return -math.inf
         for goal, before in self._stages:
-            if abs(gain := before - goal.value(self._field, slots)) > rounding_error(before):
+            if abs(gain := before - goal.value(self._planning, slots)) > rounding_error(before):
                 return gain
         return 0.0

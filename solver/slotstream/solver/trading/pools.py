@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 from slotstream.solver.model.capacity import KINDS, Runway
 from slotstream.solver.model.connections import NEVER
-from slotstream.solver.trading.time_windows import Leeway, Window
+from slotstream.solver.trading.time_windows import Interval, TradeWindows
 
 
-class Pool(NamedTuple):
+class SlotPool(NamedTuple):
     """Flights, and slots of which any of them may take any."""
 
     flights: list[int]
@@ -18,25 +18,25 @@ class Pool(NamedTuple):
     """In order. A slot that seats several is listed as often."""
 
 
-def pools_of(leeway: Leeway, runway: Runway, stretches: Mapping[int, list[Window]]) -> list[Pool]:
+def pools_of(limits: TradeWindows, runway: Runway, stretches: Mapping[int, list[Interval]]) -> list[SlotPool]:
     """A pool for each kind, or one for both where no rule tells them apart. This fills up `runway`.
 
-    The stock is the flights' own slots, and free ones that can all be used at once: first at bids' ends, then others.
+    The stock is the flights' own slots, and free ones that can all be used at once: first at offers' ends, then others.
     """
-    flights, step = leeway.situation.flights, leeway.situation.slot_minutes
-    mixed = all(rule.kind == "total" for rule in leeway.situation.rules)
+    flights, step = limits.situation.flights, limits.situation.slot_minutes
+    mixed = all(rule.kind == "total" for rule in limits.situation.rules)
     kind_of = {at: KINDS[0] if mixed else flights[at].kind for at in stretches}
-    bid_ends = [(window.last, kind_of[at]) for at, windows in stretches.items() for window in windows[1:]]
+    offer_ends = [(window.last, kind_of[at]) for at, windows in stretches.items() for window in windows[1:]]
     reached, elsewhere = dict.fromkeys(KINDS, -NEVER), []
     for first, last, kind in sorted((*each, kind_of[at]) for at, windows in stretches.items() for each in windows):
         if first < last:
             elsewhere += [(slot, kind) for slot in range(max(first, reached[kind]), last + 1, step)]
             reached[kind] = max(reached[kind], last + step)
 
-    stock = {kind: [leeway.slots[at] for at in stretches if kind_of[at] == kind] for kind in KINDS}
-    for slot, kind in bid_ends + sorted(elsewhere):
+    stock = {kind: [limits.slots[at] for at in stretches if kind_of[at] == kind] for kind in KINDS}
+    for slot, kind in offer_ends + sorted(elsewhere):
         if not slot % step and runway.fits(kind, slot):
             runway.take(kind, slot)
             stock[kind].append(slot)
-    pools = [Pool([at for at in stretches if kind_of[at] == kind], sorted(stock[kind])) for kind in KINDS]
+    pools = [SlotPool([at for at in stretches if kind_of[at] == kind], sorted(stock[kind])) for kind in KINDS]
     return [pool for pool in pools if pool.flights]

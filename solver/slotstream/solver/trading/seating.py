@@ -8,10 +8,10 @@ import numpy as np
 from ortools.graph.python.min_cost_flow import SimpleMinCostFlow
 
 from slotstream.solver.arrays import Ints, spread
-from slotstream.solver.trading.time_windows import Window
+from slotstream.solver.trading.time_windows import Interval
 
 
-def seat(windows: Sequence[Window], stock: Sequence[int], price: Callable[[Ints, Ints], Ints]) -> list[int]:
+def seat(windows: Sequence[Interval], stock: Sequence[int], price: Callable[[Ints, Ints], Ints]) -> list[int]:
     """A slot of `stock` inside each window; there must be enough. A slot listed twice seats two.
 
     `price(rows, slots)` gives the cost of each of these slots to the flight with that position in `windows`.

@@ -9,9 +9,9 @@ from itertools import product
 from slotstream.schemas.settings import Preferences
 from slotstream.solver.model.capacity import KINDS
 from slotstream.solver.situation import Situation, Times
-from slotstream.solver.trading.objectives import Aim, WeightedDelay
-from slotstream.solver.trading.offers import Bid, Span, Suggestion
-from slotstream.solver.trading.time_windows import Leeway, Window
+from slotstream.solver.trading.objectives import AirlineObjective, WeightedDelay
+from slotstream.solver.trading.offers import FlightWindow, SolverOffer, SuggestedOffer
+from slotstream.solver.trading.time_windows import Interval, TradeWindows
 
 _MOST_SLIP_MINUTES = 120
 """No suggestion makes a flight later by more than this."""
@@ -26,50 +26,50 @@ def suggest(
     preferences: Preferences,
     *,
     frozen_until: int | None = None,
-    held: Sequence[Span] = (),
-) -> list[Suggestion]:
+    deals: Sequence[FlightWindow] = (),
+) -> list[SuggestedOffer]:
     """Offers that would serve the airline, best first. No flight is in two of them."""
-    leeway = Leeway(situation, times, frozen_until, held)
-    windows = _tradable_flights(leeway, airline)
+    limits = TradeWindows(situation, times, frozen_until, deals)
+    windows = _tradable_flights(limits, airline)
     if not windows:
         return []
-    aim = _aim_of(leeway, airline, preferences)
-    best = aim.best_slots(windows)
-    gains = {flight: aim.gain({flight: slot}) for flight, slot in best.items() if slot != leeway.slots[flight]}
-    ranked = sorted(gains, key=lambda flight: (-gains[flight], best[flight] - leeway.slots[flight]))
+    objective = _objective_of(limits, airline, preferences)
+    best = objective.best_slots(windows)
+    gains = {flight: objective.gain({flight: slot}) for flight, slot in best.items() if slot != limits.slots[flight]}
+    ranked = sorted(gains, key=lambda flight: (-gains[flight], best[flight] - limits.slots[flight]))
 
-    suggestions, swapped = [], dict(leeway.slots)
+    suggestions, swapped = [], dict(limits.slots)
     for kind in KINDS:
         # Any of the suggestions may be accepted without the rest, so connections must hold with and without each.
         safe = {
-            flight: windows[flight].within(Span(flight, *leeway.window(flight, swapped)))
+            flight: windows[flight].within(FlightWindow(flight, *limits.window(flight, swapped)))
             for flight in ranked
             if situation.flights[flight].kind == kind
         }
-        for up, down, gain in _pairs(leeway, aim, safe):
+        for up, down, gain in _pairs(limits, objective, safe):
             swapped[up], swapped[down] = swapped[down], swapped[up]
-            suggestions.append(Suggestion(_widest_bid(leeway, aim, preferences, up, down), gain))
+            suggestions.append(SuggestedOffer(_widest_offer(limits, objective, preferences, up, down), gain))
     return sorted(suggestions, key=lambda suggestion: -suggestion.gain)
 
 
 def own_gain(situation: Situation, before: Times, after: Times, airline: str, preferences: Preferences) -> float:
     """How much better one plan is than another by the airline's own measure."""
-    leeway = Leeway(situation, before, None, ())
-    own = [(at, after[at]) for at in leeway.slots if situation.flights[at].airline == airline]
-    return _aim_of(leeway, airline, preferences).gain({at: slot for at, slot in own if slot is not None})
+    limits = TradeWindows(situation, before, None, ())
+    own = [(at, after[at]) for at in limits.slots if situation.flights[at].airline == airline]
+    return _objective_of(limits, airline, preferences).gain({at: slot for at, slot in own if slot is not None})
 
 
-def _aim_of(leeway: Leeway, airline: str, preferences: Preferences) -> Aim:
+def _objective_of(limits: TradeWindows, airline: str, preferences: Preferences) -> AirlineObjective:
     if preferences.policy is None:
-        return WeightedDelay(leeway, preferences.values)
+        return WeightedDelay(limits, preferences.values)
     from slotstream.solver.trading.own_policy import OwnPolicy  # It needs the full model, which loads slowly.
 
-    return OwnPolicy(leeway, airline, preferences.policy, preferences.values)
+    return OwnPolicy(limits, airline, preferences.policy, preferences.values)
 
 
-def _tradable_flights(leeway: Leeway, airline: str) -> dict[int, Window]:
+def _tradable_flights(limits: TradeWindows, airline: str) -> dict[int, Interval]:
     """The airline's flights that could take the slot of another of them, and those others."""
-    flights, slots = leeway.situation.flights, leeway.slots
+    flights, slots = limits.situation.flights, limits.slots
     windows = {}
     for kind in KINDS:
         own = sorted(
@@ -80,34 +80,41 @@ def _tradable_flights(leeway: Leeway, airline: str) -> dict[int, Window]:
         for place in reversed(range(len(own))):
             flight, slot = own[place], minutes[place]
             if place >= first_wanted or slot > flights[flight].earliest:
-                first, last = leeway.window(flight, slots)
+                first, last = limits.window(flight, slots)
                 ahead = bisect_left(minutes, first) if slot > flights[flight].scheduled else place
                 if first < last and (place >= first_wanted or ahead < place):
-                    windows[flight] = Window(first, min(last, slot + _MOST_SLIP_MINUTES))
+                    windows[flight] = Interval(first, min(last, slot + _MOST_SLIP_MINUTES))
                     first_wanted = min(first_wanted, ahead)
     return windows
 
 
-def _pairs(leeway: Leeway, aim: Aim, ranked: Mapping[int, Window]) -> Iterator[tuple[int, int, float]]:
-    slots, left = leeway.slots, list(ranked)
+def _pairs(
+    limits: TradeWindows, objective: AirlineObjective, ranked: Mapping[int, Interval]
+) -> Iterator[tuple[int, int, float]]:
+    slots, left = limits.slots, list(ranked)
     while len(left) > 1:
         up = left.pop(0)
         partners = [down for down in reversed(left) if ranked[up].first <= slots[down] < slots[up] <= ranked[down].last]
-        gains = {down: aim.gain({up: slots[down], down: slots[up]}) for down in partners[:_PARTNERS_TRIED]}
+        gains = {down: objective.gain({up: slots[down], down: slots[up]}) for down in partners[:_PARTNERS_TRIED]}
         if gains and gains[down := max(gains, key=gains.__getitem__)] > _LEAST_GAIN:
             left.remove(down)
             yield up, down, gains[down]
 
 
-def _widest_bid(leeway: Leeway, aim: Aim, preferences: Preferences, up: int, down: int) -> Bid:
+def _widest_offer(
+    limits: TradeWindows, objective: AirlineObjective, preferences: Preferences, up: int, down: int
+) -> SolverOffer:
     """Windows about the swapped slots, as wide as the airline likes unless their worst ends would undo the gain."""
-    sooner, later = leeway.slots[down], leeway.slots[up]
+    sooner, later = limits.slots[down], limits.slots[up]
     up_width, down_width = min(preferences.up_window_minutes, later - sooner - 1), preferences.down_window_minutes
     while True:
         ups, downs = (sooner - up_width, sooner + up_width), (later - down_width, later + down_width)
-        if all(aim.gain({up: one, down: other}) > _LEAST_GAIN for one, other in product(ups, downs)):
+        if all(objective.gain({up: one, down: other}) > _LEAST_GAIN for one, other in product(ups, downs)):
             break
         up_width, down_width = up_width // 2, down_width // 2
     # Where sooner cannot hurt, an open start lets the offer clear in more ways.
-    spans = [Span(at, None if aim.sooner_is_safe else first, last) for at, (first, last) in ((up, ups), (down, downs))]
-    return Bid(leeway.situation.flights[up].airline, *spans)
+    spans = [
+        FlightWindow(at, None if objective.sooner_is_safe else first, last)
+        for at, (first, last) in ((up, ups), (down, downs))
+    ]
+    return SolverOffer(limits.situation.flights[up].airline, *spans)

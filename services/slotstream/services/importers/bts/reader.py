@@ -30,10 +30,10 @@ _zone_of = lru_cache(maxsize=1 << 12)(zone_of)
 
 def read_bts(table: Table, timetable: Timetable) -> None:
     """Add the table's flights to and from the timetable's airport."""
-    _Reader(table, timetable).read()
+    _BtsReader(table, timetable).read()
 
 
-class _Reader:
+class _BtsReader:
     def __init__(self, table: Table, timetable: Timetable) -> None:
         self.table, self.timetable = table, timetable
         self.options, self.notes = timetable.options, timetable.notes

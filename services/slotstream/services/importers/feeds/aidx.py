@@ -14,7 +14,7 @@ from slotstream.schemas.events import (
 )
 from slotstream.services.core.records import Listing
 from slotstream.services.importers.feeds.ledger import Ledger
-from slotstream.services.importers.feeds.legs import Identity, Leg, Notice, parse_leg
+from slotstream.services.importers.feeds.legs import Leg, LegIdentity, Notice, parse_leg
 from slotstream.services.importers.feeds.matching import Sought
 from slotstream.services.importers.options import DEFAULT_TURNAROUND_MINUTES
 from slotstream.services.importers.timetable import flight_id
@@ -38,7 +38,7 @@ def read_notice(notice: Notice, ledger: Ledger, clock: datetime, place: str, tur
         identity, count = leg.identity, len(ledger.events)
         movements = _movements(leg, ledger.airport)
         for kind, seen_as in movements:
-            _Reader(leg, kind, seen_as, ledger).read(notice.time, clock, turnaround)
+            _AidxReader(leg, kind, seen_as, ledger).read(notice.time, clock, turnaround)
         where = f"{place}, {identity.name} from {identity.origin} to {identity.destination}"
         if not movements:
             ledger.notes.skipped(f"legs that neither start nor end at {ledger.airport}", where)
@@ -59,7 +59,7 @@ def _bound_for(leg: Leg) -> str | None:
     return None if "DV" in leg.statuses else leg.identity.destination
 
 
-def _movements(leg: Leg, here: str) -> list[tuple[FlightKind, Identity]]:
+def _movements(leg: Leg, here: str) -> list[tuple[FlightKind, LegIdentity]]:
     identity = leg.identity
     if identity.origin == here:
         # A return to here is a second movement, so it cannot share the departure's id.
@@ -69,8 +69,8 @@ def _movements(leg: Leg, here: str) -> list[tuple[FlightKind, Identity]]:
     return [("arrival", identity)] if here in (identity.destination, _bound_for(leg)) else []
 
 
-class _Reader:
-    def __init__(self, leg: Leg, kind: FlightKind, identity: Identity, ledger: Ledger) -> None:
+class _AidxReader:
+    def __init__(self, leg: Leg, kind: FlightKind, identity: LegIdentity, ledger: Ledger) -> None:
         self.leg, self.kind, self.ledger, self.here = leg, kind, ledger, ledger.airport
         self.gate, self.runway = _GATE_AND_RUNWAY[kind]
         is_visitor = kind == "arrival" and leg.identity.destination != self.here
@@ -86,7 +86,7 @@ class _Reader:
     def _time(self, time_type: str) -> datetime | None:
         return self.leg.times.get((self.gate, time_type)) or self.leg.times.get((self.runway, time_type))
 
-    def _id_of(self, identity: Identity, kind: FlightKind, scheduled: datetime | None) -> str:
+    def _id_of(self, identity: LegIdentity, kind: FlightKind, scheduled: datetime | None) -> str:
         """The leg's own id, unless the flight is known under another, as from a schedule with local dates."""
         own = flight_id(identity.name, identity.origin, identity.destination, identity.day)
         far_end = identity.origin if kind == "arrival" else identity.destination

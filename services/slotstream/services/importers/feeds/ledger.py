@@ -13,7 +13,7 @@ from pydantic import ValidationError
 
 from slotstream.schemas.errors import InputError, describe
 from slotstream.schemas.events import AnyEvent, Event
-from slotstream.services.core.apply_event import learn
+from slotstream.services.core.apply_event import apply_event
 from slotstream.services.core.outbox import Outbox
 from slotstream.services.core.records import FlightRecord
 from slotstream.services.core.state import State
@@ -46,7 +46,7 @@ class Ledger:
         if name in self.flights and name not in self.state.flights:
             self.state.flights[name] = deepcopy(self.flights[name])
         self.state.head.clock = event.time
-        learn(self.state, event, Outbox())
+        apply_event(self.state, event, Outbox())
         if name:
             self._by_name[name_in(name)].add(name)
 

@@ -34,7 +34,7 @@ _BEFORE_TIME_TYPES = {
 }
 
 
-class Identity(NamedTuple):
+class LegIdentity(NamedTuple):
     airline: str
     name: str
     origin: str
@@ -46,14 +46,14 @@ class Identity(NamedTuple):
 class Leg:
     """What one `FlightLeg` says."""
 
-    identity: Identity
+    identity: LegIdentity
     times: dict[tuple[str, str], datetime | None]
     """By qualifier and type, like ("OFB", "EST"). None is a time that the sender cleared."""
     statuses: frozenset[str]
     destinations: list[str]
     tail: str | None
     passengers: int | None
-    same_aircraft: list[tuple[str, Identity]]
+    same_aircraft: list[tuple[str, LegIdentity]]
     """The aircraft's other legs, each with its `FlightSequence`, which may be blank."""
 
 
@@ -142,7 +142,7 @@ def _first(parent: Element, *path: str) -> str:
     return next(map(_text, _children(parent, *path)), "")
 
 
-def _identity(element: Element) -> Identity:
+def _identity(element: Element) -> LegIdentity:
     values = {name: _first(element, name).upper() for name in _IDENTITY_FORMS}
     for name, value in values.items():
         if not re.fullmatch(_IDENTITY_FORMS[name], value):
@@ -154,7 +154,7 @@ def _identity(element: Element) -> Identity:
     except ValueError:
         raise InputError(f"the OriginDate {shorten(written_day)} is not a date. Write it like 2026-03-01.") from None
     suffix = number.lstrip("0123456789") or _first(element, "OperationalSuffix").upper()[:1]
-    return Identity(airline, designator(airline, number.removesuffix(suffix), suffix), origin, destination, day)
+    return LegIdentity(airline, designator(airline, number.removesuffix(suffix), suffix), origin, destination, day)
 
 
 def _times(leg: Element) -> dict[tuple[str, str], datetime | None]:

@@ -40,7 +40,7 @@ class Reading(NamedTuple):
 
 
 @dataclass
-class Movement:
+class MovementMessage:
     """What one message says."""
 
     is_diversion: bool
@@ -59,7 +59,7 @@ class Movement:
         return next((name for name in names if name in self.times), None)
 
 
-def parse_movement(telex: Telex) -> Movement:
+def parse_movement(telex: Telex) -> MovementMessage:
     """An element that is not known is skipped, but a known one that is garbled raises `InputError`."""
     text = " ".join(telex.lines)
     if (flight := _FLIGHT_LINE.match(text)) is None:
@@ -67,7 +67,7 @@ def parse_movement(telex: Telex) -> Movement:
             f"{shorten(telex.lines[0] if telex.lines else '')} is not the flight line that follows {telex.type}. "
             "Write it like XA101/01.N101XA.MSP."
         )
-    movement = Movement(
+    movement = MovementMessage(
         is_diversion=telex.type == "DIV",
         name=designator(flight["airline"], flight["number"], flight["suffix"]),
         airline=flight["airline"],
@@ -84,7 +84,7 @@ def parse_movement(telex: Telex) -> Movement:
     return movement
 
 
-def _read_element(movement: Movement, element: str) -> None:
+def _read_element(movement: MovementMessage, element: str) -> None:
     if arrival := re.fullmatch(r"EA(\d+) ?([A-Z]{3})", element):
         movement.times["EA"], movement.bound_for = _reading(arrival[1], element), arrival[2]
     elif timed := re.fullmatch(rf"({_TIMED})([\d/].*)", element):
@@ -126,7 +126,7 @@ def moment_of(reading: Reading, reference: date, not_before: datetime) -> dateti
     return moment if moment >= not_before else moment + _DAY
 
 
-def date_times(movement: Movement, reference: date, pivot: str, not_before: datetime) -> dict[str, datetime]:
+def date_times(movement: MovementMessage, reference: date, pivot: str, not_before: datetime) -> dict[str, datetime]:
     """All the message's times. They follow from those that have a day, or else from `pivot` and `not_before`."""
     times = movement.times
     dated = {name: moment_of(reading, reference, not_before) for name, reading in times.items() if reading.day}
@@ -138,7 +138,7 @@ def date_times(movement: Movement, reference: date, pivot: str, not_before: date
     return dated
 
 
-def _spread(movement: Movement, reference: date, dated: dict[str, datetime]) -> None:
+def _spread(movement: MovementMessage, reference: date, dated: dict[str, datetime]) -> None:
     """Date each time that directly follows or precedes a dated one, until none is left."""
     steps = [step for sequence in _SEQUENCES for step in pairwise(filter(movement.times.get, sequence))]
     while step := next((step for step in steps if (step[0] in dated) != (step[1] in dated)), None):

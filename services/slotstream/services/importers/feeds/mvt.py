@@ -37,12 +37,12 @@ def read_telex(telex: Telex, ledger: Ledger, clock: datetime, place: str) -> Non
     if not telex.is_movement:
         ledger.notes.skipped("messages of other types than MVT and DIV", place)
         return
-    reader = _Reader(telex, ledger, clock, place)
+    reader = _MvtReader(telex, ledger, clock, place)
     if ledger.begin("mvt", repr((telex.type, telex.stamp, telex.lines)), place):
         reader.read()
 
 
-class _Reader:
+class _MvtReader:
     def __init__(self, telex: Telex, ledger: Ledger, clock: datetime, place: str) -> None:
         self.movement = parse_movement(telex)
         self.ledger, self.here, self.clock, self.place = ledger, ledger.airport, clock, place

@@ -23,10 +23,10 @@ _REGISTRATION = re.compile(r"N\d[A-Z\d]{1,4}|[A-Z\d]{1,2}-[A-Z]{3,4}|TB[ACDN]")
 
 def read_sheet(table: Table, timetable: Timetable) -> None:
     """Add the table's flights."""
-    _Reader(table, timetable).read()
+    _SheetReader(table, timetable).read()
 
 
-class _Reader:
+class _SheetReader:
     def __init__(self, table: Table, timetable: Timetable) -> None:
         self.table, self.timetable, self.notes = table, timetable, timetable.notes
         self.columns = table.columns(WORDS)

@@ -5,42 +5,42 @@ from __future__ import annotations
 import numpy as np
 
 from slotstream.solver.arrays import Flags, Ints
-from slotstream.solver.model.planning import Span
+from slotstream.solver.model.planning import Windows
 from slotstream.solver.optimizer.linear.formulation import Formulation
 from slotstream.solver.optimizer.linear.program import Expression
 from slotstream.solver.optimizer.linear.queues import Queues
-from slotstream.solver.optimizer.parts import Deviation, Excess, Missed, Part, Peak, Sum
+from slotstream.solver.optimizer.parts import Deviation, Excess, Maximum, MissedConnections, Part, Sum
 
 
-def express(part: Part, model: Formulation, queues: Queues, span: Span) -> Expression:
+def express(part: Part, model: Formulation, queues: Queues, windows: Windows) -> Expression:
     """The part's value in the model's columns."""
     match part:
         case Sum():
             return _sum(part, model, queues)
-        case Peak():
-            return _peak(part, model, part.floor(model.field, span))
+        case Maximum():
+            return _maximum(part, model, part.floor(model.planning, windows))
         case Deviation():
             return _deviation(part, model, queues)
-        case Missed():
+        case MissedConnections():
             return Expression(model.missed, part.prices)
         case Excess():
             return _excess(part, model)
 
 
-def undercharged(part: Part, model: Formulation, queues: Queues, span: Span, minutes: Ints) -> Ints:
+def undercharged(part: Part, model: Formulation, queues: Queues, windows: Windows, minutes: Ints) -> Ints:
     """The flights that would count for more at these minutes than the part's expression charges them in a queue."""
-    field, flights = model.field, queues.flights
+    planning, flights = model.planning, queues.flights
     entry, at = model.entry[flights], minutes[flights]
     wrong: Flags = np.zeros(len(flights), dtype=bool)
     match part:
         case Sum():
             rate = queues.rates[part][flights]
             wrong = ~np.isclose(part.cost(flights, at), part.base(flights, entry, rate) + rate * (at - entry), 1e-12)
-        case Peak():
-            wrong = part.cost(flights, at) > np.maximum(part.floor(field, span), part.cost(flights, entry))
-        case Missed():
-            link = field.missed(minutes) & (part.prices > 0)
-            wrong = np.isin(flights, field.arrival[link]) | np.isin(flights, field.departure[link])
+        case Maximum():
+            wrong = part.cost(flights, at) > np.maximum(part.floor(planning, windows), part.cost(flights, entry))
+        case MissedConnections():
+            connection = planning.missed(minutes) & (part.prices > 0)
+            wrong = np.isin(flights, planning.arrival[connection]) | np.isin(flights, planning.departure[connection])
         case Excess():
             wrong = (at > entry) & np.isin(flights, part.flight)
     return flights[wrong & (at >= entry)]
@@ -56,25 +56,25 @@ def _sum(part: Sum, model: Formulation, queues: Queues) -> Expression:
     return Expression.total([(1, choices), (1, queues.waiting_cost(rate))])
 
 
-def _peak(part: Peak, model: Formulation, floor: float) -> Expression:
-    """A column that no flight's cost exceeds. It bounds weakly, so the search turns peaks into spans where it can."""
+def _maximum(part: Maximum, model: Formulation, floor: float) -> Expression:
+    """A column that no flight's cost exceeds. It bounds weakly, so the search prefers to cut the windows."""
     program, options = model.program, model.options
     above = np.maximum(0, part.cost(options.flight, options.minute) - floor)
     flights, row = np.unique(options.flight[above > 0], return_inverse=True)
-    peak, rows = program.add_columns(1), program.add_rows(len(flights), at_least=0)
-    program.put(rows, peak)
+    maximum, rows = program.add_columns(1), program.add_rows(len(flights), at_least=0)
+    program.put(rows, maximum)
     program.put(rows[row], model.chosen[above > 0], -above[above > 0])
-    return Expression(peak, np.ones(1), floor)
+    return Expression(maximum, np.ones(1), floor)
 
 
 def _deviation(part: Deviation, model: Formulation, queues: Queues) -> Expression:
-    field, program = model.field, model.program
+    planning, program = model.planning, model.program
     sizes = np.bincount(part.group)
-    delays = np.maximum(0, model.options.minute - field.facts.scheduled[model.options.flight])
+    delays = np.maximum(0, model.options.minute - planning.facts.scheduled[model.options.flight])
     least = np.minimum.reduceat(delays, model.starts)
     totals = program.add_columns(len(sizes))
     for group, unavoidable in enumerate(np.bincount(part.group, least[part.flights])):
-        member = np.bincount(part.flights, part.group == group, len(field.everyone))
+        member = np.bincount(part.flights, part.group == group, len(planning.everyone))
         row, waiting = program.add_rows(1, unavoidable, unavoidable), queues.waiting_cost(member)
         program.put(row, totals[group])
         program.put(row, model.chosen, (least[model.options.flight] - delays) * member[model.options.flight])

@@ -28,14 +28,14 @@ _GRACE_SECONDS = 3
 _SETTINGS = "output_flag=false"
 
 
-class Exactly(NamedTuple):
+class IntegerSearch(NamedTuple):
     """Asks for whole numbers, within `gap` of the optimum, from a search of at most `nodes` nodes."""
 
     nodes: int
     gap: float
 
 
-class Answer(NamedTuple):
+class ProgramSolution(NamedTuple):
     """The best solution found, and a value that none beats. A program with no solution has no `values`."""
 
     values: Floats | None
@@ -57,8 +57,8 @@ def affordable_columns(meter: Meter) -> float:
 
 
 def solve_program(
-    program: Program, objective: Expression, meter: Meter, exactly: Exactly | None = None
-) -> Answer | None:
+    program: Program, objective: Expression, meter: Meter, exactly: IntegerSearch | None = None
+) -> ProgramSolution | None:
     """Minimise the objective. None if the budget gave out first."""
     meter.charge(_WORK_PER_COLUMN_BUILT * program.column_count)
     at_most, whole = program.columns()
@@ -87,10 +87,10 @@ def solve_program(
             return answer
         values[in_columns] = answer.values
         bound += answer.bound
-    return Answer(values, objective.constant + scale * bound)
+    return ProgramSolution(values, objective.constant + scale * bound)
 
 
-def _estimate_work(columns: int, exactly: Exactly | None) -> float:
+def _estimate_work(columns: int, exactly: IntegerSearch | None) -> float:
     linear = _WORK_PER_SOLVE + _WORK_PER_COLUMN * columns * (1 + columns / 100_000)
     return linear * (1 + columns / 120) * (1 + exactly.nodes / 1000) if exactly else linear
 
@@ -111,7 +111,7 @@ def _pieces(matrix: csr_matrix) -> Iterator[tuple[Ints, Ints]]:
         yield np.flatnonzero(piece[:row_count] == number), np.flatnonzero(piece[row_count:] == number)
 
 
-def _solve_piece(piece: _Piece, meter: Meter, exactly: Exactly | None) -> Answer | None:
+def _solve_piece(piece: _Piece, meter: Meter, exactly: IntegerSearch | None) -> ProgramSolution | None:
     if meter.by_clock and meter.left <= 0:
         return None
     model = ortools.ModelBuilderHelper()
@@ -129,11 +129,11 @@ def _solve_piece(piece: _Piece, meter: Meter, exactly: Exactly | None) -> Answer
     elif not _solve_in_time(solver, model, meter.left, _WHOLE_NUMBER_SHARE if exactly else _LINEAR_SHARE):
         return None
     if solver.status() == ortools.SolveStatus.INFEASIBLE:
-        return Answer(None, math.inf)
+        return ProgramSolution(None, math.inf)
     if solver.status() == ortools.SolveStatus.OPTIMAL:
-        return Answer(solver.variable_values(), solver.objective_value() - (exactly.gap if exactly else 0))
+        return ProgramSolution(solver.variable_values(), solver.objective_value() - (exactly.gap if exactly else 0))
     # OR-Tools passes off the value of an unfinished HiGHS solve as its bound, so that must not be read.
-    return Answer(solver.variable_values(), -math.inf) if exactly and solver.has_solution() else None
+    return ProgramSolution(solver.variable_values(), -math.inf) if exactly and solver.has_solution() else None
 
 
 def _solve_quietly(solver: ortools.ModelSolverHelper, model: ortools.ModelBuilderHelper) -> None:

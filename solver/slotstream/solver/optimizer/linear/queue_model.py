@@ -8,7 +8,7 @@ import numpy as np
 
 from slotstream.solver.arrays import Floats, Ints
 from slotstream.solver.model.connections import NEVER
-from slotstream.solver.model.planning import Airfield, Span
+from slotstream.solver.model.planning import PlanningModel, Windows
 from slotstream.solver.optimizer.goals import Ceiling, Goal, rounding_error
 from slotstream.solver.optimizer.linear.expressions import express, undercharged
 from slotstream.solver.optimizer.linear.formulation import Formulation, Options
@@ -17,11 +17,11 @@ from slotstream.solver.optimizer.linear.queues import Queues
 from slotstream.solver.optimizer.parts import FAR_MINUTES, Part, Sum
 
 
-class Task(NamedTuple):
+class Minimisation(NamedTuple):
     """One minimisation."""
 
-    field: Airfield
-    span: Span
+    planning: PlanningModel
+    windows: Windows
     goal: Goal
     ceilings: list[Ceiling]
     guide: Goal
@@ -34,82 +34,92 @@ class Task(NamedTuple):
         return list(dict.fromkeys(part for goal in goals for _, part in goal.parts))
 
 
-def settled_minutes(task: Task) -> Ints:
+def settled_minutes(minimisation: Minimisation) -> Ints:
     """For each flight, the minute from which waiting only costs."""
-    field, settled = task.field, np.maximum(task.span.first, task.field.facts.scheduled)
-    for part in task.parts:
+    planning, settled = (
+        minimisation.planning,
+        np.maximum(minimisation.windows.first, minimisation.planning.facts.scheduled),
+    )
+    for part in minimisation.parts:
         if isinstance(part, Sum):
-            rate = part.rate(field)
+            rate = part.rate(planning)
             for valley in part.valleys:
-                later = np.clip(valley, settled, np.maximum(settled, task.span.last))
+                later = np.clip(valley, settled, np.maximum(settled, minimisation.windows.last))
                 dips = (
-                    part.cost(field.everyone, later) - rate * (later - settled)
-                    < part.cost(field.everyone, settled) - 1e-6
+                    part.cost(planning.everyone, later) - rate * (later - settled)
+                    < part.cost(planning.everyone, settled) - 1e-6
                 )
                 settled = np.where(dips, later, settled)
     return settled
 
 
-def steers(task: Task) -> bool:
+def steers(minimisation: Minimisation) -> bool:
     """Whether the goal is a plain sum that charges every flight for waiting, so that none idles in a queue."""
-    rate = sum(part.rate(task.field) for _, part in task.goal.parts if isinstance(part, Sum))
+    rate = sum(part.rate(minimisation.planning) for _, part in minimisation.goal.parts if isinstance(part, Sum))
     return bool(np.all(rate > 0))
 
 
-class Model:
-    """A task over some options."""
+class QueueModel:
+    """A minimisation over some options."""
 
-    def __init__(self, task: Task, options: Options, horizon: Ints) -> None:
-        self._task = task
-        self._rules = Formulation(task.field, options)
+    def __init__(self, minimisation: Minimisation, options: Options, horizon: Ints) -> None:
+        self._minimisation = minimisation
+        self._rules = Formulation(minimisation.planning, options)
         self.program = self._rules.program
-        parts = list(dict.fromkeys(task.parts + [part for _, part in task.guide.parts]))
+        parts = list(dict.fromkeys(minimisation.parts + [part for _, part in minimisation.guide.parts]))
         self.queues = Queues(self._rules, parts, horizon)
         self._rules.require_rules(self.queues.nodes, self.queues.serving)
-        self._expressions = {part: express(part, self._rules, self.queues, task.span) for part in parts}
-        for goal, at_most in task.ceilings:
+        self._expressions = {part: express(part, self._rules, self.queues, minimisation.windows) for part in parts}
+        for goal, at_most in minimisation.ceilings:
             columns, weights, constant = self.expression(goal)
             scale = min(weight for weight, _ in goal.parts)
             room = (at_most + rounding_error(at_most) - constant) / scale
             self.program.put(self.program.add_rows(1, at_most=room), columns, weights / scale)
 
     def expression(self, goal: Goal) -> Expression:
-        """The task's goal or guide, or any other weighting of their parts."""
+        """The minimisation's goal or guide, or any other weighting of their parts."""
         return Expression.total([(weight, self._expressions[part]) for weight, part in goal.parts], goal.constant)
 
     def guided(self) -> Expression:
         """The goal, plus so little of the guide that it hardly does more than break ties."""
-        goal = self.expression(self._task.goal)
+        goal = self.expression(self._minimisation.goal)
         little = np.abs(goal.weights[goal.weights != 0]).min(initial=1.0) / 200
-        guide = self.expression(self._task.guide)
+        guide = self.expression(self._minimisation.guide)
         return Expression.total([(1, goal), (little, guide), (little / 10, self.queues.escapes())])
 
     def minutes(self, values: Floats, share: float = 0.5) -> Ints:
         """The minute by which this share of each flight has gone. Together they need not be legal."""
-        field, rules = self._task.field, self._rules
+        planning, rules = self._minimisation.planning, self._rules
         gone = np.cumsum(values[rules.chosen]) - rules.options.flight
         option = rules.starts + np.add.reduceat((gone < share).astype(np.int64), rules.starts)
         minutes = rules.options.minute[np.minimum(option, rules.starts + rules.counts - 1)]
         if not len(self.queues.flights):
             return minutes
-        due = np.minimum(self._task.span.last, minutes + FAR_MINUTES)
+        due = np.minimum(self._minimisation.windows.last, minutes + FAR_MINUTES)
         minutes_first = self.queues.name(values, minutes, due)
-        kept = ~field.missed(minutes)
-        np.minimum.at(due, field.arrival[kept], (minutes_first[field.departure] - field.minutes)[kept])
+        kept = ~planning.missed(minutes)
+        np.minimum.at(due, planning.arrival[kept], (minutes_first[planning.departure] - planning.minutes)[kept])
         return self.queues.name(values, minutes, due)
 
-    def cheats(self, values: Floats, minutes: Ints | None) -> Ints:
+    def understated(self, values: Floats, minutes: Ints | None) -> Ints:
         """The flights that a queue lets off lightly at these minutes; with none, those that it might."""
-        field, queues, entry = self._task.field, self.queues, self._rules.entry
+        planning, queues, entry = self._minimisation.planning, self.queues, self._rules.entry
         queued = queues.flights[values[queues.joining] > 1e-6]
         suspects = [queues.members_of_lingering(values)] if minutes is None else []
         if minutes is None:
             minutes = self.minutes(values)
-            cheating = np.isin(queued, field.arrival) | np.isin(queued, field.departure[field.missed(minutes)])
+            cheating = np.isin(queued, planning.arrival) | np.isin(queued, planning.departure[planning.missed(minutes)])
             minutes[queued] += FAR_MINUTES
             suspects.append(queued[cheating])
-        broken = field.broken(minutes)
-        found = [np.flatnonzero(minutes > self._task.span.last), field.arrival[broken], field.departure[broken]]
-        found += [undercharged(part, self._rules, queues, self._task.span, minutes) for part in self._task.parts]
+        broken = planning.broken(minutes)
+        found = [
+            np.flatnonzero(minutes > self._minimisation.windows.last),
+            planning.arrival[broken],
+            planning.departure[broken],
+        ]
+        found += [
+            undercharged(part, self._rules, queues, self._minimisation.windows, minutes)
+            for part in self._minimisation.parts
+        ]
         flights = np.concatenate(found)
         return np.concatenate([*suspects, flights[(minutes[flights] >= entry[flights]) & (entry[flights] < NEVER)]])

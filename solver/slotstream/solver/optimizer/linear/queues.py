@@ -21,15 +21,15 @@ class Queues:
 
     def __init__(self, model: Formulation, parts: list[Part], horizon: Ints) -> None:
         """The chains reach at least to each flight's `horizon`."""
-        field, program = model.field, model.program
+        planning, program = model.planning, model.program
         self._model = model
         self.flights = np.flatnonzero(model.entry < NEVER)
         self.joining = model.chosen[model.options.is_queue]
-        self.rates = {part: _in_few_levels(part.rate(field)) for part in parts if isinstance(part, Sum)}
-        traits = [field.departs, *self.rates.values()]
+        self.rates = {part: _in_few_levels(part.rate(planning)) for part in parts if isinstance(part, Sum)}
+        traits = [planning.departs, *self.rates.values()]
         for part in parts:
             if isinstance(part, Deviation):
-                traits.append(np.bincount(part.flights, part.group + 1, len(field.everyone)))
+                traits.append(np.bincount(part.flights, part.group + 1, len(planning.everyone)))
         self._queue = np.zeros(len(self.flights), dtype=np.int64)
         for trait in traits:
             level = np.searchsorted(np.sort(trait), trait[self.flights])
@@ -41,8 +41,8 @@ class Queues:
         for queue in range(self._queue.max(initial=-1) + 1):
             members = self.flights[self._queue == queue]
             entry = model.entry[members]
-            firsts, lasts = merge_intervals(entry, np.maximum(entry, horizon[members]), field.step)
-            slots = field.open_slots(KINDS[int(field.departs[members[0]])], firsts, lasts)
+            firsts, lasts = merge_intervals(entry, np.maximum(entry, horizon[members]), planning.step)
+            slots = planning.open_slots(KINDS[int(planning.departs[members[0]])], firsts, lasts)
             before = sum(map(len, minutes))
             self._entry_node[self._queue == queue] = before + np.searchsorted(slots, entry)
             ends.append(before + np.searchsorted(slots, lasts, side="right") - 1)
@@ -52,7 +52,7 @@ class Queues:
         self.nodes = Options(like, minute, np.ones(len(like), dtype=bool))
         """The slots of all chains, each with one flight that stands for its queue."""
         self._gaps = np.diff(minute, append=0)
-        self._gaps[self._ends] = field.step
+        self._gaps[self._ends] = planning.step
 
         self.serving = program.add_columns(len(like), at_most=len(self.flights), whole=True)
         self._waiting = program.add_columns(len(like), at_most=len(self.flights))

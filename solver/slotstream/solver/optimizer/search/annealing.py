@@ -13,9 +13,9 @@ from slotstream.solver.arrays import Ints
 from slotstream.solver.budget import Meter
 from slotstream.solver.model.planning import TooLargeError
 from slotstream.solver.optimizer.goals import Ceiling, Goal
-from slotstream.solver.optimizer.linear.queue_model import Task
-from slotstream.solver.optimizer.parts import Peak
-from slotstream.solver.optimizer.search.annealing_arrays import Board
+from slotstream.solver.optimizer.linear.queue_model import Minimisation
+from slotstream.solver.optimizer.parts import Maximum
+from slotstream.solver.optimizer.search.annealing_arrays import AnnealingArrays
 from slotstream.solver.optimizer.search.incumbent import Incumbent
 
 _LOAD_SECONDS = 1.2
@@ -38,26 +38,29 @@ def is_warm() -> bool:
     return _WARM.is_set()
 
 
-def can_anneal(task: Task, meter: Meter) -> bool:
+def can_anneal(minimisation: Minimisation, meter: Meter) -> bool:
     """Whether the budget is one of seconds, with enough of them to load the kernel."""
     has_time = meter.by_clock and (is_warm() or meter.left_in_all > _LOAD_SECONDS)
-    return has_time and bool(task.field.free.any())
+    return has_time and bool(minimisation.planning.free.any())
 
 
-def pin_peaks(task: Task, slots: Ints) -> Task:
-    """The task with no peak let rise above its value in this schedule, so that each can count as a constant."""
-    span = task.span
+def pin_maxima(minimisation: Minimisation, slots: Ints) -> Minimisation:
+    """Cut the windows so that no maximum can rise above its value in this schedule. Each is then a constant."""
+    windows = minimisation.windows
 
     def pinned(goal: Goal) -> Goal:
-        nonlocal span
+        nonlocal windows
         for _, part in goal.parts:
-            if isinstance(part, Peak):
-                span = part.within(task.field, span, part.value(task.field, slots))
-        rest = Goal(tuple((weight, part) for weight, part in goal.parts if not isinstance(part, Peak)))
-        return rest + Goal(constant=goal.value(task.field, slots) - rest.value(task.field, slots))
+            if isinstance(part, Maximum):
+                windows = part.within(minimisation.planning, windows, part.value(minimisation.planning, slots))
+        rest = Goal(tuple((weight, part) for weight, part in goal.parts if not isinstance(part, Maximum)))
+        return rest + Goal(constant=goal.value(minimisation.planning, slots) - rest.value(minimisation.planning, slots))
 
-    goal, ceilings = pinned(task.goal), [Ceiling(pinned(goal), at_most) for goal, at_most in task.ceilings]
-    return task._replace(span=span, goal=goal, ceilings=ceilings)
+    goal, ceilings = (
+        pinned(minimisation.goal),
+        [Ceiling(pinned(goal), at_most) for goal, at_most in minimisation.ceilings],
+    )
+    return minimisation._replace(windows=windows, goal=goal, ceilings=ceilings)
 
 
 class Annealer:
@@ -69,10 +72,10 @@ class Annealer:
     def __init__(self, best: Incumbent, hint: Ints | None, meter: Meter, seed: int) -> None:
         self.best = copy(best)
         self.rounds = self.idle_rounds = 0
-        task = pin_peaks(best.task, best.slots)
-        is_legal = hint is not None and task.field.allows(task.span, hint)
+        minimisation = pin_maxima(best.minimisation, best.slots)
+        is_legal = hint is not None and minimisation.planning.allows(minimisation.windows, hint)
         self._hint: Ints = hint if is_legal else best.slots
-        self._task, self._meter, self._seed = task, meter, seed
+        self._minimisation, self._meter, self._seed = minimisation, meter, seed
         self._stopped = threading.Event()
         pool = ThreadPoolExecutor(1, "annealing")
         self._future = pool.submit(self._run)
@@ -109,12 +112,14 @@ class Annealer:
     def _cool(self, number: int) -> None:
         from slotstream.solver.optimizer.search.annealing_kernel import anneal
 
-        field, span = self._task.field, self._task.span
+        planning, windows = self._minimisation.planning, self._minimisation.windows
         start = self._hint if number in _ROUNDS_FROM_HINT else self.best.slots
-        waits = (start - np.maximum(span.first, field.facts.scheduled))[field.free]
-        reach = max(_LEAST_REACH_SLOTS * field.step, min(2 * waits.max(), _MOST_REACH_MINUTES))
-        board = Board(self._task, start, np.maximum(span.first, start - reach), np.minimum(span.last, start + reach))
-        state, movers = board.state(start), np.flatnonzero(field.free)
+        waits = (start - np.maximum(windows.first, planning.facts.scheduled))[planning.free]
+        reach = max(_LEAST_REACH_SLOTS * planning.step, min(2 * waits.max(), _MOST_REACH_MINUTES))
+        arrays = AnnealingArrays(
+            self._minimisation, start, np.maximum(windows.first, start - reach), np.minimum(windows.last, start + reach)
+        )
+        state, movers = arrays.state(start), np.flatnonzero(planning.free)
 
         moves = len(movers) * _FIRST_MOVES_PER_FLIGHT * 2 ** min(number // 2, _MOST_DOUBLINGS)
         calls = -(-moves // _MOVES_PER_CALL)
@@ -125,8 +130,8 @@ class Annealer:
             if self._stopped.is_set():
                 return
             before = level
-            level = anneal(*board.tables, *state, found, level, movers, temperature, cooling, moves // calls, seed | 1)
+            level = anneal(*arrays.tables, *state, found, level, movers, temperature, cooling, moves // calls, seed | 1)
             temperature *= cooling ** (moves // calls)
             _WARM.set()
             if level < before:
-                self.best.offer(found.copy())
+                self.best.consider(found.copy())

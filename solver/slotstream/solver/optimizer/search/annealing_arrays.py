@@ -1,4 +1,4 @@
-"""A task laid out as the arrays that the annealing kernel works on."""
+"""A minimisation laid out as the arrays that the annealing kernel works on."""
 
 from __future__ import annotations
 
@@ -8,16 +8,16 @@ import numpy as np
 
 from slotstream.solver.arrays import Floats, Ints, flight_minute_keys, spread
 from slotstream.solver.model.capacity import KINDS, UNLIMITED
-from slotstream.solver.model.planning import Airfield, TooLargeError
+from slotstream.solver.model.planning import PlanningModel, TooLargeError
 from slotstream.solver.optimizer.goals import Goal
-from slotstream.solver.optimizer.linear.queue_model import Task
-from slotstream.solver.optimizer.parts import Deviation, Excess, Missed, Sum
+from slotstream.solver.optimizer.linear.queue_model import Minimisation
+from slotstream.solver.optimizer.parts import Deviation, Excess, MissedConnections, Sum
 
-# The columns of `flights`: the first and last place, and where the flight's rows of `costs` and `links` start.
-FIRST, LAST, COSTS, LINKS = range(4)
+# The columns of `flights`: the first and last place, and where the flight's rows of `costs` and `connections` start.
+FIRST, LAST, COSTS, CONNECTIONS = range(4)
 # Of `places`: the minute, and where the place's entries of `windows` start.
 MINUTE, WINDOWS = range(2)
-# Of `links`, which has a row for each end of a connection. SIDE is 1 at the arrival and -1 at the departure.
+# Of `connections`, which has a row for each end of a connection. SIDE is 1 at the arrival and -1 at the departure.
 FLIGHT, OTHER, SIDE, GAP, LAST_WAITED_FOR = range(5)
 # Of the kernel's `chain` of moves, after FLIGHT: the two places, and the flight swapped with or else -1.
 BEFORE, AFTER, PARTNER = range(1, 4)
@@ -27,7 +27,7 @@ _MOST_CELLS = 20_000_000
 _SPARE_SEATS = 12
 
 
-class State(NamedTuple):
+class AnnealingState(NamedTuple):
     """What the kernel changes as it goes."""
 
     place: Ints
@@ -46,65 +46,76 @@ class State(NamedTuple):
     penalties: Floats
 
 
-class Board:
+class AnnealingArrays:
     """A place is an open slot for one kind of flight. Each flight may use a run of places around where it starts.
 
     `costs` and `prices` have a column for the goal and one for each ceiling, in units of a typical slot's cost. More
     columns follow for the groups of each deviation; where their totals are positive they add to their `owners`.
     """
 
-    def __init__(self, task: Task, slots: Ints, first: Ints, last: Ints) -> None:
-        field = self._field = task.field
-        goals = [task.goal, *(goal + Goal(constant=-at_most) for goal, at_most in task.ceilings)]
-        members = [field.free & field.of_kind(kind) for kind in KINDS]
-        self._open = [field.open_slots(kind, first[who], last[who]) for kind, who in zip(KINDS, members, strict=True)]
+    def __init__(self, minimisation: Minimisation, slots: Ints, first: Ints, last: Ints) -> None:
+        planning = self._planning = minimisation.planning
+        goals = [minimisation.goal, *(goal + Goal(constant=-at_most) for goal, at_most in minimisation.ceilings)]
+        members = [planning.free & planning.of_kind(kind) for kind in KINDS]
+        self._open = [
+            planning.open_slots(kind, first[who], last[who]) for kind, who in zip(KINDS, members, strict=True)
+        ]
         minutes = np.concatenate(self._open)
-        lowest = np.where(field.free, self._places_of(first), 0)
-        counts = np.where(field.free, self._places_of(last + 1) - lowest, 0)
+        lowest = np.where(planning.free, self._places_of(first), 0)
+        counts = np.where(planning.free, self._places_of(last + 1) - lowest, 0)
         columns = [(number, _plain(goal)) for number, goal in enumerate(goals)]
-        columns += [(number, hinge) for number, goal in enumerate(goals) for hinge in _hinges(field, goal)]
+        columns += [(number, hinge) for number, goal in enumerate(goals) for hinge in _hinges(planning, goal)]
         if counts.sum() * len(columns) > _MOST_CELLS:
             raise TooLargeError
         flight, place = spread(lowest, counts)
         self.owners = np.array([number for number, _ in columns])
         self._goal_count = len(goals)
         costs = np.column_stack([_costs(goal, flight, minutes[place]) for _, goal in columns])
-        prices = np.column_stack([_prices(goal, len(field.arrival)) for _, goal in columns])
+        prices = np.column_stack([_prices(goal, len(planning.arrival)) for _, goal in columns])
         within = np.diff(flight) == 0
-        slopes = np.diff(costs, axis=0)[within] * field.step / np.diff(minutes[place])[within, None]
+        slopes = np.diff(costs, axis=0)[within] * planning.step / np.diff(minutes[place])[within, None]
         units = np.array([_typical(slopes[:, self.owners == n], prices[:, n]) for n in range(len(goals))])[self.owners]
         self.costs, prices = costs / units, prices / units
         self._columns = [goal * (1 / unit) for (_, goal), unit in zip(columns, units, strict=True)]
 
-        ends = np.append(field.arrival, field.departure)
+        ends = np.append(planning.arrival, planning.departure)
         order = np.argsort(ends, kind="stable")
-        link, side = np.tile(np.arange(len(field.arrival)), 2)[order], np.repeat([1, -1], len(field.arrival))[order]
-        others = np.append(field.departure, field.arrival)[order]
-        self.links = np.column_stack(
-            [ends[order], others, side, field.minutes[link], (field.hold_until - field.minutes)[link]]
+        connection, side = (
+            np.tile(np.arange(len(planning.arrival)), 2)[order],
+            np.repeat([1, -1], len(planning.arrival))[order],
         )
-        self.prices = prices[link if prices.any() else link[:0]]
+        others = np.append(planning.departure, planning.arrival)[order]
+        self.connections = np.column_stack(
+            [
+                ends[order],
+                others,
+                side,
+                planning.minutes[connection],
+                (planning.hold_until - planning.minutes)[connection],
+            ]
+        )
+        self.prices = prices[connection if prices.any() else connection[:0]]
 
         table = np.column_stack([lowest, lowest + counts - 1, np.cumsum(counts) - counts - lowest])
-        link_starts = np.searchsorted(ends[order], np.arange(len(slots) + 1))
-        self.flights = np.column_stack([np.vstack([table, [0, 0, 0]]), link_starts])
+        connection_starts = np.searchsorted(ends[order], np.arange(len(slots) + 1))
+        self.flights = np.column_stack([np.vstack([table, [0, 0, 0]]), connection_starts])
         self._lay_out_windows(minutes)
         self._lay_out_tallies(flight, minutes[place])
 
     def _places_of(self, minutes: Ints) -> Ints:
         arrivals, departures = (np.searchsorted(slots, minutes) for slots in self._open)
-        return np.where(self._field.departs, len(self._open[0]) + departures, arrivals)
+        return np.where(self._planning.departs, len(self._open[0]) + departures, arrivals)
 
     def _lay_out_windows(self, minutes: Ints) -> None:
         departs = np.arange(len(minutes)) >= len(self._open[0])
         counted = {"arrival": ~departs, "departure": departs, "total": np.ones_like(departs)}
         nothing = np.zeros(0, dtype=np.int64)
         places, windows, rooms = [nothing], [nothing], [nothing]
-        for family in self._field.families:
-            place = np.flatnonzero(counted[family.kind]).repeat(len(family.offsets))
-            opening = minutes[place] - np.resize(np.array(family.offsets), len(place))
+        for resource in self._planning.resources:
+            place = np.flatnonzero(counted[resource.kind]).repeat(len(resource.offsets))
+            opening = minutes[place] - np.resize(np.array(resource.offsets), len(place))
             openings, window = np.unique(opening, return_inverse=True)
-            room = self._field.room(family, openings)
+            room = self._planning.room(resource, openings)
             limited = room[window] < UNLIMITED // 2
             places.append(place[limited])
             windows.append(window[limited] + sum(map(len, rooms)))
@@ -136,36 +147,47 @@ class Board:
     @property
     def tables(self) -> tuple[Ints | Floats, ...]:
         """What the kernel only reads, in the order of its parameters."""
-        return self.flights, self.places, self.windows, self.links, self.costs, self.prices, self.owners, *self._tallies
+        return (
+            self.flights,
+            self.places,
+            self.windows,
+            self.connections,
+            self.costs,
+            self.prices,
+            self.owners,
+            *self._tallies,
+        )
 
-    def state(self, slots: Ints) -> State:
+    def state(self, slots: Ints) -> AnnealingState:
         """The kernel's state for a schedule."""
-        field = self._field
-        place, free = self._places_of(slots), np.flatnonzero(field.free)
+        planning = self._planning
+        place, free = self._places_of(slots), np.flatnonzero(planning.free)
         crowd = np.bincount(place[free], minlength=len(self.places))
         used = np.bincount(self.windows, crowd[self._window_places], len(self._empty_room)).astype(np.int64)
         occupants = np.zeros((len(crowd), crowd.max() + _SPARE_SEATS), dtype=np.int64)
         occupants[spread(np.zeros_like(crowd), crowd)] = free[np.argsort(place[free], kind="stable")]
-        totals = np.array([goal.value(field, slots) for goal in self._columns], dtype=float)
+        totals = np.array([goal.value(planning, slots) for goal in self._columns], dtype=float)
         overshoot = np.concatenate(
             [np.zeros(0), *(each.overshoot(slots[each.flight] <= each.minute) for each in self._excesses)]
         )
         chain = np.zeros((2 * CHAIN_STEPS, 4), dtype=np.int64)
         working = (chain, np.zeros(len(totals)), np.zeros(self._goal_count), np.ones(self._goal_count))
-        return State(place, slots.copy(), self._empty_room - used, totals, occupants, crowd, overshoot, *working)
+        return AnnealingState(
+            place, slots.copy(), self._empty_room - used, totals, occupants, crowd, overshoot, *working
+        )
 
 
 def _plain(goal: Goal) -> Goal:
     return Goal(tuple((weight, part) for weight, part in goal.parts if not isinstance(part, Deviation)), goal.constant)
 
 
-def _hinges(field: Airfield, goal: Goal) -> list[Goal]:
+def _hinges(planning: PlanningModel, goal: Goal) -> list[Goal]:
     """For each group in each of the goal's deviations, its average delay less that of all groups."""
 
     def hinge(part: Deviation, group: int) -> Sum:
         member = part.group == group
-        share = np.bincount(part.flights, member / member.sum() - 1 / len(member), len(field.everyone))
-        scheduled = field.facts.scheduled
+        share = np.bincount(part.flights, member / member.sum() - 1 / len(member), len(planning.everyone))
+        scheduled = planning.facts.scheduled
         return Sum(lambda flights, minutes: share[flights] * np.maximum(0, minutes - scheduled[flights]), (), False)
 
     return [
@@ -188,4 +210,6 @@ def _costs(goal: Goal, flights: Ints, minutes: Ints) -> Floats:
 
 
 def _prices(goal: Goal, count: int) -> Floats:
-    return sum((weight * part.prices for weight, part in goal.parts if isinstance(part, Missed)), np.zeros(count))
+    return sum(
+        (weight * part.prices for weight, part in goal.parts if isinstance(part, MissedConnections)), np.zeros(count)
+    )

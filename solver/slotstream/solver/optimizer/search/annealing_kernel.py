@@ -18,13 +18,13 @@ from slotstream.solver.optimizer.search.annealing_arrays import (
     AFTER,
     BEFORE,
     CHAIN_STEPS,
+    CONNECTIONS,
     COSTS,
     FIRST,
     FLIGHT,
     GAP,
     LAST,
     LAST_WAITED_FOR,
-    LINKS,
     MINUTE,
     OTHER,
     PARTNER,
@@ -44,7 +44,7 @@ def _anneal(
     flights: Ints,
     places: Ints,
     windows: Ints,
-    links: Ints,
+    connections: Ints,
     costs: Floats,
     prices: Floats,
     owners: Ints,
@@ -111,29 +111,38 @@ def _anneal(
         for row in range(len(changes)):
             changes[row] += price(flight, place[flight], target, row)
         if len(prices):
-            for link in range(flights[flight, LINKS], flights[flight + 1, LINKS]):
-                edge = minute[links[link, OTHER]] * links[link, SIDE] - links[link, GAP]
-                lost = (places[target, MINUTE] * links[link, SIDE] > edge) - (minute[flight] * links[link, SIDE] > edge)
+            for connection in range(flights[flight, CONNECTIONS], flights[flight + 1, CONNECTIONS]):
+                edge = (
+                    minute[connections[connection, OTHER]] * connections[connection, SIDE]
+                    - connections[connection, GAP]
+                )
+                lost = (places[target, MINUTE] * connections[connection, SIDE] > edge) - (
+                    minute[flight] * connections[connection, SIDE] > edge
+                )
                 for row in range(len(changes) if lost else 0):
-                    changes[row] += lost * prices[link, row]
+                    changes[row] += lost * prices[connection, row]
         if len(overshoot):
             recount(flight, place[flight], target)
         place[flight] = target
         minute[flight] = places[target, MINUTE]
 
-    def broken_link(length: int) -> int:
+    def broken_connection(length: int) -> int:
         for index in range(length):
             flight = chain[index, FLIGHT]
-            for link in range(flights[flight, LINKS], flights[flight + 1, LINKS]):
-                own, other = minute[flight], minute[links[link, OTHER]]
-                is_short = (own - other) * links[link, SIDE] + links[link, GAP] > 0
-                if is_short and (own if links[link, SIDE] > 0 else other) <= links[link, LAST_WAITED_FOR]:
-                    return link
+            for connection in range(flights[flight, CONNECTIONS], flights[flight + 1, CONNECTIONS]):
+                own, other = minute[flight], minute[connections[connection, OTHER]]
+                is_short = (own - other) * connections[connection, SIDE] + connections[connection, GAP] > 0
+                if (
+                    is_short
+                    and (own if connections[connection, SIDE] > 0 else other)
+                    <= connections[connection, LAST_WAITED_FOR]
+                ):
+                    return connection
         return -1
 
-    def mending_place(link: int) -> int:
-        flight, side = links[link, OTHER], links[link, SIDE]
-        edge = minute[links[link, FLIGHT]] * side + links[link, GAP]
+    def mending_place(connection: int) -> int:
+        flight, side = connections[connection, OTHER], connections[connection, SIDE]
+        edge = minute[connections[connection, FLIGHT]] * side + connections[connection, GAP]
         target = place[flight]
         while may_use(flight, target) and places[target, MINUTE] * side < edge:
             target += side
@@ -220,12 +229,14 @@ def _anneal(
                 chain[length, PARTNER] = partner
                 move(moved, chain[length, AFTER])
                 length += 1
-            link = broken_link(length)
-            if link < 0:
+            connection = broken_connection(length)
+            if connection < 0:
                 proposed = energy()
                 break
-            flight = links[link, OTHER]
-            target = mending_place(link) + links[link, SIDE] * ((seed >> 56 & 7) * (seed >> 36 & 7) >> 3)
+            flight = connections[connection, OTHER]
+            target = mending_place(connection) + connections[connection, SIDE] * (
+                (seed >> 56 & 7) * (seed >> 36 & 7) >> 3
+            )
             if not may_use(flight, target):
                 break
         if proposed > current + allowance:

@@ -12,8 +12,8 @@ from slotstream.solver.budget import Meter
 from slotstream.solver.model.connections import NEVER
 from slotstream.solver.optimizer.goals import Ceiling, rounding_error
 from slotstream.solver.optimizer.linear.formulation import options_between
-from slotstream.solver.optimizer.linear.highs import Answer, Exactly, affordable_columns, solve_program
-from slotstream.solver.optimizer.linear.queue_model import Model, settled_minutes, steers
+from slotstream.solver.optimizer.linear.highs import IntegerSearch, ProgramSolution, affordable_columns, solve_program
+from slotstream.solver.optimizer.linear.queue_model import QueueModel, settled_minutes, steers
 from slotstream.solver.optimizer.parts import Excess
 from slotstream.solver.optimizer.search.incumbent import Incumbent
 
@@ -27,19 +27,19 @@ class Relaxation:
     """The windows of the queue model, and the minutes that its last solution points to."""
 
     def __init__(self, best: Incumbent, meter: Meter, is_done: Callable[[], bool]) -> None:
-        self._best, self._task, self._meter, self._is_done = best, best.task, meter, is_done
-        field, span = best.task.field, best.task.span
-        self._settled = settled_minutes(best.task)
-        needed_by = np.full(len(span.first), NEVER)
-        np.minimum.at(needed_by, field.arrival, self._settled[field.departure] - field.minutes)
-        self._reach = np.where(self._settled > span.first, self._settled, span.first - 1)
+        self._best, self._minimisation, self._meter, self._is_done = best, best.minimisation, meter, is_done
+        planning, windows = best.minimisation.planning, best.minimisation.windows
+        self._settled = settled_minutes(best.minimisation)
+        needed_by = np.full(len(windows.first), NEVER)
+        np.minimum.at(needed_by, planning.arrival, self._settled[planning.departure] - planning.minutes)
+        self._reach = np.where(self._settled > windows.first, self._settled, windows.first - 1)
         feeds_soon = needed_by < self._settled + _FEEDER_MINUTES
         self._reach[feeds_soon] = self._settled[feeds_soon] + _FEEDER_MINUTES
         # A tally loses sight of a flight in a queue, and any of its flights could take the cheat's place.
-        counted = [part.flight for part in best.task.parts if isinstance(part, Excess)]
-        self._in_tallies = np.isin(field.everyone, np.concatenate([field.everyone[:0], *counted]))
+        counted = [part.flight for part in best.minimisation.parts if isinstance(part, Excess)]
+        self._in_tallies = np.isin(planning.everyone, np.concatenate([planning.everyone[:0], *counted]))
         self._reach[self._in_tallies] = self._settled[self._in_tallies] + _TALLIED_MINUTES
-        self._margin = _FIRST_MARGIN_SLOTS * field.step
+        self._margin = _FIRST_MARGIN_SLOTS * planning.step
         self._first_slots = self.target = best.slots
         self.rounded: Ints | None = None
         """The target made legal, though perhaps not under the ceilings."""
@@ -47,68 +47,72 @@ class Relaxation:
         self.is_exact = False
         """Whether wider windows would leave the last solution standing."""
 
-    def solve(self, exactly: Exactly | None = None, hopeless: float = math.inf) -> bool:
+    def solve(self, exactly: IntegerSearch | None = None, hopeless: float = math.inf) -> bool:
         """Solve once, round and widen. False if there is no more to be had within the budget.
 
         Only values up to `hopeless` are of interest, and saying so makes a solve in whole numbers much quicker.
         """
-        task, best = self._task, self._best
-        cutoff = task.goal.round_down(hopeless) if exactly and hopeless < best.value else None
-        model = self._model([] if cutoff is None else [Ceiling(task.goal, cutoff)])
-        goal = model.expression(task.goal)
+        minimisation, best = self._minimisation, self._best
+        cutoff = minimisation.goal.round_down(hopeless) if exactly and hopeless < best.value else None
+        model = self._model([] if cutoff is None else [Ceiling(minimisation.goal, cutoff)])
+        goal = model.expression(minimisation.goal)
 
-        def solve_for_bound() -> Answer | None:
+        def solve_for_bound() -> ProgramSolution | None:
             answer = solve_program(model.program, goal, self._meter, exactly)
             best.prove(answer.bound if answer and answer.values is not None else -math.inf)
             return answer
 
         # A goal that does not steer needs two solves: alone for a bound, and with the guide for a sensible schedule.
-        is_bound_first = steers(task) or (exactly is not None and cutoff is None and best.bound > 0)
+        is_bound_first = steers(minimisation) or (exactly is not None and cutoff is None and best.bound > 0)
         answer = solve_for_bound() if is_bound_first else None
-        if not is_bound_first or (answer and not steers(task) and not self._is_done()):
+        if not is_bound_first or (answer and not steers(minimisation) and not self._is_done()):
             answer = solve_program(model.program, model.guided(), self._meter, exactly)
         if answer is None or answer.values is None:
             if answer and cutoff is not None:
-                best.prove(cutoff + max(task.goal.grain, rounding_error(cutoff)))
+                best.prove(cutoff + max(minimisation.goal.grain, rounding_error(cutoff)))
             return False
         if not self._is_done():
             self._round(model, answer.values)
-        could_prove_more = task.goal.round_up(goal.value(answer.values)) > best.bound + rounding_error(best.bound)
+        could_prove_more = minimisation.goal.round_up(goal.value(answer.values)) > best.bound + rounding_error(
+            best.bound
+        )
         if not is_bound_first and could_prove_more and not self._is_done():
             solve_for_bound()
         if not self._is_done():
             self._widen(model, answer.values)
         return True
 
-    def _model(self, cutoffs: list[Ceiling]) -> Model:
-        task, field, span = self._task, self._task.field, self._task.span
+    def _model(self, cutoffs: list[Ceiling]) -> QueueModel:
+        minimisation, planning, windows = self._minimisation, self._minimisation.planning, self._minimisation.windows
         reach = self._reach.copy()
         # A departure keeps its name for as long as one of its arrivals could hold it.
-        np.maximum.at(reach, field.departure, np.minimum(reach[field.arrival] + field.minutes, field.hold_until))
-        reach = self._reach = np.minimum(reach, span.last)
-        entry = field.next_open(np.maximum(reach + 1, span.first))
-        entry = np.where(field.free & (entry <= span.last), entry, NEVER)
-        options = options_between(field, span.first, reach, entry, affordable_columns(self._meter))
+        np.maximum.at(
+            reach, planning.departure, np.minimum(reach[planning.arrival] + planning.minutes, planning.hold_until)
+        )
+        reach = self._reach = np.minimum(reach, windows.last)
+        entry = planning.next_open(np.maximum(reach + 1, windows.first))
+        entry = np.where(planning.free & (entry <= windows.last), entry, NEVER)
+        options = options_between(planning, windows.first, reach, entry, affordable_columns(self._meter))
         horizon = np.maximum(entry, self._first_slots) + self._margin
-        model = Model(task._replace(ceilings=task.ceilings + cutoffs), options, horizon)
+        model = QueueModel(minimisation._replace(ceilings=minimisation.ceilings + cutoffs), options, horizon)
         self.columns = model.program.column_count
         return model
 
-    def _round(self, model: Model, values: Floats) -> None:
+    def _round(self, model: QueueModel, values: Floats) -> None:
         self.target = model.minutes(values)
         self.rounded = self._best.serve(self.target, self.target, self._meter)
         if self._best.gap:
             self._best.serve(self.target, np.minimum(self.target, self._settled), self._meter)
 
-    def _widen(self, model: Model, values: Floats) -> None:
-        step, cheats = self._task.field.step, model.cheats(values, self.target)
-        if not len(cheats) or self.columns < _FEW_COLUMNS:
-            cheats = np.append(cheats, model.cheats(values, None))
-        if self._in_tallies[cheats].any():
-            cheats = np.append(cheats, np.flatnonzero(self._in_tallies))
+    def _widen(self, model: QueueModel, values: Floats) -> None:
+        step, understated = self._minimisation.planning.step, model.understated(values, self.target)
+        if not len(understated) or self.columns < _FEW_COLUMNS:
+            understated = np.append(understated, model.understated(values, None))
+        if self._in_tallies[understated].any():
+            understated = np.append(understated, np.flatnonzero(self._in_tallies))
         width = np.maximum(self._reach - self._settled, _FEEDER_MINUTES * step)
-        self._reach[cheats] = (np.maximum(self._reach, self._settled) + width)[cheats]
+        self._reach[understated] = (np.maximum(self._reach, self._settled) + width)[understated]
         escaped = model.queues.escapes().value(values) > 1e-6
         if escaped:
             self._margin = min(2 * self._margin, _MOST_MARGIN_SLOTS * step)
-        self.is_exact = not escaped and not len(cheats)
+        self.is_exact = not escaped and not len(understated)

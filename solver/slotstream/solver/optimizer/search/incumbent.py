@@ -1,4 +1,4 @@
-"""The best legal schedule of a task so far, and the best bound."""
+"""The best legal schedule of a minimisation so far, and the best bound."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ from slotstream.solver.arrays import Ints
 from slotstream.solver.baselines.rationing import Rationing, by_schedule
 from slotstream.solver.budget import Meter
 from slotstream.solver.optimizer.goals import rounding_error
-from slotstream.solver.optimizer.linear.queue_model import Task
+from slotstream.solver.optimizer.linear.queue_model import Minimisation
 
 _FEW_FLIGHTS = 16
 _WORK_PER_FLIGHT_SERVED = 4e-6
@@ -19,16 +19,16 @@ _WORK_PER_FLIGHT_SERVED = 4e-6
 class Incumbent:
     """Takes schedules that keep to capacity, and keeps the best that also keeps everything else."""
 
-    def __init__(self, task: Task, slots: Ints) -> None:
+    def __init__(self, minimisation: Minimisation, slots: Ints) -> None:
         """`slots` must be legal."""
-        self.task, self.slots = task, slots
-        self.value = task.goal.value(task.field, slots)
-        self.bound = task.goal.floor(task.field, task.span)
-        self.is_small = bool(task.field.free.sum() <= _FEW_FLIGHTS)
+        self.minimisation, self.slots = minimisation, slots
+        self.value = minimisation.goal.value(minimisation.planning, slots)
+        self.bound = minimisation.goal.floor(minimisation.planning, minimisation.windows)
+        self.is_small = bool(minimisation.planning.free.sum() <= _FEW_FLIGHTS)
         """Whether a proof is so cheap that a small gap is no reason to stop."""
-        self._guide_value = task.guide.value(task.field, slots)
-        self._rationing = Rationing(task.field.situation, task.span.last.tolist())
-        self._order = np.array(by_schedule(task.field.situation), dtype=np.int64)
+        self._guide_value = minimisation.guide.value(minimisation.planning, slots)
+        self._rationing = Rationing(minimisation.planning.situation, minimisation.windows.last.tolist())
+        self._order = np.array(by_schedule(minimisation.planning.situation), dtype=np.int64)
 
     @property
     def gap(self) -> float:
@@ -37,7 +37,7 @@ class Incumbent:
         return 0.0 if gap <= 100 * rounding_error(self.value) else gap
 
     def bounded_like(self, other: Incumbent) -> Incumbent:
-        """A copy with the bound of another incumbent of the same task."""
+        """A copy with the bound of another incumbent of the same minimisation."""
         twin = copy(self)
         twin.bound = other.bound
         return twin
@@ -45,17 +45,17 @@ class Incumbent:
     def prove(self, bound: float) -> None:
         """Take note of a lower bound."""
         if bound > self.bound:
-            self.bound = min(self.value, self.task.goal.round_up(min(bound, self.value)))
+            self.bound = min(self.value, self.minimisation.goal.round_up(min(bound, self.value)))
 
-    def offer(self, slots: Ints) -> bool:
+    def consider(self, slots: Ints) -> bool:
         """Keep these slots if they are legal and better, or as good and better by the guide."""
-        field, span, goal, ceilings, guide = self.task
-        value, error = goal.value(field, slots), rounding_error(self.value)
-        if value > self.value + error or not field.allows(span, slots):
+        planning, windows, goal, ceilings, guide = self.minimisation
+        value, error = goal.value(planning, slots), rounding_error(self.value)
+        if value > self.value + error or not planning.allows(windows, slots):
             return False
-        if not all(ceiling.holds(field, slots) for ceiling in ceilings):
+        if not all(ceiling.holds(planning, slots) for ceiling in ceilings):
             return False
-        guide_value = guide.value(field, slots)
+        guide_value = guide.value(planning, slots)
         if value > self.value - error and guide_value >= self._guide_value:
             return False
         self.slots, self.value, self._guide_value = slots, value, guide_value
@@ -65,9 +65,9 @@ class Incumbent:
         """Offer the schedule in which flights take the first slot from `not_before` on, in order of `turn`."""
         meter.charge(len(turn) * _WORK_PER_FLIGHT_SERVED)
         order = self._order[np.argsort(turn[self._order], kind="stable")]
-        times = self._rationing.serve(order.tolist(), np.maximum(not_before, self.task.span.first).tolist())
+        times = self._rationing.serve(order.tolist(), np.maximum(not_before, self.minimisation.windows.first).tolist())
         if None in times:
             return None
         slots = np.array(times, dtype=np.int64)
-        self.offer(slots)
+        self.consider(slots)
         return slots

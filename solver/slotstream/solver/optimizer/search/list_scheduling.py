@@ -13,14 +13,14 @@ from slotstream.solver.optimizer.search.incumbent import Incumbent
 
 def try_lists(best: Incumbent, meter: Meter) -> None:
     """Offer the flights in order of readiness, around their published times, and in order of urgency."""
-    field, span = best.task.field, best.task.span
+    planning, windows = best.minimisation.planning, best.minimisation.windows
     if best.gap and meter.left > 0:
-        best.serve(span.first, span.first, meter)
-    if best.gap and meter.left > 0 and field.facts.is_published.any():
-        planned = np.where(field.facts.is_published, field.facts.published, span.first - 1)
-        best.serve(mending_turns(planned, span.first), planned, meter)
+        best.serve(windows.first, windows.first, meter)
+    if best.gap and meter.left > 0 and planning.facts.is_published.any():
+        planned = np.where(planning.facts.is_published, planning.facts.published, windows.first - 1)
+        best.serve(mending_turns(planned, windows.first), planned, meter)
     if best.gap and meter.left > 0:
-        best.serve(_urgency(best), span.first, meter)
+        best.serve(_urgency(best), windows.first, meter)
 
 
 def mending_turns(planned: Ints, first: Ints) -> Ints:
@@ -30,9 +30,11 @@ def mending_turns(planned: Ints, first: Ints) -> Ints:
 
 def _urgency(best: Incumbent) -> Ints:
     """The minute from which each flight, or a departure that waits for it, costs something."""
-    field = best.task.field
-    due = settled_minutes(best.task)
+    planning = best.minimisation.planning
+    due = settled_minutes(best.minimisation)
     np.minimum.at(
-        due, field.arrival, np.maximum(best.task.span.first[field.arrival], due[field.departure] - field.minutes)
+        due,
+        planning.arrival,
+        np.maximum(best.minimisation.windows.first[planning.arrival], due[planning.departure] - planning.minutes),
     )
     return due

@@ -30,7 +30,7 @@ _IDLE_ROUNDS = 5
 _PATIENCE = 0.3
 
 
-class Aim(NamedTuple):
+class StopRule(NamedTuple):
     """When a minimisation may stop short of a proof."""
 
     relative_gap: float = 0.0
@@ -43,7 +43,7 @@ class Aim(NamedTuple):
     """Give up after the first linear program."""
 
     def allowed_gap(self, best: Incumbent) -> float:
-        return max(best.task.goal.tolerance, self.relative_gap * best.bound)
+        return max(best.minimisation.goal.tolerance, self.relative_gap * best.bound)
 
     def is_met(self, best: Incumbent, exactly: bool = False) -> bool:
         """Whether the search may stop; with `exactly`, a small gap does not count."""
@@ -51,30 +51,30 @@ class Aim(NamedTuple):
         return best.gap <= allowed or best.value <= self.enough or best.bound > self.hopeless
 
 
-def minimise(best: Incumbent, meter: Meter, aim: Aim) -> None:
-    """Improve the incumbent and its bound until the aim is met or the budget is spent."""
-    if not aim.is_met(best, exactly=True):
+def minimise(best: Incumbent, meter: Meter, stop: StopRule) -> None:
+    """Improve the incumbent and its bound until the stop is met or the budget is spent."""
+    if not stop.is_met(best, exactly=True):
         try_lists(best, meter)
     is_loaded = "slotstream.solver.optimizer.linear.highs" in sys.modules
-    if aim.is_met(best, exactly=True) or meter.left <= 0:
+    if stop.is_met(best, exactly=True) or meter.left <= 0:
         return
     if meter.by_clock and not is_loaded and meter.left_in_all < _LOAD_SECONDS:
         return
-    _Search(best, meter, aim).run()
+    _Search(best, meter, stop).run()
 
 
 class _Search:
-    """It imports the steps that need OR-Tools late, so that a task which the lists settle never loads it."""
+    """It imports the steps that need OR-Tools late, so that a minimisation which the lists settle never loads it."""
 
-    def __init__(self, best: Incumbent, meter: Meter, aim: Aim) -> None:
-        self._best, self._meter, self._aim = best, meter, aim
+    def __init__(self, best: Incumbent, meter: Meter, stop: StopRule) -> None:
+        self._best, self._meter, self._stop = best, meter, stop
         self._annealers: list[Annealer] = []
         self._takes_gap = False
         """A small gap ends the search only after a first try for the optimum, which is often just as quick."""
 
     def run(self) -> None:
         try:
-            if self._aim.enough >= self._best.bound and not self._best.is_small and is_warm():
+            if self._stop.enough >= self._best.bound and not self._best.is_small and is_warm():
                 # Any schedule that is good enough settles the matter, and annealing finds one soonest.
                 self._anneal(None)
                 self._let_anneal(rounds=2)
@@ -83,7 +83,7 @@ class _Search:
                 self._bound()
             self._takes_gap = True
             with suppress(TooLargeError):
-                if not self._aim.is_quick:
+                if not self._stop.is_quick:
                     self._improve()
         finally:
             self._collect()
@@ -91,11 +91,11 @@ class _Search:
     def _is_done(self) -> bool:
         # The annealers' schedules count here, but are not taken over: what follows must not depend on their timing.
         found = min((self._best, *(each.best for each in self._annealers)), key=lambda each: each.value)
-        return self._meter.left <= 0 or self._aim.is_met(found.bounded_like(self._best), exactly=not self._takes_gap)
+        return self._meter.left <= 0 or self._stop.is_met(found.bounded_like(self._best), exactly=not self._takes_gap)
 
     def _bound(self) -> None:
         """Solve the queue model again and again, in whole numbers once wider windows stop raising the bound."""
-        from slotstream.solver.optimizer.linear.highs import Exactly
+        from slotstream.solver.optimizer.linear.highs import IntegerSearch
         from slotstream.solver.optimizer.search.bounding import Relaxation
         from slotstream.solver.optimizer.search.neighbourhoods import restore_published, solve_near
 
@@ -107,14 +107,16 @@ class _Search:
         stalled = nodes = 0
         for number in count(1):
             before = best.bound
-            gap = max(best.task.goal.resolution, self._aim.allowed_gap(best) / 3 if self._takes_gap else 0)
-            if self._is_done() or not relaxation.solve(Exactly(nodes, gap) if nodes else None, self._aim.hopeless):
+            gap = max(best.minimisation.goal.resolution, self._stop.allowed_gap(best) / 3 if self._takes_gap else 0)
+            if self._is_done() or not relaxation.solve(
+                IntegerSearch(nodes, gap) if nodes else None, self._stop.hopeless
+            ):
                 return
             if number == rounds_for_proof:
                 self._anneal(relaxation.rounded)
-                self._takes_gap = best.task.goal.tolerance > 0 and not best.is_small
+                self._takes_gap = best.minimisation.goal.tolerance > 0 and not best.is_small
             self._let_anneal(rounds=2)
-            if self._aim.is_quick:
+            if self._stop.is_quick:
                 return
             self._takes_gap = number >= rounds_for_proof
             stalled = stalled + 1 if best.bound <= before else 0
@@ -133,7 +135,7 @@ class _Search:
         self._anneal(None)
         for number in count():
             has_settled = bool(self._annealers) and self._annealers[0].idle_rounds >= _IDLE_ROUNDS
-            if self._is_done() or (has_settled and self._aim.relative_gap):
+            if self._is_done() or (has_settled and self._stop.relative_gap):
                 return
             if self._is_annealing():
                 self._annealers[-1].wait(min(_POLL_SECONDS, self._meter.left))
@@ -142,7 +144,7 @@ class _Search:
                 return
 
     def _anneal(self, hint: Ints | None) -> None:
-        if not self._is_done() and can_anneal(self._best.task, self._meter):
+        if not self._is_done() and can_anneal(self._best.minimisation, self._meter):
             self._annealers.append(Annealer(self._best, hint, self._meter, seed=len(self._annealers)))
 
     def _is_annealing(self) -> bool:
@@ -164,13 +166,13 @@ class _Search:
     def _collect(self) -> None:
         while self._annealers:
             slots = self._annealers.pop().stop()
-            if self._best.offer(slots) and not steers(self._best.task):
+            if self._best.consider(slots) and not steers(self._best.minimisation):
                 self._undo_drift()
 
     def _undo_drift(self) -> None:
         """Annealing lets the flights that cost nothing drift to later slots."""
-        best, task, drifted = self._best, self._best.task, self._best.slots
-        best.serve(drifted, np.minimum(drifted, settled_minutes(task)), self._meter)
+        best, minimisation, drifted = self._best, self._best.minimisation, self._best.slots
+        best.serve(drifted, np.minimum(drifted, settled_minutes(minimisation)), self._meter)
         if best.slots is drifted:
-            ceilings = [*task.ceilings, Ceiling(task.goal, best.value)]
-            best.offer(pull_forward(task.field, task.span, ceilings, drifted, self._meter))
+            ceilings = [*minimisation.ceilings, Ceiling(minimisation.goal, best.value)]
+            best.consider(pull_forward(minimisation.planning, minimisation.windows, ceilings, drifted, self._meter))

@@ -1,4 +1,4 @@
-"""Solves of a task with few choices for each flight. They have no queues, so their solutions are schedules."""
+"""Solves of a minimisation with few choices for each flight. They have no queues, so their solutions are schedules."""
 
 from __future__ import annotations
 
@@ -11,8 +11,8 @@ from slotstream.solver.budget import Meter
 from slotstream.solver.model.connections import NEVER
 from slotstream.solver.model.planning import TooLargeError
 from slotstream.solver.optimizer.linear.formulation import Options, options_between
-from slotstream.solver.optimizer.linear.highs import Exactly, solve_program
-from slotstream.solver.optimizer.linear.queue_model import Model
+from slotstream.solver.optimizer.linear.highs import IntegerSearch, solve_program
+from slotstream.solver.optimizer.linear.queue_model import QueueModel
 from slotstream.solver.optimizer.search.incumbent import Incumbent
 
 _MOST_OPTIONS = 30_000
@@ -23,51 +23,51 @@ _NODES = 10
 
 def solve_near(best: Incumbent, target: Ints, slots: int, meter: Meter) -> None:
     """Look for a better schedule within some slots of a target, which need not be legal."""
-    radius = slots * best.task.field.step
+    radius = slots * best.minimisation.planning.step
     with suppress(TooLargeError):
         _solve_between(best, target - radius, target + radius, meter.share(0.5))
 
 
 def solve_stretch(best: Incumbent, number: int, meter: Meter) -> bool:
     """Look for a better schedule that moves only the flights around one that waits. False if the budget gave out."""
-    field, span = best.task.field, best.task.span
-    free = np.flatnonzero(field.free)
-    waits = np.maximum(0, best.slots - np.maximum(span.first, field.facts.scheduled))[free] + 0.01
+    planning, windows = best.minimisation.planning, best.minimisation.windows
+    free = np.flatnonzero(planning.free)
+    waits = np.maximum(0, best.slots - np.maximum(windows.first, planning.facts.scheduled))[free] + 0.01
     pick = np.random.default_rng(number).choice(free, p=waits / waits.sum())
     moving = free[np.argsort(np.abs(best.slots[free] - best.slots[pick]), kind="stable")[:_STRETCH_FLIGHTS]]
     radius = np.zeros_like(best.slots)
-    radius[field.departure[np.isin(field.arrival, moving)]] = _STRETCH_SLOTS * field.step // 2
-    radius[moving] = _STRETCH_SLOTS * field.step * (1 + number % 3)
+    radius[planning.departure[np.isin(planning.arrival, moving)]] = _STRETCH_SLOTS * planning.step // 2
+    radius[moving] = _STRETCH_SLOTS * planning.step * (1 + number % 3)
     return _solve_between(best, best.slots - radius, best.slots + radius, meter)
 
 
 def restore_published(best: Incumbent, meter: Meter) -> None:
     """Look for a better schedule in which each flight either stays or goes back to its published time."""
-    facts = best.task.field.facts
+    facts = best.minimisation.planning.facts
     solve_towards(best, np.where(facts.is_published, facts.published, best.slots), meter)
 
 
 def solve_towards(best: Incumbent, target: Ints, meter: Meter) -> None:
     """Look for a better schedule in which each flight either stays or goes to its time in `target`."""
-    field, span = best.task.field, best.task.span
-    target = field.next_open(np.clip(target, *span))
-    can_go = field.free & (target <= span.last) & (target != best.slots)
+    planning, windows = best.minimisation.planning, best.minimisation.windows
+    target = planning.next_open(np.clip(target, *windows))
+    can_go = planning.free & (target <= windows.last) & (target != best.slots)
     if can_go.any():
-        flight, minute = np.append(field.everyone, np.flatnonzero(can_go)), np.append(best.slots, target[can_go])
+        flight, minute = np.append(planning.everyone, np.flatnonzero(can_go)), np.append(best.slots, target[can_go])
         order = np.lexsort((minute, flight))
         _solve_among(best, Options(flight[order], minute[order], np.zeros(len(order), dtype=bool)), meter)
 
 
 def _solve_between(best: Incumbent, first: Ints, last: Ints, meter: Meter) -> bool:
-    first, last = np.clip(first, *best.task.span), np.clip(last, *best.task.span)
-    options = options_between(best.task.field, first, last, np.full(len(first), NEVER), _MOST_OPTIONS)
+    first, last = np.clip(first, *best.minimisation.windows), np.clip(last, *best.minimisation.windows)
+    options = options_between(best.minimisation.planning, first, last, np.full(len(first), NEVER), _MOST_OPTIONS)
     return bool(np.bincount(options.flight, minlength=len(first)).all()) and _solve_among(best, options, meter)
 
 
 def _solve_among(best: Incumbent, options: Options, meter: Meter) -> bool:
     """In whole numbers if the budget allows, and otherwise by rounding."""
-    goal, model = best.task.goal, Model(best.task, options, best.slots)
-    exactly = Exactly(_NODES, max(goal.resolution, goal.tolerance / 2))
+    goal, model = best.minimisation.goal, QueueModel(best.minimisation, options, best.slots)
+    exactly = IntegerSearch(_NODES, max(goal.resolution, goal.tolerance / 2))
     answer = solve_program(model.program, model.guided(), meter, exactly)
     answer = answer or solve_program(model.program, model.guided(), meter)
     if answer is None or answer.values is None:

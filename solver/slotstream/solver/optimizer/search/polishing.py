@@ -11,7 +11,7 @@ from slotstream.solver.baselines.rationing import by_schedule
 from slotstream.solver.budget import Meter
 from slotstream.solver.model.capacity import KINDS, Runway
 from slotstream.solver.model.connections import NEVER
-from slotstream.solver.model.planning import Airfield, Span
+from slotstream.solver.model.planning import PlanningModel, Windows
 from slotstream.solver.optimizer.goals import Ceiling
 
 _MOST_PASSES = 12
@@ -20,9 +20,9 @@ _WORK_PER_FLIGHT = 5e-6
 _WORK_PER_CHECK = 5e-5
 
 
-def polish(field: Airfield, span: Span, ceilings: list[Ceiling], slots: Ints, meter: Meter) -> Ints:
+def polish(planning: PlanningModel, windows: Windows, ceilings: list[Ceiling], slots: Ints, meter: Meter) -> Ints:
     """Make every such small improvement that keeps to the ceilings."""
-    polisher = _Polisher(field, span, ceilings, slots, meter)
+    polisher = _Polisher(planning, windows, ceilings, slots, meter)
     for _ in range(_MOST_PASSES):
         before = polisher.slots.copy()
         for step in (polisher.pull_late_flights, polisher.push_early_flights, polisher.order_ties):
@@ -33,32 +33,34 @@ def polish(field: Airfield, span: Span, ceilings: list[Ceiling], slots: Ints, me
     return polisher.slots
 
 
-def pull_forward(field: Airfield, span: Span, ceilings: list[Ceiling], slots: Ints, meter: Meter) -> Ints:
+def pull_forward(planning: PlanningModel, windows: Windows, ceilings: list[Ceiling], slots: Ints, meter: Meter) -> Ints:
     """Move each late flight, once, to the soonest slot that it can have."""
-    polisher = _Polisher(field, span, ceilings, slots, meter)
+    polisher = _Polisher(planning, windows, ceilings, slots, meter)
     polisher.run(polisher.pull_late_flights)
     return polisher.slots
 
 
 class _Polisher:
-    def __init__(self, field: Airfield, span: Span, ceilings: list[Ceiling], slots: Ints, meter: Meter) -> None:
-        self._field, self._meter, self._flights = field, meter, field.situation.flights
+    def __init__(
+        self, planning: PlanningModel, windows: Windows, ceilings: list[Ceiling], slots: Ints, meter: Meter
+    ) -> None:
+        self._planning, self._meter, self._flights = planning, meter, planning.situation.flights
         self._ceilings = list(reversed(ceilings))  # The last are the tightest, so they refuse a move soonest.
-        self._first: list[int] = span.first.tolist()
-        self._last: list[int] = span.last.tolist()
-        self._order = by_schedule(field.situation)
-        self._links: list[list[tuple[int, int, int, int]]] = [[] for _ in self._flights]
-        columns = (field.arrival, field.departure, field.minutes, field.hold_until)
-        for link in zip(*(column.tolist() for column in columns), strict=True):
-            self._links[link[0]].append(link)
-            self._links[link[1]].append(link)
+        self._first: list[int] = windows.first.tolist()
+        self._last: list[int] = windows.last.tolist()
+        self._order = by_schedule(planning.situation)
+        self._connections: list[list[tuple[int, int, int, int]]] = [[] for _ in self._flights]
+        columns = (planning.arrival, planning.departure, planning.minutes, planning.hold_until)
+        for connection in zip(*(column.tolist() for column in columns), strict=True):
+            self._connections[connection[0]].append(connection)
+            self._connections[connection[1]].append(connection)
         self._checks_each_move = False
         self._reset(slots)
 
     def _reset(self, slots: Ints) -> None:
         self.slots = slots.copy()
         self._times: list[int] = slots.tolist()
-        self._runway = Runway(self._field.situation, self._times)
+        self._runway = Runway(self._planning.situation, self._times)
 
     def run(self, step: Callable[[], None]) -> None:
         """Ceilings rarely object, so they are asked about each move only once they have refused a whole step."""
@@ -81,7 +83,7 @@ class _Polisher:
                     self._move(index, slot)
 
     def push_early_flights(self) -> None:
-        times, step = self._times, self._field.step
+        times, step = self._times, self._planning.step
         for index in sorted(self._order, key=times.__getitem__)[::-1]:
             flight, held = self._flights[index], times[index]
             if held + step <= flight.scheduled:
@@ -114,7 +116,7 @@ class _Polisher:
     def _between_connections(self, index: int) -> tuple[int, int]:
         """The minutes between which a flight keeps the connections that it keeps now."""
         times, first, last = self._times, -NEVER, NEVER
-        for arrival, departure, minutes, _ in self._links[index]:
+        for arrival, departure, minutes, _ in self._connections[index]:
             if times[arrival] + minutes <= times[departure]:
                 if index == departure:
                     first = max(first, times[arrival] + minutes)
@@ -134,7 +136,7 @@ class _Polisher:
         for index, slot in moves.items():
             if slot > self._last[index]:
                 return False
-            for arrival, departure, minutes, hold_until in self._links[index]:
+            for arrival, departure, minutes, hold_until in self._connections[index]:
                 ready, leaves = moves.get(arrival, times[arrival]) + minutes, moves.get(departure, times[departure])
                 if ready > leaves and (ready <= hold_until or times[arrival] + minutes <= times[departure]):
                     return False
@@ -147,4 +149,4 @@ class _Polisher:
 
     def _keeps_ceilings(self) -> bool:
         self._meter.charge(_WORK_PER_CHECK)
-        return all(ceiling.holds(self._field, self.slots) for ceiling in self._ceilings)
+        return all(ceiling.holds(self._planning, self.slots) for ceiling in self._ceilings)

@@ -10,12 +10,12 @@ from typing import NamedTuple
 
 from slotstream.solver.arrays import Ints
 from slotstream.solver.budget import Meter
-from slotstream.solver.model.planning import Airfield
+from slotstream.solver.model.planning import PlanningModel
 from slotstream.solver.optimizer.goals import Ceiling, Goal, default_goal, rounding_error
-from slotstream.solver.optimizer.linear.queue_model import Task
-from slotstream.solver.optimizer.parts import Part, Peak, Sum
+from slotstream.solver.optimizer.linear.queue_model import Minimisation
+from slotstream.solver.optimizer.parts import Maximum, Part, Sum
 from slotstream.solver.optimizer.search.incumbent import Incumbent
-from slotstream.solver.optimizer.search.minimise import Aim, minimise
+from slotstream.solver.optimizer.search.minimise import StopRule, minimise
 
 _WORK_PER_STAGE, _WORK_PER_FLIGHT = 1e-3, 5e-6
 
@@ -28,8 +28,8 @@ class _Proof(NamedTuple):
     bound: float
 
 
-class _PeakRange(NamedTuple):
-    """A bound on the goal of every schedule whose peak lies in a range."""
+class _MaximumRange(NamedTuple):
+    """A bound on the goal of every schedule whose maximum lies in a range."""
 
     bound: float
     low: float
@@ -37,36 +37,36 @@ class _PeakRange(NamedTuple):
 
 
 def _identity(part: Part) -> Hashable:
-    return (isinstance(part, Peak), part.label) if isinstance(part, Sum | Peak) and part.label else part
+    return (isinstance(part, Maximum), part.label) if isinstance(part, Sum | Maximum) and part.label else part
 
 
-class Stages:
+class StageSolver:
     """A legal schedule that keeps every ceiling so far. A copy is a branch that shares all that was found."""
 
-    def __init__(self, field: Airfield, schedules: list[Ints]) -> None:
+    def __init__(self, planning: PlanningModel, schedules: list[Ints]) -> None:
         """`schedules` are legal ones to start from. Every schedule that a stage ends with joins them."""
-        self.field, self.slots = field, schedules[0]
-        self.span = field.span()
+        self.planning, self.slots = planning, schedules[0]
+        self.windows = planning.windows()
         self.ceilings: list[Ceiling] = []
-        self.default_goal = default_goal(field)
+        self.default_goal = default_goal(planning)
         self._schedules = schedules
         self._held: tuple[Ceiling, ...] = ()
         self._proofs: list[_Proof] = []
 
-    def minimise(self, goal: Goal, meter: Meter, aim: Aim) -> Incumbent:
-        """Lower the goal until the aim is met or the budget is spent."""
+    def minimise(self, goal: Goal, meter: Meter, stop: StopRule) -> Incumbent:
+        """Lower the goal until the stop is met or the budget is spent."""
         meter.charge(_WORK_PER_STAGE + _WORK_PER_FLIGHT * len(self.slots))
-        best = Incumbent(Task(self.field, self.span, goal, self.ceilings, self.default_goal), self.slots)
+        best = Incumbent(Minimisation(self.planning, self.windows, goal, self.ceilings, self.default_goal), self.slots)
         for slots in self._schedules:
-            best.offer(slots)
+            best.consider(slots)
         best.prove(self._known_bound(goal))
-        peaks = [(weight, part) for weight, part in goal.parts if isinstance(part, Peak)]
-        if not peaks:
-            minimise(best, meter, aim)
+        maxima = [(weight, part) for weight, part in goal.parts if isinstance(part, Maximum)]
+        if not maxima:
+            minimise(best, meter, stop)
         elif len(goal.parts) == 1:
-            self._lower_peak(best, *peaks[0], meter, aim)
+            self._lower_maximum(best, *maxima[0], meter, stop)
         else:
-            self._trade_off_peak(best, peaks[0][1], meter, aim)
+            self._trade_off_maximum(best, maxima[0][1], meter, stop)
         self.slots = best.slots
         self._schedules.append(best.slots)
         if len(goal.parts) == 1:
@@ -78,13 +78,13 @@ class Stages:
         """Keep a goal, which the schedule must meet now, at or under a value from here on."""
         ceiling = Ceiling(goal, goal.round_down(at_most))
         self._held += (ceiling,)
-        self.span = ceiling.narrow(self.field, self.span)
-        if not ceiling.is_only_spans:
+        self.windows = ceiling.narrow(self.planning, self.windows)
+        if not ceiling.is_only_windows:
             self.ceilings = [*self.ceilings, ceiling]
 
     def settle(self, reached: Incumbent, slack: float = 1, slack_absolute: float = 0) -> None:
         """Hold a goal near the value that it reached."""
-        goal = reached.task.goal
+        goal = reached.minimisation.goal
         at_most = reached.value + abs(reached.value) * (slack - 1) + slack_absolute
         if len(goal.parts) == 1:
             # To insist on a deviation that chance brought nearer to zero than the tolerance could cost much delay.
@@ -96,31 +96,31 @@ class Stages:
 
         def bound(part: Part) -> float:
             proven = (proof.bound for proof in proofs if proof.part == _identity(part))
-            return max([part.floor(self.field, self.span), *proven])
+            return max([part.floor(self.planning, self.windows), *proven])
 
         return goal.constant + sum(weight * bound(part) for weight, part in goal.parts)
 
-    def _branch(self, slots: Ints) -> Stages:
+    def _branch(self, slots: Ints) -> StageSolver:
         branch = copy(self)
         branch.slots = slots
         return branch
 
-    def _lower_peak(self, best: Incumbent, weight: float, peak: Peak, meter: Meter, aim: Aim) -> None:
-        """Try caps on the peak. Each is a plain sum, of the minutes by which flights pass it, to be brought to zero."""
-        goal = best.task.goal
+    def _lower_maximum(self, best: Incumbent, weight: float, maximum: Maximum, meter: Meter, stop: StopRule) -> None:
+        """Try caps on the maximum. A cap is met when the minutes by which flights pass it sum to zero."""
+        goal = best.minimisation.goal
         untried, stride = best.bound, goal.grain
-        while not aim.is_met(best, exactly=best.is_small) and meter.left > 0:
+        while not stop.is_met(best, exactly=best.is_small) and meter.left > 0:
             # A cap is cheaper to meet than to refute, so come down from above.
             trial = goal.round_down(max(best.value - stride, (untried + best.value - goal.grain) / 2))
             trial = min(trial, best.value - goal.grain)
-            over = peak.over(self.field, self.span, (trial - goal.constant) / weight + rounding_error(trial))
+            over = maximum.over(self.planning, self.windows, (trial - goal.constant) / weight + rounding_error(trial))
             # Only the cap just under the best value must be settled; the lower ones are guesses that may save steps.
             is_guess = trial < best.value - 1.5 * goal.grain
-            to_zero = Aim(enough=0, hopeless=0, is_quick=is_guess)
+            to_zero = StopRule(enough=0, hopeless=0, is_quick=is_guess)
             attempt = self._branch(best.slots).minimise(
                 Goal(((1.0, over),)), meter.share(0.5 if is_guess else 1), to_zero
             )
-            best.offer(attempt.slots)
+            best.consider(attempt.slots)
             if attempt.bound > 0:
                 best.prove(trial + goal.grain)
             if attempt.value > 0:
@@ -129,16 +129,16 @@ class Stages:
                 return
             stride = goal.grain if attempt.value > 0 else 2 * stride
 
-    def _trade_off_peak(self, best: Incumbent, peak: Peak, meter: Meter, aim: Aim) -> None:
-        """Branch and bound on the value of the peak: each branch caps it, and minimises the rest of the goal."""
-        goal, alone = best.task.goal, Goal(((1.0, peak),))
-        weight = sum(each for each, part in goal.parts if part is peak)
-        rest = Goal(tuple(each for each in goal.parts if each[1] is not peak), goal.constant)
-        lowest = self._branch(best.slots).minimise(alone, meter.share(0.3), Aim())
-        best.offer(lowest.slots)
-        ranges = [_PeakRange(self._known_bound(rest) + weight * lowest.bound, lowest.bound, math.inf)]
+    def _trade_off_maximum(self, best: Incumbent, maximum: Maximum, meter: Meter, stop: StopRule) -> None:
+        """Branch and bound on the value of the maximum: each branch caps it, and minimises the rest of the goal."""
+        goal, alone = best.minimisation.goal, Goal(((1.0, maximum),))
+        weight = sum(each for each, part in goal.parts if part is maximum)
+        rest = Goal(tuple(each for each in goal.parts if each[1] is not maximum), goal.constant)
+        lowest = self._branch(best.slots).minimise(alone, meter.share(0.3), StopRule())
+        best.consider(lowest.slots)
+        ranges = [_MaximumRange(self._known_bound(rest) + weight * lowest.bound, lowest.bound, math.inf)]
         closed = math.inf
-        while ranges and not aim.is_met(best, exactly=best.is_small) and meter.left > 0:
+        while ranges and not stop.is_met(best, exactly=best.is_small) and meter.left > 0:
             bound, low, high = heappop(ranges)
             rest_bound, is_first = bound - weight * low, high == math.inf
             high = alone.round_down(min(high, (best.value - rest_bound) / weight))
@@ -147,14 +147,14 @@ class Stages:
                 branch = self._branch(lowest.slots)
                 branch.hold(alone, cap)
                 with_low = rest + Goal(constant=weight * low)
-                reached = branch.minimise(with_low, meter.share(0.7), aim._replace(hopeless=best.value))
-                best.offer(reached.slots)
-                used, bound = max(low, peak.value(self.field, reached.slots)), max(bound, reached.bound)
+                reached = branch.minimise(with_low, meter.share(0.7), stop._replace(hopeless=best.value))
+                best.consider(reached.slots)
+                used, bound = max(low, maximum.value(self.planning, reached.slots)), max(bound, reached.bound)
                 closed = min(closed, bound + weight * (used - low))
                 if cap < high:
-                    heappush(ranges, _PeakRange(rest_bound + weight * (cap + 1), cap + 1, high))
+                    heappush(ranges, _MaximumRange(rest_bound + weight * (cap + 1), cap + 1, high))
                 if low < used:
-                    heappush(ranges, _PeakRange(bound, low, used - 1))
+                    heappush(ranges, _MaximumRange(bound, low, used - 1))
             elif high >= low:
-                closed = min(closed, bound)  # No schedule with so low a peak is known, but there may be one.
+                closed = min(closed, bound)  # No schedule with so low a maximum is known, but there may be one.
             best.prove(min([closed, *(each.bound for each in ranges[:1])]))
