@@ -20,7 +20,7 @@ from slotstream.solver.situation import Situation, Times, situation_of
 from slotstream.solver.trading.clearing import clear
 from slotstream.solver.trading.offers import FlightWindow
 from slotstream.solver.trading.suggestions import own_gain, suggest
-from slotstream.solver.trading.time_windows import TradeWindows
+from slotstream.solver.trading.time_windows import TradablePlan
 
 
 class OfferedTrade(Model):
@@ -134,11 +134,11 @@ def trade(
 
 def _close_gaps(situation: Situation, times: Times, airlines: set[str]) -> Times:
     """Move these airlines' late flights up into the free slots that trades put in reach, as the live planner does."""
-    limits, runway = TradeWindows(situation, times, None, ()), Runway(situation, times)
-    slots = dict(limits.slots)
+    tradable, runway = TradablePlan(situation, times, None, ()), Runway(situation, times)
+    slots = dict(tradable.slots)
     for at in sorted(slots, key=slots.__getitem__):
         flight = situation.flights[at]
-        ready = max(flight.scheduled, limits.window(at, slots).first)
+        ready = max(flight.scheduled, tradable.window(at, slots).first)
         if flight.airline in airlines and (sooner := runway.sooner_slot(flight.kind, ready, slots[at])) is not None:
             runway.release(flight.kind, slots[at])
             runway.take(flight.kind, sooner)

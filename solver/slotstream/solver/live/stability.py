@@ -25,19 +25,19 @@ _WORK = 0.2
 
 def keep_published_times(situation: Situation, policy: Policy, aim: Stage, best: Times, steady: Times) -> Times:
     """`best`, with flights at their times in `steady` where that serves `aim` and is within the leeway."""
-    planning, slots, target = PlanningModel(situation), np.array(best, dtype=np.int64), np.array(steady, dtype=np.int64)
-    if not np.any(planning.facts.is_published & (slots != target)):
+    model, slots, target = PlanningModel(situation), np.array(best, dtype=np.int64), np.array(steady, dtype=np.int64)
+    if not np.any(model.facts.is_published & (slots != target)):
         return best
-    stages = StageSolver(planning, [slots])
+    stages = StageSolver(model, [slots])
     for limit in policy.limits:
-        stages.hold(goal_of(planning, limit, policy), limit.at_most)
+        stages.hold(goal_of(model, limit, policy), limit.at_most)
     for term in (term for stage in policy.stages for term in stage.minimize if term.weight):
-        goal = goal_of(planning, term, policy)
+        goal = goal_of(model, term, policy)
         least = _DEVIATION_TOLERANCE_MINUTES if term.measure == "delay_deviation" else 0
-        value = goal.value(planning, slots)
+        value = goal.value(model, slots)
         stages.hold(goal, value + max(least, TOLERANCE * value))
-    goal = weighted_goal(planning, aim.minimize, policy)
-    found = Incumbent(Minimisation(planning, stages.windows, goal, stages.ceilings, goal), slots)
+    goal = weighted_goal(model, aim.minimize, policy)
+    found = Incumbent(Minimisation(model, stages.windows, goal, stages.ceilings, goal), slots)
     if not found.consider(target):
         with suppress(TooLargeError):
             solve_towards(found, target, Meter.start(Budget(work=_WORK)))

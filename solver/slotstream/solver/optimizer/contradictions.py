@@ -48,21 +48,21 @@ def reconcile(situation: Situation, meter: Meter) -> Feasible:
     placeable = np.flatnonzero(PlanningModel(situation).windows().first < NEVER)
     fixed = [index for index, flight in enumerate(situation.flights) if flight.fixed is not None]
     positions = sorted({*placeable.tolist(), *fixed})
-    planning = PlanningModel(_only(situation, positions))
-    slots = _breach_least(planning, meter)
+    model = PlanningModel(_only(situation, positions))
+    slots = _breach_least(model, meter)
 
-    unslotted = planning.free & (slots > _closings(planning))
-    unslotted[planning.departure[unslotted[planning.arrival] & (planning.hold_until == NEVER)]] = True
+    unslotted = model.free & (slots > _closings(model))
+    unslotted[model.departure[unslotted[model.arrival] & (model.hold_until == NEVER)]] = True
     flights = [
         flight if flight.latest is None else flight._replace(latest=max(flight.latest, slot))
-        for flight, slot in zip(planning.situation.flights, slots.tolist(), strict=True)
+        for flight, slot in zip(model.situation.flights, slots.tolist(), strict=True)
     ]
     connections = [
         connection
-        for connection, broken in zip(planning.situation.connections, planning.broken(slots), strict=True)
+        for connection, broken in zip(model.situation.connections, model.broken(slots), strict=True)
         if not broken
     ]
-    kept = np.flatnonzero(~(unslotted & planning.free)).tolist()
+    kept = np.flatnonzero(~(unslotted & model.free)).tolist()
     loosened = _only(replace(situation, flights=flights, connections=connections), kept)
     return Feasible(loosened, [positions[index] for index in kept], slots[kept])
 
@@ -77,20 +77,18 @@ def _only(situation: Situation, positions: list[int]) -> Situation:
     return replace(situation, flights=[situation.flights[index] for index in positions], connections=connections)
 
 
-def _closings(planning: PlanningModel) -> Ints:
+def _closings(model: PlanningModel) -> Ints:
     """For each flight, the last minute before its runway closes for good."""
-    arrivals, departures = planning.runway.last_slot("arrival"), planning.runway.last_slot("departure")
-    return np.where(
-        planning.departs, NEVER if departures is None else departures, NEVER if arrivals is None else arrivals
-    )
+    arrivals, departures = model.runway.last_slot("arrival"), model.runway.last_slot("departure")
+    return np.where(model.departs, NEVER if departures is None else departures, NEVER if arrivals is None else arrivals)
 
 
-def _breach_least(planning: PlanningModel, meter: Meter) -> Ints:
+def _breach_least(model: PlanningModel, meter: Meter) -> Ints:
     """Solve the situation with a price in place of each rule that can give way."""
-    situation = planning.situation
+    situation = model.situation
     reopened = [
         SolverRule(resource.kind, resource.window_minutes, UNLIMITED, None, start, None)
-        for resource in planning.resources
+        for resource in model.resources
         if (start := resource.closes_for_good()) is not None
     ]
     elastic = replace(
@@ -101,30 +99,28 @@ def _breach_least(planning: PlanningModel, meter: Meter) -> Ints:
         ],
         rules=situation.rules + reopened,
     )
-    breaches = _breaches(planning)
+    breaches = _breaches(model)
     layers = range(max(map(len, breaches), default=0))
     goal = Goal(tuple((1.0, _as_sum(breaches, layer)) for layer in layers))
-    windows = planning.windows()
+    windows = model.windows()
     deadlines = np.where(windows.last >= windows.first, windows.last, NEVER).tolist()
     stages = StageSolver(
         PlanningModel(elastic), [np.array(Rationing(elastic, deadlines).serve(by_schedule(elastic)), np.int64)]
     )
     stages.settle(stages.minimise(goal, meter.share(0.9), StopRule()))
-    return polish(stages.planning, stages.windows, stages.ceilings, stages.slots, meter)
+    return polish(stages.model, stages.windows, stages.ceilings, stages.slots, meter)
 
 
-def _breaches(planning: PlanningModel) -> list[list[_Breach]]:
-    breaches: list[list[_Breach]] = [[] for _ in planning.everyone]
-    for index, (flight, closing) in enumerate(
-        zip(planning.situation.flights, _closings(planning).tolist(), strict=True)
-    ):
+def _breaches(model: PlanningModel) -> list[list[_Breach]]:
+    breaches: list[list[_Breach]] = [[] for _ in model.everyone]
+    for index, (flight, closing) in enumerate(zip(model.situation.flights, _closings(model).tolist(), strict=True)):
         if flight.fixed is None and flight.latest is not None:
             breaches[index].append(_Breach(flight.latest, NEVER, _LATEST_PRICE))
         if flight.fixed is None and closing < NEVER:
             breaches[index].append(_Breach(closing, NEVER, _NO_SLOT_PRICE))
-    for connection, hold_until in zip(planning.situation.connections, planning.hold_until.tolist(), strict=True):
-        leaves = planning.situation.flights[connection.departure].fixed
-        if leaves is not None and leaves < hold_until and planning.free[connection.arrival]:
+    for connection, hold_until in zip(model.situation.connections, model.hold_until.tolist(), strict=True):
+        leaves = model.situation.flights[connection.departure].fixed
+        if leaves is not None and leaves < hold_until and model.free[connection.arrival]:
             until = NEVER if hold_until == NEVER else hold_until - connection.minutes
             breaches[connection.arrival].append(_Breach(leaves - connection.minutes, until, _CONNECTION_PRICE))
     return breaches

@@ -38,12 +38,12 @@ class Goal:
         parts = tuple((weight * factor, part) for weight, part in self.parts) if factor else ()
         return Goal(parts, self.constant * factor)
 
-    def value(self, planning: PlanningModel, slots: Ints) -> float:
-        return self.constant + sum(weight * part.value(planning, slots) for weight, part in self.parts)
+    def value(self, model: PlanningModel, slots: Ints) -> float:
+        return self.constant + sum(weight * part.value(model, slots) for weight, part in self.parts)
 
-    def floor(self, planning: PlanningModel, windows: Windows) -> float:
+    def floor(self, model: PlanningModel, windows: Windows) -> float:
         """A lower bound that ignores how flights compete for the runway."""
-        return self.constant + sum(weight * part.floor(planning, windows) for weight, part in self.parts)
+        return self.constant + sum(weight * part.floor(model, windows) for weight, part in self.parts)
 
     @property
     def grain(self) -> float:
@@ -80,17 +80,17 @@ class Ceiling(NamedTuple):
     goal: Goal
     at_most: float
 
-    def holds(self, planning: PlanningModel, slots: Ints) -> bool:
-        return self.goal.value(planning, slots) <= self.at_most + rounding_error(self.at_most)
+    def holds(self, model: PlanningModel, slots: Ints) -> bool:
+        return self.goal.value(model, slots) <= self.at_most + rounding_error(self.at_most)
 
-    def narrow(self, planning: PlanningModel, windows: Windows) -> Windows:
+    def narrow(self, model: PlanningModel, windows: Windows) -> Windows:
         """Cut from each windows the minutes at which that flight alone would break the ceiling."""
-        spare = self.at_most + rounding_error(self.at_most) - self.goal.floor(planning, windows)
+        spare = self.at_most + rounding_error(self.at_most) - self.goal.floor(model, windows)
         narrowed = windows
         for weight, part in self.goal.parts:
             if isinstance(part, Maximum):
-                narrowed = part.within(planning, narrowed, part.floor(planning, windows) + spare / weight)
-        return windows if narrowed is windows else planning.narrow(narrowed)
+                narrowed = part.within(model, narrowed, part.floor(model, windows) + spare / weight)
+        return windows if narrowed is windows else model.narrow(narrowed)
 
     @property
     def is_only_windows(self) -> bool:
@@ -98,28 +98,26 @@ class Ceiling(NamedTuple):
         return all(isinstance(part, Maximum) for _, part in self.goal.parts) and len(self.goal.parts) <= 1
 
 
-def goal_of(planning: PlanningModel, measured: Measured, policy: Policy) -> Goal:
+def goal_of(model: PlanningModel, measured: Measured, policy: Policy) -> Goal:
     """One measure of the chosen flights. With no such flight it is zero."""
     combine, curve = MEASURES[measured.measure]
-    of_kind = np.ones_like(planning.free) if measured.kind is None else planning.of_kind(measured.kind)
-    chosen = of_kind & np.array([measured.airline in (None, each.airline) for each in planning.situation.flights], bool)
+    of_kind = np.ones_like(model.free) if measured.kind is None else model.of_kind(measured.kind)
+    chosen = of_kind & np.array([measured.airline in (None, each.airline) for each in model.situation.flights], bool)
     if not chosen.any():
         return Goal()
-    facts = planning.facts
+    facts = model.facts
 
     def cost(flights: Ints, minutes: Ints) -> Floats:
-        return curve(facts if flights is planning.everyone else facts.of(flights), minutes, policy) * chosen[flights]
+        return curve(facts if flights is model.everyone else facts.of(flights), minutes, policy) * chosen[flights]
 
     label = (curve, measured.airline, measured.kind)
-    is_whole = cost(planning.everyone, facts.scheduled).dtype.kind == "i"
+    is_whole = cost(model.everyone, facts.scheduled).dtype.kind == "i"
     if combine == "max":
         return Goal(((1.0, Maximum(cost, label)),))
     if combine == "connections":
-        return Goal(
-            ((1.0, MissedConnections((chosen[planning.arrival] | chosen[planning.departure]).astype(np.int64))),)
-        )
+        return Goal(((1.0, MissedConnections((chosen[model.arrival] | chosen[model.departure]).astype(np.int64))),))
     if combine == "deviation":
-        group = equity_groups(number_airlines(planning.situation)[1], policy)[of_kind]
+        group = equity_groups(number_airlines(model.situation)[1], policy)[of_kind]
         counted = np.bincount(group, chosen[of_kind]) > 0
         return Goal(((1.0, Deviation(np.flatnonzero(of_kind), group, counted)),))
     divisor = {"sum": 1, "mean": chosen.sum(), "passenger_mean": facts.passengers[chosen].sum()}[combine]
@@ -128,15 +126,13 @@ def goal_of(planning: PlanningModel, measured: Measured, policy: Policy) -> Goal
     )
 
 
-def weighted_goal(planning: PlanningModel, terms: Iterable[Term], policy: Policy) -> Goal:
+def weighted_goal(model: PlanningModel, terms: Iterable[Term], policy: Policy) -> Goal:
     """The weighted sum of some measures."""
-    return sum((goal_of(planning, term, policy) * term.weight for term in terms), Goal())
+    return sum((goal_of(model, term, policy) * term.weight for term in terms), Goal())
 
 
-def default_goal(planning: PlanningModel) -> Goal:
+def default_goal(model: PlanningModel) -> Goal:
     """Total delay, plus the hold limit of each connection that is given up."""
-    goal = goal_of(planning, Term(measure="total_delay"), Policy())
-    prices = np.array(
-        [connection.max_hold_minutes or 0 for connection in planning.situation.connections], dtype=np.int64
-    )
+    goal = goal_of(model, Term(measure="total_delay"), Policy())
+    prices = np.array([connection.max_hold_minutes or 0 for connection in model.situation.connections], dtype=np.int64)
     return goal + Goal(((1.0, MissedConnections(prices)),)) if prices.any() else goal

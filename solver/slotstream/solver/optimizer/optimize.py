@@ -71,8 +71,8 @@ def optimize(
     unmet = _meet_limits(stages, policy, tallies, meter)
     ended = _run_stages(stages, policy, meter)
 
-    default = Ceiling(stages.default_goal, stages.default_goal.value(stages.planning, stages.slots))
-    slots = polish(stages.planning, stages.windows, [default, *stages.ceilings], stages.slots, whole)
+    default = Ceiling(stages.default_goal, stages.default_goal.value(stages.model, stages.slots))
+    slots = polish(stages.model, stages.windows, [default, *stages.ceilings], stages.slots, whole)
     times: Times = [None] * len(situation.flights)
     for position, slot in zip(feasible.positions, slots.tolist(), strict=True):
         times[position] = slot
@@ -119,19 +119,19 @@ def _meet_limits(stages: StageSolver, policy: Policy, tallies: Sequence[Tally], 
 
     def shortfall(goal: Goal, at_most: float) -> Incumbent | None:
         reached = None
-        if not Ceiling(goal, at_most).holds(stages.planning, stages.slots):
+        if not Ceiling(goal, at_most).holds(stages.model, stages.slots):
             reached = stages.minimise(goal, meter.share(_SHARE), StopRule(enough=at_most + rounding_error(at_most)))
-        is_met = reached is None or Ceiling(goal, at_most).holds(stages.planning, stages.slots)
+        is_met = reached is None or Ceiling(goal, at_most).holds(stages.model, stages.slots)
         stages.hold(goal, at_most if is_met or reached is None else reached.value)
         return None if is_met else reached
 
-    for rule, excess in excess_by_rule(stages.planning.situation, tallies).items():
+    for rule, excess in excess_by_rule(stages.model.situation, tallies).items():
         if reached := shortfall(Goal(((1.0, excess),)), 0):
             cause = "No schedule keeps" if reached.bound > 0 else "No schedule was found in time that keeps"
             message = f"{cause} the rule '{rule}'; its tallies go over by {reached.value:g} in all. Loosen the rule."
             violations.append(Violation(rule=rule, message=message))
     for number, limit in enumerate(policy.limits):
-        if reached := shortfall(goal_of(stages.planning, limit, policy), limit.at_most):
+        if reached := shortfall(goal_of(stages.model, limit, policy), limit.at_most):
             others = " with the limits and rules before it" if number or tallies else ""
             cause = f"cannot be met{others}" if reached.bound > limit.at_most else "was not met in the time allowed"
             possible = math.ceil(reached.value * 100 - 1e-6) / 100
@@ -153,7 +153,7 @@ def _run_stages(stages: StageSolver, policy: Policy, meter: Meter) -> list[_Ende
         goal = (
             _normalized(stages, stage, policy, own)
             if stage.normalize
-            else weighted_goal(stages.planning, stage.minimize, policy)
+            else weighted_goal(stages.model, stage.minimize, policy)
         )
         is_alone = len(policy.stages) == 1 and not goal.tolerance and not stage.normalize
         reached = stages.minimise(goal, own, StopRule() if is_alone else _NEARLY)
@@ -167,7 +167,7 @@ def _run_stages(stages: StageSolver, policy: Policy, meter: Meter) -> list[_Ende
 def _result(ended: _Ended, slots: Ints, is_last: bool) -> StageResult:
     """The last stage reports the final schedule's value. The others report the value that their slack counts from."""
     stage, reached, seconds = ended
-    value = reached.minimisation.goal.value(reached.minimisation.planning, slots)
+    value = reached.minimisation.goal.value(reached.minimisation.model, slots)
     if stage and not is_last:
         settled_for = (value - stage.slack_absolute) / stage.slack
         value = settled_for if settled_for > max(0, reached.value) + rounding_error(value) else reached.value
@@ -179,7 +179,7 @@ def _result(ended: _Ended, slots: Ints, is_last: bool) -> StageResult:
 
 def _normalized(stages: StageSolver, stage: Stage, policy: Policy, meter: Meter) -> Goal:
     """Solve with each term first and the others after it, and scale each between its best and worst value there."""
-    goals = [goal_of(stages.planning, term, policy) for term in stage.minimize]
+    goals = [goal_of(stages.model, term, policy) for term in stage.minimize]
     meter, outcomes = meter.share(_SHARE), []
     doubt = {goal: goal.tolerance for goal in goals}
     for lead in range(len(goals)):
@@ -188,7 +188,7 @@ def _normalized(stages: StageSolver, stage: Stage, policy: Policy, meter: Meter)
             reached = branch.minimise(goal, own.share(_SHARE if done < len(goals) - 1 else 1), _NEARLY)
             doubt[goal] = max(doubt[goal], goal.tolerance + min(reached.gap, _NEARLY.allowed_gap(reached)))
             branch.settle(reached)
-        outcomes.append([goal.value(stages.planning, branch.slots) for goal in goals])
+        outcomes.append([goal.value(stages.model, branch.slots) for goal in goals])
     total = Goal()
     for term, goal, values in zip(stage.minimize, goals, zip(*outcomes, strict=True), strict=True):
         best, extent = min(values), max(values) - min(values)

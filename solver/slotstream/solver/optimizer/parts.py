@@ -29,21 +29,21 @@ class Sum:
     label: Hashable = None
     """Within one solve, parts of one shape with the same label are the same."""
 
-    def value(self, planning: PlanningModel, slots: Ints) -> float:
-        return float(self.cost(planning.everyone, slots).sum())
+    def value(self, model: PlanningModel, slots: Ints) -> float:
+        return float(self.cost(model.everyone, slots).sum())
 
-    def floor(self, planning: PlanningModel, windows: Windows) -> float:
-        return float(self.least(planning, windows).sum())
+    def floor(self, model: PlanningModel, windows: Windows) -> float:
+        return float(self.least(model, windows).sum())
 
-    def least(self, planning: PlanningModel, windows: Windows) -> Floats:
+    def least(self, model: PlanningModel, windows: Windows) -> Floats:
         """The least that each flight can cost within its windows."""
         minutes = [windows.first, *(np.clip(valley, windows.first, windows.last) for valley in self.valleys)]
-        return np.asarray(np.min([self.cost(planning.everyone, each) for each in minutes], axis=0))
+        return np.asarray(np.min([self.cost(model.everyone, each) for each in minutes], axis=0))
 
-    def rate(self, planning: PlanningModel) -> Floats:
+    def rate(self, model: PlanningModel) -> Floats:
         """What a minute more costs each flight in the long run."""
-        far = planning.facts.scheduled + FAR_MINUTES
-        return (self.cost(planning.everyone, far + FAR_MINUTES) - self.cost(planning.everyone, far)) / FAR_MINUTES
+        far = model.facts.scheduled + FAR_MINUTES
+        return (self.cost(model.everyone, far + FAR_MINUTES) - self.cost(model.everyone, far)) / FAR_MINUTES
 
     def base(self, flights: Ints, entry: Ints, rate: Floats) -> Floats:
         """The highest start for a line from `entry` with slope `rate` that stays under the cost ever after."""
@@ -60,15 +60,15 @@ class Maximum:
     label: Hashable = None
     """Within one solve, parts of one shape with the same label are the same."""
 
-    def value(self, planning: PlanningModel, slots: Ints) -> float:
-        return float(self.cost(planning.everyone, slots).max(initial=0))
+    def value(self, model: PlanningModel, slots: Ints) -> float:
+        return float(self.cost(model.everyone, slots).max(initial=0))
 
-    def floor(self, planning: PlanningModel, windows: Windows) -> float:
-        return self.value(planning, np.clip(planning.facts.scheduled, windows.first, windows.last))
+    def floor(self, model: PlanningModel, windows: Windows) -> float:
+        return self.value(model, np.clip(model.facts.scheduled, windows.first, windows.last))
 
-    def over(self, planning: PlanningModel, windows: Windows, cap: float) -> Sum:
+    def over(self, model: PlanningModel, windows: Windows, cap: float) -> Sum:
         """How many minutes in all the flights are outside the times at which they cost at most `cap`."""
-        first, last = self.within(planning, windows, cap)
+        first, last = self.within(model, windows, cap)
         last = np.where(last < windows.last, last, NEVER)
 
         def cost(flights: Ints, minutes: Ints) -> Floats:
@@ -76,15 +76,15 @@ class Maximum:
 
         return Sum(cost, (first, np.where(last < NEVER, last, first)), is_whole=True)
 
-    def within(self, planning: PlanningModel, windows: Windows, cap: float) -> Windows:
+    def within(self, model: PlanningModel, windows: Windows, cap: float) -> Windows:
         """The part of each windows in which the cost is at most `cap`, which must not be under the floor."""
-        valley = np.clip(planning.facts.scheduled, windows.first, windows.last)
+        valley = np.clip(model.facts.scheduled, windows.first, windows.last)
         ends = []
         for outside in (windows.first - 1, np.minimum(windows.last, valley + FAR_MINUTES) + 1):
             inside = valley
             while (np.abs(outside - inside) > 1).any():
                 middle = inside + np.sign(outside - inside) * (np.abs(outside - inside) // 2)
-                allowed = self.cost(planning.everyone, middle) <= cap
+                allowed = self.cost(model.everyone, middle) <= cap
                 inside, outside = np.where(allowed, middle, inside), np.where(allowed, outside, middle)
             ends.append(inside)
         return Windows(ends[0], np.where(ends[1] >= valley + FAR_MINUTES, NEVER, ends[1]))
@@ -101,11 +101,11 @@ class Deviation:
     """Which groups are in the sum."""
     is_whole = False
 
-    def value(self, planning: PlanningModel, slots: Ints) -> float:
-        delays = np.maximum(0, slots - planning.facts.scheduled)[self.flights]
+    def value(self, model: PlanningModel, slots: Ints) -> float:
+        delays = np.maximum(0, slots - model.facts.scheduled)[self.flights]
         return float(excess_over_average(delays, self.group)[self.counted].sum())
 
-    def floor(self, planning: PlanningModel, windows: Windows) -> float:
+    def floor(self, model: PlanningModel, windows: Windows) -> float:
         return 0.0
 
 
@@ -116,13 +116,11 @@ class MissedConnections:
     prices: Ints
     is_whole = True
 
-    def value(self, planning: PlanningModel, slots: Ints) -> float:
-        return float(self.prices[planning.missed(slots)].sum())
+    def value(self, model: PlanningModel, slots: Ints) -> float:
+        return float(self.prices[model.missed(slots)].sum())
 
-    def floor(self, planning: PlanningModel, windows: Windows) -> float:
-        return float(
-            self.prices[windows.first[planning.arrival] + planning.minutes > windows.last[planning.departure]].sum()
-        )
+    def floor(self, model: PlanningModel, windows: Windows) -> float:
+        return float(self.prices[windows.first[model.arrival] + model.minutes > windows.last[model.departure]].sum())
 
 
 @dataclass(frozen=True, eq=False)
@@ -136,10 +134,10 @@ class Excess:
     weight: Floats
     is_whole = False
 
-    def value(self, planning: PlanningModel, slots: Ints) -> float:
+    def value(self, model: PlanningModel, slots: Ints) -> float:
         return float(self.overshoot(slots[self.flight] <= self.minute).clip(min=0).sum())
 
-    def floor(self, planning: PlanningModel, windows: Windows) -> float:
+    def floor(self, model: PlanningModel, windows: Windows) -> float:
         kindest = np.where(self.weight > 0, windows.last[self.flight], windows.first[self.flight])
         return float(self.overshoot(kindest <= self.minute).clip(min=0).sum())
 

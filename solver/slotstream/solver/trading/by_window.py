@@ -20,7 +20,7 @@ from slotstream.solver.trading.offers import SolverOffer
 from slotstream.solver.trading.pools import SlotPool, pools_of
 from slotstream.solver.trading.presolve import spans_by_flight
 from slotstream.solver.trading.seating import seat
-from slotstream.solver.trading.time_windows import MOVE_PRICE_MINUTES, Interval, TradeWindows
+from slotstream.solver.trading.time_windows import MOVE_PRICE_MINUTES, Interval, TradablePlan
 
 Stretches = Mapping[int, list[Interval]]
 
@@ -36,12 +36,12 @@ _ROUNDS = 16
 
 
 def clear_by_window(
-    limits: TradeWindows, runway: Runway, offers: Mapping[int, SolverOffer], stretches: Stretches
+    plan: TradablePlan, runway: Runway, offers: Mapping[int, SolverOffer], stretches: Stretches
 ) -> Trades | None:
     """The best trades found; None if the work ran out before any answer."""
-    pools = pools_of(limits, runway, stretches)
-    options = _window_options(limits, stretches, pools)
-    market = Market(limits, offers, options)
+    pools = pools_of(plan, runway, stretches)
+    options = _window_options(plan, stretches, pools)
+    market = Market(plan, offers, options)
     queues = [HallCuts(market, {at: options[at] for at in pool.flights}, pool.stock) for pool in pools]
     solution = _best_that_fits(market, queues, market.most_offers(), None)
     if not solution:
@@ -51,7 +51,7 @@ def clear_by_window(
     if len(solution.accepted) < len(offers):
         solution = _best_that_fits(market, queues, market.fairest_offers(solution), solution) or solution
     return Trades(
-        solution.accepted, _steadiest_slots(limits, [offers[number] for number in solution.accepted], solution, pools)
+        solution.accepted, _steadiest_slots(plan, [offers[number] for number in solution.accepted], solution, pools)
     )
 
 
@@ -79,27 +79,27 @@ def _best_that_fits(
     return None
 
 
-def _window_options(limits: TradeWindows, stretches: Stretches, pools: list[SlotPool]) -> dict[int, list[Interval]]:
+def _window_options(plan: TradablePlan, stretches: Stretches, pools: list[SlotPool]) -> dict[int, list[Interval]]:
     """Each flight's windows. They start and end where an offer does, or where a connected flight needs them to."""
     lasts: dict[int, list[int]] = {}
     options = {}
     for kind, (flights, stock) in product(reversed(KINDS), pools):
-        for flight in (at for at in flights if limits.situation.flights[at].kind == kind):
+        for flight in (at for at in flights if plan.situation.flights[at].kind == kind):
             ends = [window.last for window in stretches[flight]]
             latest = max(ends)
-            for precedence in limits.precedences(flight) if kind == "arrival" else ():
+            for precedence in plan.precedences(flight) if kind == "arrival" else ():
                 ends += [
                     end - precedence.minutes
-                    for end in lasts.get(precedence.departure, [limits.slots[precedence.departure]])
+                    for end in lasts.get(precedence.departure, [plan.slots[precedence.departure]])
                 ]
             soonest = min(window.first for window in stretches[flight])
             found = (bisect_right(stock, end) for end in ends if soonest <= end <= latest)
             lasts[flight] = _distinct([stock[after - 1] for after in found if after])
     for flight, windows in stretches.items():
-        present = Interval(max(windows[0].first, limits.window(flight, limits.slots).first), limits.slots[flight])
+        present = Interval(max(windows[0].first, plan.window(flight, plan.slots).first), plan.slots[flight])
         starts = [present.first, *(window.first for window in windows[1:])]
         soonest = min(window.first for window in windows)
-        for precedence in limits.precedences(flight):
+        for precedence in plan.precedences(flight):
             if precedence.departure == flight:
                 starts += [max(soonest, lands + precedence.minutes) for lands in lasts.get(precedence.arrival, ())]
         choices = product(_distinct(starts), lasts[flight])
@@ -112,30 +112,30 @@ def _distinct(minutes: list[int]) -> list[int]:
 
 
 def _steadiest_slots(
-    limits: TradeWindows, accepted: list[SolverOffer], solution: MarketSolution, pools: list[SlotPool]
+    plan: TradablePlan, accepted: list[SolverOffer], solution: MarketSolution, pools: list[SlotPool]
 ) -> dict[int, int]:
     """Assign slots within the chosen windows; then again, giving each kind all the room that the other leaves."""
-    slots, spans = dict(limits.slots), spans_by_flight(accepted)
+    slots, spans = dict(plan.slots), spans_by_flight(accepted)
     may_slip = {offer.down.flight for offer in accepted}
 
     def freedom(flight: int, kind: FlightKind) -> Interval:
-        if limits.situation.flights[flight].kind != kind and limits.precedences(flight):
+        if plan.situation.flights[flight].kind != kind and plan.precedences(flight):
             return Interval(slots[flight], slots[flight])
-        window = limits.window(flight, slots)
+        window = plan.window(flight, slots)
         for span in spans.get(flight, ()):
             window = window.within(span)
-        return window if flight in may_slip else Interval(window.first, min(window.last, limits.slots[flight]))
+        return window if flight in may_slip else Interval(window.first, min(window.last, plan.slots[flight]))
 
     for pool in pools:
-        slots |= _reseat(limits, pool, [solution.windows[flight] for flight in pool.flights])
+        slots |= _reseat(plan, pool, [solution.windows[flight] for flight in pool.flights])
     for kind, pool in product(reversed(KINDS), pools):
-        if any(limits.situation.flights[flight].kind == kind for flight in pool.flights):
-            slots |= _reseat(limits, pool, [freedom(flight, kind) for flight in pool.flights])
+        if any(plan.situation.flights[flight].kind == kind for flight in pool.flights):
+            slots |= _reseat(plan, pool, [freedom(flight, kind) for flight in pool.flights])
     return slots
 
 
-def _reseat(limits: TradeWindows, pool: SlotPool, windows: list[Interval]) -> dict[int, int]:
-    present = [limits.slots[flight] for flight in pool.flights]
+def _reseat(plan: TradablePlan, pool: SlotPool, windows: list[Interval]) -> dict[int, int]:
+    present = [plan.slots[flight] for flight in pool.flights]
 
     def upheaval(rows: Ints, minutes: Ints) -> Ints:
         moved = np.abs(minutes - np.array(present)[rows])

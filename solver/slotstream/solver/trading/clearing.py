@@ -10,7 +10,7 @@ from slotstream.solver.trading.by_slot import clear_by_slot, slot_options
 from slotstream.solver.trading.by_window import clear_by_window
 from slotstream.solver.trading.offers import Cleared, FlightWindow, SolverOffer
 from slotstream.solver.trading.presolve import possible_offers, stretches_of_movers
-from slotstream.solver.trading.time_windows import TradeWindows
+from slotstream.solver.trading.time_windows import TradablePlan
 
 _MOST_AT_ONCE = 400
 _FEWEST_TO_SPLIT = 20
@@ -30,17 +30,17 @@ def clear(
     flight gets later only as the `down` of an accepted offer. Nothing moves from or to a frozen slot. The search is
     limited by work, so the same input always gives the same answer.
     """
-    limits = TradeWindows(situation, times, frozen_until, deals)
-    possible = possible_offers(limits, offers)
+    plan = TradablePlan(situation, times, frozen_until, deals)
+    possible = possible_offers(plan, offers)
     if not possible:
         return Cleared(list(times), [])
     if len(possible) <= _MOST_AT_ONCE:
-        stretches = stretches_of_movers(limits, possible.values())
+        stretches = stretches_of_movers(plan, possible.values())
         runway = Runway(situation, times)
-        if options := slot_options(limits, stretches):
-            trades = clear_by_slot(limits, runway, possible, options)
+        if options := slot_options(plan, stretches):
+            trades = clear_by_slot(plan, runway, possible, options)
         else:
-            trades = clear_by_window(limits, runway, possible, stretches)
+            trades = clear_by_window(plan, runway, possible, stretches)
         if trades:
             return Cleared([trades.slots.get(flight, slot) for flight, slot in enumerate(times)], trades.accepted)
     if len(possible) <= _FEWEST_TO_SPLIT:

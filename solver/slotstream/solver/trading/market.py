@@ -11,7 +11,7 @@ from ortools.linear_solver.python.model_builder_helper import ModelBuilderHelper
 
 from slotstream.solver.arrays import Floats
 from slotstream.solver.trading.offers import SolverOffer
-from slotstream.solver.trading.time_windows import Interval, Precedence, TradeWindows
+from slotstream.solver.trading.time_windows import Interval, Precedence, TradablePlan
 
 Terms = list[tuple[int, int]]
 """Columns of the model, each with its coefficient."""
@@ -39,22 +39,22 @@ class Market:
     """The first of a flight's `options` holds its present slot, and these together keep every rule."""
 
     def __init__(
-        self, limits: TradeWindows, offers: Mapping[int, SolverOffer], options: Mapping[int, list[Interval]]
+        self, plan: TradablePlan, offers: Mapping[int, SolverOffer], options: Mapping[int, list[Interval]]
     ) -> None:
-        self._limits, self.offers, self._options = limits, offers, options
+        self._plan, self.offers, self._options = plan, offers, options
         self._model = ModelBuilderHelper()
         self._picks: dict[int, dict[Interval, int]] = {}
         self._accepts = {number: self._new_column() for number in offers}
         self._meet_accepted_offers()
         self._delay_only_by_consent()
         choosers = [flight for flight, windows in options.items() if len(windows) > 1]
-        for precedence in dict.fromkeys(precedence for flight in choosers for precedence in limits.precedences(flight)):
+        for precedence in dict.fromkeys(precedence for flight in choosers for precedence in plan.precedences(flight)):
             self._keep_connection(precedence)
 
     def picks(self, flight: int) -> dict[Interval, int]:
         """The column of each of the flight's windows. Exactly one of them is 1."""
         if flight not in self._picks:
-            slot = self._limits.slots[flight]
+            slot = self._plan.slots[flight]
             self._picks[flight] = {
                 each: self._new_column() for each in self._options.get(flight, [Interval(slot, slot)])
             }
@@ -147,7 +147,7 @@ class Market:
         for number, offer in self.offers.items():
             consents.setdefault(offer.down.flight, []).append((self._accepts[number], -1))
         for flight, given in consents.items():
-            later = [(at, 1) for window, at in self.picks(flight).items() if window.last > self._limits.slots[flight]]
+            later = [(at, 1) for window, at in self.picks(flight).items() if window.last > self._plan.slots[flight]]
             if later:
                 self.require(later + given, 0)
 

@@ -10,7 +10,7 @@ import numpy as np
 from slotstream.solver.arrays import Ints
 from slotstream.solver.model.capacity import KINDS
 from slotstream.solver.trading.seating import seat
-from slotstream.solver.trading.time_windows import Interval, Slots, TradeWindows
+from slotstream.solver.trading.time_windows import Interval, Slots, TradablePlan
 
 _PRICE_STEPS = 100_000
 
@@ -33,8 +33,8 @@ class WeightedDelay:
 
     sooner_is_safe = True
 
-    def __init__(self, limits: TradeWindows, values: Mapping[str, float]) -> None:
-        self._flights, self._slots, self._values = limits.situation.flights, limits.slots, values
+    def __init__(self, plan: TradablePlan, values: Mapping[str, float]) -> None:
+        self._flights, self._slots, self._values = plan.situation.flights, plan.slots, values
 
     def best_slots(self, windows: Mapping[int, Interval]) -> Slots:
         """The best way to share out the flights' own slots among them, which is an assignment problem."""

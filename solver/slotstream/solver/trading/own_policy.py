@@ -16,7 +16,7 @@ from slotstream.solver.model.planning import PlanningModel
 from slotstream.solver.optimizer.goals import goal_of, rounding_error, weighted_goal
 from slotstream.solver.optimizer.optimize import optimize
 from slotstream.solver.situation import Situation, SolverFlight
-from slotstream.solver.trading.time_windows import Interval, Slots, TradeWindows
+from slotstream.solver.trading.time_windows import Interval, Slots, TradablePlan
 
 M = TypeVar("M", bound=Measured)
 
@@ -28,7 +28,7 @@ _CAN_RISE_WHEN_SOONER = {"max_earliness", "max_change", "changes", "change_minut
 class OwnPolicy:
     """Every measure is taken of the airline's own flights, so nothing that it is told depends on another's secrets."""
 
-    def __init__(self, plan: TradeWindows, airline: str, policy: Policy, values: Mapping[str, float]) -> None:
+    def __init__(self, plan: TradablePlan, airline: str, policy: Policy, values: Mapping[str, float]) -> None:
         def own(parts: list[M]) -> list[M]:
             return [each.model_copy(update={"airline": airline}) for each in parts if each.airline in (None, airline)]
 
@@ -47,13 +47,13 @@ class OwnPolicy:
         measured = [*self._policy.limits, *(term for stage in stages for term in stage.minimize)]
         self.sooner_is_safe = not any(each.measure in _CAN_RISE_WHEN_SOONER for each in measured)
 
-        self._planning = PlanningModel(Situation(list(self._own.values()), [], []))
+        self._model = PlanningModel(Situation(list(self._own.values()), [], []))
         self._place = {flight: place for place, flight in enumerate(self._own)}
         self._slots = np.array([plan.slots[flight] for flight in self._own], dtype=np.int64)
-        goals = [weighted_goal(self._planning, stage.minimize, policy) for stage in stages]
-        self._stages = [(goal, goal.value(self._planning, self._slots)) for goal in goals]
-        limits = [(goal_of(self._planning, limit, policy), limit.at_most) for limit in self._policy.limits]
-        self._limits = [(goal, max(at_most, goal.value(self._planning, self._slots))) for goal, at_most in limits]
+        goals = [weighted_goal(self._model, stage.minimize, policy) for stage in stages]
+        self._stages = [(goal, goal.value(self._model, self._slots)) for goal in goals]
+        limits = [(goal_of(self._model, limit, policy), limit.at_most) for limit in self._policy.limits]
+        self._limits = [(goal, max(at_most, goal.value(self._model, self._slots))) for goal, at_most in limits]
 
     def best_slots(self, windows: Mapping[int, Interval]) -> Slots:
         """Solve the full model under the policy, with every other flight fixed."""
@@ -77,9 +77,9 @@ class OwnPolicy:
             if slot > max(self._latest.get(flight, slot), self._plan.slots[flight]):
                 return -math.inf
             slots[self._place[flight]] = slot
-        if any(goal.value(self._planning, slots) > most + rounding_error(most) for goal, most in self._limits):
+        if any(goal.value(self._model, slots) > most + rounding_error(most) for goal, most in self._limits):
             return -math.inf
         for goal, before in self._stages:
-            if abs(gain := before - goal.value(self._planning, slots)) > rounding_error(before):
+            if abs(gain := before - goal.value(self._model, slots)) > rounding_error(before):
                 return gain
         return 0.0

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from slotstream.solver.model.capacity import KINDS, Runway
 from slotstream.solver.model.connections import NEVER
-from slotstream.solver.trading.time_windows import Interval, TradeWindows
+from slotstream.solver.trading.time_windows import Interval, TradablePlan
 
 
 class SlotPool(NamedTuple):
@@ -18,13 +18,13 @@ class SlotPool(NamedTuple):
     """In order. A slot that seats several is listed as often."""
 
 
-def pools_of(limits: TradeWindows, runway: Runway, stretches: Mapping[int, list[Interval]]) -> list[SlotPool]:
+def pools_of(plan: TradablePlan, runway: Runway, stretches: Mapping[int, list[Interval]]) -> list[SlotPool]:
     """A pool for each kind, or one for both where no rule tells them apart. This fills up `runway`.
 
     The stock is the flights' own slots, and free ones that can all be used at once: first at offers' ends, then others.
     """
-    flights, step = limits.situation.flights, limits.situation.slot_minutes
-    mixed = all(rule.kind == "total" for rule in limits.situation.rules)
+    flights, step = plan.situation.flights, plan.situation.slot_minutes
+    mixed = all(rule.kind == "total" for rule in plan.situation.rules)
     kind_of = {at: KINDS[0] if mixed else flights[at].kind for at in stretches}
     offer_ends = [(window.last, kind_of[at]) for at, windows in stretches.items() for window in windows[1:]]
     reached, elsewhere = dict.fromkeys(KINDS, -NEVER), []
@@ -33,7 +33,7 @@ def pools_of(limits: TradeWindows, runway: Runway, stretches: Mapping[int, list[
             elsewhere += [(slot, kind) for slot in range(max(first, reached[kind]), last + 1, step)]
             reached[kind] = max(reached[kind], last + step)
 
-    stock = {kind: [limits.slots[at] for at in stretches if kind_of[at] == kind] for kind in KINDS}
+    stock = {kind: [plan.slots[at] for at in stretches if kind_of[at] == kind] for kind in KINDS}
     for slot, kind in offer_ends + sorted(elsewhere):
         if not slot % step and runway.fits(kind, slot):
             runway.take(kind, slot)

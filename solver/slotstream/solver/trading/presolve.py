@@ -7,28 +7,28 @@ from collections.abc import Iterable, Sequence
 
 from slotstream.solver.model.connections import NEVER
 from slotstream.solver.trading.offers import FlightWindow, SolverOffer
-from slotstream.solver.trading.time_windows import Interval, TradeWindows
+from slotstream.solver.trading.time_windows import Interval, TradablePlan
 
 _NEEDLESS_MINUTES = 12 * 60
 """No flight is moved this much further than its window demands, however wide that window is."""
 
 
-def possible_offers(limits: TradeWindows, offers: Sequence[SolverOffer]) -> dict[int, SolverOffer]:
+def possible_offers(plan: TradablePlan, offers: Sequence[SolverOffer]) -> dict[int, SolverOffer]:
     """By position, the offers whose flights could each reach their window, with the windows cut to what they reach."""
-    flights = limits.situation.flights
+    flights = plan.situation.flights
     may_slip = {offer.down.flight for offer in offers}
     possible = {}
     for number, (airline, *spans) in enumerate(offers):
-        if all(span.flight in limits.slots and flights[span.flight].airline == airline for span in spans):
-            up, down = (_reached(limits, span, may_slip=span.flight in may_slip) for span in spans)
+        if all(span.flight in plan.slots and flights[span.flight].airline == airline for span in spans):
+            up, down = (_reached(plan, span, may_slip=span.flight in may_slip) for span in spans)
             if up and down:
                 possible[number] = SolverOffer(airline, up, down)
     return possible
 
 
-def _reached(limits: TradeWindows, span: FlightWindow, *, may_slip: bool) -> FlightWindow | None:
-    slot, step = limits.slots[span.flight], limits.situation.slot_minutes
-    first, last = _lifted(limits, span.flight).within(span)
+def _reached(plan: TradablePlan, span: FlightWindow, *, may_slip: bool) -> FlightWindow | None:
+    slot, step = plan.slots[span.flight], plan.situation.slot_minutes
+    first, last = _lifted(plan, span.flight).within(span)
     last = last if may_slip else min(last, slot)
     nearest = min(max(slot, first), last)
     first, last = max(first, nearest - _NEEDLESS_MINUTES), min(last, nearest + _NEEDLESS_MINUTES)
@@ -36,14 +36,14 @@ def _reached(limits: TradeWindows, span: FlightWindow, *, may_slip: bool) -> Fli
     return FlightWindow(span.flight, first, last) if first <= last else None
 
 
-def _lifted(limits: TradeWindows, flight: int) -> Interval:
+def _lifted(plan: TradablePlan, flight: int) -> Interval:
     """The flight's own window, but no sooner than its arrivals could ever let it go."""
-    first, last = limits.own_window(flight)
-    if first < limits.slots[flight]:
-        for precedence in limits.precedences(flight):
+    first, last = plan.own_window(flight)
+    if first < plan.slots[flight]:
+        for precedence in plan.precedences(flight):
             if precedence.departure == flight and precedence.binds_until == NEVER:
-                first = max(first, limits.own_window(precedence.arrival).first + precedence.minutes)
-    return Interval(first + (limits.slots[flight] - first) % limits.situation.slot_minutes, last)
+                first = max(first, plan.own_window(precedence.arrival).first + precedence.minutes)
+    return Interval(first + (plan.slots[flight] - first) % plan.situation.slot_minutes, last)
 
 
 def spans_by_flight(offers: Iterable[SolverOffer]) -> dict[int, list[FlightWindow]]:
@@ -55,7 +55,7 @@ def spans_by_flight(offers: Iterable[SolverOffer]) -> dict[int, list[FlightWindo
     return dict(spans)
 
 
-def stretches_of_movers(limits: TradeWindows, offers: Iterable[SolverOffer]) -> dict[int, list[Interval]]:
+def stretches_of_movers(plan: TradablePlan, offers: Iterable[SolverOffer]) -> dict[int, list[Interval]]:
     """For each flight whose move could help an offer, the stretches of time that it could move in. The first ends at
     its present slot; any others are windows that its airline offers.
 
@@ -68,26 +68,26 @@ def stretches_of_movers(limits: TradeWindows, offers: Iterable[SolverOffer]) -> 
         stretches.setdefault(offer.down.flight, [])
         for span in (offer.up, offer.down):
             stretches[span.flight].append(Interval(-NEVER, NEVER).within(span))
-    near = max((rule.window_minutes for rule in limits.situation.rules), default=1) - 1
-    ends = dict(limits.slots)
+    near = max((rule.window_minutes for rule in plan.situation.rules), default=1) - 1
+    ends = dict(plan.slots)
     for flight, offered in stretches.items():
         ends[flight] = max(ends[flight], *(window.last for window in offered)) + near
     wanted, floor = set(stretches), NEVER
-    for flight in sorted(ends, key=lambda flight: (-ends[flight], flight not in stretches, _lands(limits, flight))):
-        slot = limits.slots[flight]
+    for flight in sorted(ends, key=lambda flight: (-ends[flight], flight not in stretches, _lands(plan, flight))):
+        slot = plan.slots[flight]
         if flight not in wanted and slot < floor - near:
             continue
-        first = max(_lifted(limits, flight).first, slot - _NEEDLESS_MINUTES)
+        first = max(_lifted(plan, flight).first, slot - _NEEDLESS_MINUTES)
         if first < slot or flight in stretches:
             stretches[flight] = [Interval(first, slot), *stretches.get(flight, ())]
             floor = min(floor, *(window.first for window in stretches[flight]))
             wanted.update(
                 precedence.arrival
-                for precedence in limits.precedences(flight)
-                if limits.slots[precedence.arrival] + precedence.minutes > first
+                for precedence in plan.precedences(flight)
+                if plan.slots[precedence.arrival] + precedence.minutes > first
             )
     return stretches
 
 
-def _lands(limits: TradeWindows, flight: int) -> bool:
-    return limits.situation.flights[flight].kind == "arrival"
+def _lands(plan: TradablePlan, flight: int) -> bool:
+    return plan.situation.flights[flight].kind == "arrival"

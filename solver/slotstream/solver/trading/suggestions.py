@@ -11,7 +11,7 @@ from slotstream.solver.model.capacity import KINDS
 from slotstream.solver.situation import Situation, Times
 from slotstream.solver.trading.objectives import AirlineObjective, WeightedDelay
 from slotstream.solver.trading.offers import FlightWindow, SolverOffer, SuggestedOffer
-from slotstream.solver.trading.time_windows import Interval, TradeWindows
+from slotstream.solver.trading.time_windows import Interval, TradablePlan
 
 _MOST_SLIP_MINUTES = 120
 """No suggestion makes a flight later by more than this."""
@@ -29,47 +29,47 @@ def suggest(
     deals: Sequence[FlightWindow] = (),
 ) -> list[SuggestedOffer]:
     """Offers that would serve the airline, best first. No flight is in two of them."""
-    limits = TradeWindows(situation, times, frozen_until, deals)
-    windows = _tradable_flights(limits, airline)
+    plan = TradablePlan(situation, times, frozen_until, deals)
+    windows = _tradable_flights(plan, airline)
     if not windows:
         return []
-    objective = _objective_of(limits, airline, preferences)
+    objective = _objective_of(plan, airline, preferences)
     best = objective.best_slots(windows)
-    gains = {flight: objective.gain({flight: slot}) for flight, slot in best.items() if slot != limits.slots[flight]}
-    ranked = sorted(gains, key=lambda flight: (-gains[flight], best[flight] - limits.slots[flight]))
+    gains = {flight: objective.gain({flight: slot}) for flight, slot in best.items() if slot != plan.slots[flight]}
+    ranked = sorted(gains, key=lambda flight: (-gains[flight], best[flight] - plan.slots[flight]))
 
-    suggestions, swapped = [], dict(limits.slots)
+    suggestions, swapped = [], dict(plan.slots)
     for kind in KINDS:
         # Any of the suggestions may be accepted without the rest, so connections must hold with and without each.
         safe = {
-            flight: windows[flight].within(FlightWindow(flight, *limits.window(flight, swapped)))
+            flight: windows[flight].within(FlightWindow(flight, *plan.window(flight, swapped)))
             for flight in ranked
             if situation.flights[flight].kind == kind
         }
-        for up, down, gain in _pairs(limits, objective, safe):
+        for up, down, gain in _pairs(plan, objective, safe):
             swapped[up], swapped[down] = swapped[down], swapped[up]
-            suggestions.append(SuggestedOffer(_widest_offer(limits, objective, preferences, up, down), gain))
+            suggestions.append(SuggestedOffer(_widest_offer(plan, objective, preferences, up, down), gain))
     return sorted(suggestions, key=lambda suggestion: -suggestion.gain)
 
 
 def own_gain(situation: Situation, before: Times, after: Times, airline: str, preferences: Preferences) -> float:
     """How much better one plan is than another by the airline's own measure."""
-    limits = TradeWindows(situation, before, None, ())
-    own = [(at, after[at]) for at in limits.slots if situation.flights[at].airline == airline]
-    return _objective_of(limits, airline, preferences).gain({at: slot for at, slot in own if slot is not None})
+    plan = TradablePlan(situation, before, None, ())
+    own = [(at, after[at]) for at in plan.slots if situation.flights[at].airline == airline]
+    return _objective_of(plan, airline, preferences).gain({at: slot for at, slot in own if slot is not None})
 
 
-def _objective_of(limits: TradeWindows, airline: str, preferences: Preferences) -> AirlineObjective:
+def _objective_of(plan: TradablePlan, airline: str, preferences: Preferences) -> AirlineObjective:
     if preferences.policy is None:
-        return WeightedDelay(limits, preferences.values)
+        return WeightedDelay(plan, preferences.values)
     from slotstream.solver.trading.own_policy import OwnPolicy  # It needs the full model, which loads slowly.
 
-    return OwnPolicy(limits, airline, preferences.policy, preferences.values)
+    return OwnPolicy(plan, airline, preferences.policy, preferences.values)
 
 
-def _tradable_flights(limits: TradeWindows, airline: str) -> dict[int, Interval]:
+def _tradable_flights(plan: TradablePlan, airline: str) -> dict[int, Interval]:
     """The airline's flights that could take the slot of another of them, and those others."""
-    flights, slots = limits.situation.flights, limits.slots
+    flights, slots = plan.situation.flights, plan.slots
     windows = {}
     for kind in KINDS:
         own = sorted(
@@ -80,7 +80,7 @@ def _tradable_flights(limits: TradeWindows, airline: str) -> dict[int, Interval]
         for place in reversed(range(len(own))):
             flight, slot = own[place], minutes[place]
             if place >= first_wanted or slot > flights[flight].earliest:
-                first, last = limits.window(flight, slots)
+                first, last = plan.window(flight, slots)
                 ahead = bisect_left(minutes, first) if slot > flights[flight].scheduled else place
                 if first < last and (place >= first_wanted or ahead < place):
                     windows[flight] = Interval(first, min(last, slot + _MOST_SLIP_MINUTES))
@@ -89,9 +89,9 @@ def _tradable_flights(limits: TradeWindows, airline: str) -> dict[int, Interval]
 
 
 def _pairs(
-    limits: TradeWindows, objective: AirlineObjective, ranked: Mapping[int, Interval]
+    plan: TradablePlan, objective: AirlineObjective, ranked: Mapping[int, Interval]
 ) -> Iterator[tuple[int, int, float]]:
-    slots, left = limits.slots, list(ranked)
+    slots, left = plan.slots, list(ranked)
     while len(left) > 1:
         up = left.pop(0)
         partners = [down for down in reversed(left) if ranked[up].first <= slots[down] < slots[up] <= ranked[down].last]
@@ -102,10 +102,10 @@ def _pairs(
 
 
 def _widest_offer(
-    limits: TradeWindows, objective: AirlineObjective, preferences: Preferences, up: int, down: int
+    plan: TradablePlan, objective: AirlineObjective, preferences: Preferences, up: int, down: int
 ) -> SolverOffer:
     """Windows about the swapped slots, as wide as the airline likes unless their worst ends would undo the gain."""
-    sooner, later = limits.slots[down], limits.slots[up]
+    sooner, later = plan.slots[down], plan.slots[up]
     up_width, down_width = min(preferences.up_window_minutes, later - sooner - 1), preferences.down_window_minutes
     while True:
         ups, downs = (sooner - up_width, sooner + up_width), (later - down_width, later + down_width)
@@ -117,4 +117,4 @@ def _widest_offer(
         FlightWindow(at, None if objective.sooner_is_safe else first, last)
         for at, (first, last) in ((up, ups), (down, downs))
     ]
-    return SolverOffer(limits.situation.flights[up].airline, *spans)
+    return SolverOffer(plan.situation.flights[up].airline, *spans)

@@ -38,7 +38,7 @@ class Precedence(NamedTuple):
     binds_until: int
 
 
-class TradeWindows:
+class TradablePlan:
     """A plan, with the bounds that the rules, the freeze and earlier deals put on each of its flights.
 
     Every flight may stay where it is, even in a plan that breaks a rule. A trade only never makes that worse.

@@ -12,72 +12,74 @@ from slotstream.solver.optimizer.linear.queues import Queues
 from slotstream.solver.optimizer.parts import Deviation, Excess, Maximum, MissedConnections, Part, Sum
 
 
-def express(part: Part, model: Formulation, queues: Queues, windows: Windows) -> Expression:
+def express(part: Part, formulation: Formulation, queues: Queues, windows: Windows) -> Expression:
     """The part's value in the model's columns."""
     match part:
         case Sum():
-            return _sum(part, model, queues)
+            return _sum(part, formulation, queues)
         case Maximum():
-            return _maximum(part, model, part.floor(model.planning, windows))
+            return _maximum(part, formulation, part.floor(formulation.model, windows))
         case Deviation():
-            return _deviation(part, model, queues)
+            return _deviation(part, formulation, queues)
         case MissedConnections():
-            return Expression(model.missed, part.prices)
+            return Expression(formulation.missed, part.prices)
         case Excess():
-            return _excess(part, model)
+            return _excess(part, formulation)
 
 
-def undercharged(part: Part, model: Formulation, queues: Queues, windows: Windows, minutes: Ints) -> Ints:
+def undercharged(part: Part, formulation: Formulation, queues: Queues, windows: Windows, minutes: Ints) -> Ints:
     """The flights that would count for more at these minutes than the part's expression charges them in a queue."""
-    planning, flights = model.planning, queues.flights
-    entry, at = model.entry[flights], minutes[flights]
+    model, flights = formulation.model, queues.flights
+    entry, at = formulation.entry[flights], minutes[flights]
     wrong: Flags = np.zeros(len(flights), dtype=bool)
     match part:
         case Sum():
             rate = queues.rates[part][flights]
             wrong = ~np.isclose(part.cost(flights, at), part.base(flights, entry, rate) + rate * (at - entry), 1e-12)
         case Maximum():
-            wrong = part.cost(flights, at) > np.maximum(part.floor(planning, windows), part.cost(flights, entry))
+            wrong = part.cost(flights, at) > np.maximum(part.floor(model, windows), part.cost(flights, entry))
         case MissedConnections():
-            connection = planning.missed(minutes) & (part.prices > 0)
-            wrong = np.isin(flights, planning.arrival[connection]) | np.isin(flights, planning.departure[connection])
+            connection = model.missed(minutes) & (part.prices > 0)
+            wrong = np.isin(flights, model.arrival[connection]) | np.isin(flights, model.departure[connection])
         case Excess():
             wrong = (at > entry) & np.isin(flights, part.flight)
     return flights[wrong & (at >= entry)]
 
 
-def _sum(part: Sum, model: Formulation, queues: Queues) -> Expression:
+def _sum(part: Sum, formulation: Formulation, queues: Queues) -> Expression:
     rate, flights = queues.rates[part], queues.flights
-    weights = part.cost(model.options.flight, model.options.minute).astype(float)
-    weights[model.options.is_queue] = part.base(flights, model.entry[flights], rate[flights])
+    weights = part.cost(formulation.options.flight, formulation.options.minute).astype(float)
+    weights[formulation.options.is_queue] = part.base(flights, formulation.entry[flights], rate[flights])
     # Every flight makes exactly one choice, so taking out its cheapest keeps the numbers small and the rows sparse.
-    least = np.minimum.reduceat(weights, model.starts)
-    choices = Expression(model.chosen, weights - least[model.options.flight], float(least.sum()))
+    least = np.minimum.reduceat(weights, formulation.starts)
+    choices = Expression(formulation.chosen, weights - least[formulation.options.flight], float(least.sum()))
     return Expression.total([(1, choices), (1, queues.waiting_cost(rate))])
 
 
-def _maximum(part: Maximum, model: Formulation, floor: float) -> Expression:
+def _maximum(part: Maximum, formulation: Formulation, floor: float) -> Expression:
     """A column that no flight's cost exceeds. It bounds weakly, so the search prefers to cut the windows."""
-    program, options = model.program, model.options
+    program, options = formulation.program, formulation.options
     above = np.maximum(0, part.cost(options.flight, options.minute) - floor)
     flights, row = np.unique(options.flight[above > 0], return_inverse=True)
     maximum, rows = program.add_columns(1), program.add_rows(len(flights), at_least=0)
     program.put(rows, maximum)
-    program.put(rows[row], model.chosen[above > 0], -above[above > 0])
+    program.put(rows[row], formulation.chosen[above > 0], -above[above > 0])
     return Expression(maximum, np.ones(1), floor)
 
 
-def _deviation(part: Deviation, model: Formulation, queues: Queues) -> Expression:
-    planning, program = model.planning, model.program
+def _deviation(part: Deviation, formulation: Formulation, queues: Queues) -> Expression:
+    model, program = formulation.model, formulation.program
     sizes = np.bincount(part.group)
-    delays = np.maximum(0, model.options.minute - planning.facts.scheduled[model.options.flight])
-    least = np.minimum.reduceat(delays, model.starts)
+    delays = np.maximum(0, formulation.options.minute - model.facts.scheduled[formulation.options.flight])
+    least = np.minimum.reduceat(delays, formulation.starts)
     totals = program.add_columns(len(sizes))
     for group, unavoidable in enumerate(np.bincount(part.group, least[part.flights])):
-        member = np.bincount(part.flights, part.group == group, len(planning.everyone))
+        member = np.bincount(part.flights, part.group == group, len(model.everyone))
         row, waiting = program.add_rows(1, unavoidable, unavoidable), queues.waiting_cost(member)
         program.put(row, totals[group])
-        program.put(row, model.chosen, (least[model.options.flight] - delays) * member[model.options.flight])
+        program.put(
+            row, formulation.chosen, (least[formulation.options.flight] - delays) * member[formulation.options.flight]
+        )
         program.put(row, waiting.columns, -waiting.weights)
     groups = np.flatnonzero(part.counted)
     excess = program.add_columns(len(groups))
@@ -88,14 +90,14 @@ def _deviation(part: Deviation, model: Formulation, queues: Queues) -> Expressio
     return Expression(excess, 1 / sizes[groups])
 
 
-def _excess(part: Excess, model: Formulation) -> Expression:
-    program, last = model.program, model.starts + model.counts - 1
+def _excess(part: Excess, formulation: Formulation) -> Expression:
+    program, last = formulation.program, formulation.starts + formulation.counts - 1
     counts_surely = part.weight > 0
-    settled = part.minute >= model.options.minute[last][part.flight]
-    settled &= ~(counts_surely & model.options.is_queue[last][part.flight])
+    settled = part.minute >= formulation.options.minute[last][part.flight]
+    settled &= ~(counts_surely & formulation.options.is_queue[last][part.flight])
     room = part.at_most - np.bincount(part.tally, part.weight * settled, len(part.at_most))
     over, rows = program.add_columns(len(room)), program.add_rows(len(room), at_most=room)
     program.put(rows, over, -1)
-    flown = model.flown_by(part.flight[~settled], part.minute[~settled], counts_surely[~settled])
+    flown = formulation.flown_by(part.flight[~settled], part.minute[~settled], counts_surely[~settled])
     program.put(rows[part.tally[~settled]], flown, part.weight[~settled])
     return Expression(over, np.ones(len(over)))

@@ -25,13 +25,13 @@ class Options(NamedTuple):
     is_queue: Flags
 
 
-def options_between(planning: PlanningModel, first: Ints, last: Ints, entry: Ints, most: float) -> Options:
+def options_between(model: PlanningModel, first: Ints, last: Ints, entry: Ints, most: float) -> Options:
     """The open slots of each window, and the queue for each flight whose `entry` to it is not NEVER."""
-    named = planning.free & (first <= last)
-    flights, minutes = [np.flatnonzero(~planning.free)], [planning.soonest[~planning.free]]
+    named = model.free & (first <= last)
+    flights, minutes = [np.flatnonzero(~model.free)], [model.soonest[~model.free]]
     for kind in KINDS:
-        who = np.flatnonzero(named & planning.of_kind(kind))
-        slots = planning.open_slots(kind, first[who], last[who])
+        who = np.flatnonzero(named & model.of_kind(kind))
+        slots = model.open_slots(kind, first[who], last[who])
         starts = np.searchsorted(slots, first[who])
         counts = np.searchsorted(slots, last[who], side="right") - starts
         if (most := most - counts.sum()) < 0:
@@ -48,18 +48,18 @@ def options_between(planning: PlanningModel, first: Ints, last: Ints, entry: Int
 class Formulation:
     """A program, with the columns that stand for choices, for having flown and for missing a connection."""
 
-    def __init__(self, planning: PlanningModel, options: Options) -> None:
-        self.planning, self.options = planning, options
+    def __init__(self, model: PlanningModel, options: Options) -> None:
+        self.model, self.options = model, options
         self.program = Program()
         self.chosen = self.program.add_columns(len(options.flight), at_most=1, whole=True)
-        self.starts = np.searchsorted(options.flight, planning.everyone)
-        self.counts = np.bincount(options.flight, minlength=len(planning.everyone))
-        self.entry = np.full(len(planning.everyone), NEVER)
+        self.starts = np.searchsorted(options.flight, model.everyone)
+        self.counts = np.bincount(options.flight, minlength=len(model.everyone))
+        self.entry = np.full(len(model.everyone), NEVER)
         self.entry[options.flight[options.is_queue]] = options.minute[options.is_queue]
         self._keys = flight_minute_keys(options.flight, options.minute)
         self._zero = self.program.add_columns(1, at_most=0)[0]
         self._flown = np.full(len(options.flight), -1)
-        self.missed = np.full(len(planning.minutes), self._zero)
+        self.missed = np.full(len(model.minutes), self._zero)
 
     def require_rules(self, served: Options, serving: Ints) -> None:
         """Add every rule. `serving` are the columns that take flights like `served.flight` from the queues."""
@@ -90,25 +90,25 @@ class Formulation:
         self.program.put(self.program.add_rows(len(self.starts), 1, 1)[self.options.flight], self.chosen)
 
     def _require_capacity(self, served: Options, serving: Ints) -> None:
-        planning, program = self.planning, self.program
-        named = planning.free[self.options.flight] & ~self.options.is_queue
-        departs = planning.departs[np.append(self.options.flight[named], served.flight)]
+        model, program = self.model, self.program
+        named = model.free[self.options.flight] & ~self.options.is_queue
+        departs = model.departs[np.append(self.options.flight[named], served.flight)]
         use, user = np.unique(np.append(self.options.minute[named], served.minute) * 2 + departs, return_inverse=True)
         slot, departs = use // 2, use % 2 == 1
         counted = {"arrival": ~departs, "departure": departs, "total": np.ones_like(departs)}
         most = np.full(len(use), np.inf)
-        for resource in planning.resources:
+        for resource in model.resources:
             if len(resource.offsets) == 1:
-                most = np.where(counted[resource.kind], np.minimum(most, planning.room(resource, slot)), most)
+                most = np.where(counted[resource.kind], np.minimum(most, model.room(resource, slot)), most)
         load = program.add_columns(len(use), at_most=np.minimum(most, len(self.starts)))
         rows = program.add_rows(len(use), 0, 0)
         program.put(rows[user], np.append(self.chosen[named], serving))
         program.put(rows, load, -1)
-        for resource in planning.resources:
+        for resource in model.resources:
             member = np.flatnonzero(counted[resource.kind]).repeat(len(resource.offsets))
             opening = slot[member] - np.resize(np.array(resource.offsets), len(member))
             openings, window = np.unique(opening, return_inverse=True)
-            room = planning.room(resource, openings)
+            room = model.room(resource, openings)
             can_fill = (room < UNLIMITED // 2) & (np.bincount(window, most[member], len(room)) > room)
             rows = np.full(len(room), -1)
             rows[can_fill] = program.add_rows(can_fill.sum(), at_most=room[can_fill])
@@ -116,27 +116,27 @@ class Formulation:
 
     def _require_connections(self) -> None:
         """A departure has gone by a minute only if its arrival had gone in time for it, or was missed."""
-        planning, program, minute = self.planning, self.program, self.options.minute
-        lands_by = minute[self.starts + self.counts - 1][planning.arrival]
-        too_soon = np.minimum(lands_by + planning.minutes, self.entry[planning.departure]) - 1
-        counts = self._last_option(planning.departure, too_soon) + 1 - self.starts[planning.departure]
-        connection, option = spread(self.starts[planning.departure], counts)
+        model, program, minute = self.model, self.program, self.options.minute
+        lands_by = minute[self.starts + self.counts - 1][model.arrival]
+        too_soon = np.minimum(lands_by + model.minutes, self.entry[model.departure]) - 1
+        counts = self._last_option(model.departure, too_soon) + 1 - self.starts[model.departure]
+        connection, option = spread(self.starts[model.departure], counts)
         # Of the departure's slots that need the same of the arrival, the last one implies the others.
-        needed = self._last_option(planning.arrival[connection], minute[option] - planning.minutes[connection])
+        needed = self._last_option(model.arrival[connection], minute[option] - model.minutes[connection])
         is_last = np.append((connection[1:] != connection[:-1]) | (needed[1:] != needed[:-1]), True)[: len(connection)]
         connection, leaves = connection[is_last], minute[option[is_last]]
 
-        last_waited_for = planning.hold_until - planning.minutes
-        can_be_late = (lands_by > last_waited_for) | (self.entry[planning.arrival] < NEVER)
-        soft = np.flatnonzero((counts > 0) & (planning.hold_until < NEVER) & can_be_late)
+        last_waited_for = model.hold_until - model.minutes
+        can_be_late = (lands_by > last_waited_for) | (self.entry[model.arrival] < NEVER)
+        soft = np.flatnonzero((counts > 0) & (model.hold_until < NEVER) & can_be_late)
         self.missed[soft] = program.add_columns(len(soft), at_most=1, whole=True)
         rows = program.add_rows(len(soft), at_most=1)
         program.put(rows, self.missed[soft])
-        program.put(rows, self.flown_by(planning.arrival[soft], last_waited_for[soft], surely=True))
+        program.put(rows, self.flown_by(model.arrival[soft], last_waited_for[soft], surely=True))
 
         rows = program.add_rows(len(connection), at_most=0)
-        program.put(rows, self.flown_by(planning.departure[connection], leaves, surely=True))
+        program.put(rows, self.flown_by(model.departure[connection], leaves, surely=True))
         program.put(
-            rows, self.flown_by(planning.arrival[connection], leaves - planning.minutes[connection], surely=False), -1
+            rows, self.flown_by(model.arrival[connection], leaves - model.minutes[connection], surely=False), -1
         )
         program.put(rows, self.missed[connection], -1)

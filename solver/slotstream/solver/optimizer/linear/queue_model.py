@@ -20,7 +20,7 @@ from slotstream.solver.optimizer.parts import FAR_MINUTES, Part, Sum
 class Minimisation(NamedTuple):
     """One minimisation."""
 
-    planning: PlanningModel
+    model: PlanningModel
     windows: Windows
     goal: Goal
     ceilings: list[Ceiling]
@@ -36,18 +36,18 @@ class Minimisation(NamedTuple):
 
 def settled_minutes(minimisation: Minimisation) -> Ints:
     """For each flight, the minute from which waiting only costs."""
-    planning, settled = (
-        minimisation.planning,
-        np.maximum(minimisation.windows.first, minimisation.planning.facts.scheduled),
+    model, settled = (
+        minimisation.model,
+        np.maximum(minimisation.windows.first, minimisation.model.facts.scheduled),
     )
     for part in minimisation.parts:
         if isinstance(part, Sum):
-            rate = part.rate(planning)
+            rate = part.rate(model)
             for valley in part.valleys:
                 later = np.clip(valley, settled, np.maximum(settled, minimisation.windows.last))
                 dips = (
-                    part.cost(planning.everyone, later) - rate * (later - settled)
-                    < part.cost(planning.everyone, settled) - 1e-6
+                    part.cost(model.everyone, later) - rate * (later - settled)
+                    < part.cost(model.everyone, settled) - 1e-6
                 )
                 settled = np.where(dips, later, settled)
     return settled
@@ -55,7 +55,7 @@ def settled_minutes(minimisation: Minimisation) -> Ints:
 
 def steers(minimisation: Minimisation) -> bool:
     """Whether the goal is a plain sum that charges every flight for waiting, so that none idles in a queue."""
-    rate = sum(part.rate(minimisation.planning) for _, part in minimisation.goal.parts if isinstance(part, Sum))
+    rate = sum(part.rate(minimisation.model) for _, part in minimisation.goal.parts if isinstance(part, Sum))
     return bool(np.all(rate > 0))
 
 
@@ -64,7 +64,7 @@ class QueueModel:
 
     def __init__(self, minimisation: Minimisation, options: Options, horizon: Ints) -> None:
         self._minimisation = minimisation
-        self._rules = Formulation(minimisation.planning, options)
+        self._rules = Formulation(minimisation.model, options)
         self.program = self._rules.program
         parts = list(dict.fromkeys(minimisation.parts + [part for _, part in minimisation.guide.parts]))
         self.queues = Queues(self._rules, parts, horizon)
@@ -89,7 +89,7 @@ class QueueModel:
 
     def minutes(self, values: Floats, share: float = 0.5) -> Ints:
         """The minute by which this share of each flight has gone. Together they need not be legal."""
-        planning, rules = self._minimisation.planning, self._rules
+        model, rules = self._minimisation.model, self._rules
         gone = np.cumsum(values[rules.chosen]) - rules.options.flight
         option = rules.starts + np.add.reduceat((gone < share).astype(np.int64), rules.starts)
         minutes = rules.options.minute[np.minimum(option, rules.starts + rules.counts - 1)]
@@ -97,25 +97,25 @@ class QueueModel:
             return minutes
         due = np.minimum(self._minimisation.windows.last, minutes + FAR_MINUTES)
         minutes_first = self.queues.name(values, minutes, due)
-        kept = ~planning.missed(minutes)
-        np.minimum.at(due, planning.arrival[kept], (minutes_first[planning.departure] - planning.minutes)[kept])
+        kept = ~model.missed(minutes)
+        np.minimum.at(due, model.arrival[kept], (minutes_first[model.departure] - model.minutes)[kept])
         return self.queues.name(values, minutes, due)
 
     def understated(self, values: Floats, minutes: Ints | None) -> Ints:
         """The flights that a queue lets off lightly at these minutes; with none, those that it might."""
-        planning, queues, entry = self._minimisation.planning, self.queues, self._rules.entry
+        model, queues, entry = self._minimisation.model, self.queues, self._rules.entry
         queued = queues.flights[values[queues.joining] > 1e-6]
         suspects = [queues.members_of_lingering(values)] if minutes is None else []
         if minutes is None:
             minutes = self.minutes(values)
-            cheating = np.isin(queued, planning.arrival) | np.isin(queued, planning.departure[planning.missed(minutes)])
+            cheating = np.isin(queued, model.arrival) | np.isin(queued, model.departure[model.missed(minutes)])
             minutes[queued] += FAR_MINUTES
             suspects.append(queued[cheating])
-        broken = planning.broken(minutes)
+        broken = model.broken(minutes)
         found = [
             np.flatnonzero(minutes > self._minimisation.windows.last),
-            planning.arrival[broken],
-            planning.departure[broken],
+            model.arrival[broken],
+            model.departure[broken],
         ]
         found += [
             undercharged(part, self._rules, queues, self._minimisation.windows, minutes)

@@ -19,17 +19,17 @@ _RATE_LEVELS = 4
 class Queues:
     """Each queue is a chain of open slots. Whoever is left at the end of a chain leaves without needing room."""
 
-    def __init__(self, model: Formulation, parts: list[Part], horizon: Ints) -> None:
+    def __init__(self, formulation: Formulation, parts: list[Part], horizon: Ints) -> None:
         """The chains reach at least to each flight's `horizon`."""
-        planning, program = model.planning, model.program
-        self._model = model
-        self.flights = np.flatnonzero(model.entry < NEVER)
-        self.joining = model.chosen[model.options.is_queue]
-        self.rates = {part: _in_few_levels(part.rate(planning)) for part in parts if isinstance(part, Sum)}
-        traits = [planning.departs, *self.rates.values()]
+        model, program = formulation.model, formulation.program
+        self._formulation = formulation
+        self.flights = np.flatnonzero(formulation.entry < NEVER)
+        self.joining = formulation.chosen[formulation.options.is_queue]
+        self.rates = {part: _in_few_levels(part.rate(model)) for part in parts if isinstance(part, Sum)}
+        traits = [model.departs, *self.rates.values()]
         for part in parts:
             if isinstance(part, Deviation):
-                traits.append(np.bincount(part.flights, part.group + 1, len(planning.everyone)))
+                traits.append(np.bincount(part.flights, part.group + 1, len(model.everyone)))
         self._queue = np.zeros(len(self.flights), dtype=np.int64)
         for trait in traits:
             level = np.searchsorted(np.sort(trait), trait[self.flights])
@@ -40,9 +40,9 @@ class Queues:
         self._entry_node = np.zeros(len(self.flights), dtype=np.int64)
         for queue in range(self._queue.max(initial=-1) + 1):
             members = self.flights[self._queue == queue]
-            entry = model.entry[members]
-            firsts, lasts = merge_intervals(entry, np.maximum(entry, horizon[members]), planning.step)
-            slots = planning.open_slots(KINDS[int(planning.departs[members[0]])], firsts, lasts)
+            entry = formulation.entry[members]
+            firsts, lasts = merge_intervals(entry, np.maximum(entry, horizon[members]), model.step)
+            slots = model.open_slots(KINDS[int(model.departs[members[0]])], firsts, lasts)
             before = sum(map(len, minutes))
             self._entry_node[self._queue == queue] = before + np.searchsorted(slots, entry)
             ends.append(before + np.searchsorted(slots, lasts, side="right") - 1)
@@ -52,7 +52,7 @@ class Queues:
         self.nodes = Options(like, minute, np.ones(len(like), dtype=bool))
         """The slots of all chains, each with one flight that stands for its queue."""
         self._gaps = np.diff(minute, append=0)
-        self._gaps[self._ends] = planning.step
+        self._gaps[self._ends] = model.step
 
         self.serving = program.add_columns(len(like), at_most=len(self.flights), whole=True)
         self._waiting = program.add_columns(len(like), at_most=len(self.flights))
@@ -85,7 +85,7 @@ class Queues:
     def name(self, values: Floats, minutes: Ints, due: Ints) -> Ints:
         """Give the slots that serve each queue to its flights, the one due first going first."""
         minutes = minutes.copy()
-        queued = minutes[self.flights] >= self._model.entry[self.flights]
+        queued = minutes[self.flights] >= self._formulation.entry[self.flights]
         joins = sorted(zip(self._entry_node[queued].tolist(), self.flights[queued].tolist(), strict=True), reverse=True)
         served = np.diff(np.floor(np.cumsum(values[self.serving]) + 0.501), prepend=0).astype(int).tolist()
         ends, slots, dues = set(self._ends.tolist()), self.nodes.minute.tolist(), due.tolist()

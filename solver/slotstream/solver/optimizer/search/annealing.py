@@ -41,7 +41,7 @@ def is_warm() -> bool:
 def can_anneal(minimisation: Minimisation, meter: Meter) -> bool:
     """Whether the budget is one of seconds, with enough of them to load the kernel."""
     has_time = meter.by_clock and (is_warm() or meter.left_in_all > _LOAD_SECONDS)
-    return has_time and bool(minimisation.planning.free.any())
+    return has_time and bool(minimisation.model.free.any())
 
 
 def pin_maxima(minimisation: Minimisation, slots: Ints) -> Minimisation:
@@ -52,9 +52,9 @@ def pin_maxima(minimisation: Minimisation, slots: Ints) -> Minimisation:
         nonlocal windows
         for _, part in goal.parts:
             if isinstance(part, Maximum):
-                windows = part.within(minimisation.planning, windows, part.value(minimisation.planning, slots))
+                windows = part.within(minimisation.model, windows, part.value(minimisation.model, slots))
         rest = Goal(tuple((weight, part) for weight, part in goal.parts if not isinstance(part, Maximum)))
-        return rest + Goal(constant=goal.value(minimisation.planning, slots) - rest.value(minimisation.planning, slots))
+        return rest + Goal(constant=goal.value(minimisation.model, slots) - rest.value(minimisation.model, slots))
 
     goal, ceilings = (
         pinned(minimisation.goal),
@@ -73,7 +73,7 @@ class Annealer:
         self.best = copy(best)
         self.rounds = self.idle_rounds = 0
         minimisation = pin_maxima(best.minimisation, best.slots)
-        is_legal = hint is not None and minimisation.planning.allows(minimisation.windows, hint)
+        is_legal = hint is not None and minimisation.model.allows(minimisation.windows, hint)
         self._hint: Ints = hint if is_legal else best.slots
         self._minimisation, self._meter, self._seed = minimisation, meter, seed
         self._stopped = threading.Event()
@@ -112,14 +112,14 @@ class Annealer:
     def _cool(self, number: int) -> None:
         from slotstream.solver.optimizer.search.annealing_kernel import anneal
 
-        planning, windows = self._minimisation.planning, self._minimisation.windows
+        model, windows = self._minimisation.model, self._minimisation.windows
         start = self._hint if number in _ROUNDS_FROM_HINT else self.best.slots
-        waits = (start - np.maximum(windows.first, planning.facts.scheduled))[planning.free]
-        reach = max(_LEAST_REACH_SLOTS * planning.step, min(2 * waits.max(), _MOST_REACH_MINUTES))
+        waits = (start - np.maximum(windows.first, model.facts.scheduled))[model.free]
+        reach = max(_LEAST_REACH_SLOTS * model.step, min(2 * waits.max(), _MOST_REACH_MINUTES))
         arrays = AnnealingArrays(
             self._minimisation, start, np.maximum(windows.first, start - reach), np.minimum(windows.last, start + reach)
         )
-        state, movers = arrays.state(start), np.flatnonzero(planning.free)
+        state, movers = arrays.state(start), np.flatnonzero(model.free)
 
         moves = len(movers) * _FIRST_MOVES_PER_FLIGHT * 2 ** min(number // 2, _MOST_DOUBLINGS)
         calls = -(-moves // _MOVES_PER_CALL)

@@ -54,44 +54,42 @@ class AnnealingArrays:
     """
 
     def __init__(self, minimisation: Minimisation, slots: Ints, first: Ints, last: Ints) -> None:
-        planning = self._planning = minimisation.planning
+        model = self._model = minimisation.model
         goals = [minimisation.goal, *(goal + Goal(constant=-at_most) for goal, at_most in minimisation.ceilings)]
-        members = [planning.free & planning.of_kind(kind) for kind in KINDS]
-        self._open = [
-            planning.open_slots(kind, first[who], last[who]) for kind, who in zip(KINDS, members, strict=True)
-        ]
+        members = [model.free & model.of_kind(kind) for kind in KINDS]
+        self._open = [model.open_slots(kind, first[who], last[who]) for kind, who in zip(KINDS, members, strict=True)]
         minutes = np.concatenate(self._open)
-        lowest = np.where(planning.free, self._places_of(first), 0)
-        counts = np.where(planning.free, self._places_of(last + 1) - lowest, 0)
+        lowest = np.where(model.free, self._places_of(first), 0)
+        counts = np.where(model.free, self._places_of(last + 1) - lowest, 0)
         columns = [(number, _plain(goal)) for number, goal in enumerate(goals)]
-        columns += [(number, hinge) for number, goal in enumerate(goals) for hinge in _hinges(planning, goal)]
+        columns += [(number, hinge) for number, goal in enumerate(goals) for hinge in _hinges(model, goal)]
         if counts.sum() * len(columns) > _MOST_CELLS:
             raise TooLargeError
         flight, place = spread(lowest, counts)
         self.owners = np.array([number for number, _ in columns])
         self._goal_count = len(goals)
         costs = np.column_stack([_costs(goal, flight, minutes[place]) for _, goal in columns])
-        prices = np.column_stack([_prices(goal, len(planning.arrival)) for _, goal in columns])
+        prices = np.column_stack([_prices(goal, len(model.arrival)) for _, goal in columns])
         within = np.diff(flight) == 0
-        slopes = np.diff(costs, axis=0)[within] * planning.step / np.diff(minutes[place])[within, None]
+        slopes = np.diff(costs, axis=0)[within] * model.step / np.diff(minutes[place])[within, None]
         units = np.array([_typical(slopes[:, self.owners == n], prices[:, n]) for n in range(len(goals))])[self.owners]
         self.costs, prices = costs / units, prices / units
         self._columns = [goal * (1 / unit) for (_, goal), unit in zip(columns, units, strict=True)]
 
-        ends = np.append(planning.arrival, planning.departure)
+        ends = np.append(model.arrival, model.departure)
         order = np.argsort(ends, kind="stable")
         connection, side = (
-            np.tile(np.arange(len(planning.arrival)), 2)[order],
-            np.repeat([1, -1], len(planning.arrival))[order],
+            np.tile(np.arange(len(model.arrival)), 2)[order],
+            np.repeat([1, -1], len(model.arrival))[order],
         )
-        others = np.append(planning.departure, planning.arrival)[order]
+        others = np.append(model.departure, model.arrival)[order]
         self.connections = np.column_stack(
             [
                 ends[order],
                 others,
                 side,
-                planning.minutes[connection],
-                (planning.hold_until - planning.minutes)[connection],
+                model.minutes[connection],
+                (model.hold_until - model.minutes)[connection],
             ]
         )
         self.prices = prices[connection if prices.any() else connection[:0]]
@@ -104,18 +102,18 @@ class AnnealingArrays:
 
     def _places_of(self, minutes: Ints) -> Ints:
         arrivals, departures = (np.searchsorted(slots, minutes) for slots in self._open)
-        return np.where(self._planning.departs, len(self._open[0]) + departures, arrivals)
+        return np.where(self._model.departs, len(self._open[0]) + departures, arrivals)
 
     def _lay_out_windows(self, minutes: Ints) -> None:
         departs = np.arange(len(minutes)) >= len(self._open[0])
         counted = {"arrival": ~departs, "departure": departs, "total": np.ones_like(departs)}
         nothing = np.zeros(0, dtype=np.int64)
         places, windows, rooms = [nothing], [nothing], [nothing]
-        for resource in self._planning.resources:
+        for resource in self._model.resources:
             place = np.flatnonzero(counted[resource.kind]).repeat(len(resource.offsets))
             opening = minutes[place] - np.resize(np.array(resource.offsets), len(place))
             openings, window = np.unique(opening, return_inverse=True)
-            room = self._planning.room(resource, openings)
+            room = self._model.room(resource, openings)
             limited = room[window] < UNLIMITED // 2
             places.append(place[limited])
             windows.append(window[limited] + sum(map(len, rooms)))
@@ -160,13 +158,13 @@ class AnnealingArrays:
 
     def state(self, slots: Ints) -> AnnealingState:
         """The kernel's state for a schedule."""
-        planning = self._planning
-        place, free = self._places_of(slots), np.flatnonzero(planning.free)
+        model = self._model
+        place, free = self._places_of(slots), np.flatnonzero(model.free)
         crowd = np.bincount(place[free], minlength=len(self.places))
         used = np.bincount(self.windows, crowd[self._window_places], len(self._empty_room)).astype(np.int64)
         occupants = np.zeros((len(crowd), crowd.max() + _SPARE_SEATS), dtype=np.int64)
         occupants[spread(np.zeros_like(crowd), crowd)] = free[np.argsort(place[free], kind="stable")]
-        totals = np.array([goal.value(planning, slots) for goal in self._columns], dtype=float)
+        totals = np.array([goal.value(model, slots) for goal in self._columns], dtype=float)
         overshoot = np.concatenate(
             [np.zeros(0), *(each.overshoot(slots[each.flight] <= each.minute) for each in self._excesses)]
         )
@@ -181,13 +179,13 @@ def _plain(goal: Goal) -> Goal:
     return Goal(tuple((weight, part) for weight, part in goal.parts if not isinstance(part, Deviation)), goal.constant)
 
 
-def _hinges(planning: PlanningModel, goal: Goal) -> list[Goal]:
+def _hinges(model: PlanningModel, goal: Goal) -> list[Goal]:
     """For each group in each of the goal's deviations, its average delay less that of all groups."""
 
     def hinge(part: Deviation, group: int) -> Sum:
         member = part.group == group
-        share = np.bincount(part.flights, member / member.sum() - 1 / len(member), len(planning.everyone))
-        scheduled = planning.facts.scheduled
+        share = np.bincount(part.flights, member / member.sum() - 1 / len(member), len(model.everyone))
+        scheduled = model.facts.scheduled
         return Sum(lambda flights, minutes: share[flights] * np.maximum(0, minutes - scheduled[flights]), (), False)
 
     return [

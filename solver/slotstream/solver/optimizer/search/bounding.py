@@ -28,18 +28,18 @@ class Relaxation:
 
     def __init__(self, best: Incumbent, meter: Meter, is_done: Callable[[], bool]) -> None:
         self._best, self._minimisation, self._meter, self._is_done = best, best.minimisation, meter, is_done
-        planning, windows = best.minimisation.planning, best.minimisation.windows
+        model, windows = best.minimisation.model, best.minimisation.windows
         self._settled = settled_minutes(best.minimisation)
         needed_by = np.full(len(windows.first), NEVER)
-        np.minimum.at(needed_by, planning.arrival, self._settled[planning.departure] - planning.minutes)
+        np.minimum.at(needed_by, model.arrival, self._settled[model.departure] - model.minutes)
         self._reach = np.where(self._settled > windows.first, self._settled, windows.first - 1)
         feeds_soon = needed_by < self._settled + _FEEDER_MINUTES
         self._reach[feeds_soon] = self._settled[feeds_soon] + _FEEDER_MINUTES
         # A tally loses sight of a flight in a queue, and any of its flights could take the cheat's place.
         counted = [part.flight for part in best.minimisation.parts if isinstance(part, Excess)]
-        self._in_tallies = np.isin(planning.everyone, np.concatenate([planning.everyone[:0], *counted]))
+        self._in_tallies = np.isin(model.everyone, np.concatenate([model.everyone[:0], *counted]))
         self._reach[self._in_tallies] = self._settled[self._in_tallies] + _TALLIED_MINUTES
-        self._margin = _FIRST_MARGIN_SLOTS * planning.step
+        self._margin = _FIRST_MARGIN_SLOTS * model.step
         self._first_slots = self.target = best.slots
         self.rounded: Ints | None = None
         """The target made legal, though perhaps not under the ceilings."""
@@ -54,11 +54,11 @@ class Relaxation:
         """
         minimisation, best = self._minimisation, self._best
         cutoff = minimisation.goal.round_down(hopeless) if exactly and hopeless < best.value else None
-        model = self._model([] if cutoff is None else [Ceiling(minimisation.goal, cutoff)])
-        goal = model.expression(minimisation.goal)
+        queue_model = self._build([] if cutoff is None else [Ceiling(minimisation.goal, cutoff)])
+        goal = queue_model.expression(minimisation.goal)
 
         def solve_for_bound() -> ProgramSolution | None:
-            answer = solve_program(model.program, goal, self._meter, exactly)
+            answer = solve_program(queue_model.program, goal, self._meter, exactly)
             best.prove(answer.bound if answer and answer.values is not None else -math.inf)
             return answer
 
@@ -66,53 +66,51 @@ class Relaxation:
         is_bound_first = steers(minimisation) or (exactly is not None and cutoff is None and best.bound > 0)
         answer = solve_for_bound() if is_bound_first else None
         if not is_bound_first or (answer and not steers(minimisation) and not self._is_done()):
-            answer = solve_program(model.program, model.guided(), self._meter, exactly)
+            answer = solve_program(queue_model.program, queue_model.guided(), self._meter, exactly)
         if answer is None or answer.values is None:
             if answer and cutoff is not None:
                 best.prove(cutoff + max(minimisation.goal.grain, rounding_error(cutoff)))
             return False
         if not self._is_done():
-            self._round(model, answer.values)
+            self._round(queue_model, answer.values)
         could_prove_more = minimisation.goal.round_up(goal.value(answer.values)) > best.bound + rounding_error(
             best.bound
         )
         if not is_bound_first and could_prove_more and not self._is_done():
             solve_for_bound()
         if not self._is_done():
-            self._widen(model, answer.values)
+            self._widen(queue_model, answer.values)
         return True
 
-    def _model(self, cutoffs: list[Ceiling]) -> QueueModel:
-        minimisation, planning, windows = self._minimisation, self._minimisation.planning, self._minimisation.windows
+    def _build(self, cutoffs: list[Ceiling]) -> QueueModel:
+        minimisation, model, windows = self._minimisation, self._minimisation.model, self._minimisation.windows
         reach = self._reach.copy()
         # A departure keeps its name for as long as one of its arrivals could hold it.
-        np.maximum.at(
-            reach, planning.departure, np.minimum(reach[planning.arrival] + planning.minutes, planning.hold_until)
-        )
+        np.maximum.at(reach, model.departure, np.minimum(reach[model.arrival] + model.minutes, model.hold_until))
         reach = self._reach = np.minimum(reach, windows.last)
-        entry = planning.next_open(np.maximum(reach + 1, windows.first))
-        entry = np.where(planning.free & (entry <= windows.last), entry, NEVER)
-        options = options_between(planning, windows.first, reach, entry, affordable_columns(self._meter))
+        entry = model.next_open(np.maximum(reach + 1, windows.first))
+        entry = np.where(model.free & (entry <= windows.last), entry, NEVER)
+        options = options_between(model, windows.first, reach, entry, affordable_columns(self._meter))
         horizon = np.maximum(entry, self._first_slots) + self._margin
-        model = QueueModel(minimisation._replace(ceilings=minimisation.ceilings + cutoffs), options, horizon)
-        self.columns = model.program.column_count
-        return model
+        queue_model = QueueModel(minimisation._replace(ceilings=minimisation.ceilings + cutoffs), options, horizon)
+        self.columns = queue_model.program.column_count
+        return queue_model
 
-    def _round(self, model: QueueModel, values: Floats) -> None:
-        self.target = model.minutes(values)
+    def _round(self, queue_model: QueueModel, values: Floats) -> None:
+        self.target = queue_model.minutes(values)
         self.rounded = self._best.serve(self.target, self.target, self._meter)
         if self._best.gap:
             self._best.serve(self.target, np.minimum(self.target, self._settled), self._meter)
 
-    def _widen(self, model: QueueModel, values: Floats) -> None:
-        step, understated = self._minimisation.planning.step, model.understated(values, self.target)
+    def _widen(self, queue_model: QueueModel, values: Floats) -> None:
+        step, understated = self._minimisation.model.step, queue_model.understated(values, self.target)
         if not len(understated) or self.columns < _FEW_COLUMNS:
-            understated = np.append(understated, model.understated(values, None))
+            understated = np.append(understated, queue_model.understated(values, None))
         if self._in_tallies[understated].any():
             understated = np.append(understated, np.flatnonzero(self._in_tallies))
         width = np.maximum(self._reach - self._settled, _FEEDER_MINUTES * step)
         self._reach[understated] = (np.maximum(self._reach, self._settled) + width)[understated]
-        escaped = model.queues.escapes().value(values) > 1e-6
+        escaped = queue_model.queues.escapes().value(values) > 1e-6
         if escaped:
             self._margin = min(2 * self._margin, _MOST_MARGIN_SLOTS * step)
         self.is_exact = not escaped and not len(understated)

@@ -22,13 +22,13 @@ class Incumbent:
     def __init__(self, minimisation: Minimisation, slots: Ints) -> None:
         """`slots` must be legal."""
         self.minimisation, self.slots = minimisation, slots
-        self.value = minimisation.goal.value(minimisation.planning, slots)
-        self.bound = minimisation.goal.floor(minimisation.planning, minimisation.windows)
-        self.is_small = bool(minimisation.planning.free.sum() <= _FEW_FLIGHTS)
+        self.value = minimisation.goal.value(minimisation.model, slots)
+        self.bound = minimisation.goal.floor(minimisation.model, minimisation.windows)
+        self.is_small = bool(minimisation.model.free.sum() <= _FEW_FLIGHTS)
         """Whether a proof is so cheap that a small gap is no reason to stop."""
-        self._guide_value = minimisation.guide.value(minimisation.planning, slots)
-        self._rationing = Rationing(minimisation.planning.situation, minimisation.windows.last.tolist())
-        self._order = np.array(by_schedule(minimisation.planning.situation), dtype=np.int64)
+        self._guide_value = minimisation.guide.value(minimisation.model, slots)
+        self._rationing = Rationing(minimisation.model.situation, minimisation.windows.last.tolist())
+        self._order = np.array(by_schedule(minimisation.model.situation), dtype=np.int64)
 
     @property
     def gap(self) -> float:
@@ -49,13 +49,13 @@ class Incumbent:
 
     def consider(self, slots: Ints) -> bool:
         """Keep these slots if they are legal and better, or as good and better by the guide."""
-        planning, windows, goal, ceilings, guide = self.minimisation
-        value, error = goal.value(planning, slots), rounding_error(self.value)
-        if value > self.value + error or not planning.allows(windows, slots):
+        model, windows, goal, ceilings, guide = self.minimisation
+        value, error = goal.value(model, slots), rounding_error(self.value)
+        if value > self.value + error or not model.allows(windows, slots):
             return False
-        if not all(ceiling.holds(planning, slots) for ceiling in ceilings):
+        if not all(ceiling.holds(model, slots) for ceiling in ceilings):
             return False
-        guide_value = guide.value(planning, slots)
+        guide_value = guide.value(model, slots)
         if value > self.value - error and guide_value >= self._guide_value:
             return False
         self.slots, self.value, self._guide_value = slots, value, guide_value

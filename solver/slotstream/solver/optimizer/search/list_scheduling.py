@@ -13,11 +13,11 @@ from slotstream.solver.optimizer.search.incumbent import Incumbent
 
 def try_lists(best: Incumbent, meter: Meter) -> None:
     """Offer the flights in order of readiness, around their published times, and in order of urgency."""
-    planning, windows = best.minimisation.planning, best.minimisation.windows
+    model, windows = best.minimisation.model, best.minimisation.windows
     if best.gap and meter.left > 0:
         best.serve(windows.first, windows.first, meter)
-    if best.gap and meter.left > 0 and planning.facts.is_published.any():
-        planned = np.where(planning.facts.is_published, planning.facts.published, windows.first - 1)
+    if best.gap and meter.left > 0 and model.facts.is_published.any():
+        planned = np.where(model.facts.is_published, model.facts.published, windows.first - 1)
         best.serve(mending_turns(planned, windows.first), planned, meter)
     if best.gap and meter.left > 0:
         best.serve(_urgency(best), windows.first, meter)
@@ -30,11 +30,11 @@ def mending_turns(planned: Ints, first: Ints) -> Ints:
 
 def _urgency(best: Incumbent) -> Ints:
     """The minute from which each flight, or a departure that waits for it, costs something."""
-    planning = best.minimisation.planning
+    model = best.minimisation.model
     due = settled_minutes(best.minimisation)
     np.minimum.at(
         due,
-        planning.arrival,
-        np.maximum(best.minimisation.windows.first[planning.arrival], due[planning.departure] - planning.minutes),
+        model.arrival,
+        np.maximum(best.minimisation.windows.first[model.arrival], due[model.departure] - model.minutes),
     )
     return due

@@ -175,4 +175,4 @@ class _Search:
         best.serve(drifted, np.minimum(drifted, settled_minutes(minimisation)), self._meter)
         if best.slots is drifted:
             ceilings = [*minimisation.ceilings, Ceiling(minimisation.goal, best.value)]
-            best.consider(pull_forward(minimisation.planning, minimisation.windows, ceilings, drifted, self._meter))
+            best.consider(pull_forward(minimisation.model, minimisation.windows, ceilings, drifted, self._meter))

@@ -20,9 +20,9 @@ _WORK_PER_FLIGHT = 5e-6
 _WORK_PER_CHECK = 5e-5
 
 
-def polish(planning: PlanningModel, windows: Windows, ceilings: list[Ceiling], slots: Ints, meter: Meter) -> Ints:
+def polish(model: PlanningModel, windows: Windows, ceilings: list[Ceiling], slots: Ints, meter: Meter) -> Ints:
     """Make every such small improvement that keeps to the ceilings."""
-    polisher = _Polisher(planning, windows, ceilings, slots, meter)
+    polisher = _Polisher(model, windows, ceilings, slots, meter)
     for _ in range(_MOST_PASSES):
         before = polisher.slots.copy()
         for step in (polisher.pull_late_flights, polisher.push_early_flights, polisher.order_ties):
@@ -33,24 +33,24 @@ def polish(planning: PlanningModel, windows: Windows, ceilings: list[Ceiling], s
     return polisher.slots
 
 
-def pull_forward(planning: PlanningModel, windows: Windows, ceilings: list[Ceiling], slots: Ints, meter: Meter) -> Ints:
+def pull_forward(model: PlanningModel, windows: Windows, ceilings: list[Ceiling], slots: Ints, meter: Meter) -> Ints:
     """Move each late flight, once, to the soonest slot that it can have."""
-    polisher = _Polisher(planning, windows, ceilings, slots, meter)
+    polisher = _Polisher(model, windows, ceilings, slots, meter)
     polisher.run(polisher.pull_late_flights)
     return polisher.slots
 
 
 class _Polisher:
     def __init__(
-        self, planning: PlanningModel, windows: Windows, ceilings: list[Ceiling], slots: Ints, meter: Meter
+        self, model: PlanningModel, windows: Windows, ceilings: list[Ceiling], slots: Ints, meter: Meter
     ) -> None:
-        self._planning, self._meter, self._flights = planning, meter, planning.situation.flights
+        self._model, self._meter, self._flights = model, meter, model.situation.flights
         self._ceilings = list(reversed(ceilings))  # The last are the tightest, so they refuse a move soonest.
         self._first: list[int] = windows.first.tolist()
         self._last: list[int] = windows.last.tolist()
-        self._order = by_schedule(planning.situation)
+        self._order = by_schedule(model.situation)
         self._connections: list[list[tuple[int, int, int, int]]] = [[] for _ in self._flights]
-        columns = (planning.arrival, planning.departure, planning.minutes, planning.hold_until)
+        columns = (model.arrival, model.departure, model.minutes, model.hold_until)
         for connection in zip(*(column.tolist() for column in columns), strict=True):
             self._connections[connection[0]].append(connection)
             self._connections[connection[1]].append(connection)
@@ -60,7 +60,7 @@ class _Polisher:
     def _reset(self, slots: Ints) -> None:
         self.slots = slots.copy()
         self._times: list[int] = slots.tolist()
-        self._runway = Runway(self._planning.situation, self._times)
+        self._runway = Runway(self._model.situation, self._times)
 
     def run(self, step: Callable[[], None]) -> None:
         """Ceilings rarely object, so they are asked about each move only once they have refused a whole step."""
@@ -83,7 +83,7 @@ class _Polisher:
                     self._move(index, slot)
 
     def push_early_flights(self) -> None:
-        times, step = self._times, self._planning.step
+        times, step = self._times, self._model.step
         for index in sorted(self._order, key=times.__getitem__)[::-1]:
             flight, held = self._flights[index], times[index]
             if held + step <= flight.scheduled:
@@ -149,4 +149,4 @@ class _Polisher:
 
     def _keeps_ceilings(self) -> bool:
         self._meter.charge(_WORK_PER_CHECK)
-        return all(ceiling.holds(self._planning, self.slots) for ceiling in self._ceilings)
+        return all(ceiling.holds(self._model, self.slots) for ceiling in self._ceilings)

@@ -43,12 +43,12 @@ def _identity(part: Part) -> Hashable:
 class StageSolver:
     """A legal schedule that keeps every ceiling so far. A copy is a branch that shares all that was found."""
 
-    def __init__(self, planning: PlanningModel, schedules: list[Ints]) -> None:
+    def __init__(self, model: PlanningModel, schedules: list[Ints]) -> None:
         """`schedules` are legal ones to start from. Every schedule that a stage ends with joins them."""
-        self.planning, self.slots = planning, schedules[0]
-        self.windows = planning.windows()
+        self.model, self.slots = model, schedules[0]
+        self.windows = model.windows()
         self.ceilings: list[Ceiling] = []
-        self.default_goal = default_goal(planning)
+        self.default_goal = default_goal(model)
         self._schedules = schedules
         self._held: tuple[Ceiling, ...] = ()
         self._proofs: list[_Proof] = []
@@ -56,7 +56,7 @@ class StageSolver:
     def minimise(self, goal: Goal, meter: Meter, stop: StopRule) -> Incumbent:
         """Lower the goal until the stop is met or the budget is spent."""
         meter.charge(_WORK_PER_STAGE + _WORK_PER_FLIGHT * len(self.slots))
-        best = Incumbent(Minimisation(self.planning, self.windows, goal, self.ceilings, self.default_goal), self.slots)
+        best = Incumbent(Minimisation(self.model, self.windows, goal, self.ceilings, self.default_goal), self.slots)
         for slots in self._schedules:
             best.consider(slots)
         best.prove(self._known_bound(goal))
@@ -78,7 +78,7 @@ class StageSolver:
         """Keep a goal, which the schedule must meet now, at or under a value from here on."""
         ceiling = Ceiling(goal, goal.round_down(at_most))
         self._held += (ceiling,)
-        self.windows = ceiling.narrow(self.planning, self.windows)
+        self.windows = ceiling.narrow(self.model, self.windows)
         if not ceiling.is_only_windows:
             self.ceilings = [*self.ceilings, ceiling]
 
@@ -96,7 +96,7 @@ class StageSolver:
 
         def bound(part: Part) -> float:
             proven = (proof.bound for proof in proofs if proof.part == _identity(part))
-            return max([part.floor(self.planning, self.windows), *proven])
+            return max([part.floor(self.model, self.windows), *proven])
 
         return goal.constant + sum(weight * bound(part) for weight, part in goal.parts)
 
@@ -113,7 +113,7 @@ class StageSolver:
             # A cap is cheaper to meet than to refute, so come down from above.
             trial = goal.round_down(max(best.value - stride, (untried + best.value - goal.grain) / 2))
             trial = min(trial, best.value - goal.grain)
-            over = maximum.over(self.planning, self.windows, (trial - goal.constant) / weight + rounding_error(trial))
+            over = maximum.over(self.model, self.windows, (trial - goal.constant) / weight + rounding_error(trial))
             # Only the cap just under the best value must be settled; the lower ones are guesses that may save steps.
             is_guess = trial < best.value - 1.5 * goal.grain
             to_zero = StopRule(enough=0, hopeless=0, is_quick=is_guess)
@@ -149,7 +149,7 @@ class StageSolver:
                 with_low = rest + Goal(constant=weight * low)
                 reached = branch.minimise(with_low, meter.share(0.7), stop._replace(hopeless=best.value))
                 best.consider(reached.slots)
-                used, bound = max(low, maximum.value(self.planning, reached.slots)), max(bound, reached.bound)
+                used, bound = max(low, maximum.value(self.model, reached.slots)), max(bound, reached.bound)
                 closed = min(closed, bound + weight * (used - low))
                 if cap < high:
                     heappush(ranges, _MaximumRange(rest_bound + weight * (cap + 1), cap + 1, high))
