@@ -17,7 +17,8 @@ from scipy.sparse import csr_matrix
 
 from slotstream.schemas.problem import Problem
 from slotstream.solver.baselines.rationing import ration_by_schedule
-from slotstream.solver.model.capacity import UNLIMITED, resources_of
+from slotstream.solver.model.capacity import UNLIMITED
+from slotstream.solver.model.planning import PlanningModel
 from slotstream.solver.optimizer.linear.program import Program
 from slotstream.solver.situation import situation_of
 
@@ -28,7 +29,7 @@ def build(situation):
     """The program and its columns of delay. The slots end with the last that ration-by-schedule needs."""
     flights, step = situation.flights, situation.slot_minutes
     start = min(min(flight.earliest, flight.scheduled) for flight in flights) // step * step
-    slots = np.arange(start, max(ration_by_schedule(situation)) + 1, step)
+    slots = np.arange(start, max(ration_by_schedule(PlanningModel(situation))) + 1, step)
     clock, count, program = slots - start, len(flights), Program()
     chosen = program.add_columns(count * len(slots), at_most=1, whole=True).reshape(count, -1)
     late, early = (program.add_columns(count, at_most=clock[-1], whole=True) for _ in range(2))
@@ -37,13 +38,13 @@ def build(situation):
         program.put(rows.repeat(len(slots)), chosen[who].ravel(), np.tile(sign * clock, len(rows)))
 
     program.put(program.add_rows(count, 1, 1).repeat(len(slots)), chosen.ravel())  # (3), (4)
-    for family in resources_of(situation):  # (5) to (7)
-        who = [index for index, flight in enumerate(flights) if family.kind in ("total", flight.kind)]
-        rows = program.add_rows(len(slots), at_most=np.minimum(family.limits(slots), UNLIMITED))
-        for ahead in range(len(family.offsets)):
+    for series in PlanningModel(situation).capacity.resources:  # (5) to (7)
+        who = np.flatnonzero(series.users)
+        rows = program.add_rows(len(slots), at_most=np.minimum(series.limits(slots), UNLIMITED))
+        for ahead in range(len(series.offsets)):
             program.put(np.tile(rows[: len(slots) - ahead], len(who)), chosen[who, ahead:].ravel())
     rows = program.add_rows(
-        len(situation.connections), at_least=[connection.minutes for connection in situation.connections]
+        len(situation.connections), at_least=[each.minutes for each in situation.connections]
     )  # (8), (9)
     put_times(rows, [connection.departure for connection in situation.connections])
     put_times(rows, [connection.arrival for connection in situation.connections], -1)

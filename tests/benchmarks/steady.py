@@ -19,6 +19,7 @@ from slotstream.services.replay.generator import stormy_day
 from slotstream.services.replay.offline import Replay
 from slotstream.services.tabular.files import read_lines
 from slotstream.solver.baselines.rationing import ration_by_schedule
+from slotstream.solver.model.planning import PlanningModel
 
 
 def rationed(lines):
@@ -34,7 +35,9 @@ def rationed(lines):
 
 
 def ration(job):
-    pairs = zip(job.replanning.situation.flights, ration_by_schedule(job.replanning.situation), strict=True)
+    pairs = zip(
+        job.replanning.situation.flights, ration_by_schedule(PlanningModel(job.replanning.situation)), strict=True
+    )
     moved = [Placement(flight.id, slot, "capacity") for flight, slot in pairs if slot != flight.published]
     return Solved(airport=job.airport, request=job.request, outcome=PlanSummary(), placements=moved)
 

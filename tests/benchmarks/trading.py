@@ -14,9 +14,10 @@ from slotstream.services.tabular.files import read_model
 from slotstream.solver import check, solve
 from slotstream.solver.baselines.rationing import ration_by_schedule
 from slotstream.solver.checker import find_violations
-from slotstream.solver.situation import situation_of
+from slotstream.solver.model.planning import PlanningModel
+from slotstream.solver.situation import FlightWindow, situation_of
 from slotstream.solver.trading.clearing import clear
-from slotstream.solver.trading.offers import FlightWindow, SolverOffer
+from slotstream.solver.trading.offers import SolverOffer
 from slotstream.solver.trading.suggestions import suggest
 from tests.data import data_path
 
@@ -39,7 +40,7 @@ def report_gains(name, problem, retrade):
 def random_offers(situation, times, count, seed, most_up, most_down):
     """Offers on queued flights that compete for slots, so that only some can be met."""
     draw, flights = random.Random(seed), situation.flights
-    unqueued = ration_by_schedule(replace(situation, rules=[]))
+    unqueued = ration_by_schedule(PlanningModel(replace(situation, rules=[])))
     queued = [at for at, flight in enumerate(flights) if times[at] - max(unqueued[at], flight.scheduled) >= 10]
     offers = []
     while len(offers) < count:
@@ -55,7 +56,7 @@ def random_offers(situation, times, count, seed, most_up, most_down):
 
 def report_speed(name, problem):
     situation = situation_of(problem)
-    times, suggested, seconds = ration_by_schedule(situation), [], []
+    times, suggested, seconds = ration_by_schedule(PlanningModel(situation)), [], []
     for airline in sorted({flight.airline for flight in situation.flights}):
         found, spent = timed(suggest, situation, times, airline, Preferences())
         suggested += [each.offer for each in found]

@@ -61,7 +61,7 @@ def busy():
     situation = busy_situation(4)
     transfers = [turn(2 * number, 2 * number + 3, 25, hold=10) for number in range(0, 50, 2)]
     situation = replace(situation, connections=situation.connections + transfers)
-    return PlanningModel(situation), np.array(ration_by_schedule(situation))
+    return PlanningModel(situation), np.array(ration_by_schedule(PlanningModel(situation)))
 
 
 def test_it_beats_rationing_where_queues_are_long(busy):

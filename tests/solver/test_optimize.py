@@ -10,6 +10,7 @@ from slotstream.solver import named_policy
 from slotstream.solver.baselines.rationing import ration_by_schedule
 from slotstream.solver.budget import Budget
 from slotstream.solver.checker import find_violations
+from slotstream.solver.model.planning import PlanningModel
 from slotstream.solver.optimizer.optimize import optimize
 from slotstream.solver.reasons import explain
 from slotstream.solver.scoring import Scorecard
@@ -56,7 +57,7 @@ def test_no_flight_waits_for_nothing_when_the_policy_ignores_it(policy):
     situation = busy_situation(1, count=60)
     times = optimize(situation, policy, Budget(work=0.5)).times
     assert find_violations(situation, times) == []
-    assert "policy" not in {reason for reason, _ in explain(situation, times)}
+    assert "policy" not in {reason for reason, _ in explain(PlanningModel(situation), times)}
 
 
 def test_stranding_passengers_never_pays():
@@ -145,7 +146,10 @@ def test_a_budget_of_work_repeats_exactly_and_more_of_it_does_no_worse():
     little, again, more = (optimize(situation, None, Budget(work=work)) for work in (0.05, 0.05, 0.5))
     assert little == again
     assert little.bound <= more.bound <= more.objective <= little.objective
-    assert more.objective < Scorecard.of(situation, ration_by_schedule(situation)).measure()[0]["total_delay"]
+    assert (
+        more.objective
+        < Scorecard.of(situation, ration_by_schedule(PlanningModel(situation))).measure()[0]["total_delay"]
+    )
 
 
 def test_with_no_budget_the_schedule_is_still_legal():

@@ -5,15 +5,17 @@ import pytest
 from slotstream.solver.baselines.compression import compress
 from slotstream.solver.baselines.rationing import ration_by_schedule
 from slotstream.solver.checker import find_violations
-from slotstream.solver.model.capacity import Runway
+from slotstream.solver.model.planning import PlanningModel
 from slotstream.solver.situation import Situation
 from tests.solver.cases import NOON, after_noon, arrival, busy_situation, departure, limit, rate, small_situation, turn
 
 YEAR = 365 * 24 * 60
+ONE_EACH = [arrival("A", 0), departure("D", 0)]
+ARRIVAL, DEPARTURE = range(2)
 
 
 def rationed(flights, connections=(), rules=(), **fields):
-    return after_noon(ration_by_schedule(Situation(flights, list(connections), list(rules), **fields)))
+    return after_noon(ration_by_schedule(PlanningModel(Situation(flights, list(connections), list(rules), **fields))))
 
 
 def test_flights_are_served_by_scheduled_time_then_id():
@@ -51,17 +53,17 @@ def test_a_closure_without_end_leaves_an_arrival_and_its_departure_without_slots
 
 
 def test_a_long_closure_costs_no_memory():
-    runway = Runway(Situation([], [], [rate("total", 0, start=0, end=YEAR)]))
-    assert runway.next_free("arrival", NOON) == NOON + YEAR
+    runway = PlanningModel(Situation(ONE_EACH, [], [rate("total", 0, start=0, end=YEAR)])).runway()
+    assert runway.next_free(ARRIVAL, NOON) == NOON + YEAR
     assert sum(map(len, runway.rooms)) < 1000
 
 
 def test_a_released_slot_is_free_again():
-    runway = Runway(Situation([], [], [limit("total", 1, window=3)]))
-    runway.take("departure", NOON)
-    assert runway.next_free("arrival", NOON) == NOON + 3
-    runway.release("departure", NOON)
-    assert runway.next_free("arrival", NOON) == NOON
+    runway = PlanningModel(Situation(ONE_EACH, [], [limit("total", 1, window=3)])).runway()
+    runway.take(DEPARTURE, NOON)
+    assert runway.next_free(ARRIVAL, NOON) == NOON + 3
+    runway.release(DEPARTURE, NOON)
+    assert runway.next_free(ARRIVAL, NOON) == NOON
 
 
 @pytest.mark.parametrize("method", [ration_by_schedule, compress])
@@ -72,7 +74,7 @@ def test_with_no_deadlines_a_baseline_is_always_legal(method):
             connection for connection in situation.connections if flights[connection.departure].fixed is None
         ]
         easy = replace(situation, flights=flights, connections=connections)
-        assert find_violations(easy, method(easy)) == []
+        assert find_violations(easy, method(PlanningModel(easy))) == []
 
 
 def test_compression_gives_a_freed_slot_to_its_owner_first():
@@ -84,10 +86,10 @@ def test_compression_gives_a_freed_slot_to_its_owner_first():
     ]
     flights = [each._replace(id=str(number)) for number, each in enumerate(flights)]
     situation = Situation(flights, [], [rate("arrival", 6)])
-    assert after_noon(ration_by_schedule(situation)) == [20, 0, 10, 30]
-    assert after_noon(compress(situation)) == [30, 10, 20, 0]
+    assert after_noon(ration_by_schedule(PlanningModel(situation))) == [20, 0, 10, 30]
+    assert after_noon(compress(PlanningModel(situation))) == [30, 10, 20, 0]
 
 
 def test_an_owner_that_cannot_use_its_slot_gets_the_one_that_the_taker_frees():
     flights = [arrival("1", 0, earliest=10), arrival("2", 0, airline="BB"), arrival("3", 0, airline="BB")]
-    assert after_noon(compress(Situation(flights, [], [rate("arrival", 6)]))) == [10, 0, 20]
+    assert after_noon(compress(PlanningModel(Situation(flights, [], [rate("arrival", 6)])))) == [10, 0, 20]

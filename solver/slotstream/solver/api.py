@@ -8,15 +8,19 @@ from collections.abc import Iterable, Mapping
 from datetime import datetime
 from typing import Literal, get_args
 
+import numpy as np
+
 from slotstream.schemas.base import minute_of, time_of
 from slotstream.schemas.errors import InputError, shorten, suggest_name
 from slotstream.schemas.policy import Policy
 from slotstream.schemas.problem import Problem
 from slotstream.schemas.schedule import Assignment, Schedule, Violation
+from slotstream.solver.arrays import NEVER, as_minutes
 from slotstream.solver.baselines.compression import compress
 from slotstream.solver.baselines.rationing import ration_by_schedule
 from slotstream.solver.budget import Budget
-from slotstream.solver.checker import find_violations, missed_connections
+from slotstream.solver.checker import find_violations
+from slotstream.solver.model.planning import PlanningModel
 from slotstream.solver.optimizer.optimize import Solution, optimize, with_own_latest
 from slotstream.solver.optimizer.private_rules import PrivateRule, collect_tallies
 from slotstream.solver.policies import named_policy, require_known_names
@@ -52,18 +56,19 @@ def solve(
     if method == "optimize":
         tallies = collect_tallies(problem, rules)
         spent = time.perf_counter() - started + _REPORT_SECONDS_PER_FLIGHT * len(situation.flights)
-        outcome = optimize(situation, policy, Budget(seconds=max(0, seconds - spent)), tallies=tallies)
+        solution = optimize(situation, policy, Budget(seconds=max(0, seconds - spent)), tallies=tallies)
+        model = PlanningModel(situation)
     else:
-        situation = with_own_latest(situation, policy)
-        outcome = _judge(situation, (ration_by_schedule if method == "rbs" else compress)(situation))
-    return _schedule_of(problem.airport, situation, policy, outcome, started)
+        model = PlanningModel(with_own_latest(situation, policy))
+        solution = _judge(model, (ration_by_schedule if method == "rbs" else compress)(model))
+    return _schedule_of(problem.airport, model, policy, solution, started)
 
 
 def evaluate(problem: Problem, times: Mapping[str, datetime | None], policy: Policy | None = None) -> Schedule:
     """Times from elsewhere, such as the realised day, with their measures, their reasons and the rules they break."""
-    situation = situation_of(problem)
-    outcome = _judge(situation, _in_minutes(situation, times))
-    return _schedule_of(problem.airport, situation, policy or Policy(), outcome, time.perf_counter())
+    model = PlanningModel(situation_of(problem))
+    solution = _judge(model, _in_minutes(model.situation, times))
+    return _schedule_of(problem.airport, model, policy or Policy(), solution, time.perf_counter())
 
 
 def check(problem: Problem, schedule: Schedule) -> list[Violation]:
@@ -72,24 +77,20 @@ def check(problem: Problem, schedule: Schedule) -> list[Violation]:
     return find_violations(situation, _in_minutes(situation, {each.flight: each.time for each in schedule.assignments}))
 
 
-def _judge(situation: Situation, times: Times) -> Solution:
+def _judge(model: PlanningModel, times: Times) -> Solution:
     """Times that no search made, valued by the default objective."""
-    violations = find_violations(situation, times)
-    delays = (
-        max(0, slot - each.scheduled) for each, slot in zip(situation.flights, times, strict=True) if slot is not None
-    )
-    total = sum(delays) + sum(
-        situation.connections[index].max_hold_minutes or 0 for index in missed_connections(situation, times)
-    )
-    return Solution(times, "relaxed" if violations else "feasible", total, 0, [], violations, [])
+    violations, slots = find_violations(model.situation, times), as_minutes(times)
+    slotted, connections = np.flatnonzero(slots < NEVER), model.connections
+    total = model.cost.at(slotted, slots[slotted]).sum() + connections.hold_price[connections.missed(slots)].sum()
+    return Solution(times, "relaxed" if violations else "feasible", float(total), 0, [], violations, [])
 
 
 def _in_minutes(situation: Situation, times: Mapping[str, datetime | None]) -> Times:
     return [None if (moment := times.get(flight.id)) is None else minute_of(moment) for flight in situation.flights]
 
 
-def _schedule_of(airport: str, situation: Situation, policy: Policy, outcome: Solution, started: float) -> Schedule:
-    flights, times = situation.flights, outcome.times
+def _schedule_of(airport: str, model: PlanningModel, policy: Policy, solution: Solution, started: float) -> Schedule:
+    flights, times = model.situation.flights, solution.times
     assignments = [
         Assignment(
             flight=flight.id,
@@ -98,21 +99,21 @@ def _schedule_of(airport: str, situation: Situation, policy: Policy, outcome: So
             reason=reason,
             because_of=None if arrival is None else flights[arrival].id,
         )
-        for flight, slot, (reason, arrival) in zip(flights, times, explain(situation, times), strict=True)
+        for flight, slot, (reason, arrival) in zip(flights, times, explain(model, times), strict=True)
     ]
-    sheet = Scorecard.of(situation, times)
-    measures, airlines = sheet.measure(policy)
+    scorecard = Scorecard.of(model.situation, times)
+    measures, airlines = scorecard.measure(policy)
     return Schedule(
         airport=airport,
-        status=outcome.status,
-        objective=outcome.objective,
-        bound=outcome.bound,
+        status=solution.status,
+        objective=solution.objective,
+        bound=solution.bound,
         seconds=round(time.perf_counter() - started, 3),
         assignments=assignments,
         measures=measures,
         airlines=airlines,
-        stages=outcome.stages,
-        missed_connections=[each.as_published() for each in sheet.missed],
-        violations=outcome.violations,
-        warnings=outcome.warnings,
+        stages=solution.stages,
+        missed_connections=[each.as_published() for each in scorecard.missed],
+        violations=solution.violations,
+        warnings=solution.warnings,
     )

@@ -1,21 +1,38 @@
-"""Names for the kinds of array that the solver passes around, and a few ways to make them."""
+"""The kinds of array that the solver passes around, and a few ways to make them."""
 
 from __future__ import annotations
 
-from typing import Any, TypeAlias
+from collections.abc import Iterable
+from typing import TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
-# NumPy's stubs lose the type of an array in most arithmetic, so these names are for the reader, not the type checker.
-Ints: TypeAlias = Any
-Floats: TypeAlias = Any
-Flags: TypeAlias = Any
+Ints: TypeAlias = NDArray[np.int64]
+"""Minutes, counts, or positions in another array."""
+Floats: TypeAlias = NDArray[np.float64]
+Numbers: TypeAlias = NDArray[np.number]
+"""Costs. Those held as integers are known to be whole, which lets a bound on them be rounded up."""
+Flags: TypeAlias = NDArray[np.bool_]
+
+NEVER = 10**12
+"""A minute later than any slot. It stands for no slot, and for no upper limit; `-NEVER` is no lower limit."""
 
 
-def spread(firsts: Ints, counts: Ints) -> tuple[Ints, Ints]:
-    """Lay runs of consecutive numbers end to end. Returns which run each number is from, and the numbers."""
-    run = np.repeat(np.arange(len(counts)), counts)
-    return run, np.arange(len(run)) + (firsts - np.cumsum(counts) + counts)[run]
+def as_minutes(times: Iterable[int | None], missing: int = NEVER) -> Ints:
+    """Minutes as an array, with `missing` in place of None."""
+    return np.array([missing if minute is None else minute for minute in times], dtype=np.int64)
+
+
+def as_times(slots: Ints) -> list[int | None]:
+    """Slots as a list, with None for no slot."""
+    return [None if slot == NEVER else slot for slot in slots.tolist()]
+
+
+def ranges(firsts: Ints, counts: Ints) -> tuple[Ints, Ints]:
+    """Several ranges of consecutive numbers, end to end. Returns which range each number is from, and the numbers."""
+    which = np.repeat(np.arange(len(counts)), counts)
+    return which, np.arange(len(which)) + (firsts - np.cumsum(counts) + counts)[which]
 
 
 def flight_minute_keys(flights: Ints, minutes: Ints) -> Ints:

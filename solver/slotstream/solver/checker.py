@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 import numpy as np
+from numpy.typing import NDArray
 
 from slotstream.schemas.base import time_of
 from slotstream.schemas.schedule import Violation
@@ -88,11 +89,12 @@ def _connection_violations(situation: Situation, times: Times) -> Iterator[Viola
 
 def _capacity_violations(situation: Situation, times: Times) -> Iterator[Violation]:
     step = situation.slot_minutes
-    for kind, window in dict.fromkeys((rule.kind, rule.window_minutes) for rule in situation.rules):
+    for series in dict.fromkeys(rule.series for rule in situation.rules):
+        kind, window = series.kind, series.window_minutes
         counted = [
             (flight, slot)
             for flight, slot in zip(situation.flights, times, strict=True)
-            if slot is not None and (kind == "total" or kind == flight.kind)
+            if slot is not None and _is_counted(flight, series)
         ]
         slots = np.sort(np.array([slot for _, slot in counted], dtype=np.int64)) // step * step
         # Fixed flights are facts, so only a window that holds some other flight can break a rule.
@@ -101,7 +103,7 @@ def _capacity_violations(situation: Situation, times: Times) -> Iterator[Violati
         loads = np.searchsorted(slots, opens + window) - np.searchsorted(slots, opens)
         limits = loads.copy()
         for rule in situation.rules:
-            if (rule.kind, rule.window_minutes) == (kind, window):
+            if rule.series == series:
                 _overwrite_limits(limits, opens, rule, step)
         over = loads > limits
         for at, load, limit in zip(opens[over].tolist(), loads[over].tolist(), limits[over].tolist(), strict=True):
@@ -110,11 +112,15 @@ def _capacity_violations(situation: Situation, times: Times) -> Iterator[Violati
             yield Violation(rule="capacity", flights=names, message=message)
 
 
-def _overwrite_limits(limits: np.ndarray, opens: np.ndarray, rule: SolverRule, step: int) -> None:
+def _is_counted(flight: SolverFlight, rule: SolverRule) -> bool:
+    return rule.kind in ("total", flight.kind)
+
+
+def _overwrite_limits(limits: NDArray[np.int64], opens: NDArray[np.int64], rule: SolverRule, step: int) -> None:
     first = 0 if rule.start is None else np.searchsorted(opens, rule.start)
     last = len(opens) if rule.end is None else np.searchsorted(opens, rule.end)
     if rule.per_hour is None:
-        limits[first:last] = rule.limit
+        limits[first:last] = rule.limit or 0
     else:
         at = opens[first:last]
         limits[first:last] = ((at + step) * rule.per_hour + 59) // 60 - (at * rule.per_hour + 59) // 60

@@ -8,113 +8,85 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from slotstream.schemas.policy import MeasureName, Policy
-from slotstream.solver.arrays import Floats, Ints
+from slotstream.solver.arrays import Floats, Ints, Numbers
+from slotstream.solver.model.costs import FlightCost, change_cost, minutes_after, minutes_before
+from slotstream.solver.model.facts import Facts
 from slotstream.solver.situation import Situation
 
 
-class Facts(NamedTuple):
-    """What the measures know of flights, as one array for each field."""
-
-    scheduled: Ints
-    earliest: Ints
-    published: Ints
-    """The scheduled time where `is_published` is false."""
-    is_published: Ints
-    passengers: Ints
-
-    def of(self, flights: Ints) -> Facts:
-        """The facts of the flights at these positions, which may repeat."""
-        return Facts(*(column[flights] for column in self))
-
-
-Curve = Callable[[Facts, Ints, Policy], Floats]
-"""What each flight counts for if it goes at the given minute."""
-
-
 class Measure(NamedTuple):
-    """A curve for each flight, and the way in which the flights combine.
+    """A cost for each flight, and the way in which the flights' costs combine.
 
-    Bounds are true only if the curve is never negative, and if its valleys, once its long-run slope is taken away or
-    not, lie at the flight's scheduled, earliest or published time. A `max` counts in whole numbers, with one valley
-    at the scheduled time.
+    Bounds are true only if the cost is never negative and lists all its valleys. A `max` counts in whole numbers, and
+    has its one valley at the scheduled time.
     """
 
     combine: Literal["sum", "mean", "passenger_mean", "max", "deviation", "connections"]
-    curve: Curve
+    cost: Callable[[Facts, Policy], FlightCost]
 
 
-def delay(flights: Facts, minute: Ints, policy: Policy) -> Ints:
-    """Minutes after the scheduled time."""
-    return np.maximum(0, minute - flights.scheduled)
+def _delay(facts: Facts, policy: Policy) -> FlightCost:
+    return minutes_after(facts.scheduled)
 
 
-def _avoidable_delay(flights: Facts, minute: Ints, policy: Policy) -> Ints:
-    return np.maximum(0, minute - np.maximum(flights.scheduled, flights.earliest))
+def _avoidable_delay(facts: Facts, policy: Policy) -> FlightCost:
+    return minutes_after(np.maximum(facts.scheduled, facts.earliest))
 
 
-def earliness(flights: Facts, minute: Ints, policy: Policy) -> Ints:
-    """Minutes before the scheduled time."""
-    return np.maximum(0, flights.scheduled - minute)
+def _earliness(facts: Facts, policy: Policy) -> FlightCost:
+    return minutes_before(facts.scheduled)
 
 
-def _shift(flights: Facts, minute: Ints, policy: Policy) -> Ints:
-    return np.abs(minute - flights.scheduled)
+def _shift(facts: Facts, policy: Policy) -> FlightCost:
+    return minutes_before(facts.scheduled) + minutes_after(facts.scheduled)
 
 
-def _passenger_delay(flights: Facts, minute: Ints, policy: Policy) -> Ints:
-    return flights.passengers * delay(flights, minute, policy)
+def _passenger_delay(facts: Facts, policy: Policy) -> FlightCost:
+    return minutes_after(facts.scheduled).times(facts.passengers)
 
 
-def _changed(flights: Facts, minute: Ints, policy: Policy) -> Ints:
-    return np.where(minute == flights.published, 0, flights.is_published)
+def _changed(facts: Facts, policy: Policy) -> FlightCost:
+    return change_cost(facts.published, per_flight=1, per_minute=0)
 
 
-def _minutes_changed(flights: Facts, minute: Ints, policy: Policy) -> Ints:
-    return flights.is_published * np.abs(minute - flights.published)
+def _minutes_changed(facts: Facts, policy: Policy) -> FlightCost:
+    return change_cost(facts.published, per_flight=0, per_minute=1)
 
 
-def _change_cost(flights: Facts, minute: Ints, policy: Policy) -> Floats:
-    price = policy.change_cost
-    moved = _minutes_changed(flights, minute, policy)
-    return np.where(moved > 0, price.per_flight + price.per_minute * moved, 0.0)
+def _change_cost(facts: Facts, policy: Policy) -> FlightCost:
+    return change_cost(facts.published, policy.change_cost.per_flight, policy.change_cost.per_minute)
 
 
-def _delay_cost(flights: Facts, minute: Ints, policy: Policy) -> Floats:
-    steps = policy.delay_cost.steps
-    step = np.searchsorted([each.from_minutes for each in steps], delay(flights, minute, policy), side="right")
-    per_passenger = np.array([0, *(each.per_passenger for each in steps)], dtype=float)[step]
-    return np.where(step > 0, flights.passengers * per_passenger + policy.delay_cost.operating, 0.0)
+def _delay_cost(facts: Facts, policy: Policy) -> FlightCost:
+    steps, delay = policy.delay_cost.steps, minutes_after(facts.scheduled)
+    starts, per_passenger = (
+        [each.from_minutes for each in steps],
+        np.array([0.0, *(each.per_passenger for each in steps)]),
+    )
+
+    def at(flights: Ints, minutes: Ints) -> Floats:
+        step = np.searchsorted(starts, delay.at(flights, minutes), side="right")
+        return np.where(step > 0, facts.passengers[flights] * per_passenger[step] + policy.delay_cost.operating, 0.0)
+
+    return FlightCost(at)
 
 
 MEASURES: dict[MeasureName, Measure] = {
-    "total_delay": Measure("sum", delay),
-    "average_delay": Measure("mean", delay),
+    "total_delay": Measure("sum", _delay),
+    "average_delay": Measure("mean", _delay),
     "avoidable_delay": Measure("mean", _avoidable_delay),
-    "max_delay": Measure("max", delay),
-    "max_earliness": Measure("max", earliness),
+    "max_delay": Measure("max", _delay),
+    "max_earliness": Measure("max", _earliness),
     "max_change": Measure("max", _shift),
     "average_passenger_delay": Measure("passenger_mean", _passenger_delay),
     "max_passenger_delay": Measure("max", _passenger_delay),
-    "delay_deviation": Measure("deviation", delay),
+    "delay_deviation": Measure("deviation", _delay),
     "changes": Measure("sum", _changed),
     "change_minutes": Measure("sum", _minutes_changed),
     "change_cost": Measure("sum", _change_cost),
     "delay_cost": Measure("sum", _delay_cost),
-    "missed_connections": Measure("connections", delay),
+    "missed_connections": Measure("connections", _delay),
 }
-
-
-def facts_of(situation: Situation) -> Facts:
-    """The situation's flights as arrays."""
-    flights = situation.flights
-    columns = (
-        [each.scheduled for each in flights],
-        [each.earliest for each in flights],
-        [each.scheduled if each.published is None else each.published for each in flights],
-        [each.published is not None for each in flights],
-        [each.passengers for each in flights],
-    )
-    return Facts(*(np.array(column, dtype=np.int64) for column in columns))
 
 
 def number_airlines(situation: Situation) -> tuple[list[str], Ints]:
@@ -132,7 +104,7 @@ def equity_groups(airline: Ints, policy: Policy) -> Ints:
     return np.minimum(rank[airline], min(policy.pool_all_but, len(rank)))
 
 
-def excess_over_average(values: Floats, group: Ints) -> Floats:
+def excess_over_average(values: Numbers, group: Ints) -> Floats:
     """For each group, how far its average lies above the average of all the values, or else zero."""
     averages = np.bincount(group, values) / np.maximum(1, np.bincount(group))
-    return np.maximum(0.0, averages - values.sum() / max(1, len(values)))
+    return np.asarray(np.maximum(0.0, averages - values.sum() / max(1, len(values))))

@@ -1,51 +1,54 @@
-"""Says why each flight has its time."""
+"""Says why each flight has its time.
+
+The reason is the first thing that keeps the flight from a sooner slot while every other flight stays where it is: the
+start of its window, a connection, or capacity. If nothing does, the flight is later by the solver's choice.
+"""
 
 from __future__ import annotations
 
 from slotstream.schemas.schedule import Reason
-from slotstream.solver.model.capacity import Runway
-from slotstream.solver.model.connections import NEVER, connections_by_flight, hold_until, soonest_minutes
-from slotstream.solver.situation import Situation, SolverConnection, SolverFlight, Times
+from slotstream.solver.arrays import NEVER
+from slotstream.solver.model.connections import ConnectionRow
+from slotstream.solver.model.planning import PlanningModel
+from slotstream.solver.model.windows import Cause, causes_of_ends
+from slotstream.solver.situation import SolverFlight, Times
 
 Why = tuple[Reason, int | None]
 """A reason, and the position of the arrival that the flight waits for."""
 
+_REASONS: dict[Cause, Reason] = {"fixed": "fixed", "earliest": "earliest"}
+"""For a flight at the start of its window, by the cause of that start."""
 
-def explain(situation: Situation, times: Times) -> list[Why]:
-    """For each flight, what keeps it from a sooner slot while all the others stay where they are."""
-    runway = Runway(situation, times)
-    soonest = soonest_minutes(situation)
-    touching = connections_by_flight(situation, situation.connections)
-    step = situation.slot_minutes
+
+def explain(model: PlanningModel, times: Times) -> list[Why]:
+    """The reason for each of these times."""
+    runway, step = model.runway(times), model.step
+    soonest, (first_causes, _) = model.soonest.tolist(), causes_of_ends(model.bounds)
 
     def why(index: int, flight: SolverFlight, slot: int | None) -> Why:
         if flight.fixed is not None:
             return "fixed", None
-        inbound = touching[index] if flight.kind == "departure" else []
+        inbound = model.connections.by_flight[index] if flight.kind == "departure" else []
         if slot is None:
-            return "no_capacity", _arrival_without_slot(flight, inbound, times)
+            needed = (each.arrival for each in inbound if each.hold_until == NEVER)
+            return "no_capacity", next((arrival for arrival in needed if times[arrival] is None), None)
         if slot < flight.scheduled:
             return "early", None
         if slot < flight.scheduled + step:
             return "scheduled", None
         if slot < soonest[index] + step:
-            return "earliest", None
+            return _REASONS[first_causes[index]], None
         ready, awaited = _last_kept(inbound, times, slot)
         if awaited and slot < ready + step:
             return awaited.kind, awaited.arrival
-        if runway.sooner_slot(flight.kind, max(flight.scheduled, soonest[index], ready), slot) is None:
+        if runway.sooner_slot(index, max(flight.scheduled, soonest[index], ready), slot) is None:
             return "capacity", None
         return "steady" if slot == flight.published else "policy", None
 
-    return [why(index, flight, slot) for index, (flight, slot) in enumerate(zip(situation.flights, times, strict=True))]
+    return [why(index, *each) for index, each in enumerate(zip(model.situation.flights, times, strict=True))]
 
 
-def _arrival_without_slot(departure: SolverFlight, inbound: list[SolverConnection], times: Times) -> int | None:
-    needed = (connection.arrival for connection in inbound if hold_until(connection, departure) == NEVER)
-    return next((arrival for arrival in needed if times[arrival] is None), None)
-
-
-def _last_kept(inbound: list[SolverConnection], times: Times, slot: int) -> tuple[int, SolverConnection | None]:
+def _last_kept(inbound: list[ConnectionRow], times: Times, slot: int) -> tuple[int, ConnectionRow | None]:
     """Of the connections that a departure in this slot keeps, the one ready last; on a tie, the aircraft."""
     last, awaited = -NEVER, None
     for connection in inbound:

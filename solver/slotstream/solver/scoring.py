@@ -11,9 +11,10 @@ import numpy as np
 from slotstream.schemas.base import ConnectionKind
 from slotstream.schemas.policy import Policy
 from slotstream.schemas.schedule import MissedConnection
-from slotstream.solver.arrays import Floats, Ints
+from slotstream.solver.arrays import Floats, Ints, Numbers
 from slotstream.solver.checker import missed_connections
-from slotstream.solver.measures import MEASURES, Facts, equity_groups, excess_over_average, facts_of, number_airlines
+from slotstream.solver.measures import MEASURES, equity_groups, excess_over_average, number_airlines
+from slotstream.solver.model.facts import Facts, facts_of
 from slotstream.solver.situation import Situation, Times
 
 Figures = dict[str, float]
@@ -44,7 +45,7 @@ def missed_in(situation: Situation, times: Times) -> list[Miss]:
 
 @dataclass(frozen=True)
 class Scorecard:
-    """All that the measures read of some flights with their slots. The sheets of different flights add up."""
+    """All that the measures read of some flights with their slots. The scorecards of different flights add up."""
 
     names: list[str]
     """The airlines, in alphabetical order."""
@@ -60,7 +61,7 @@ class Scorecard:
         counted = [index for index, slot in enumerate(times) if slot is not None and index not in leave_out]
         minutes = np.array([times[index] for index in counted], dtype=np.int64)
         rows = np.array(counted, dtype=np.int64)
-        return cls(names, airline[rows], facts_of(situation).of(rows), minutes, missed_in(situation, times))
+        return cls(names, airline[rows], facts_of(situation.flights).only(rows), minutes, missed_in(situation, times))
 
     def __add__(self, other: Scorecard) -> Scorecard:
         names = sorted({*self.names, *other.names})
@@ -78,8 +79,8 @@ class Scorecard:
             "passenger_mean": np.maximum(1, self._totals(self.facts.passengers)),
         }
         columns = {}
-        for name, (combine, curve) in MEASURES.items():
-            values = curve(self.facts, self.minutes, policy)
+        for name, (combine, cost) in MEASURES.items():
+            values = cost(self.facts, policy).at(np.arange(len(airline)), self.minutes)
             figures: Floats = np.zeros(len(self.names) + 1)
             if combine == "max":
                 np.maximum.at(figures, airline, values.astype(float))
@@ -97,7 +98,7 @@ class Scorecard:
         rows = [{name: column[row] for name, column in columns.items()} for row in range(len(self.names) + 1)]
         return rows[-1], dict(zip(self.names, rows, strict=False))
 
-    def _totals(self, values: Floats) -> Floats:
+    def _totals(self, values: Numbers) -> Floats:
         """A figure for each airline, followed by the one for all. The flights' order changes no digit of them."""
         order = np.argsort(values) if values.dtype.kind == "f" else slice(None)
         return np.append(np.bincount(self.airline[order], values[order], len(self.names)), values[order].sum())

@@ -13,7 +13,7 @@ Times = list[int | None]
 
 
 class SolverFlight(NamedTuple):
-    """A flight."""
+    """A flight, as in `slotstream.schemas.Flight`."""
 
     id: str
     airline: str
@@ -45,6 +45,23 @@ class SolverRule(NamedTuple):
     per_hour: int | None
     start: int | None
     end: int | None
+
+    @property
+    def series(self) -> SolverRule:
+        """The rule without its amount and its times. Where two rules of one series overlap, the later holds."""
+        return self._replace(limit=None, per_hour=None, start=None, end=None)
+
+
+class FlightWindow(NamedTuple):
+    """Where a flight, given by its position in the situation, must end. Both ends count."""
+
+    flight: int
+    not_before: int | None
+    not_after: int
+
+    def holds(self, slot: int | None) -> bool:
+        """Whether a slot lies within the window."""
+        return slot is not None and (self.not_before or slot) <= slot <= self.not_after
 
 
 @dataclass(frozen=True)

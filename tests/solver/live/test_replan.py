@@ -6,14 +6,16 @@ import random
 import numpy as np
 import pytest
 
+from slotstream.solver.arrays import as_minutes
 from slotstream.solver.baselines.rationing import ration_by_schedule
 from slotstream.solver.checker import find_violations
-from slotstream.solver.live.prices import Prices, as_slots
+from slotstream.solver.live.prices import Prices
 from slotstream.solver.live.replan import replan
 from slotstream.solver.live.request import ReplanRequest
-from slotstream.solver.live.supply import supply
-from slotstream.solver.model.capacity import resources_of
+from slotstream.solver.live.supply import Scopes
+from slotstream.solver.model.planning import PlanningModel
 from slotstream.solver.situation import Situation, SolverConnection, SolverFlight, SolverRule
+from tests.solver.cases import after_noon, arrival, rate
 
 NOON = 29_600_640
 
@@ -40,7 +42,7 @@ def disrupted(rng, count, *, rules=None, connection_count=None, overtake_minutes
         SolverConnection("passenger", a, d, rng.randint(0, 25), rng.choice((None, None, 10))) for a, d in pairs
     ]
     before = rules or random_rules(rng)
-    published = ration_by_schedule(Situation(flights, connections, before))
+    published = ration_by_schedule(PlanningModel(Situation(flights, connections, before)))
     touched = sorted(rng.sample(range(count), 2))
     flights = [
         flight._replace(
@@ -61,7 +63,7 @@ def test_every_plan_is_legal_and_no_flight_is_overtaken_too_far(quick):
         replanning = disrupted(random.Random(seed), 24)
         times = replan(replanning, quick=quick).times
         assert find_violations(replanning.situation, times) == [], seed
-        rationed = ration_by_schedule(replanning.situation)
+        rationed = ration_by_schedule(replanning.model)
         assert (
             max(slot - fair for slot, fair in zip(times, rationed, strict=True)) <= replanning.max_overtake_minutes
         ), seed
@@ -82,11 +84,11 @@ def test_without_connections_the_plan_is_as_cheap_as_brute_force_finds():
     slots = np.array(list(itertools.permutations(range(NOON + 10, NOON + 100, 10), 5)))
     for seed in range(60):
         replanning = disrupted(random.Random(seed), 5, rules=runway, connection_count=0)
-        prices = Prices(replanning, ration_by_schedule(replanning.situation))
-        legal = slots[(slots >= prices.soonest).all(axis=1)]
+        prices = Prices(replanning, ration_by_schedule(replanning.model))
+        legal = slots[(slots >= replanning.model.soonest).all(axis=1)]
         best = prices.own(np.arange(5), legal).sum(axis=1).min()
         plan = replan(replanning)
-        assert prices.total(as_slots(plan.times)) == pytest.approx(best), seed
+        assert prices.total(as_minutes(plan.times)) == pytest.approx(best), seed
         assert prices.lower_bound() <= best + 1e-6, seed
 
 
@@ -98,10 +100,17 @@ def test_a_runway_filled_to_its_supply_keeps_every_rule():
         ]
         replanning = disrupted(rng, 12, rules=rules, connection_count=0)
         used = np.array([flight.published for flight in replanning.situation.flights])
-        room = supply(resources_of(replanning.situation), used, NOON, NOON + 400)
+        room = Scopes(replanning.model).supply(used, NOON, NOON + 400).room[-1]
         times = np.repeat(np.arange(NOON, NOON + 401), room).tolist()
         full = Situation(
             [SolverFlight(str(index), "QA", "arrival", NOON, NOON) for index in range(len(times))], [], rules
         )
         assert find_violations(full, times) == [], seed
         assert set(used.tolist()) < set(times), seed
+
+
+def test_a_flight_keeps_its_latest_time_though_another_must_give_up_its_slot():
+    flights = [arrival("A", 0, published=0), arrival("B", 0, published=10), arrival("C", 0, latest=15)]
+    situation = Situation(flights, [], [rate("arrival", 6)])
+    replanning = ReplanRequest(situation, None, [0] * 3, 0, 60, [], [2], [], reopen_all=False)
+    assert after_noon(replan(replanning).times) == [0, 20, 10]

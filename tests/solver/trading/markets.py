@@ -7,9 +7,10 @@ from typing import NamedTuple
 
 from slotstream.solver.baselines.rationing import ration_by_schedule
 from slotstream.solver.checker import find_violations, missed_connections
-from slotstream.solver.situation import Situation, SolverConnection, SolverFlight, SolverRule
+from slotstream.solver.model.planning import PlanningModel
+from slotstream.solver.situation import FlightWindow, Situation, SolverConnection, SolverFlight, SolverRule
 from slotstream.solver.trading.clearing import clear
-from slotstream.solver.trading.offers import FlightWindow, SolverOffer
+from slotstream.solver.trading.offers import SolverOffer
 
 
 def flight(name, ready=0, kind="departure", passengers=100, **more):
@@ -31,9 +32,9 @@ def offer(situation, up, up_by, down, down_by):
     return SolverOffer(up[0], FlightWindow(place[up], None, up_by), FlightWindow(place[down], None, down_by))
 
 
-def inside(span, times):
-    slot = times[span.flight]
-    return slot is not None and (span.not_before is None or span.not_before <= slot) and slot <= span.not_after
+def inside(offered, times):
+    slot = times[offered.flight]
+    return slot is not None and (offered.not_before is None or offered.not_before <= slot) and slot <= offered.not_after
 
 
 class Market(NamedTuple):
@@ -43,8 +44,12 @@ class Market(NamedTuple):
     frozen_until: int | None = None
     deals: tuple = ()
 
+    @property
+    def model(self):
+        return PlanningModel(self.situation, frozen_until=self.frozen_until, deals=self.deals)
+
     def clear(self):
-        return clear(self.situation, self.times, self.offers, frozen_until=self.frozen_until, deals=self.deals)
+        return clear(self.model, self.times, self.offers)
 
     def may_take(self, at, slot):
         if slot == self.times[at]:
@@ -62,7 +67,7 @@ class Market(NamedTuple):
     def allows(self, times):
         return (
             all(self.may_take(at, slot) for at, slot in enumerate(times))
-            and all(inside(span, times) for span in self.deals)
+            and all(inside(offered, times) for offered in self.deals)
             and set(missed_connections(self.situation, times)) <= set(missed_connections(self.situation, self.times))
             and not find_violations(self.situation, times)
         )
@@ -98,7 +103,7 @@ def random_market(seed, flights, offers):
     draw = random.Random(seed)
     while True:
         situation = _random_situation(draw, flights)
-        times = ration_by_schedule(situation)
+        times = ration_by_schedule(PlanningModel(situation))
         if not find_violations(situation, times):
             break
     step = situation.slot_minutes
@@ -108,12 +113,12 @@ def random_market(seed, flights, offers):
         if len({situation.flights[at].airline for at in pair}) == 1 and abs(times[pair[0]] - times[pair[1]]) < 12 * step
     ]
 
-    def span(at, shift):
+    def offered(at, shift):
         last = times[at] + shift * step + draw.randrange(step)
         return FlightWindow(at, last - draw.randint(0, 2) * step if draw.random() < 0.2 else None, last)
 
     book = [
-        SolverOffer(situation.flights[up].airline, span(up, -draw.randint(1, 2)), span(down, draw.randint(1, 4)))
+        SolverOffer(situation.flights[up].airline, offered(up, -draw.randint(1, 2)), offered(down, draw.randint(1, 4)))
         for up, down in (draw.choices(pairs, k=offers) if pairs else ())
     ]
     at = draw.randrange(flights)

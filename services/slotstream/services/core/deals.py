@@ -12,10 +12,10 @@ from slotstream.services.core import offers, views
 from slotstream.services.core.outbox import Outbox
 from slotstream.services.core.records import FlightRecord
 from slotstream.services.core.state import State
-from slotstream.solver.trading.offers import FlightWindow
+from slotstream.solver.situation import FlightWindow
 
 
-def span_of(window: Window, position: int) -> FlightWindow:
+def in_minutes(window: Window, position: int) -> FlightWindow:
     """A window in minutes, for the flight at `position` in a situation."""
     return FlightWindow(
         position, minute_from(window.not_before) if window.not_before else None, minute_of(window.not_after)
@@ -51,22 +51,22 @@ def accept(state: State, key: str, slots_before: dict[str, int | None], outbox: 
 def review(state: State, outbox: Outbox) -> None:
     """Release each window that the current plan does not keep."""
     for key, terms, window in list(binding_windows(state)):
-        flight, span = state.flights[window.flight], span_of(window, 0)
-        if span.holds(flight.slot):
+        flight, minutes = state.flights[window.flight], in_minutes(window, 0)
+        if minutes.holds(flight.slot):
             continue
         record = state.closed_offers[key]
         record.released.append(flight.id)
         state.closed_offers[key] = record
         if not flight.cancelled:
-            reason = f"{flight.id} had to leave its window: {_cause(flight, span)}."
+            reason = f"{flight.id} had to leave its window: {_cause(flight, minutes)}."
             fields = offers.envelope(state, terms, "broken", record.stamp, flight.id)
             message = TradeBroken(**fields, revision=state.head.revision, flight=flight.id, reason=reason)
             outbox.send(topics.airline_trades(terms.airline), message)
 
 
-def _cause(flight: FlightRecord, span: FlightWindow) -> str:
+def _cause(flight: FlightRecord, minutes: FlightWindow) -> str:
     if flight.pinned is not None:
         return "its time is fixed outside it"
-    if flight.earliest > span.not_after:
+    if flight.earliest > minutes.not_after:
         return "it is not ready in time"
     return "it must wait for a connection" if flight.because_of else "the runway has no slot left for it there"

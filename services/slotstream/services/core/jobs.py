@@ -12,11 +12,12 @@ from slotstream.services.core.journal import Placement, PlanSummary, Proposal, S
 from slotstream.solver.checker import find_violations
 from slotstream.solver.live.replan import replan
 from slotstream.solver.live.request import Replanned, ReplanRequest
+from slotstream.solver.model.planning import PlanningModel
 from slotstream.solver.reasons import explain
 from slotstream.solver.scoring import Scorecard, missed_in
-from slotstream.solver.situation import Situation, Times
+from slotstream.solver.situation import FlightWindow, Situation, Times
 from slotstream.solver.trading.clearing import clear
-from slotstream.solver.trading.offers import FlightWindow, SolverOffer
+from slotstream.solver.trading.offers import SolverOffer
 from slotstream.solver.trading.suggestions import suggest
 
 _WITHIN_A_CHOICE = ("capacity", "steady", "policy", "early")
@@ -30,7 +31,7 @@ class PlanJob:
     request: int
     replanning: ReplanRequest
     recent: Situation
-    """The replanning's flights, followed by the others that are not in `past`."""
+    """The flights to replan, followed by the others that are not in `past`."""
     past: Scorecard
     last: PlanSummary
     """What the last solve said; its measures stand until the plan changes."""
@@ -43,16 +44,14 @@ class PlanJob:
 
     def run(self, *, quick: bool = False) -> Solved:
         """The answer. A `quick` one only mends the plan, in plain Python: it stands in when a solver fails."""
-        replanning, situation = self.replanning, self.replanning.situation
+        replanning = self.replanning
         plan = replan(replanning, quick=quick)
         times, keys, offers = plan.times, list(self.offers), list(self.offers.values())
         accepted: list[int] = []
         if offers and not quick:
-            times, accepted = clear(
-                situation, times, offers, frozen_until=replanning.frozen_until, deals=replanning.deals
-            )
-        traded = {span.flight for span in replanning.deals if span.holds(times[span.flight])}
-        traded.update(span.flight for index in accepted for span in (offers[index].up, offers[index].down))
+            times, accepted = clear(replanning.model, times, offers)
+        traded = {window.flight for window in replanning.deals if window.holds(times[window.flight])}
+        traded.update(window.flight for index in accepted for window in (offers[index].up, offers[index].down))
 
         return Solved(
             airport=self.airport,
@@ -88,7 +87,7 @@ class PlanJob:
 
     def _placements(self, times: Times, traded: set[int]) -> list[Placement]:
         flights, placements = self.replanning.situation.flights, []
-        for index, (reason, awaited) in enumerate(explain(self.replanning.situation, times)):
+        for index, (reason, awaited) in enumerate(explain(self.replanning.model, times)):
             flight = flights[index]
             if flight.fixed is not None and index not in self.pinned:
                 continue  # Its slot has passed, and so it keeps the reason that it had.
@@ -115,6 +114,7 @@ class SuggestionJob:
         """The answer; a `quick` one suggests nothing."""
         if quick:
             return self.give_up()
+        model = PlanningModel(self.situation, frozen_until=self.frozen_until, deals=self.deals)
         times = [flight.published for flight in self.situation.flights]
         proposals = [
             Proposal(
@@ -125,9 +125,7 @@ class SuggestionJob:
                 slots=(times[offer.up.flight], times[offer.down.flight]),
             )
             for airline, preferences in self.preferences.items()
-            for offer, gain in suggest(
-                self.situation, times, airline, preferences, frozen_until=self.frozen_until, deals=self.deals
-            )
+            for offer, gain in suggest(model, times, airline, preferences)
         ]
         return Suggested(airport=self.airport, request=self.request, proposals=proposals)
 
@@ -135,10 +133,10 @@ class SuggestionJob:
         """The answer when the job cannot be run at all."""
         return Suggested(airport=self.airport, request=self.request)
 
-    def _window(self, span: FlightWindow) -> Window:
-        not_before = None if span.not_before is None else time_of(span.not_before)
+    def _window(self, window: FlightWindow) -> Window:
+        not_before = None if window.not_before is None else time_of(window.not_before)
         return Window(
-            flight=self.situation.flights[span.flight].id, not_after=time_of(span.not_after), not_before=not_before
+            flight=self.situation.flights[window.flight].id, not_after=time_of(window.not_after), not_before=not_before
         )
 
 

@@ -7,7 +7,8 @@ from slotstream.services.core.jobs import PlanJob, SuggestionJob
 from slotstream.services.core.solver_input import SolverInput
 from slotstream.services.core.state import State
 from slotstream.solver.live.request import ReplanRequest
-from slotstream.solver.trading.offers import FlightWindow, SolverOffer
+from slotstream.solver.situation import FlightWindow
+from slotstream.solver.trading.offers import SolverOffer
 
 
 def plan_job(state: State, inputs: SolverInput, number: int) -> PlanJob:
@@ -31,7 +32,7 @@ def plan_job(state: State, inputs: SolverInput, number: int) -> PlanJob:
     for key, record in sorted(state.open_offers.items(), key=lambda item: (item[1].stamp, item[0])):
         terms = record.terms
         if terms and terms.up.flight in inputs.position and terms.down.flight in inputs.position:
-            up, down = (deals.span_of(window, inputs.position[window.flight]) for window in (terms.up, terms.down))
+            up, down = (deals.in_minutes(window, inputs.position[window.flight]) for window in (terms.up, terms.down))
             offers[key] = SolverOffer(terms.airline, up, down)
     return PlanJob(
         airport=state.head.airport,
@@ -65,4 +66,4 @@ def suggestion_job(state: State, inputs: SolverInput, number: int) -> Suggestion
 
 def _deals(state: State, inputs: SolverInput) -> list[FlightWindow]:
     windows = (window for _, _, window in deals.binding_windows(state) if window.flight in inputs.position)
-    return [deals.span_of(window, inputs.position[window.flight]) for window in windows]
+    return [deals.in_minutes(window, inputs.position[window.flight]) for window in windows]

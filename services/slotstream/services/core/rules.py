@@ -45,7 +45,7 @@ def forget_before(state: State, minute: int) -> None:
 
 
 def _hides(newer: RuleRecord, older: RuleRecord, since: float = -inf) -> bool:
-    if newer.stamp <= older.stamp or newer.rule[:2] != older.rule[:2]:
+    if newer.stamp <= older.stamp or newer.rule.series != older.rule.series:
         return False
     (start, end), (older_start, older_end) = _span(newer.rule), _span(older.rule)
     return start <= max(older_start, since) and older_end <= end

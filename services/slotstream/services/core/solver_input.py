@@ -38,7 +38,7 @@ class Past:
     before: int
     flights: set[str]
     connections: set[str]
-    sheet: Scorecard
+    scorecard: Scorecard
     marks: tuple[int, int]
     """How many flights and connections it rests on."""
 
@@ -83,7 +83,7 @@ class SolverInputBuilder:
             if connection.arrival < count and connection.departure < count
         ]
         return SolverInput(
-            replace(recent, flights=flights[:count], connections=current_connections), recent, past.sheet, position
+            replace(recent, flights=flights[:count], connections=current_connections), recent, past.scorecard, position
         )
 
 
@@ -118,12 +118,12 @@ def _past(state: State, before: int) -> Past:
     flights = list(gone.values())
     situation = Situation(flights, _placed(_between(connections.values(), gone), flights), [])
     partners = {index for index, flight in enumerate(flights) if flight.id not in names}
-    sheet = Scorecard.of(situation, [flight.fixed for flight in flights], leave_out=partners)
+    scorecard = Scorecard.of(situation, [flight.fixed for flight in flights], leave_out=partners)
     state.flights.marked = names.union(
         *((connection.arrival, connection.departure) for connection in connections.values())
     )
     state.connections.marked = set(connections)
-    return Past(before, names, set(connections), sheet, (len(state.flights.marked), len(state.connections.marked)))
+    return Past(before, names, set(connections), scorecard, (len(state.flights.marked), len(state.connections.marked)))
 
 
 def _solver_flights(flights: Iterable[FlightRecord], now: int) -> dict[str, SolverFlight]:

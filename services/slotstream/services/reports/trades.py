@@ -14,11 +14,10 @@ from slotstream.schemas.settings import Preferences
 from slotstream.services.reports.traffic import times_of
 from slotstream.solver import evaluate
 from slotstream.solver.baselines.rationing import ration_by_schedule
-from slotstream.solver.model.capacity import Runway
+from slotstream.solver.model.planning import PlanningModel
 from slotstream.solver.policies import require_known_names
-from slotstream.solver.situation import Situation, Times, situation_of
+from slotstream.solver.situation import FlightWindow, Situation, Times, situation_of
 from slotstream.solver.trading.clearing import clear
-from slotstream.solver.trading.offers import FlightWindow
 from slotstream.solver.trading.suggestions import own_gain, suggest
 from slotstream.solver.trading.time_windows import TradablePlan
 
@@ -86,17 +85,16 @@ def trade(
     Deals keep holding, as they do live, unless `retrade` lets an airline offer a flight again outside its last window.
     """
     situation = situation_of(problem)
+    model = PlanningModel(situation)
     airlines = sorted({flight.airline for flight in problem.flights})
     wishes = {airline: preferences.get(airline, Preferences()) for airline in airlines}
     times = before = times_of(plan)
     deals: list[FlightWindow] = []
     offers: list[OfferedTrade] = []
     for round_number in range(1, rounds + 1):
-        binding = [] if retrade else deals
-        suggestions = [
-            each for code in airlines for each in suggest(situation, times, code, wishes[code], deals=binding)
-        ]
-        times, accepted = clear(situation, times, [each.offer for each in suggestions], deals=binding)
+        bound = model if retrade else model.with_deals(deals)
+        suggestions = [each for code in airlines for each in suggest(bound, times, code, wishes[code])]
+        times, accepted = clear(bound, times, [each.offer for each in suggestions])
         for number, ((airline, up, down), gain) in enumerate(suggestions):
             deals += [up, down] if number in accepted else []
             offers.append(
@@ -111,9 +109,9 @@ def trade(
             )
         if not accepted:
             break
-        times = _close_gaps(situation, times, {code for code in airlines if wishes[code].policy is None})
+        times = _close_gaps(model, times, {code for code in airlines if wishes[code].policy is None})
 
-    unqueued = ration_by_schedule(replace(situation, rules=[]))
+    unqueued = ration_by_schedule(PlanningModel(replace(situation, rules=[])))
 
     def gain_of(airline: str | None) -> Gain:
         own = [offer for offer in offers if airline in (None, offer.airline)]
@@ -121,34 +119,36 @@ def trade(
         return Gain(
             offers=len(own),
             accepted=sum(offer.accepted for offer in own),
-            gain=None if airline is None else own_gain(situation, before, times, airline, wishes[airline]),
+            gain=None if airline is None else own_gain(model, before, times, airline, wishes[airline]),
             queue_minutes=queued,
             saved_minutes=saved,
             saved_share=saved / queued if queued > 0 else None,
         )
 
-    schedule = _schedule_after(problem, times, {span.flight for span in deals})
+    schedule = _schedule_after(problem, times, {window.flight for window in deals})
     gains = {airline: gain_of(airline) for airline in airlines}
     return TradeReport(**dict(schedule), gains=gains, total=gain_of(None), offers=offers)
 
 
-def _close_gaps(situation: Situation, times: Times, airlines: set[str]) -> Times:
+def _close_gaps(model: PlanningModel, times: Times, airlines: set[str]) -> Times:
     """Move these airlines' late flights up into the free slots that trades put in reach, as the live planner does."""
-    tradable, runway = TradablePlan(situation, times, None, ()), Runway(situation, times)
+    tradable, runway = TradablePlan(model, times), model.runway(times)
     slots = dict(tradable.slots)
     for at in sorted(slots, key=slots.__getitem__):
-        flight = situation.flights[at]
+        flight = model.situation.flights[at]
         ready = max(flight.scheduled, tradable.window(at, slots).first)
-        if flight.airline in airlines and (sooner := runway.sooner_slot(flight.kind, ready, slots[at])) is not None:
-            runway.release(flight.kind, slots[at])
-            runway.take(flight.kind, sooner)
+        if flight.airline in airlines and (sooner := runway.sooner_slot(at, ready, slots[at])) is not None:
+            runway.release(at, slots[at])
+            runway.take(at, sooner)
             slots[at] = sooner
     return [slots.get(at) for at in range(len(times))]
 
 
-def _window_of(situation: Situation, span: FlightWindow) -> Window:
-    not_before = None if span.not_before is None else time_of(span.not_before)
-    return Window(flight=situation.flights[span.flight].id, not_before=not_before, not_after=time_of(span.not_after))
+def _window_of(situation: Situation, window: FlightWindow) -> Window:
+    not_before = None if window.not_before is None else time_of(window.not_before)
+    return Window(
+        flight=situation.flights[window.flight].id, not_before=not_before, not_after=time_of(window.not_after)
+    )
 
 
 def _passenger_minutes_saved(situation: Situation, before: Times, after: Times, airline: str | None) -> int:

@@ -25,6 +25,7 @@ from slotstream.services.web.models import (
     HeadlineFigures,
     Published,
 )
+from slotstream.solver.situation import SolverFlight
 
 LATE_MINUTES = 15
 TIGHT_MINUTES = 10
@@ -43,6 +44,14 @@ def published(state: State, airline: str | None = None) -> list[Listed]:
         if flight.announced and airline in (None, flight.announced.airline)
     ]
     return sorted(listed, key=lambda each: (each[0].scheduled, each[1].id))
+
+
+def as_solver_flights(flights: list[Listed]) -> list[SolverFlight]:
+    """Published flights in the terms that the measures read."""
+    return [
+        SolverFlight(flight.id, *listing, flight.earliest, published=flight.slot, passengers=flight.passengers)
+        for listing, flight in flights
+    ]
 
 
 def time_if_any(minute: int | None) -> datetime | None:

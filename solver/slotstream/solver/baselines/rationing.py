@@ -1,30 +1,28 @@
-"""Schedules made by serving flights one at a time: ration-by-schedule, and the same in any other order."""
+"""List scheduling: flights are served one at a time, and each takes the first slot that it legally can.
+
+In order of scheduled time, that is ration-by-schedule. In other orders it gives the optimiser its first schedules, and
+rounds its linear programs. A departure that comes up before its arrivals is passed over until they have their slots.
+Capacity always holds. Deadlines may not, so flights that miss one are promoted to the head of the list, for a few
+rounds, and the best round is kept.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 
-from slotstream.solver.model.capacity import Runway
-from slotstream.solver.model.connections import (
-    NEVER,
-    binding_connections,
-    connections_by_flight,
-    deadlines,
-    hold_until,
-    ready_minute,
-    soonest_minutes,
-)
+from slotstream.solver.arrays import NEVER
+from slotstream.solver.model.planning import PlanningModel
 from slotstream.solver.situation import Situation, Times
 
 _PROMOTION_ROUNDS = 4
 
 
-def ration_by_schedule(situation: Situation) -> Times:
+def ration_by_schedule(model: PlanningModel) -> Times:
     """In order of scheduled time, then id, each flight takes the first legal slot; a departure after its arrivals.
 
     A flight that would miss a deadline that way is served ahead of the rest. Capacity never gives way.
     """
-    return Rationing(situation).serve(by_schedule(situation))
+    return Rationing(model).serve(by_schedule(model.situation))
 
 
 def by_schedule(situation: Situation) -> list[int]:
@@ -36,13 +34,12 @@ def by_schedule(situation: Situation) -> list[int]:
 class Rationing:
     """Serves a situation's flights in a given order. Keep one to try several orders."""
 
-    def __init__(self, situation: Situation, latest: list[int] | None = None) -> None:
+    def __init__(self, model: PlanningModel, latest: list[int] | None = None) -> None:
         """`latest` stands in for the deadlines that the situation itself sets."""
-        self._situation = situation
-        self._soonest = soonest_minutes(situation)
-        connections = binding_connections(situation, self._soonest)
-        self._touching = connections_by_flight(situation, connections)
-        self._deadline = deadlines(situation, connections) if latest is None else latest
+        self._model = model
+        self._soonest: list[int] = model.soonest.tolist()
+        self._touching = model.connections.by_flight
+        self._deadline: list[int] = model.connections.deadlines(model.latest).tolist() if latest is None else latest
 
     def serve(self, order: list[int], not_before: Sequence[int] | None = None) -> Times:
         """Give each flight of `order` its first legal slot, if possible no sooner than its `not_before`."""
@@ -70,8 +67,8 @@ class Rationing:
         return [index for index in order if deadline[index] < (NEVER if (slot := times[index]) is None else slot)]
 
     def _serve_once(self, order: list[int], floors: Sequence[int]) -> Times:
-        flights, touching = self._situation.flights, self._touching
-        runway = Runway(self._situation)
+        flights, touching = self._model.situation.flights, self._touching
+        runway, floor_of = self._model.runway(), self._model.connections.floor_of
         times: Times = [flight.fixed for flight in flights]
         awaited = [0] * len(flights)
         for index in order:
@@ -81,13 +78,12 @@ class Rationing:
         passed_over = set()
 
         def place(index: int, minute: int) -> None:
-            kind = flights[index].kind
-            slot = times[index] = None if minute >= NEVER else runway.next_free(kind, minute)
+            slot = times[index] = None if minute >= NEVER else runway.next_free(index, minute)
             if slot is not None:
-                runway.take(kind, slot)
+                runway.take(index, slot)
 
         def depart(index: int) -> None:
-            place(index, max(floors[index], ready_minute(flights[index], touching[index], times)))
+            place(index, max(floors[index], floor_of(index, times)))
 
         for index in order:
             if flights[index].kind == "arrival":
@@ -104,21 +100,18 @@ class Rationing:
 
     def _escape_holds(self, order: list[int], times: Times, late: list[int]) -> Times:
         """An arrival too late for a departure that cannot wait is still legal once it is past the hold limit."""
-        flights = self._situation.flights
+        flights = self._model.situation.flights
         floors = [own if slot is None else slot for own, slot in zip(self._soonest, times, strict=True)]
         escaped = False
         for index in late:
-            flight = flights[index]
-            if flight.kind == "departure":
+            if flights[index].kind == "departure":
                 floors[index] = self._soonest[index]
                 continue
-            for connection in sorted(
-                self._touching[index], key=lambda connection: self._deadline[connection.departure] - connection.minutes
-            ):
-                limit = hold_until(connection, flights[connection.departure])
-                stuck = self._deadline[connection.departure] < floors[index] + connection.minutes <= limit < NEVER
-                if stuck and (flight.latest is None or limit - connection.minutes < flight.latest):
-                    floors[index], escaped = limit - connection.minutes + 1, True
+            by_need = sorted(self._touching[index], key=lambda each: self._deadline[each.departure] - each.minutes)
+            for _, departure, minutes, hold_until, _ in by_need:
+                stuck = self._deadline[departure] < floors[index] + minutes <= hold_until < NEVER
+                if stuck and hold_until - minutes < self._model.latest[index]:
+                    floors[index], escaped = hold_until - minutes + 1, True
         if not escaped:
             return times
         moved = set(late)

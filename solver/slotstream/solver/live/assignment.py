@@ -1,14 +1,19 @@
-"""Gives a group of flights their cheapest slots, exactly, as a minimum-cost flow in OR-Tools."""
+"""Gives a group of flights their cheapest slots within a supply, exactly.
+
+The flow has a node for each scope and minute that some candidate would use. A flight's unit enters at its traffic class
+and passes up through the wider scopes, such as departures and then all movements, each of which has its own limit.
+"""
 
 from __future__ import annotations
 
 from typing import NamedTuple
 
 import numpy as np
-from ortools.graph.python.min_cost_flow import SimpleMinCostFlow
 
-from slotstream.solver.arrays import Flags, Floats, Ints
+from slotstream.solver.arrays import Floats, Ints
+from slotstream.solver.flow import SINK, cheapest_assignment
 from slotstream.solver.live.prices import BROKEN_RULE, TIE_BREAK
+from slotstream.solver.live.supply import Supply
 
 _FINEST_ORDER = 4000
 """Ties are told apart among this many flights. Finer costs would overflow the solver's integers."""
@@ -23,39 +28,24 @@ class Candidates(NamedTuple):
     cost: Floats
 
 
-class Supply(NamedTuple):
-    """How many of the group's flights each minute from `first` on may hold."""
-
-    first: int
-    arrivals: Ints
-    departures: Ints
-    total: Ints
-
-
-def assign(options: Candidates, is_arrival: Flags, supply: Supply, flight_count: int) -> Ints | None:
+def assign(group: Ints, candidates: Candidates, supply: Supply) -> Ints | None:
     """A slot for each flight of the group, or None if they do not fit. A slot outside the supply takes no room."""
-    count, span = len(is_arrival), len(supply.total)
-    minute = options.slot - supply.first
-    inside = (minute >= 0) & (minute < span)
-    # Flight -> its kind's minute -> the runway's minute -> sink, for the minutes that some flight can take.
-    lanes, lane_of = np.unique((minute + span * ~is_arrival[options.flight])[inside], return_inverse=True)
-    minutes, minute_of = np.unique(lanes % span, return_inverse=True)
-    lane_nodes, minute_nodes = count + np.arange(len(lanes)), count + len(lanes) + np.arange(len(minutes))
-    sink = count + len(lanes) + len(minutes)
-    heads = np.full(len(minute), sink)
-    heads[inside] = lane_nodes[lane_of]
+    scopes, minute = supply.scopes, candidates.slot - supply.first
+    inside = (minute >= 0) & (minute < supply.room.shape[1])
+    cells = scopes.class_of[group][candidates.flight[inside]], minute[inside]
+    used = np.zeros(supply.room.shape, dtype=bool)
+    used[cells] = True
+    for scope, parent in enumerate(scopes.parents):
+        if parent != SINK:
+            used[parent] |= used[scope]
+    node_at = np.cumsum(used).reshape(used.shape) - 1
+    nodes = np.full(len(minute), SINK)
+    nodes[inside] = node_at[cells]
+    rows, columns = np.nonzero(used)
+    above = np.array(scopes.parents)[rows]
+    parents = np.where(above == SINK, SINK, node_at[above, columns])
 
-    scale = min(flight_count, _FINEST_ORDER) / TIE_BREAK
-    costs = np.rint(np.minimum(options.cost, 2 * BROKEN_RULE) * scale).astype(np.int64)
-    room = np.concatenate((np.concatenate((supply.arrivals, supply.departures))[lanes], supply.total[minutes]))
-    flow = SimpleMinCostFlow()
-    arcs = flow.add_arcs_with_capacity_and_unit_cost(
-        np.concatenate((options.flight, lane_nodes, minute_nodes)).astype(np.int32),
-        np.concatenate((heads, minute_nodes[minute_of], np.full(len(minutes), sink))).astype(np.int32),
-        np.concatenate((np.ones_like(costs), np.minimum(room, count))),
-        np.concatenate((costs, np.zeros_like(room))),
-    )
-    flow.set_nodes_supplies(np.append(np.arange(count), sink).astype(np.int32), np.append(np.ones(count, int), -count))
-    if flow.solve() != flow.OPTIMAL:
-        return None
-    return np.asarray(options.slot[flow.flows(arcs[: len(costs)]) > 0])
+    scale = min(len(scopes.class_of), _FINEST_ORDER) / TIE_BREAK
+    costs = np.rint(np.minimum(candidates.cost, 2 * BROKEN_RULE) * scale).astype(np.int64)
+    taken = cheapest_assignment(candidates.flight, nodes, costs, parents, supply.room[used])
+    return None if taken is None else candidates.slot[taken]

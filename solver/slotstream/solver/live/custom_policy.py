@@ -1,18 +1,28 @@
-"""Follows an airport's own policy, with the full model, inside the freeze, the deals and the overtake limit."""
+"""Follows an airport's own policy, with the optimiser, inside the freeze, the deals and the overtake limit.
+
+The optimiser takes only hard rules, and those three may contradict each other. The default plan has already settled
+what gives way, so its result is turned into rules that it keeps itself: frozen and traded flights are fixed where it
+has them, and every other flight gets the end of its window as its latest time. The optimiser starts from that plan.
+"""
 
 from __future__ import annotations
 
 from dataclasses import replace
+from itertools import compress
+
+import numpy as np
 
 from slotstream.schemas.policy import Policy, Stage, Term
+from slotstream.solver.arrays import NEVER, as_times
 from slotstream.solver.budget import Budget
-from slotstream.solver.checker import find_violations, missed_connections
+from slotstream.solver.checker import find_violations
 from slotstream.solver.live.draft import Draft
 from slotstream.solver.live.prices import NOISE, gap_between
 from slotstream.solver.live.request import Replanned, ReplanRequest
 from slotstream.solver.live.stability import TOLERANCE, keep_published_times
-from slotstream.solver.model.connections import NEVER
+from slotstream.solver.model.windows import intersect
 from slotstream.solver.optimizer.optimize import optimize, with_own_latest
+from slotstream.solver.situation import Situation
 
 WORK = 0.5
 _STEADY = Stage(minimize=[Term(measure="total_delay"), Term(measure="change_cost")])
@@ -20,33 +30,34 @@ _POLICY_RULES = ("limit", "latest")
 
 
 def follow_policy(replanning: ReplanRequest, policy: Policy, draft: Draft) -> Replanned:
-    """The best plan under `policy`. The default plan in `draft` is the start, and settles the freeze and the deals."""
-    situation, prices, start = replanning.situation, draft.prices, draft.times
-    traded = {span.flight for span in replanning.deals}
-    flights = []
-    for index, (flight, slot, limit) in enumerate(zip(situation.flights, start, prices.limit.tolist(), strict=True)):
-        if flight.fixed is None and slot is not None:
-            if slot <= replanning.frozen_until or index in traded:
-                flight = flight._replace(fixed=slot)
-            elif limit < NEVER:
-                flight = flight._replace(latest=max(limit, slot))
-        flights.append(flight)
-    given_up = {
-        index for index in missed_connections(situation, start) if flights[situation.connections[index].departure].fixed
-    }
-    connections = [connection for index, connection in enumerate(situation.connections) if index not in given_up]
-    bounded = replace(
-        situation, flights=flights, connections=connections, now=max(situation.now or 0, replanning.frozen_until + 1)
-    )
-
+    """The best plan under `policy`, from the default plan in `draft`."""
+    situation, start = replanning.situation, as_times(draft.slots)
+    bounded = _as_hard_rules(draft)
     steady = policy.model_copy(update={"stages": [*policy.stages, _STEADY]})
-    outcome = optimize(bounded, steady, Budget(work=WORK), start)
-    if len(find_violations(situation, outcome.times)) > len(find_violations(situation, start)):
+    solution = optimize(bounded, steady, Budget(work=WORK), start)
+    if len(find_violations(situation, solution.times)) > len(find_violations(situation, start)):
         return Replanned(start, warnings=["The policy could not be followed within the rules; least delay was used."])
-    violations = [violation for violation in outcome.violations if violation.rule in _POLICY_RULES]
-    gap = 0 if outcome.status == "optimal" else max(NOISE, gap_between(outcome.objective, outcome.bound))
-    times = outcome.times
-    if not (replanning.reopen_all or outcome.violations or None in start or None in times):
+    violations = [violation for violation in solution.violations if violation.rule in _POLICY_RULES]
+    gap = 0 if solution.status == "optimal" else max(NOISE, gap_between(solution.objective, solution.bound))
+    times = solution.times
+    if not (replanning.reopen_all or solution.violations or None in start or None in times):
         times = keep_published_times(with_own_latest(bounded, policy), policy, _STEADY, times, start)
-        gap = gap if times == outcome.times else max(gap, TOLERANCE)
-    return Replanned(times, gap, violations=violations, warnings=outcome.warnings)
+        gap = gap if times == solution.times else max(gap, TOLERANCE)
+    return Replanned(times, gap, violations=violations, warnings=solution.warnings)
+
+
+def _as_hard_rules(draft: Draft) -> Situation:
+    model, slots = draft.model, draft.slots
+    situation, slotted = model.situation, model.free & (slots < NEVER)
+    stays = slotted & ((slots <= model.frozen_until) | (model.deals.last < NEVER))
+    last = np.maximum(slots, intersect([*model.bounds_after(slots), draft.prices.overtake]).last)
+    flights = list(situation.flights)
+    for index in np.flatnonzero(stays).tolist():
+        flights[index] = flights[index]._replace(fixed=int(slots[index]))
+    for index in np.flatnonzero(slotted & ~stays & (last < NEVER)).tolist():
+        flights[index] = flights[index]._replace(latest=int(last[index]))
+    given_up = model.connections.missed(slots) & (stays | ~model.free)[model.connections.departure]
+    connections = list(compress(situation.connections, ~given_up))
+    return replace(
+        situation, flights=flights, connections=connections, now=max(situation.now or 0, model.frozen_until + 1)
+    )

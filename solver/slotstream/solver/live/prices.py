@@ -1,18 +1,28 @@
-"""The default live policy as one cost, in minutes of delay. Each limit is a price that outweighs the ones below it."""
+"""The default live policy as one cost to minimise, in minutes of delay.
+
+The policy is lexicographic: the rules, then the freeze, the deals, the overtake limit, and last delay and changes. Each
+of the higher levels is a penalty large enough to outweigh those below it. Any plan within capacity then has a cost, so
+the search can go on, and choose what gives way, when they cannot all hold.
+"""
 
 from __future__ import annotations
+
+from functools import reduce
+from operator import add
 
 import numpy as np
 
 from slotstream.schemas.policy import ChangeCost
-from slotstream.solver.arrays import Flags, Floats, Ints
+from slotstream.solver.arrays import NEVER, Flags, Floats, Ints, as_minutes
 from slotstream.solver.live.request import ReplanRequest
-from slotstream.solver.model.connections import NEVER, binding_connections, hold_until, soonest_minutes
+from slotstream.solver.model.costs import FlightCost, change_cost, minutes_before, minutes_outside
+from slotstream.solver.model.windows import Bound, Cause, intersect
 from slotstream.solver.situation import Times
 
 BROKEN_RULE = 1e7
-BROKEN_FREEZE = 1e6
-BROKEN_DEAL = 5e5
+"""The penalty for a connection that had to hold."""
+PENALTIES: dict[Cause, float] = {"latest": 5e6, "freeze": 1e6, "deal": 5e5}
+"""For a flight outside a bound with this cause. Bounds with any other cause are never passed."""
 PER_MINUTE_OVERTAKEN = 100
 PER_MINUTE_EARLY = 0.01
 PER_MINUTE_AHEAD_OF_QUEUE = -0.5
@@ -32,114 +42,104 @@ def gap_between(cost: float, bound: float) -> float:
     return (cost - bound) / cost if cost > max(0, bound) + NOISE else 0
 
 
-def as_slots(times: Times) -> Ints:
-    """Times as an array, with NEVER for no slot."""
-    return np.array([NEVER if slot is None else slot for slot in times], dtype=np.int64)
-
-
 class Prices:
-    """What each flight costs in each slot."""
+    """What each flight costs in each slot, and each connection between two slots."""
 
     def __init__(self, replanning: ReplanRequest, rationed: Times) -> None:
-        situation, flights = replanning.situation, replanning.situation.flights
-        soonest = soonest_minutes(situation)
+        model = self.model = replanning.model
+        self.scheduled, self.published = model.facts.scheduled, model.facts.published
+        self.rationed = as_minutes(rationed)
+        """The slots of ration-by-schedule, which the overtake limit counts from."""
+        every = model.connections
+        can_change = model.free[every.arrival] | model.free[every.departure]
+        self.connections = every.only(can_change & (every.hold_until > -NEVER))
+
+        bounds = model.bounds_after(self.published)
+        self.windows = intersect(bounds)
+        """Where each flight passes no bound, the overtake limit aside."""
+        self.has_deadline: Flags = np.minimum(model.latest, model.deals.last) < NEVER
+        # An airline that trades a flight down has agreed to its being overtaken.
+        agreed = np.where(model.deals.last < NEVER, model.deals.last, -NEVER)
+        self.limit: Ints = np.max([self.rationed + replanning.max_overtake_minutes, self.scheduled, agreed], axis=0)
+        """The last minute within the overtake limit."""
+        self.overtake = Bound("overtake", np.full_like(self.limit, -NEVER), self.limit)
+
         self.change = replanning.policy.change_cost if replanning.policy else ChangeCost()
-        self.per_move = self.change.per_flight * np.clip(np.array(replanning.moves), 1, MOST_PRICES_PER_MOVE)
-        self.frozen_until = replanning.frozen_until
-        self.free: Flags = np.array([flight.fixed is None for flight in flights], dtype=bool)
-        self.is_arrival: Flags = np.array([flight.kind == "arrival" for flight in flights], dtype=bool)
-        self.scheduled = np.array([flight.scheduled for flight in flights], dtype=np.int64)
-        self.published = as_slots([flight.published for flight in flights])
-        self.soonest = np.array(soonest, dtype=np.int64)
-        self.rationed = as_slots(rationed)
-        self.limit = np.maximum(self.rationed + replanning.max_overtake_minutes, self.scheduled)
-        self.weight = 1 + TIE_BREAK * np.linspace(1, 0, len(flights))
-
-        self.deal_first, self.deal_last = np.zeros_like(self.soonest), np.full_like(self.soonest, NEVER)
-        for flight, not_before, not_after in replanning.deals:
-            self.deal_first[flight] = max(self.deal_first[flight], not_before or 0)
-            self.deal_last[flight] = min(self.deal_last[flight], not_after)
-            self.limit[flight] = max(self.limit[flight], not_after)
-
-        connections = [
-            (
-                connection.arrival,
-                connection.departure,
-                connection.minutes,
-                hold_until(connection, flights[connection.departure]),
-                connection.max_hold_minutes or 0,
-            )
-            for connection in binding_connections(situation, soonest)
-            if flights[connection.arrival].fixed is None or flights[connection.departure].fixed is None
+        self.per_move: Floats = self.change.per_flight * np.clip(replanning.moves, 1, MOST_PRICES_PER_MOVE)
+        per_minute_early = np.where(self._ahead_of_a_queue(), PER_MINUTE_AHEAD_OF_QUEUE, PER_MINUTE_EARLY)
+        terms = [
+            self._delay().times(1 + TIE_BREAK * np.linspace(1, 0, len(model.everyone))),
+            minutes_before(self.scheduled).times(per_minute_early),
+            _penalty(self.overtake),
+            change_cost(self.published, self.per_move, self.change.per_minute),
+            *(_penalty(bound) for bound in bounds if bound.cause in PENALTIES and not bound.is_open),
         ]
-        columns = np.array(connections, dtype=np.int64).reshape(-1, 5).T
-        self.arrival, self.departure, self.minutes, self.hold_until, self.hold_price = columns
-        self.per_minute_early = np.where(self._ahead_of_a_queue(), PER_MINUTE_AHEAD_OF_QUEUE, PER_MINUTE_EARLY)
+        self._cost: FlightCost = reduce(add, terms)
+
+    def _delay(self) -> FlightCost:
+        """The model's cost, which here must also put a price on having no slot."""
+        cost, horizon = self.model.cost, self.scheduled + HORIZON_MINUTES
+        return FlightCost(
+            lambda flights, slots: cost.at(flights, np.where(slots < NEVER, slots, horizon[flights])),
+            (*cost.valleys, np.full_like(horizon, NEVER)),
+        )
 
     def _ahead_of_a_queue(self) -> Flags:
         """The flights that are due within the hour before one of their kind that must wait long for a slot."""
+        model = self.model
         waits = self.rationed - np.maximum(self.floors(self.rationed), self.scheduled)
-        ahead = np.zeros_like(self.free)
-        for kind in (self.is_arrival, ~self.is_arrival):
-            queued = np.sort(self.scheduled[kind & self.free & (waits >= LONG_WAIT_MINUTES) & (self.rationed < NEVER)])
+        ahead = np.zeros_like(model.free)
+        for kind in (~model.departs, model.departs):
+            queued = np.sort(self.scheduled[kind & model.free & (waits >= LONG_WAIT_MINUTES) & (self.rationed < NEVER)])
             due = self.scheduled[kind]
             ahead[kind] = np.searchsorted(queued, due + 60) > np.searchsorted(queued, due)
         return ahead
 
     def own(self, flights: Ints, slots: Ints) -> Floats:
         """The cost of each of these flights in the slot beside it, connections aside."""
-        scheduled, published, limit = self.scheduled[flights], self.published[flights], self.limit[flights]
-        slotted = slots < NEVER
-        late = np.where(slotted, slots - scheduled, HORIZON_MINUTES)
-        cost = np.where(late > 0, late * self.weight[flights], -late * self.per_minute_early[flights])
-        cost += PER_MINUTE_OVERTAKEN * np.clip(slots - limit, 0, HORIZON_MINUTES)
-        moved = (slots != published) & (published < NEVER)
-        cost += moved * (self.per_move[flights] + self.change.per_minute * slotted * np.abs(slots - published))
-        cost += BROKEN_FREEZE * (moved & (np.minimum(slots, published) <= self.frozen_until))
-        cost += BROKEN_DEAL * ((slots < self.deal_first[flights]) | (slots > self.deal_last[flights]))
-        return cost
-
-    def ready(self, connections: Ints | slice, landings: Ints) -> Ints:
-        """When each of these connections is ready, if its arrival lands as given."""
-        return np.asarray(np.minimum(landings + self.minutes[connections], NEVER))
-
-    def of_connections(self, connections: Ints | slice, landings: Ints, leavings: Ints) -> Floats:
-        """The cost of each of these connections between the slots given: nothing, its hold limit, or a broken rule."""
-        ready = self.ready(connections, landings)
-        # Past its hold limit, a connection is saved only by a wait that the departure would have anyway.
-        anyway = np.minimum(leavings, self.rationed[self.departure[connections]])
-        given_up = (ready > anyway) * self.hold_price[connections]
-        return np.where(ready > self.hold_until[connections], given_up, (ready > leavings) * BROKEN_RULE)
-
-    def floors(self, slots: Ints) -> Ints:
-        """The first minute for each flight, given the arrivals' slots."""
-        ready = self.ready(slice(None), slots[self.arrival])
-        kept = ready <= self.hold_until
-        floors = self.soonest.copy()
-        np.maximum.at(floors, self.departure[kept], ready[kept])
-        return floors
+        return np.asarray(self._cost.at(flights, slots), dtype=np.float64)
 
     def cheapest(self, flights: Ints, floors: Ints) -> Floats:
         """The least that each of these flights could cost from its floor on, if the runway were empty."""
-        corners = [self.scheduled, self.published, self.deal_first, self.deal_last, self.limit]
-        slots = np.array([floors, np.full_like(floors, self.frozen_until + 1), *(each[flights] for each in corners)])
-        return np.asarray(self.own(flights, np.clip(slots, floors, NEVER)).min(axis=0))
+        return np.asarray(self._cost.least(flights, floors, NEVER), dtype=np.float64)
+
+    def of_connections(self, numbers: Ints | slice, landings: Ints, leavings: Ints) -> Floats:
+        """The cost of each of these connections between the slots given: nothing, its hold limit, or a broken rule."""
+        connections = self.connections
+        ready = connections.ready(numbers, landings)
+        # Past its hold limit, a connection is saved only by a wait that the departure would have anyway.
+        anyway = np.minimum(leavings, self.rationed[connections.departure[numbers]])
+        given_up = (ready > anyway) * connections.hold_price[numbers]
+        return np.where(ready > connections.hold_until[numbers], given_up, (ready > leavings) * BROKEN_RULE)
+
+    def floors(self, slots: Ints) -> Ints:
+        """The first minute for each flight, given the arrivals' slots."""
+        return self.connections.floors(self.model.soonest, slots)
 
     def total(self, slots: Ints) -> float:
         """The cost of a plan."""
-        free = np.flatnonzero(self.free)
-        connections = self.of_connections(slice(None), slots[self.arrival], slots[self.departure])
-        return float(self.own(free, slots[free]).sum() + connections.sum())
+        free, connections = np.flatnonzero(self.model.free), self.connections
+        waiting = self.of_connections(slice(None), slots[connections.arrival], slots[connections.departure])
+        return float(self.own(free, slots[free]).sum() + waiting.sum())
 
     def lower_bound(self) -> float:
-        """A cost that no plan can beat."""
-        free, floors = np.flatnonzero(self.free), self.soonest.copy()
-        firm = self.hold_until == NEVER
-        np.maximum.at(floors, self.departure[firm], (self.soonest[self.arrival] + self.minutes)[firm])
+        """A cost that no plan can beat: every flight at its cheapest, after the connections that have no hold limit."""
+        free, soonest = np.flatnonzero(self.model.free), self.model.soonest
+        floors = self.connections.only(self.connections.hold_until == NEVER).floors(soonest, soonest)
         return float(self.cheapest(free, floors[free]).sum())
+
+    def too_late(self, slots: Ints) -> Flags:
+        """The free flights that are past the overtake limit or their latest time."""
+        return self.model.free & (slots > np.minimum(self.limit, self.model.latest))
 
     def breaks_a_limit(self, slots: Ints) -> bool:
         """Whether a plan breaks a connection that must hold, or leaves a flight that is not frozen too far behind."""
-        overtaken = self.free & (slots > self.limit) & (slots > self.frozen_until)
-        connections = self.of_connections(slice(None), slots[self.arrival], slots[self.departure])
-        return bool(overtaken.any() or (connections >= BROKEN_RULE).any())
+        behind = self.too_late(slots) & (slots > self.model.frozen_until)
+        return bool(behind.any() or self.connections.broken(slots).any())
+
+
+def _penalty(bound: Bound) -> FlightCost:
+    outside = minutes_outside(bound.first, bound.last)
+    if bound.cause == "overtake":
+        return outside.priced(lambda minutes: PER_MINUTE_OVERTAKEN * np.minimum(minutes, HORIZON_MINUTES))
+    return outside.priced(lambda minutes: PENALTIES[bound.cause] * (minutes > 0))

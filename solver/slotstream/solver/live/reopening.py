@@ -1,4 +1,10 @@
-"""Reopens the stretches of the day that news can reach. Each is an assignment of flights to slots."""
+"""Chooses the neighbourhoods of a pass, and reassigns each.
+
+A flight has *regret* if it would be cheaper in another slot on an empty runway. The times between such flights' best
+and present slots merge into *stretches*, which are the queues of the day. Only a stretch that the news has reached is
+reopened. Its flights get every open slot in their windows as a candidate, less those too dear to be part of any better
+plan, and a minimum-cost flow picks among them.
+"""
 
 from __future__ import annotations
 
@@ -6,15 +12,14 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from slotstream.solver.arrays import Flags, Ints
-from slotstream.solver.live.assignment import Candidates, Supply, assign
-from slotstream.solver.live.passes import DeparturePass, ranges
+from slotstream.solver.arrays import NEVER, Flags, Ints, ranges
+from slotstream.solver.live.assignment import Candidates, assign
+from slotstream.solver.live.passes import DeparturePass
 from slotstream.solver.live.prices import HORIZON_MINUTES, NOISE
-from slotstream.solver.live.supply import supply
-from slotstream.solver.model.connections import NEVER
+from slotstream.solver.live.supply import Scopes, Supply
 
 MARGIN_MINUTES = 15
-MOST_OPTIONS = 300_000
+MOST_CANDIDATES = 300_000
 
 
 def _merged(spans: Iterable[tuple[int, int]]) -> list[tuple[int, int]]:
@@ -31,27 +36,27 @@ def _merged(spans: Iterable[tuple[int, int]]) -> list[tuple[int, int]]:
 class Reopening:
     """One pass over the arrivals or the departures of a draft."""
 
-    def __init__(self, view: DeparturePass) -> None:
-        self._draft, self._prices, self._arrivals, self._cost = view.draft, view.prices, view.arrivals, view.cost
-        prices, slots = view.prices, view.draft.slots
-        self._leading = prices.free & (prices.is_arrival == view.arrivals)
+    def __init__(self, view: DeparturePass, scopes: Scopes) -> None:
+        self._view, self._draft, self._prices, self._scopes = view, view.draft, view.prices, scopes
+        model, prices, slots = view.draft.model, view.prices, view.draft.slots
+        self._moving = model.free & (model.departs == view.moves_departures)
         due = np.minimum(slots, prices.limit)
         self._firsts = np.maximum(view.floors, np.where(due < NEVER, due - HORIZON_MINUTES // 2, 0))
         lasts = np.maximum(prices.limit, self._firsts) + MARGIN_MINUTES
         self._lasts = np.minimum(lasts, self._firsts + HORIZON_MINUTES)
-        flights = np.flatnonzero(self._leading & (view.floors < NEVER))
+        flights = np.flatnonzero(self._moving & (view.floors < NEVER))
         regret = view.cost(flights, slots[flights]) - prices.cheapest(flights, view.floors[flights])
-        self.wanting = flights[regret > NOISE]
-        """The flights that would be cheaper in another slot."""
+        self.with_regret = flights[regret > NOISE]
 
     def stretches(self, reached: Ints | None) -> list[tuple[int, int]]:
-        """The spans of time in which flights queue, of which the news reached a minute; all of them for None."""
-        prices, wanting = self._prices, self.wanting
-        usual = np.minimum(prices.scheduled, np.minimum(prices.published, self._draft.slots))[wanting]
-        firsts = np.maximum(self._firsts[wanting], usual)
-        pressed = self._cost(wanting, self._draft.slots[wanting]) > prices.own(wanting, self._draft.slots[wanting])
-        firsts = np.where(pressed | (prices.deal_last[wanting] < NEVER), self._firsts[wanting], firsts)
-        lasts = np.clip(self._draft.slots[wanting], firsts, firsts + HORIZON_MINUTES)
+        """The first and last minute of each stretch that holds one of the `reached` minutes; of all for None."""
+        prices, flights = self._prices, self.with_regret
+        slots = self._draft.slots[flights]
+        usual = np.min([prices.scheduled[flights], prices.published[flights], slots], axis=0)
+        # A flight looks ahead of its usual time only for the sake of a connection or a deadline.
+        pressed = (self._view.cost(flights, slots) > prices.own(flights, slots)) | prices.has_deadline[flights]
+        firsts = np.where(pressed, self._firsts[flights], np.maximum(self._firsts[flights], usual))
+        lasts = np.clip(slots, firsts, firsts + HORIZON_MINUTES)
         spans = _merged(zip(firsts.tolist(), (lasts + MARGIN_MINUTES).tolist(), strict=True))
         # A flight that leaves ahead of a queue shortens all of it, so it pays to look further back from a long one.
         spans = _merged((first - min(max(MARGIN_MINUTES, (last - first) // 4), 90), last) for first, last in spans)
@@ -60,86 +65,64 @@ class Reopening:
         ]
 
     def reassign(self, first: int, last: int) -> int:
-        """Give the flights of one stretch their cheapest slots, and count the options that were weighed."""
-        prices, slots = self._prices, self._draft.slots
-        within = prices.free & (slots >= first) & (slots <= last)
-        room = self._supply(first, last)
-        stranded = self.wanting[(slots[self.wanting] > last) & (self._firsts[self.wanting] <= last)]
-        chosen = within & (self._leading | self._in_the_way(room))
-        chosen[stranded] = True
+        """Give the flights of one stretch their cheapest slots, and count the candidates that were weighed."""
+        slots = self._draft.slots
+        supply = self._scopes.supply(slots, first, last)
+        chosen = self._draft.model.free & (slots >= first) & (slots <= last) & (self._moving | self._in_the_way(supply))
+        chosen[self.with_regret[(slots[self.with_regret] > last) & (self._firsts[self.with_regret] <= last)]] = True
         group = np.flatnonzero(chosen)
         if not len(group):
             return 0
-        room = self._left_for(chosen, room)
-        options = self._options(group, chosen, room)
-        best = assign(options, prices.is_arrival[group], room, len(slots))
-        if best is not None:
+        supply = supply.left_for(chosen, slots)
+        candidates = self._candidates(group, chosen, supply)
+        if (best := assign(group, candidates, supply)) is not None:
             self._draft.move(group, best)
-        return len(options.slot)
+        return len(candidates.slot)
 
-    def _supply(self, first: int, last: int) -> Supply:
-        slots, is_arrival = self._draft.slots, self._prices.is_arrival
-        resources = [room.resource for room in self._draft.runway.rooms]
-        used = {"arrival": slots[is_arrival], "departure": slots[~is_arrival], "total": slots}
-        return Supply(
-            first,
-            *(supply([each for each in resources if each.kind == kind], at, first, last) for kind, at in used.items()),
-        )
+    def _in_the_way(self, supply: Supply) -> Flags:
+        """The flights in a minute where only a limit on both kinds keeps out another of the kind that is moving."""
+        scopes, has_room = self._scopes, supply.room > supply.load(self._draft.slots)
+        own_room = has_room[np.flatnonzero(scopes.departs == self._view.moves_departures)].any(axis=0)
+        contested = own_room & ~has_room[scopes.has_both_kinds].all(axis=0)
+        return np.isin(self._draft.slots, supply.first + np.flatnonzero(contested))
 
-    def _load(self, flights: Flags, room: Supply) -> Ints:
-        minutes = self._draft.slots[flights] - room.first
-        return np.bincount(minutes[(minutes >= 0) & (minutes < len(room.total))], minlength=len(room.total))
-
-    def _in_the_way(self, room: Supply) -> Flags:
-        """The flights in a minute where only the limit on all movements keeps out another of the leading kind."""
-        own_kind = self._prices.is_arrival == self._arrivals
-        own_room = (room.arrivals if self._arrivals else room.departures) - self._load(own_kind, room)
-        shared = (own_room > 0) & (room.total <= self._load(np.ones_like(own_kind), room))
-        return np.isin(self._draft.slots, room.first + np.flatnonzero(shared))
-
-    def _left_for(self, chosen: Flags, room: Supply) -> Supply:
-        is_arrival = self._prices.is_arrival
-        arrivals, departures = self._load(~chosen & is_arrival, room), self._load(~chosen & ~is_arrival, room)
-        return Supply(
-            room.first, room.arrivals - arrivals, room.departures - departures, room.total - arrivals - departures
-        )
-
-    def _options(self, group: Ints, chosen: Flags, room: Supply) -> Candidates:
-        prices, slots = self._prices, self._draft.slots[group]
-        firsts, lasts = (bounds[group] for bounds in self._windows(chosen))
-        # One sorted list of the minutes with room: the arrivals' first, then the departures' moved beyond NEVER.
-        open_minutes = [
-            room.first + np.flatnonzero(np.minimum(each, room.total) > 0) for each in (room.arrivals, room.departures)
-        ]
-        lane = np.concatenate((open_minutes[0], open_minutes[1] + 2 * NEVER))
-        shift = ~prices.is_arrival[group] * 2 * NEVER
-        starts, stops = np.searchsorted(lane, firsts + shift), np.searchsorted(lane, lasts + shift, side="right")
-        if (stops - starts).sum() > MOST_OPTIONS:
-            starts = np.maximum(starts, stops - max(4 * MARGIN_MINUTES, MOST_OPTIONS // len(group)))
-        flight, place = ranges(starts, np.maximum(0, stops - starts))
-        slot = lane[place] - shift[flight]
-
+    def _candidates(self, group: Ints, chosen: Flags, supply: Supply) -> Candidates:
+        slots = self._draft.slots[group]
+        flight, slot = self._open_slots(group, chosen, supply)
         others = slot != slots[flight]
         everyone = np.arange(len(group))
-        waiting = everyone[slots < NEVER] if (slots == NEVER).any() else everyone[:0]
-        flight = np.concatenate((everyone, flight[others], waiting))
-        slot = np.concatenate((slots, slot[others], np.full_like(waiting, NEVER)))
-        cost = self._cost(group[flight], slot)
+        # Where some flight has no slot, any other may give up its own.
+        may_lose = everyone[slots < NEVER] if (slots == NEVER).any() else everyone[:0]
+        flight = np.concatenate((everyone, flight[others], may_lose))
+        slot = np.concatenate((slots, slot[others], np.full_like(may_lose, NEVER)))
+        cost = self._view.cost(group[flight], slot)
         least = np.full(len(group), np.inf)
         np.minimum.at(least, flight, cost)
         cost -= least[flight]
-        # No option can be part of a better plan if it alone loses more than the whole group can gain.
+        # No candidate can be part of a better plan if it alone loses more than the whole group can gain.
         useful = np.flatnonzero(cost <= cost[: len(group)].sum() + NOISE)
         useful = useful[np.argsort(flight[useful], kind="stable")]
         return Candidates(flight[useful], slot[useful], cost[useful])
 
+    def _open_slots(self, group: Ints, chosen: Flags, supply: Supply) -> tuple[Ints, Ints]:
+        """Pairs of a position in the group and a slot with room in that flight's window."""
+        firsts, lasts = (ends[group] for ends in self._windows(chosen))
+        # One sorted list holds the open minutes of all traffic classes, each shifted past those of the class before.
+        shifted = np.concatenate([each + number * 2 * NEVER for number, each in enumerate(supply.open_minutes())])
+        shift = self._scopes.class_of[group] * 2 * NEVER
+        starts, stops = np.searchsorted(shifted, firsts + shift), np.searchsorted(shifted, lasts + shift, side="right")
+        if (stops - starts).sum() > MOST_CANDIDATES:
+            starts = np.maximum(starts, stops - max(4 * MARGIN_MINUTES, MOST_CANDIDATES // len(group)))
+        flight, place = ranges(starts, np.maximum(0, stops - starts))
+        return flight, shifted[place] - shift[flight]
+
     def _windows(self, chosen: Flags) -> tuple[Ints, Ints]:
-        """Each flight's first and last minute. Where both ends of a connection may move, one gets the slack."""
-        prices, slots = self._prices, self._draft.slots
+        """Each flight's first and last minute. Where both ends of a connection may move, only one gets its slack."""
+        connections, slots = self._prices.connections, self._draft.slots
         firsts, lasts = self._firsts.copy(), self._lasts.copy()
-        both = chosen[prices.arrival] & chosen[prices.departure]
-        arrivals, departures = prices.arrival[both], prices.departure[both]
-        hurried = np.isin(departures, self.wanting)
+        both = chosen[connections.arrival] & chosen[connections.departure]
+        arrivals, departures = connections.arrival[both], connections.departure[both]
+        hurried = np.isin(departures, self.with_regret)
         np.minimum.at(lasts, arrivals[hurried], slots[arrivals[hurried]])
         np.maximum.at(firsts, departures[~hurried], slots[departures[~hurried]])
         return firsts, lasts

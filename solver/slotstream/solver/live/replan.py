@@ -1,38 +1,39 @@
-"""The next plan: mend the published one, then reopen what the news can reach."""
+"""The next plan, from the published one and the news since.
+
+It repairs the published plan into a legal draft (`draft.py`), then lowers the draft's cost (`prices.py`) by a local
+search (`search.py`) that reopens only the queues which the news can reach. Starting from what was published, with a
+price on each change, is what keeps the plan steady. An airport with a policy of its own takes that result as the start
+for the optimiser (`custom_policy.py`).
+"""
 
 from __future__ import annotations
 
 import numpy as np
 
+from slotstream.solver.arrays import NEVER, as_times
 from slotstream.solver.baselines.rationing import ration_by_schedule
 from slotstream.solver.live.draft import Draft
 from slotstream.solver.live.prices import Prices, gap_between
 from slotstream.solver.live.request import Replanned, ReplanRequest
 from slotstream.solver.live.search import LocalSearch
-from slotstream.solver.model.connections import NEVER
 
 
 def replan(replanning: ReplanRequest, *, quick: bool = False) -> Replanned:
-    """The next plan. A `quick` one is made without OR-Tools."""
-    prices = Prices(replanning, ration_by_schedule(replanning.situation))
-    draft = Draft(replanning.situation, prices, prices.published)
+    """The next plan. A `quick` one is only repaired, and runs no OR-Tools."""
+    model, policy = replanning.model, replanning.policy
+    prices = Prices(replanning, ration_by_schedule(model))
+    draft = Draft(prices, prices.published)
     unfinished = not quick and LocalSearch(replanning, draft).run()
     if prices.breaks_a_limit(draft.slots):
         # Ration-by-schedule overtakes no flight, so start from it as well, and keep the better plan.
-        near = np.minimum(prices.published, prices.rationed) <= prices.frozen_until
-        bound = (near & (prices.published >= prices.soonest)) | (prices.deal_last < NEVER)
-        other = Draft(replanning.situation, prices, np.where(bound, prices.published, prices.rationed))
+        near = np.minimum(prices.published, prices.rationed) <= model.frozen_until
+        promised = (near & (prices.published >= model.soonest)) | (model.deals.last < NEVER)
+        other = Draft(prices, np.where(promised, prices.published, prices.rationed))
         if not quick:
             LocalSearch(replanning, other).run()
         draft = min(draft, other, key=lambda each: prices.total(each.slots))
-    if (
-        replanning.policy
-        and not quick
-        and (replanning.policy.stages or replanning.policy.limits or replanning.policy.latest)
-    ):
-        from slotstream.solver.live.custom_policy import (
-            follow_policy,  # Only this needs the full model, which loads slowly.
-        )
+    if policy and not quick and (policy.stages or policy.limits or policy.latest):
+        from slotstream.solver.live.custom_policy import follow_policy  # The optimiser is slow to load.
 
-        return follow_policy(replanning, replanning.policy, draft)
-    return Replanned(draft.times, gap_between(prices.total(draft.slots), prices.lower_bound()), unfinished)
+        return follow_policy(replanning, policy, draft)
+    return Replanned(as_times(draft.slots), gap_between(prices.total(draft.slots), prices.lower_bound()), unfinished)

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from slotstream.schemas.base import FlightKind
 from slotstream.schemas.policy import Policy
 from slotstream.schemas.schedule import Violation
-from slotstream.solver.situation import Situation, Times
-from slotstream.solver.trading.offers import FlightWindow
+from slotstream.solver.model.planning import PlanningModel
+from slotstream.solver.situation import FlightWindow, Situation, Times
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,11 @@ class ReplanRequest:
     """The slots of flights that have left the situation."""
     reopen_all: bool
     """Whether the news can reach any flight."""
+
+    @cached_property
+    def model(self) -> PlanningModel:
+        """It is built where the request is solved, and serves replanning, clearing and the reasons alike."""
+        return PlanningModel(self.situation, frozen_until=self.frozen_until, deals=self.deals)
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,10 @@
-"""Improves a draft by reassigning arrivals and departures in turn. Work limits it, never the clock."""
+"""Improves a draft by block coordinate descent: it reassigns the arrivals, then the departures, and goes round again.
+
+Each reassignment is exact for its own pass, but a pass only estimates what the other kind of flight will do. So a move
+is a pass together with the repairs that follow it, and it is kept only if the whole plan's true cost falls. The search
+ends when a round gains little, or when it has weighed a fixed number of candidates. It never reads the clock, so the
+same request always gives the same plan.
+"""
 
 from __future__ import annotations
 
@@ -6,26 +12,27 @@ from collections.abc import Callable
 
 import numpy as np
 
-from slotstream.solver.arrays import Ints
+from slotstream.solver.arrays import NEVER, Ints
 from slotstream.solver.live.draft import Draft
 from slotstream.solver.live.passes import AdvancingPass, ArrivalPass, DeparturePass
 from slotstream.solver.live.prices import NOISE
 from slotstream.solver.live.reopening import Reopening
 from slotstream.solver.live.request import ReplanRequest
-from slotstream.solver.model.connections import NEVER
+from slotstream.solver.live.supply import Scopes
 
 MOST_ROUNDS = 4
-MOST_OPTIONS = 400_000
+MOST_CANDIDATES = 400_000
 NOTABLE_GAIN_MINUTES = 10
 LARGE_DISRUPTION_FLIGHTS = 20
 
 
 class LocalSearch:
-    """Keeps a move only if the whole plan is cheaper for it."""
+    """The search on one draft."""
 
     def __init__(self, replanning: ReplanRequest, draft: Draft) -> None:
-        self._replanning, self._draft, self._prices = replanning, draft, draft.prices
-        self._options_weighed = 0
+        self._replanning, self._draft, self._prices, self._model = replanning, draft, draft.prices, draft.model
+        self._scopes = Scopes(draft.model)
+        self._candidates_weighed = 0
 
     def run(self) -> bool:
         """Improve the draft. True if the work ran out while that still paid."""
@@ -39,7 +46,7 @@ class LocalSearch:
             gain_minutes = before - prices.total(draft.slots)
             if gain_minutes < NOTABLE_GAIN_MINUTES or not (large or prices.breaks_a_limit(draft.slots)):
                 break
-            if self._options_weighed >= MOST_OPTIONS:
+            if self._candidates_weighed >= MOST_CANDIDATES:
                 return True
         return False
 
@@ -50,17 +57,17 @@ class LocalSearch:
             return False
         if self._prices.total(self._draft.slots) < self._prices.total(before) - NOISE:
             return True
-        self._draft.move(np.arange(len(before)), before)
+        self._draft.move(self._model.everyone, before)
         return False
 
     def _arrivals_first(self) -> None:
         before = self._draft.slots.copy()
-        self._settle(ArrivalPass(self._draft))
+        self._reopen_and_mend(ArrivalPass(self._draft))
         if (self._draft.slots != before).any():
             self._departures_alone()
 
     def _departures_alone(self) -> None:
-        self._settle(DeparturePass(self._draft))
+        self._reopen_and_mend(DeparturePass(self._draft))
 
     def _departures_first(self) -> None:
         """Fill the gaps among the departures, by landing sooner the arrivals that they wait for."""
@@ -68,34 +75,33 @@ class LocalSearch:
         held_up = (view.floors < self._prices.floors(draft.slots)) & (draft.slots > self._prices.scheduled)
         if held_up.any():
             self._reopen(view)
-        if (draft.slots < self._prices.floors(draft.slots))[self._prices.free].any():
-            self._settle(ArrivalPass(draft))
+        if (draft.slots < self._prices.floors(draft.slots))[self._model.free].any():
+            self._reopen_and_mend(ArrivalPass(draft))
             self._departures_alone()
 
-    def _settle(self, view: DeparturePass) -> None:
+    def _reopen_and_mend(self, view: DeparturePass) -> None:
         reopened = self._reopen(view)
         self._draft.mend_departures()
         self._draft.advance(reopened)
 
     def _reopen(self, view: DeparturePass) -> Ints:
-        """Reassign each stretch that the news reached, and return the flights in them that wanted another slot."""
-        reopening = Reopening(view)
-        slots, reopened = self._draft.slots[reopening.wanting], np.zeros(len(reopening.wanting), dtype=bool)
+        """Reassign each stretch that the news reached, and return the flights in them that had regret."""
+        reopening = Reopening(view, self._scopes)
+        slots, reopened = self._draft.slots[reopening.with_regret], np.zeros(len(reopening.with_regret), dtype=bool)
         for first, last in reopening.stretches(None if self._replanning.reopen_all else self._reached(view)):
-            self._options_weighed += reopening.reassign(first, last)
+            self._candidates_weighed += reopening.reassign(first, last)
             reopened |= (slots >= first) & (slots <= last)
-        return reopening.wanting[reopened]
+        return reopening.with_regret[reopened]
 
     def _reached(self, view: DeparturePass) -> Ints:
         """The minutes at which something has changed for the pass's kind of flight."""
-        replanning, prices, slots = self._replanning, self._prices, self._draft.slots
-        news = (slots != prices.published) | (prices.free & (slots > prices.limit))
-        news[replanning.touched] = True
-        connected = news[prices.arrival] | news[prices.departure]
-        news[(prices.arrival if view.arrivals else prices.departure)[connected]] = True
-        shared = any(rule.kind == "total" for rule in replanning.situation.rules)
-        news &= shared | (prices.is_arrival == view.arrivals)
-        freed = np.array(
-            [slot for kind, slot in replanning.freed if shared or (kind == "arrival") == view.arrivals], int
-        )
-        return np.concatenate((slots[news], prices.published[news], prices.soonest[news & (slots == NEVER)], freed))
+        model, prices, slots, connections = self._model, self._prices, self._draft.slots, self._prices.connections
+        news = (slots != prices.published) | prices.too_late(slots)
+        news[self._replanning.touched] = True
+        connected = news[connections.arrival] | news[connections.departure]
+        news[(connections.departure if view.moves_departures else connections.arrival)[connected]] = True
+        shared, departs = model.capacity.couples_kinds, view.moves_departures
+        news &= shared | (model.departs == departs)
+        freed = [slot for kind, slot in self._replanning.freed if shared or (kind == "departure") == departs]
+        waiting = model.soonest[news & (slots == NEVER)]
+        return np.concatenate((slots[news], prices.published[news], waiting, np.array(freed, dtype=np.int64)))

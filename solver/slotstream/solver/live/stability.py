@@ -1,4 +1,8 @@
-"""Takes back the changes that a policy makes for too small a gain."""
+"""Takes back the changes that a custom policy makes for too small a gain.
+
+A policy's optimum can move far on small news. So each of its measures is held within a tolerance of the best found,
+and under those ceilings one more small program picks, for every flight, between its new slot and its steady one.
+"""
 
 from __future__ import annotations
 
@@ -7,8 +11,10 @@ from contextlib import suppress
 import numpy as np
 
 from slotstream.schemas.policy import Policy, Stage
+from slotstream.solver.arrays import NEVER
 from slotstream.solver.budget import Budget, Meter
-from slotstream.solver.model.planning import PlanningModel, TooLargeError
+from slotstream.solver.model.capacity import TooLargeError
+from slotstream.solver.model.planning import PlanningModel
 from slotstream.solver.optimizer.goals import goal_of, weighted_goal
 from slotstream.solver.optimizer.linear.queue_model import Minimisation
 from slotstream.solver.optimizer.search.incumbent import Incumbent
@@ -19,14 +25,14 @@ from slotstream.solver.situation import Situation, Times
 TOLERANCE = 0.05
 """The share by which each measure of the policy may grow so that published times can stay."""
 _DEVIATION_TOLERANCE_MINUTES = 2
-"""A deviation is often near zero, where a share of it would spare nothing."""
+"""A deviation is often near zero, where a share of it would allow nothing."""
 _WORK = 0.2
 
 
 def keep_published_times(situation: Situation, policy: Policy, aim: Stage, best: Times, steady: Times) -> Times:
-    """`best`, with flights at their times in `steady` where that serves `aim` and is within the leeway."""
+    """`best`, with flights at their times in `steady` where that serves `aim` and is within the tolerance."""
     model, slots, target = PlanningModel(situation), np.array(best, dtype=np.int64), np.array(steady, dtype=np.int64)
-    if not np.any(model.facts.is_published & (slots != target)):
+    if not np.any((model.facts.published < NEVER) & (slots != target)):
         return best
     stages = StageSolver(model, [slots])
     for limit in policy.limits:

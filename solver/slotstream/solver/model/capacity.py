@@ -1,34 +1,48 @@
-"""How much room the runway has in each slot."""
+"""The capacity rules as resources, and the flights that use each.
+
+A *resource* is a series of rules that count the same flights over the same length of time; where two overlap, the
+later holds. It limits every rolling window of that length, and each window is known by the slot at which it opens.
+Flights of one kind that use the same resources form a *traffic class*. As far as capacity goes, any flight of a class
+can take the slot of any other.
+
+This is the only module in which the solvers learn what a rule counts and allows. They see classes, windows and room.
+"""
 
 from __future__ import annotations
 
 from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Iterable
+from typing import NamedTuple
 
 import numpy as np
 
-from slotstream.schemas.base import CapacityKind, FlightKind
-from slotstream.solver.arrays import Ints
-from slotstream.solver.situation import Situation, SolverRule
+from slotstream.solver.arrays import NEVER, Flags, Ints, merge_intervals, ranges
+from slotstream.solver.situation import Situation, SolverFlight, SolverRule
 
-KINDS: tuple[FlightKind, ...] = ("arrival", "departure")
 UNLIMITED = 10**9
-_DAWN = -(10**12)
-_BLOCK_SLOTS = 256
+_MOST_SLOTS = 5_000_000
+
+
+class TooLargeError(Exception):
+    """A model would not fit the memory or the budget, so the search must do without it."""
+
+
+def counts(rule: SolverRule, flight: SolverFlight) -> bool:
+    """Whether a flight counts against a rule."""
+    return rule.kind == "total" or rule.kind == flight.kind
 
 
 class Resource:
-    """The rules of one kind and window. They override each other, and no others."""
+    """One series of rules, as a limit that changes with time."""
 
-    def __init__(self, rules: list[SolverRule], slot_minutes: int) -> None:
-        self.kind: CapacityKind = rules[0].kind
-        self.slot_minutes = slot_minutes
-        self.window_minutes = rules[0].window_minutes
-        self.offsets = range(0, self.window_minutes, slot_minutes)
+    def __init__(self, rules: list[SolverRule], situation: Situation) -> None:
+        self.series = rules[0].series
+        self.step = situation.slot_minutes
+        self.users: Flags = np.array([counts(self.series, flight) for flight in situation.flights], dtype=bool)
+        self.offsets = range(0, self.series.window_minutes, self.step)
         """A window that opens at `t` holds the slots `t + offset`."""
         edges = {edge for rule in rules for edge in (rule.start, rule.end) if edge is not None}
-        self._starts = [_DAWN, *sorted(edges)]
+        self._starts = [-NEVER, *sorted(edges)]
         self._limit = np.full(len(self._starts), UNLIMITED)
         self._per_hour = np.zeros(len(self._starts), dtype=np.int64)
         for rule in rules:
@@ -42,8 +56,18 @@ class Resource:
         """The limit on each window that opens at one of these slots; UNLIMITED where no rule holds."""
         period = np.searchsorted(self._starts, openings, side="right") - 1
         rate = self._per_hour[period]
-        spaced = (-openings * rate) // 60 - (-(openings + self.slot_minutes) * rate) // 60
+        spaced = (-openings * rate) // 60 - (-(openings + self.step) * rate) // 60
         return np.asarray(self._limit[period] + spaced)
+
+    def openings(self, slots: Ints) -> Ints:
+        """A row for each slot, of the windows that hold it."""
+        return np.asarray(slots[:, None] - np.array(self.offsets))
+
+    def room(self, openings: Ints, taken: Ints) -> Ints:
+        """What is left of these windows. `taken` has a minute for every flight: NEVER for one that takes no room."""
+        used = np.sort(taken[self.users])
+        ends = openings + self.offsets[-1] + self.step
+        return np.maximum(0, self.limits(openings) - np.searchsorted(used, ends) + np.searchsorted(used, openings))
 
     def reopens(self, minute: int) -> int | None:
         """The first minute from this one on that no closure covers; None if there is none."""
@@ -52,117 +76,91 @@ class Resource:
             period += 1
         return max(minute, self._starts[period]) if period < len(self._starts) else None
 
-    def closes_for_good(self) -> int | None:
-        """The minute at which a closure without end begins."""
+    def closes_for_good(self) -> int:
+        """The minute at which a closure without end begins; NEVER if there is none."""
         period = len(self._starts)
         while period and self._closed[period - 1]:
             period -= 1
-        return self._starts[period] if period < len(self._starts) else None
+        return self._starts[period] if period < len(self._starts) else NEVER
 
 
-def resources_of(situation: Situation) -> list[Resource]:
-    """The situation's capacity rules, grouped by kind and window."""
-    grouped: dict[tuple[str, int], list[SolverRule]] = defaultdict(list)
-    for rule in situation.rules:
-        grouped[rule.kind, rule.window_minutes].append(rule)
-    return [Resource(rules, situation.slot_minutes) for rules in grouped.values()]
+class CapacityWindows(NamedTuple):
+    """The capacity constraints over some slots, as a sparse matrix: a pair for each window that holds an entry."""
+
+    entry: Ints
+    """By pair: a position among the slots that were asked about."""
+    window: Ints
+    """By pair: a position in the two arrays below."""
+    room: Ints
+    slot_count: Ints
+    """How many slots long each window is."""
 
 
-class Room(dict[int, int]):
-    """The room left in a resource's windows, by opening slot. It fills on demand, so empty days cost nothing."""
+class Capacity:
+    """The resources and traffic classes of a situation."""
 
-    def __init__(self, resource: Resource) -> None:
-        self.resource = resource
+    def __init__(self, situation: Situation, departs: Flags, fixed: Ints) -> None:
+        self._step, self._fixed = situation.slot_minutes, fixed
+        by_series: dict[SolverRule, list[SolverRule]] = defaultdict(list)
+        for rule in situation.rules:
+            by_series[rule.series].append(rule)
+        self.resources = [Resource(rules, situation) for rules in by_series.values()]
 
-    def __missing__(self, opening: int) -> int:
-        step = self.resource.slot_minutes
-        first = opening - opening % (step * _BLOCK_SLOTS)
-        openings = np.arange(first, first + step * _BLOCK_SLOTS, step)
-        self.update(zip(openings.tolist(), self.resource.limits(openings).tolist(), strict=True))
-        return self[opening]
+        _, samples, class_of = np.unique(departs, return_index=True, return_inverse=True)
+        for resource in self.resources:
+            _, samples, class_of = np.unique(2 * class_of + resource.users, return_index=True, return_inverse=True)
+        self.class_of: Ints = class_of
+        """Each flight's traffic class. Those of the arrivals come first."""
+        self.samples: list[int] = samples.tolist()
+        """One flight of each class."""
+        self.resources_of = [[each for each in self.resources if each.users[sample]] for sample in self.samples]
+        """By class."""
 
+    @property
+    def classes(self) -> list[Flags]:
+        """For each traffic class, which flights are in it."""
+        return [self.class_of == number for number in range(len(self.samples))]
 
-class Runway:
-    """Keeps the room in every window as flights take and release slots. It starts with the fixed flights on it."""
+    @property
+    def reach_minutes(self) -> int:
+        """Flights further apart than this share no window."""
+        return max((resource.series.window_minutes for resource in self.resources), default=1) - 1
 
-    def __init__(self, situation: Situation, times: Iterable[int | None] = ()) -> None:
-        """`times`, in the situation's order, also puts the flights that are not fixed on the runway."""
-        self.slot_minutes = situation.slot_minutes
-        self.rooms = [Room(resource) for resource in resources_of(situation)]
-        self._windows = {
-            kind: [
-                (room, back)
-                for room in self.rooms
-                if room.resource.kind in (kind, "total")
-                for back in room.resource.offsets
-            ]
-            for kind in KINDS
-        }
-        self._skips: dict[FlightKind, dict[int, int]] = {kind: {} for kind in KINDS}
-        for flight in situation.flights:
-            if flight.fixed is not None:
-                self.take(flight.kind, flight.fixed)
-        for flight, slot in zip(situation.flights, times, strict=False):
-            if slot is not None and flight.fixed is None:
-                self.take(flight.kind, slot)
+    @property
+    def couples_kinds(self) -> bool:
+        """Whether a slot that an arrival frees can be of use to a departure, and the other way round."""
+        return any(resource.series.kind == "total" for resource in self.resources)
 
-    def fits(self, kind: FlightKind, slot: int) -> bool:
-        """Whether one more flight of this kind has room in this slot, which must be on the grid."""
-        for room, back in self._windows[kind]:  # noqa: SIM110 (a generator would double the time of the hottest call)
-            if room[slot - back] <= 0:
-                return False
-        return True
+    def last_open(self) -> Ints:
+        """For each flight, the last minute before one of its resources closes for good; NEVER if none does."""
+        closings = [min((each.closes_for_good() for each in own), default=NEVER) for own in self.resources_of]
+        return np.array([NEVER if each == NEVER else each - 1 for each in closings], dtype=np.int64)[self.class_of]
 
-    def take(self, kind: FlightKind, minute: int) -> None:
-        """Put a flight in the slot that holds this minute, whether it fits or not."""
-        slot = minute - minute % self.slot_minutes
-        for room, back in self._windows[kind]:
-            room[slot - back] -= 1
+    def open_slots(self, traffic_class: int, firsts: Ints, lasts: Ints) -> Ints:
+        """The slots in any of these intervals that the fixed flights leave open to a class, in order."""
+        firsts, lasts = merge_intervals(-(-firsts // self._step), lasts // self._step, gap=1)
+        lengths = np.maximum(0, lasts - firsts + 1)
+        if lengths.sum() > _MOST_SLOTS:
+            raise TooLargeError
+        slots = ranges(firsts, lengths)[1] * self._step
+        for resource in self.resources_of[traffic_class]:
+            for offset in resource.offsets:
+                slots = slots[resource.room(slots - offset, self._fixed) > 0]
+        return slots
 
-    def release(self, kind: FlightKind, minute: int) -> None:
-        """Undo a `take`."""
-        slot = minute - minute % self.slot_minutes
-        for room, back in self._windows[kind]:
-            room[slot - back] += 1
-        for skips in self._skips.values():
-            skips.clear()
+    def windows_over(self, classes: Ints, slots: Ints, taken: Ints | None = None) -> CapacityWindows:
+        """The limited windows that a flight of each of these classes would use in the slot beside it.
 
-    def next_free(self, kind: FlightKind, minute: int) -> int | None:
-        """The first slot from this minute on with room for this kind; None if the runway never has any again."""
-        step, windows, skips = self.slot_minutes, self._windows[kind], self._skips[kind]
-        slot = minute + -minute % step
-        passed = []
-        while True:
-            if slot in skips:
-                passed.append(slot)
-                slot = skips[slot]
-                continue
-            for room, back in windows:
-                if room[slot - back] <= 0:
-                    break
-            else:
-                for full in passed:
-                    skips[full] = slot
-                return slot
-            reopens = room.resource.reopens(slot - back)
-            if reopens is None:
-                return None
-            passed.append(slot)
-            slot = max(slot + step, reopens + -reopens % step)
-
-    def sooner_slot(self, kind: FlightKind, minute: int, held: int) -> int | None:
-        """The first slot from this minute on, and before `held`, that the flight now in `held` could move to."""
-        step, windows = self.slot_minutes, self._windows[kind]
-        free = self.next_free(kind, minute)
-        stop = held if free is None else min(free, held)
-        # Close to its own slot, a flight shares windows with itself and frees them by moving.
-        reach = max((room.resource.offsets[-1] for room in self.rooms), default=0)
-        for slot in range(max(minute + -minute % step, held - reach), stop, step):
-            if all(room[slot - back] + (held - slot + back in room.resource.offsets) > 0 for room, back in windows):
-                return slot
-        return stop if stop < held else None
-
-    def last_slot(self, kind: FlightKind) -> int | None:
-        """The last minute before the runway closes to this kind for good; None if it never does."""
-        ends = [room.resource.closes_for_good() for room in self.rooms if room.resource.kind in (kind, "total")]
-        return min((end - 1 for end in ends if end is not None), default=None)
+        Their room is what `taken` leaves, as in `Resource.room`. By default only the fixed flights take any.
+        """
+        nothing = np.zeros(0, dtype=np.int64)
+        found, window_count = [CapacityWindows(nothing, nothing, nothing, nothing)], 0
+        for resource in self.resources:
+            entries = np.flatnonzero(resource.users[self.samples][classes])
+            openings, window = np.unique(resource.openings(slots[entries]).ravel(), return_inverse=True)
+            room = resource.room(openings, self._fixed if taken is None else taken)
+            limited, length = room[window] < UNLIMITED // 2, len(resource.offsets)
+            pairs = entries.repeat(length)[limited], window[limited] + window_count
+            found.append(CapacityWindows(*pairs, room, np.full_like(room, length)))
+            window_count += len(room)
+        return CapacityWindows(*map(np.concatenate, zip(*found, strict=True)))

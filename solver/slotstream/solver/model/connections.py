@@ -1,68 +1,120 @@
-"""What connections ask of a schedule: who waits for whom, and until when."""
+"""Who waits for whom, and until when.
+
+A connection is a precedence constraint with a time lag, from an arrival to a departure. It is soft past its hold
+limit: a connection that would be ready only after `hold_until` may be given up, at the price `hold_price`.
+"""
 
 from __future__ import annotations
 
-from slotstream.solver.situation import Situation, SolverConnection, SolverFlight, Times
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
 
-NEVER = 10**12
-"""Later than any slot."""
+import numpy as np
 
-
-def soonest_minutes(situation: Situation) -> list[int]:
-    """Each flight's fixed time, or else the first minute at which it may go, connections and capacity aside."""
-    now = -NEVER if situation.now is None else situation.now
-    return [
-        flight.fixed if flight.fixed is not None else flight.earliest if flight.earliest > now else now
-        for flight in situation.flights
-    ]
+from slotstream.schemas.base import ConnectionKind
+from slotstream.solver.arrays import NEVER, Flags, Ints, as_minutes
+from slotstream.solver.model.facts import Facts
+from slotstream.solver.situation import Situation, Times
 
 
-def hold_until(connection: SolverConnection, departure: SolverFlight) -> int:
-    """The departure must wait for a connection that is ready by this minute, and need not for a later one."""
-    if connection.max_hold_minutes is None:
-        return NEVER
-    own = departure.earliest if departure.fixed is None else departure.fixed
-    return max(departure.scheduled, own) + connection.max_hold_minutes
+class ConnectionRow(NamedTuple):
+    """One connection in plain Python, for the algorithms that take one flight at a time."""
+
+    arrival: int
+    departure: int
+    minutes: int
+    hold_until: int
+    kind: ConnectionKind
 
 
-def binding_connections(situation: Situation, soonest: list[int]) -> list[SolverConnection]:
-    """All the connections but those whose departure is fixed too soon for the arrival ever to make it."""
-    flights = situation.flights
-    return [
-        connection
-        for connection in situation.connections
-        if flights[connection.departure].fixed is None
-        or soonest[connection.arrival] + connection.minutes <= soonest[connection.departure]
-    ]
+@dataclass(frozen=True, eq=False)
+class Connections:
+    """Arrays with a row for each connection."""
 
+    arrival: Ints
+    departure: Ints
+    minutes: Ints
+    hold_until: Ints
+    """The departure must wait for a connection that is ready by this minute. NEVER where there is no hold limit, and
+    -NEVER where the departure is fixed too soon for the arrival ever to make it."""
+    hold_price: Ints
+    kinds: list[ConnectionKind]
+    flight_count: int
 
-def connections_by_flight(situation: Situation, connections: list[SolverConnection]) -> list[list[SolverConnection]]:
-    """For each flight, the connections that it is an end of."""
-    touching: list[list[SolverConnection]] = [[] for _ in situation.flights]
-    for connection in connections:
-        touching[connection.arrival].append(connection)
-        touching[connection.departure].append(connection)
-    return touching
+    @classmethod
+    def of(cls, situation: Situation, facts: Facts, free: Flags, soonest: Ints) -> Connections:
+        """The situation's connections, in its order."""
+        given = situation.connections
+        arrival, departure = (
+            as_minutes([each.arrival for each in given]),
+            as_minutes([each.departure for each in given]),
+        )
+        minutes, hold = (
+            as_minutes([each.minutes for each in given]),
+            as_minutes([each.max_hold_minutes for each in given]),
+        )
+        due = np.maximum(facts.scheduled, np.where(free, facts.earliest, soonest))[departure]
+        hopeless = ~free[departure] & (soonest[arrival] + minutes > soonest[departure])
+        hold_until = np.where(hopeless, -NEVER, np.minimum(due + hold, NEVER))
+        kinds = [each.kind for each in given]
+        return cls(arrival, departure, minutes, hold_until, np.where(hold < NEVER, hold, 0), kinds, len(free))
 
+    def __len__(self) -> int:
+        return len(self.arrival)
 
-def ready_minute(departure: SolverFlight, inbound: list[SolverConnection], times: Times) -> int:
-    """When the last connection that a departure must wait for is ready; NEVER if its arrival has no slot."""
-    last = -NEVER
-    for connection in inbound:
-        landed = times[connection.arrival]
-        ready = NEVER if landed is None else landed + connection.minutes
-        if ready > last and (connection.max_hold_minutes is None or ready <= hold_until(connection, departure)):
-            last = ready
-    return last
+    def only(self, chosen: Flags) -> Connections:
+        """Some of the connections."""
+        columns = (self.arrival, self.departure, self.minutes, self.hold_until, self.hold_price)
+        arrival, departure, minutes, hold_until, hold_price = (column[chosen] for column in columns)
+        kinds = [self.kinds[number] for number in np.flatnonzero(chosen).tolist()]
+        return Connections(arrival, departure, minutes, hold_until, hold_price, kinds, self.flight_count)
 
+    @cached_property
+    def by_flight(self) -> list[list[ConnectionRow]]:
+        """For each flight, the connections that it is an end of, but for those that no schedule could keep."""
+        rows: list[list[ConnectionRow]] = [[] for _ in range(self.flight_count)]
+        columns = (self.arrival, self.departure, self.minutes, self.hold_until)
+        for row in map(ConnectionRow, *(column.tolist() for column in columns), self.kinds):
+            if row.hold_until > -NEVER:
+                rows[row.arrival].append(row)
+                rows[row.departure].append(row)
+        return rows
 
-def deadlines(situation: Situation, connections: list[SolverConnection]) -> list[int]:
-    """The last minute for each flight that keeps its own latest time and lets its departures keep theirs."""
-    own = [
-        flight.fixed if flight.fixed is not None else NEVER if flight.latest is None else flight.latest
-        for flight in situation.flights
-    ]
-    for connection in connections:
-        if own[connection.departure] < hold_until(connection, situation.flights[connection.departure]):
-            own[connection.arrival] = min(own[connection.arrival], own[connection.departure] - connection.minutes)
-    return own
+    def ready(self, numbers: Ints | slice, landings: Ints) -> Ints:
+        """When each of these connections is ready, if its arrival lands as given."""
+        return np.asarray(np.minimum(landings + self.minutes[numbers], NEVER))
+
+    def missed(self, slots: Ints) -> Flags:
+        """Which connections these slots do not keep."""
+        return self.ready(slice(None), slots[self.arrival]) > slots[self.departure]
+
+    def broken(self, slots: Ints) -> Flags:
+        """Which connections these slots do not keep, though they must."""
+        ready = self.ready(slice(None), slots[self.arrival])
+        return (ready > slots[self.departure]) & (ready <= self.hold_until)
+
+    def floors(self, first: Ints, slots: Ints) -> Ints:
+        """`first`, with each departure no sooner than the connections that it must wait for, given these slots."""
+        ready = self.ready(slice(None), slots[self.arrival])
+        owed = ready <= self.hold_until
+        floors = first.copy()
+        np.maximum.at(floors, self.departure[owed], ready[owed])
+        return floors
+
+    def floor_of(self, departure: int, times: Times) -> int:
+        """As `floors`, for one departure: NEVER if an arrival that it needs has no slot, -NEVER if it needs none."""
+        floor = -NEVER
+        for arrival, _, minutes, hold_until, _ in self.by_flight[departure]:
+            lands = times[arrival]
+            ready = NEVER if lands is None else lands + minutes
+            if floor < ready <= hold_until:
+                floor = ready
+        return floor
+
+    def deadlines(self, last: Ints) -> Ints:
+        """`last`, with each arrival early enough for the departures that cannot wait for it."""
+        pressing = last[self.departure] < self.hold_until
+        deadlines = last.copy()
+        np.minimum.at(deadlines, self.arrival[pressing], (last[self.departure] - self.minutes)[pressing])
+        return deadlines

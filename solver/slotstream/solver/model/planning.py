@@ -1,122 +1,108 @@
-"""A situation as arrays, and the windows of time that each flight may use."""
+"""The one description of the planning problem that the baselines, the optimiser, the live planner and trading read.
+
+Every flight must get one slot. For each flight the model has
+
+- a window, with the cause of each end (`windows.py`);
+- a cost for each minute that it could take (`costs.py`);
+- the capacity rules that count it (`capacity.py`);
+- the connections that it is an end of (`connections.py`).
+
+A rule that is stated in these terms holds in every solver. The checker reads none of this.
+"""
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from collections.abc import Iterable, Sequence
+from copy import copy
+from functools import cached_property
 
 import numpy as np
 
 from slotstream.schemas.base import FlightKind
-from slotstream.solver.arrays import Flags, Ints, merge_intervals, spread
-from slotstream.solver.measures import facts_of
-from slotstream.solver.model.capacity import Resource, Runway
-from slotstream.solver.model.connections import NEVER, hold_until, soonest_minutes
-from slotstream.solver.situation import Situation
-
-_MOST_SLOTS = 5_000_000
-
-
-class TooLargeError(Exception):
-    """A model would not fit the memory or the budget, so the search must do without it."""
-
-
-class Windows(NamedTuple):
-    """The first and the last minute that each flight may use."""
-
-    first: Ints
-    last: Ints
+from slotstream.solver.arrays import NEVER, Flags, Ints
+from slotstream.solver.model.capacity import Capacity
+from slotstream.solver.model.connections import Connections
+from slotstream.solver.model.costs import minutes_after
+from slotstream.solver.model.facts import facts_of
+from slotstream.solver.model.runway import Runway
+from slotstream.solver.model.windows import Bound, Windows, deal_bound, freeze_bound, intersect, rule_bounds
+from slotstream.solver.situation import FlightWindow, Situation
 
 
 class PlanningModel:
-    """The flights, connections and runway of a situation."""
+    """A situation as arrays, in the order of its flights. Nothing changes it once it is built."""
 
-    def __init__(self, situation: Situation) -> None:
-        flights, connections = situation.flights, situation.connections
+    def __init__(
+        self, situation: Situation, *, frozen_until: int | None = None, deals: Sequence[FlightWindow] = ()
+    ) -> None:
+        """The freeze's last minute and the windows of accepted offers bind whatever revises a plan."""
+        flights = situation.flights
         self.situation = situation
         self.step = situation.slot_minutes
-        self.everyone = np.arange(len(flights))
-        self.facts = facts_of(situation)
-        self.departs = np.array([each.kind == "departure" for each in flights], dtype=bool)
-        self.free = np.array([each.fixed is None for each in flights], dtype=bool)
-        self.soonest = np.array(soonest_minutes(situation), dtype=np.int64)
-        self.runway = Runway(situation)
-        """It holds the fixed flights only."""
-        self.resources = [room.resource for room in self.runway.rooms]
+        self.everyone: Ints = np.arange(len(flights))
+        self.departs: Flags = np.array([each.kind == "departure" for each in flights], dtype=bool)
+        self.free: Flags = np.array([each.fixed is None for each in flights], dtype=bool)
+        self.facts = facts_of(flights)
 
-        self.arrival = np.array([connection.arrival for connection in connections], dtype=np.int64)
-        self.departure = np.array([connection.departure for connection in connections], dtype=np.int64)
-        self.minutes = np.array([connection.minutes for connection in connections], dtype=np.int64)
-        hopeless = self.soonest[self.arrival] + self.minutes > self.soonest[self.departure]
-        holds = np.array(
-            [hold_until(connection, flights[connection.departure]) for connection in connections], dtype=np.int64
-        )
-        self.hold_until = np.where(hopeless & ~self.free[self.departure], -NEVER, holds)
-        """A connection that is ready after this minute may be given up."""
+        self.bounds = rule_bounds(situation)
+        self.soonest, self.latest = intersect(self.bounds)
+        self.frozen_until = -NEVER if frozen_until is None else frozen_until
+        self.deals = deal_bound(len(flights), deals)
+
+        self.cost = minutes_after(self.facts.scheduled)
+        """What a flight's time costs the airport, in minutes of delay. It is the default objective."""
+        self.capacity = Capacity(situation, self.departs, fixed=np.where(self.free, NEVER, self.soonest))
+        self.connections = Connections.of(situation, self.facts, self.free, self.soonest)
+
+    def of_kind(self, kind: FlightKind) -> Flags:
+        """Which flights are of this kind."""
+        return self.departs if kind == "departure" else ~self.departs
+
+    def bounds_after(self, plan: Ints) -> list[Bound]:
+        """The bounds on a revision of these slots, in order of precedence: the rules, the freeze and the deals."""
+        return [*self.bounds, freeze_bound(plan, self.frozen_until), self.deals]
+
+    def with_deals(self, deals: Iterable[FlightWindow]) -> PlanningModel:
+        """The same model with more accepted offers."""
+        twin = copy(self)
+        twin.deals = Bound("deal", *intersect([self.deals, deal_bound(len(self.everyone), deals)]))
+        return twin
+
+    def runway(self, times: Iterable[int | None] = ()) -> Runway:
+        """A new runway with the fixed flights on it, and the others at these times."""
+        runway, free = self._fixed_runway.copy(), self.free.tolist()
+        runway.take_all((flight, slot) for flight, slot in enumerate(times) if free[flight])
+        return runway
+
+    @cached_property
+    def _fixed_runway(self) -> Runway:
+        runway = Runway(self.capacity, self.step)
+        runway.take_all(enumerate(flight.fixed for flight in self.situation.flights))
+        return runway
 
     def windows(self) -> Windows:
-        """What the rules alone allow each flight."""
-        latest = np.array([NEVER if each.latest is None else each.latest for each in self.situation.flights], np.int64)
-        for kind in ("arrival", "departure"):
-            if (closing := self.runway.last_slot(kind)) is not None:
-                latest[self.of_kind(kind)] = np.minimum(latest[self.of_kind(kind)], closing)
-        return self.narrow(Windows(self.soonest, np.where(self.free, latest, self.soonest)))
+        """What the rules allow each flight before any other free flight takes a slot."""
+        last = np.where(self.free, np.minimum(self.latest, self.capacity.last_open()), self.latest)
+        return self.narrow(Windows(self.soonest, last))
 
     def narrow(self, windows: Windows) -> Windows:
-        """Start each windows at an open slot, and carry its ends along the connections that cannot be given up."""
-        first, last = self.next_open(windows.first), windows.last.copy()
-        firm = (self.hold_until == NEVER) | (last[self.arrival] + self.minutes <= self.hold_until)
-        arrival, departure, minutes = self.arrival[firm], self.departure[firm], self.minutes[firm]
+        """Start each window at an open slot, and propagate its ends along the connections that cannot be given up."""
+        connections, first, last = self.connections, self.next_open(windows.first), windows.last.copy()
+        firm = connections.ready(slice(None), last[connections.arrival]) <= connections.hold_until
+        arrival, departure, minutes = connections.arrival[firm], connections.departure[firm], connections.minutes[firm]
         np.maximum.at(first, departure, first[arrival] + minutes)
         np.minimum.at(last, arrival, np.where(last[departure] < NEVER, last[departure] - minutes, NEVER))
         return Windows(self.next_open(first), last)
 
-    def of_kind(self, kind: FlightKind) -> Flags:
-        """Which flights are of this kind."""
-        return self.departs == (kind == "departure")
-
     def next_open(self, minutes: Ints) -> Ints:
-        """For each flight, the first slot from its minute on that the fixed flights leave open; else NEVER."""
-        slots, next_free = minutes.tolist(), self.runway.next_free
-        for index, flight in enumerate(self.situation.flights):
-            if flight.fixed is None and slots[index] < NEVER:
-                slot = next_free(flight.kind, slots[index])
-                slots[index] = NEVER if slot is None else slot
+        """For each free flight, the first slot from its minute on that the fixed flights leave open; else NEVER."""
+        slots, next_free = minutes.tolist(), self._fixed_runway.next_free
+        for flight in np.flatnonzero(self.free & (minutes < NEVER)).tolist():
+            slot = next_free(flight, slots[flight])
+            slots[flight] = NEVER if slot is None else slot
         return np.array(slots, dtype=np.int64)
-
-    def room(self, resource: Resource, openings: Ints) -> Ints:
-        """What the fixed flights leave of each window that opens at one of these slots."""
-        counted = ~self.free if resource.kind == "total" else ~self.free & self.of_kind(resource.kind)
-        taken = np.sort(self.soonest[counted])
-        ends = openings + resource.offsets[-1] + self.step
-        return np.maximum(
-            0, resource.limits(openings) - np.searchsorted(taken, ends) + np.searchsorted(taken, openings)
-        )
-
-    def grid(self, firsts: Ints, lasts: Ints) -> Ints:
-        """The slots that lie in any of these intervals, in order."""
-        firsts, lasts = merge_intervals(-(-firsts // self.step), lasts // self.step, gap=1)
-        counts = np.maximum(0, lasts - firsts + 1)
-        if counts.sum() > _MOST_SLOTS:
-            raise TooLargeError
-        return spread(firsts, counts)[1] * self.step
-
-    def open_slots(self, kind: FlightKind, firsts: Ints, lasts: Ints) -> Ints:
-        """The slots in any of these intervals that the fixed flights leave open to this kind, in order."""
-        slots = self.grid(firsts, lasts)
-        for resource in self.resources:
-            if resource.kind in (kind, "total"):
-                for back in resource.offsets:
-                    slots = slots[self.room(resource, slots - back) > 0]
-        return slots
-
-    def missed(self, slots: Ints) -> Flags:
-        """Which connections these slots do not keep."""
-        return slots[self.arrival] + self.minutes > slots[self.departure]
 
     def allows(self, windows: Windows, slots: Ints) -> bool:
         """Whether these slots keep to the windows and to the connections. Capacity is not checked."""
-        return bool((windows.first <= slots).all() and (slots <= windows.last).all() and not self.broken(slots).any())
-
-    def broken(self, slots: Ints) -> Flags:
-        """Which connections these slots do not keep, though they must."""
-        return self.missed(slots) & (slots[self.arrival] + self.minutes <= self.hold_until)
+        inside = (windows.first <= slots).all() and (slots <= windows.last).all()
+        return bool(inside and not self.connections.broken(slots).any())

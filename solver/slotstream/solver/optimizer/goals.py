@@ -1,18 +1,24 @@
-"""Objectives and limits as weighted sums of parts, and their making from a policy's terms."""
+"""Objectives and limits, as weighted sums of the parts in `parts.py`, and how a policy's terms become them.
+
+A *goal* is a quantity to keep low. A *ceiling* holds a goal at or under a value, as in the epsilon-constraint method;
+both a policy's limits and the results of its earlier stages are ceilings.
+"""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from slotstream.schemas.policy import Measured, Policy, Term
-from slotstream.solver.arrays import Floats, Ints
+from slotstream.solver.arrays import Ints
 from slotstream.solver.measures import MEASURES, equity_groups, number_airlines
-from slotstream.solver.model.planning import PlanningModel, Windows
+from slotstream.solver.model.costs import FlightCost
+from slotstream.solver.model.planning import PlanningModel
+from slotstream.solver.model.windows import Windows
 from slotstream.solver.optimizer.parts import Deviation, Maximum, MissedConnections, Part, Sum
 
 DEVIATION_TOLERANCE_MINUTES = 0.01
@@ -46,7 +52,7 @@ class Goal:
         return self.constant + sum(weight * part.floor(model, windows) for weight, part in self.parts)
 
     @property
-    def grain(self) -> float:
+    def granularity(self) -> float:
         """Any two values differ by a multiple of this; zero when there is no such number."""
         least = min((weight for weight, _ in self.parts), default=0.0)
         whole = all(part.is_whole and abs(math.remainder(weight / least, 1)) < 1e-12 for weight, part in self.parts)
@@ -61,17 +67,25 @@ class Goal:
     @property
     def resolution(self) -> float:
         """A gap between a solver's value and its bound that is too small to matter."""
-        return 0.9 * self.grain
+        return 0.9 * self.granularity
 
     def round_up(self, bound: float) -> float:
         """The least value that the goal can take at or above a bound that a solver worked out in floating point."""
-        grain = self.grain
-        return self.constant + grain * math.ceil((bound - self.constant) / grain - 1e-3) if grain else bound
+        granularity = self.granularity
+        return (
+            self.constant + granularity * math.ceil((bound - self.constant) / granularity - 1e-3)
+            if granularity
+            else bound
+        )
 
     def round_down(self, ceiling: float) -> float:
         """The greatest value that the goal can take at or under a ceiling."""
-        grain, room = self.grain, min(ceiling, 1e18) - self.constant
-        return self.constant + grain * math.floor((room + rounding_error(ceiling)) / grain) if grain else ceiling
+        granularity, room = self.granularity, min(ceiling, 1e18) - self.constant
+        return (
+            self.constant + granularity * math.floor((room + rounding_error(ceiling)) / granularity)
+            if granularity
+            else ceiling
+        )
 
 
 class Ceiling(NamedTuple):
@@ -84,7 +98,7 @@ class Ceiling(NamedTuple):
         return self.goal.value(model, slots) <= self.at_most + rounding_error(self.at_most)
 
     def narrow(self, model: PlanningModel, windows: Windows) -> Windows:
-        """Cut from each windows the minutes at which that flight alone would break the ceiling."""
+        """Cut from each window the minutes at which that flight alone would break the ceiling."""
         spare = self.at_most + rounding_error(self.at_most) - self.goal.floor(model, windows)
         narrowed = windows
         for weight, part in self.goal.parts:
@@ -94,36 +108,36 @@ class Ceiling(NamedTuple):
 
     @property
     def is_only_windows(self) -> bool:
-        """Whether `narrow` says all that there is to say."""
+        """Whether the narrowed windows alone enforce the ceiling, so that a program needs no row for it."""
         return all(isinstance(part, Maximum) for _, part in self.goal.parts) and len(self.goal.parts) <= 1
 
 
 def goal_of(model: PlanningModel, measured: Measured, policy: Policy) -> Goal:
     """One measure of the chosen flights. With no such flight it is zero."""
-    combine, curve = MEASURES[measured.measure]
+    combine, cost_of = MEASURES[measured.measure]
     of_kind = np.ones_like(model.free) if measured.kind is None else model.of_kind(measured.kind)
     chosen = of_kind & np.array([measured.airline in (None, each.airline) for each in model.situation.flights], bool)
     if not chosen.any():
         return Goal()
-    facts = model.facts
-
-    def cost(flights: Ints, minutes: Ints) -> Floats:
-        return curve(facts if flights is model.everyone else facts.of(flights), minutes, policy) * chosen[flights]
-
-    label = (curve, measured.airline, measured.kind)
-    is_whole = cost(model.everyone, facts.scheduled).dtype.kind == "i"
+    cost, label = (
+        cost_of(model.facts, policy).times(chosen.astype(np.int64)),
+        (cost_of, measured.airline, measured.kind),
+    )
     if combine == "max":
         return Goal(((1.0, Maximum(cost, label)),))
     if combine == "connections":
-        return Goal(((1.0, MissedConnections((chosen[model.arrival] | chosen[model.departure]).astype(np.int64))),))
+        counted = chosen[model.connections.arrival] | chosen[model.connections.departure]
+        return Goal(((1.0, MissedConnections(counted.astype(np.int64))),))
     if combine == "deviation":
         group = equity_groups(number_airlines(model.situation)[1], policy)[of_kind]
         counted = np.bincount(group, chosen[of_kind]) > 0
         return Goal(((1.0, Deviation(np.flatnonzero(of_kind), group, counted)),))
-    divisor = {"sum": 1, "mean": chosen.sum(), "passenger_mean": facts.passengers[chosen].sum()}[combine]
-    return Goal(
-        ((1 / max(1, int(divisor)), Sum(cost, (facts.scheduled, facts.earliest, facts.published), is_whole, label)),)
-    )
+    divisor = {"sum": 1, "mean": chosen.sum(), "passenger_mean": model.facts.passengers[chosen].sum()}[combine]
+    return Goal(((1 / max(1, int(divisor)), _sum_of(model, cost, label)),))
+
+
+def _sum_of(model: PlanningModel, cost: FlightCost, label: Hashable) -> Sum:
+    return Sum(cost, cost.at(model.everyone, model.facts.scheduled).dtype.kind == "i", label)
 
 
 def weighted_goal(model: PlanningModel, terms: Iterable[Term], policy: Policy) -> Goal:
@@ -132,7 +146,8 @@ def weighted_goal(model: PlanningModel, terms: Iterable[Term], policy: Policy) -
 
 
 def default_goal(model: PlanningModel) -> Goal:
-    """Total delay, plus the hold limit of each connection that is given up."""
-    goal = goal_of(model, Term(measure="total_delay"), Policy())
-    prices = np.array([connection.max_hold_minutes or 0 for connection in model.situation.connections], dtype=np.int64)
+    """The model's own cost, plus the hold limit of each connection that is given up."""
+    # The cost is never below the total delay, so what a stage has proved of that bounds this too.
+    goal = Goal(((1.0, _sum_of(model, model.cost, (MEASURES["total_delay"].cost, None, None))),))
+    prices = model.connections.hold_price
     return goal + Goal(((1.0, MissedConnections(prices)),)) if prices.any() else goal

@@ -1,4 +1,10 @@
-"""Finds the best times under a policy: first the rules, then the limits, then each stage, then what is left open."""
+"""Finds the best times under a policy, by lexicographic optimisation with slack: the paper's Algorithm 1.
+
+First it finds a legal schedule, and if there is none, loosens as few rules as it can (`contradictions.py`). Then it
+meets the policy's limits in turn, and minimises each stage's goal (`goals.py`) under ceilings that hold the earlier
+stages near their best (`search/stages.py`). What is left open is settled by the default objective and by polishing.
+Every step starts from a legal schedule and only improves it, so the budget can end the solve at any point.
+"""
 
 from __future__ import annotations
 
@@ -13,7 +19,7 @@ import numpy as np
 from slotstream.schemas.base import minute_of
 from slotstream.schemas.policy import Policy, Stage
 from slotstream.schemas.schedule import StageResult, Status, Violation
-from slotstream.solver.arrays import Ints
+from slotstream.solver.arrays import Ints, as_minutes
 from slotstream.solver.baselines.rationing import Rationing, by_schedule, ration_by_schedule
 from slotstream.solver.budget import Budget, Meter
 from slotstream.solver.checker import find_violations
@@ -33,7 +39,7 @@ _POLISH_SECONDS_PER_FLIGHT = 8e-5
 _SHARE = 0.6
 """The part of the time left that a minimisation may take when more follow. Most end early."""
 _LAST_STAGE_SHARE = 0.85
-_NEARLY = StopRule(relative_gap=0.01)
+_WITHIN_ONE_PER_CENT = StopRule(relative_gap=0.01)
 """Where minimisations share the budget, the time for the last per cent is better left to the next."""
 
 
@@ -66,8 +72,8 @@ def optimize(
     policy, whole = policy or Policy(), Meter.start(budget)
     meter = whole.less(min(0.25 * whole.left, 0.01 * whole.left + _POLISH_SECONDS_PER_FLIGHT * len(situation.flights)))
     situation = with_own_latest(situation, policy)
-    feasible, schedules = _first_schedules(situation, start, meter)
-    stages = StageSolver(PlanningModel(feasible.situation), schedules)
+    feasible, schedules = _first_schedules(PlanningModel(situation), start, meter)
+    stages = StageSolver(feasible.model, schedules)
     unmet = _meet_limits(stages, policy, tallies, meter)
     ended = _run_stages(stages, policy, meter)
 
@@ -76,9 +82,9 @@ def optimize(
     times: Times = [None] * len(situation.flights)
     for position, slot in zip(feasible.positions, slots.tolist(), strict=True):
         times[position] = slot
-    if violations := find_violations(feasible.situation, slots.tolist()):
+    if violations := find_violations(feasible.model.situation, slots.tolist()):
         raise AssertionError(f"the solver made a schedule that breaks a rule: {violations[0].message}")
-    violations = ([] if feasible.situation is situation else find_violations(situation, times)) + unmet
+    violations = ([] if feasible.model.situation is situation else find_violations(situation, times)) + unmet
 
     results = [_result(each, slots, is_last=each is ended[-1]) for each in ended]
     objective, bound = results[-1].value, results[-1].bound
@@ -98,18 +104,17 @@ def with_own_latest(situation: Situation, policy: Policy) -> Situation:
     return replace(situation, flights=flights)
 
 
-def _first_schedules(situation: Situation, start: Times | None, meter: Meter) -> tuple[Feasible, list[Ints]]:
-    """A situation whose rules can all be kept, and legal schedules of it."""
-    candidates = [ration_by_schedule(situation)]
+def _first_schedules(model: PlanningModel, start: Times | None, meter: Meter) -> tuple[Feasible, list[Ints]]:
+    """A model whose rules can all be kept, and legal schedules of it."""
+    situation, candidates = model.situation, [ration_by_schedule(model)]
     if start is not None:
-        first = np.array([flight.earliest for flight in situation.flights], dtype=np.int64)
-        planned = np.array([0 if slot is None else slot for slot in start], dtype=np.int64)
-        turns = mending_turns(planned, np.maximum(first, situation.now or 0)).tolist()
+        planned = as_minutes(start, missing=0)
+        turns = mending_turns(planned, model.soonest).tolist()
         order = sorted(by_schedule(situation), key=turns.__getitem__)
-        candidates.insert(0, Rationing(situation).serve(order, planned.tolist()))
+        candidates.insert(0, Rationing(model).serve(order, planned.tolist()))
     if legal := [np.array(times, dtype=np.int64) for times in candidates if not find_violations(situation, times)]:
-        return Feasible(situation, list(range(len(situation.flights))), legal[0]), legal
-    feasible = reconcile(situation, meter.share(_SHARE))
+        return Feasible(model, list(range(len(situation.flights))), legal[0]), legal
+    feasible = reconcile(model, meter.share(_SHARE))
     return feasible, [feasible.slots]
 
 
@@ -148,7 +153,7 @@ def _run_stages(stages: StageSolver, policy: Policy, meter: Meter) -> list[_Ende
     ended = []
     for number, stage in enumerate(policy.stages):
         to_come = len(policy.stages) - number
-        # Work is spent in lumps that are known beforehand, so few stages end early and each needs its even share.
+        # Under a budget of work few stages end early, so each gets an even share rather than most of what is left.
         own = meter.share(_LAST_STAGE_SHARE if to_come == 1 else _SHARE if meter.by_clock else 1 / to_come)
         goal = (
             _normalized(stages, stage, policy, own)
@@ -156,16 +161,18 @@ def _run_stages(stages: StageSolver, policy: Policy, meter: Meter) -> list[_Ende
             else weighted_goal(stages.model, stage.minimize, policy)
         )
         is_alone = len(policy.stages) == 1 and not goal.tolerance and not stage.normalize
-        reached = stages.minimise(goal, own, StopRule() if is_alone else _NEARLY)
+        reached = stages.minimise(goal, own, StopRule() if is_alone else _WITHIN_ONE_PER_CENT)
         stages.settle(reached, *((stage.slack, stage.slack_absolute) if to_come > 1 else ()))
         ended.append(_Ended(stage, reached, own.seconds))
     own = meter.share(1)
-    reached = stages.minimise(stages.default_goal, own, _NEARLY if ended else StopRule())
+    reached = stages.minimise(stages.default_goal, own, _WITHIN_ONE_PER_CENT if ended else StopRule())
     return ended or [_Ended(None, reached, own.seconds)]
 
 
 def _result(ended: _Ended, slots: Ints, is_last: bool) -> StageResult:
-    """The last stage reports the final schedule's value. The others report the value that their slack counts from."""
+    """The last stage reports the final schedule's value. The others report the value that their slack counts from,
+    which is more than they reached only where later stages used the tolerance on deviation.
+    """
     stage, reached, seconds = ended
     value = reached.minimisation.goal.value(reached.minimisation.model, slots)
     if stage and not is_last:
@@ -181,18 +188,20 @@ def _normalized(stages: StageSolver, stage: Stage, policy: Policy, meter: Meter)
     """Solve with each term first and the others after it, and scale each between its best and worst value there."""
     goals = [goal_of(stages.model, term, policy) for term in stage.minimize]
     meter, outcomes = meter.share(_SHARE), []
-    doubt = {goal: goal.tolerance for goal in goals}
+    accuracy = {goal: goal.tolerance for goal in goals}
     for lead in range(len(goals)):
         branch, own = copy(stages), meter.share(_SHARE if lead < len(goals) - 1 else 1)
         for done, goal in enumerate([goals[lead], *goals[:lead], *goals[lead + 1 :]]):
-            reached = branch.minimise(goal, own.share(_SHARE if done < len(goals) - 1 else 1), _NEARLY)
-            doubt[goal] = max(doubt[goal], goal.tolerance + min(reached.gap, _NEARLY.allowed_gap(reached)))
+            reached = branch.minimise(goal, own.share(_SHARE if done < len(goals) - 1 else 1), _WITHIN_ONE_PER_CENT)
+            accuracy[goal] = max(
+                accuracy[goal], goal.tolerance + min(reached.gap, _WITHIN_ONE_PER_CENT.allowed_gap(reached))
+            )
             branch.settle(reached)
         outcomes.append([goal.value(stages.model, branch.slots) for goal in goals])
     total = Goal()
     for term, goal, values in zip(stage.minimize, goals, zip(*outcomes, strict=True), strict=True):
         best, extent = min(values), max(values) - min(values)
         # A range within the accuracy of the solves may really be zero, and dividing by it would only magnify noise.
-        is_flat = extent <= doubt[goal] + rounding_error(best)
+        is_flat = extent <= accuracy[goal] + rounding_error(best)
         total += (goal + Goal(constant=-best)) * (term.weight / (1 if is_flat else extent))
     return total

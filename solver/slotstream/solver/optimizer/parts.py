@@ -1,19 +1,23 @@
-"""The five shapes that the parts of a goal take. Each can say its value, and a floor under any value."""
+"""The five forms that the parts of a goal take: a sum, a maximum, a deviation, missed connections and excess.
+
+The linear program and the annealer each know how to handle these five, so a new measure that has one of these forms
+needs no change to either. Each part gives its `value` for a schedule, and a `floor`: a lower bound from the flights'
+windows alone, with capacity left out.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable
+from collections.abc import Hashable
 from dataclasses import dataclass
 
 import numpy as np
 
-from slotstream.solver.arrays import Flags, Floats, Ints
+from slotstream.solver.arrays import NEVER, Flags, Floats, Ints
 from slotstream.solver.measures import excess_over_average
-from slotstream.solver.model.connections import NEVER
-from slotstream.solver.model.planning import PlanningModel, Windows
+from slotstream.solver.model.costs import FlightCost, minutes_outside
+from slotstream.solver.model.planning import PlanningModel
+from slotstream.solver.model.windows import Windows
 
-Cost = Callable[[Ints, Ints], Floats]
-"""What each of some flights counts for at the minute beside it."""
 FAR_MINUTES = 10**9
 """Further than any two times of a problem are apart."""
 
@@ -22,46 +26,40 @@ FAR_MINUTES = 10**9
 class Sum:
     """The sum of every flight's cost."""
 
-    cost: Cost
-    valleys: tuple[Ints, ...]
-    """The minutes, by flight, at which the cost can have a valley."""
+    cost: FlightCost
     is_whole: bool
     label: Hashable = None
-    """Within one solve, parts of one shape with the same label are the same."""
+    """Within one solve, parts of one form with the same label are equal, and share their proven bounds."""
 
     def value(self, model: PlanningModel, slots: Ints) -> float:
-        return float(self.cost(model.everyone, slots).sum())
+        return float(self.cost.at(model.everyone, slots).sum())
 
     def floor(self, model: PlanningModel, windows: Windows) -> float:
-        return float(self.least(model, windows).sum())
-
-    def least(self, model: PlanningModel, windows: Windows) -> Floats:
-        """The least that each flight can cost within its windows."""
-        minutes = [windows.first, *(np.clip(valley, windows.first, windows.last) for valley in self.valleys)]
-        return np.asarray(np.min([self.cost(model.everyone, each) for each in minutes], axis=0))
+        return float(self.cost.least(model.everyone, *windows).sum())
 
     def rate(self, model: PlanningModel) -> Floats:
-        """What a minute more costs each flight in the long run."""
+        """The slope of each flight's cost far in the future."""
         far = model.facts.scheduled + FAR_MINUTES
-        return (self.cost(model.everyone, far + FAR_MINUTES) - self.cost(model.everyone, far)) / FAR_MINUTES
+        rise = self.cost.at(model.everyone, far + FAR_MINUTES) - self.cost.at(model.everyone, far)
+        return np.asarray(rise / FAR_MINUTES, dtype=np.float64)
 
     def base(self, flights: Ints, entry: Ints, rate: Floats) -> Floats:
-        """The highest start for a line from `entry` with slope `rate` that stays under the cost ever after."""
-        minutes = [entry, *(np.maximum(entry, valley[flights]) for valley in self.valleys)]
-        return np.asarray(np.min([self.cost(flights, each) - rate * (each - entry) for each in minutes], axis=0))
+        """The value at `entry` of the highest line with slope `rate` that lies under the cost from there on."""
+        minutes = [entry, *(np.maximum(entry, valley[flights]) for valley in self.cost.valleys)]
+        return np.asarray(np.min([self.cost.at(flights, each) - rate * (each - entry) for each in minutes], axis=0))
 
 
 @dataclass(frozen=True, eq=False)
 class Maximum:
     """The highest of the flights' costs. Each cost is a whole number, and least at the scheduled time."""
 
-    cost: Cost
+    cost: FlightCost
     is_whole = True
     label: Hashable = None
-    """Within one solve, parts of one shape with the same label are the same."""
+    """Within one solve, parts of one form with the same label are equal, and share their proven bounds."""
 
     def value(self, model: PlanningModel, slots: Ints) -> float:
-        return float(self.cost(model.everyone, slots).max(initial=0))
+        return float(self.cost.at(model.everyone, slots).max(initial=0))
 
     def floor(self, model: PlanningModel, windows: Windows) -> float:
         return self.value(model, np.clip(model.facts.scheduled, windows.first, windows.last))
@@ -69,22 +67,18 @@ class Maximum:
     def over(self, model: PlanningModel, windows: Windows, cap: float) -> Sum:
         """How many minutes in all the flights are outside the times at which they cost at most `cap`."""
         first, last = self.within(model, windows, cap)
-        last = np.where(last < windows.last, last, NEVER)
-
-        def cost(flights: Ints, minutes: Ints) -> Floats:
-            return np.maximum(0, first[flights] - minutes) + np.maximum(0, minutes - last[flights])
-
-        return Sum(cost, (first, np.where(last < NEVER, last, first)), is_whole=True)
+        return Sum(minutes_outside(first, np.where(last < windows.last, last, NEVER)), is_whole=True)
 
     def within(self, model: PlanningModel, windows: Windows, cap: float) -> Windows:
-        """The part of each windows in which the cost is at most `cap`, which must not be under the floor."""
+        """The part of each window in which the cost is at most `cap`, which must not be under the floor."""
         valley = np.clip(model.facts.scheduled, windows.first, windows.last)
         ends = []
+        # The cost rises away from the valley on both sides, so each end is found by bisection.
         for outside in (windows.first - 1, np.minimum(windows.last, valley + FAR_MINUTES) + 1):
             inside = valley
             while (np.abs(outside - inside) > 1).any():
                 middle = inside + np.sign(outside - inside) * (np.abs(outside - inside) // 2)
-                allowed = self.cost(model.everyone, middle) <= cap
+                allowed = self.cost.at(model.everyone, middle) <= cap
                 inside, outside = np.where(allowed, middle, inside), np.where(allowed, outside, middle)
             ends.append(inside)
         return Windows(ends[0], np.where(ends[1] >= valley + FAR_MINUTES, NEVER, ends[1]))
@@ -117,10 +111,15 @@ class MissedConnections:
     is_whole = True
 
     def value(self, model: PlanningModel, slots: Ints) -> float:
-        return float(self.prices[model.missed(slots)].sum())
+        return float(self.prices[model.connections.missed(slots)].sum())
 
     def floor(self, model: PlanningModel, windows: Windows) -> float:
-        return float(self.prices[windows.first[model.arrival] + model.minutes > windows.last[model.departure]].sum())
+        return float(
+            self.prices[
+                windows.first[model.connections.arrival] + model.connections.minutes
+                > windows.last[model.connections.departure]
+            ].sum()
+        )
 
 
 @dataclass(frozen=True, eq=False)

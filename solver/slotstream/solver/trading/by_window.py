@@ -1,6 +1,8 @@
-"""Clears a large market. The slots are fixed first, so that the model only has to choose a window for each flight.
+"""Clears a large market, in which a column for every flight and slot would be too many.
 
-A bystander with no choice of window then needs no variable at all, and a flow seats everyone afterwards.
+The slots to be used are fixed first (`pools.py`). Each flight then picks only a window, from the few whose ends an
+offer or a connection gives, and a bystander with one window needs no column at all. Whether the chosen windows fit the
+slots is Hall's condition, which is added lazily (`hall_cuts.py`). A minimum-cost flow then gives each flight a slot.
 """
 
 from __future__ import annotations
@@ -13,17 +15,17 @@ import numpy as np
 
 from slotstream.schemas.base import FlightKind
 from slotstream.solver.arrays import Ints
-from slotstream.solver.model.capacity import KINDS, Runway
+from slotstream.solver.trading.assignment import assign_slots
 from slotstream.solver.trading.hall_cuts import HallCuts
 from slotstream.solver.trading.market import Market, MarketSolution, Terms, Trades
 from slotstream.solver.trading.offers import SolverOffer
 from slotstream.solver.trading.pools import SlotPool, pools_of
-from slotstream.solver.trading.presolve import spans_by_flight
-from slotstream.solver.trading.seating import seat
+from slotstream.solver.trading.presolve import windows_by_flight
 from slotstream.solver.trading.time_windows import MOVE_PRICE_MINUTES, Interval, TradablePlan
 
 Stretches = Mapping[int, list[Interval]]
 
+_DEPARTURES_FIRST: tuple[FlightKind, ...] = ("departure", "arrival")
 _MOST_ENDS = 8
 """A flight that very many offers name chooses among this many starts and this many ends."""
 _FEW_OFFERS = 40
@@ -35,36 +37,34 @@ _OPEN_ROUNDS = 4
 _ROUNDS = 16
 
 
-def clear_by_window(
-    plan: TradablePlan, runway: Runway, offers: Mapping[int, SolverOffer], stretches: Stretches
-) -> Trades | None:
+def clear_by_window(plan: TradablePlan, offers: Mapping[int, SolverOffer], stretches: Stretches) -> Trades | None:
     """The best trades found; None if the work ran out before any answer."""
-    pools = pools_of(plan, runway, stretches)
+    pools = pools_of(plan, stretches)
     options = _window_options(plan, stretches, pools)
     market = Market(plan, offers, options)
-    queues = [HallCuts(market, {at: options[at] for at in pool.flights}, pool.stock) for pool in pools]
-    solution = _best_that_fits(market, queues, market.most_offers(), None)
+    cuts = [HallCuts(market, {at: options[at] for at in pool.flights}, pool.stock) for pool in pools]
+    solution = _best_that_fits(market, cuts, market.most_offers(), None)
     if not solution:
         return None
     if not solution.accepted:
         return Trades([], {})
     if len(solution.accepted) < len(offers):
-        solution = _best_that_fits(market, queues, market.fairest_offers(solution), solution) or solution
+        solution = _best_that_fits(market, cuts, market.fairest_offers(solution), solution) or solution
     return Trades(
         solution.accepted, _steadiest_slots(plan, [offers[number] for number in solution.accepted], solution, pools)
     )
 
 
 def _best_that_fits(
-    market: Market, queues: list[HallCuts], objective: Terms, start: MarketSolution | None
+    market: Market, cuts: list[HallCuts], objective: Terms, start: MarketSolution | None
 ) -> MarketSolution | None:
-    """Solve until no queue is crowded. The relaxation goes first, as it finds most of the crowding at little cost."""
+    """Solve and add cuts until the windows fit. The linear relaxation goes first, and finds most cuts cheaply."""
     kept = start.accepted if start else []
     work = max(_LEAST_WORK, _WORK_PER_OFFER * len(market.offers))
     market.consider_only(market.offers)
     for _ in range(_RELAXED_ROUNDS):
         values = market.relax(objective, work)
-        if values is None or not sum(queue.forbid_crowding(values) for queue in queues):
+        if values is None or not sum(each.add_violated(values) for each in cuts):
             break
     if values is not None and not market.offers_in(values):
         return MarketSolution([], {}, values)
@@ -72,7 +72,7 @@ def _best_that_fits(
         market.consider_only(market.offers_in(values) + kept)
     for number in range(_ROUNDS):
         solution = market.solve(objective, work, start)
-        if not solution or not sum(queue.forbid_crowding(solution.values) for queue in queues):
+        if not solution or not sum(each.add_violated(solution.values) for each in cuts):
             return solution
         if number >= _OPEN_ROUNDS:  # From here the choice only narrows, so it soon ends.
             market.consider_only(solution.accepted + kept)
@@ -83,7 +83,7 @@ def _window_options(plan: TradablePlan, stretches: Stretches, pools: list[SlotPo
     """Each flight's windows. They start and end where an offer does, or where a connected flight needs them to."""
     lasts: dict[int, list[int]] = {}
     options = {}
-    for kind, (flights, stock) in product(reversed(KINDS), pools):
+    for kind, (flights, stock) in product(_DEPARTURES_FIRST, pools):
         for flight in (at for at in flights if plan.situation.flights[at].kind == kind):
             ends = [window.last for window in stretches[flight]]
             latest = max(ends)
@@ -115,31 +115,31 @@ def _steadiest_slots(
     plan: TradablePlan, accepted: list[SolverOffer], solution: MarketSolution, pools: list[SlotPool]
 ) -> dict[int, int]:
     """Assign slots within the chosen windows; then again, giving each kind all the room that the other leaves."""
-    slots, spans = dict(plan.slots), spans_by_flight(accepted)
+    slots, offered_windows = dict(plan.slots), windows_by_flight(accepted)
     may_slip = {offer.down.flight for offer in accepted}
 
     def freedom(flight: int, kind: FlightKind) -> Interval:
         if plan.situation.flights[flight].kind != kind and plan.precedences(flight):
             return Interval(slots[flight], slots[flight])
         window = plan.window(flight, slots)
-        for span in spans.get(flight, ()):
-            window = window.within(span)
+        for offered in offered_windows.get(flight, ()):
+            window = window.within(offered)
         return window if flight in may_slip else Interval(window.first, min(window.last, plan.slots[flight]))
 
     for pool in pools:
-        slots |= _reseat(plan, pool, [solution.windows[flight] for flight in pool.flights])
-    for kind, pool in product(reversed(KINDS), pools):
+        slots |= _reassign(plan, pool, [solution.windows[flight] for flight in pool.flights])
+    for kind, pool in product(_DEPARTURES_FIRST, pools):
         if any(plan.situation.flights[flight].kind == kind for flight in pool.flights):
-            slots |= _reseat(plan, pool, [freedom(flight, kind) for flight in pool.flights])
+            slots |= _reassign(plan, pool, [freedom(flight, kind) for flight in pool.flights])
     return slots
 
 
-def _reseat(plan: TradablePlan, pool: SlotPool, windows: list[Interval]) -> dict[int, int]:
+def _reassign(plan: TradablePlan, pool: SlotPool, windows: list[Interval]) -> dict[int, int]:
     present = [plan.slots[flight] for flight in pool.flights]
 
-    def upheaval(rows: Ints, minutes: Ints) -> Ints:
+    def movement(rows: Ints, minutes: Ints) -> Ints:
         moved = np.abs(minutes - np.array(present)[rows])
         return np.where(moved > 0, MOVE_PRICE_MINUTES + moved, 0)
 
     all_stay = all(first <= slot <= last for slot, (first, last) in zip(present, windows, strict=True))
-    return dict(zip(pool.flights, present if all_stay else seat(windows, pool.stock, upheaval), strict=True))
+    return dict(zip(pool.flights, present if all_stay else assign_slots(windows, pool.stock, movement), strict=True))

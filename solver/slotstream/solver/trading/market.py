@@ -1,4 +1,9 @@
-"""The choice of offers, as a 0-1 model for CP-SAT. Each flight picks one of its windows; the caller adds capacity."""
+"""The choice of offers, as a 0-1 program for CP-SAT.
+
+There is a column for accepting each offer, and one for each window that a flight may pick. An accepted offer puts both
+its flights in their windows; a flight picks a later window only as the `down` of an accepted offer; and connections
+forbid pairs of windows. The caller adds capacity, in the form that suits the size of the market.
+"""
 
 from __future__ import annotations
 
@@ -138,8 +143,10 @@ class Market:
 
     def _meet_accepted_offers(self) -> None:
         for number, offer in self.offers.items():
-            for span in (offer.up, offer.down):
-                inside = [(at, -1) for window, at in self.picks(span.flight).items() if window.within(span) == window]
+            for offered in (offer.up, offer.down):
+                inside = [
+                    (at, -1) for window, at in self.picks(offered.flight).items() if window.within(offered) == window
+                ]
                 self.require([(self._accepts[number], 1), *inside], 0)
 
     def _delay_only_by_consent(self) -> None:

@@ -7,9 +7,8 @@ from typing import Protocol
 
 import numpy as np
 
-from slotstream.solver.arrays import Ints
-from slotstream.solver.model.capacity import KINDS
-from slotstream.solver.trading.seating import seat
+from slotstream.solver.arrays import Ints, as_minutes
+from slotstream.solver.trading.assignment import assign_slots
 from slotstream.solver.trading.time_windows import Interval, Slots, TradablePlan
 
 _PRICE_STEPS = 100_000
@@ -29,40 +28,34 @@ class AirlineObjective(Protocol):
 
 
 class WeightedDelay:
-    """Minutes of delay, each weighed by its flight's value, or else by its passengers."""
+    """The model's cost, in minutes of delay, weighed by each flight's value, or else by its passengers."""
 
     sooner_is_safe = True
 
     def __init__(self, plan: TradablePlan, values: Mapping[str, float]) -> None:
-        self._flights, self._slots, self._values = plan.situation.flights, plan.slots, values
+        self._model, self._slots = plan.model, as_minutes(plan.times)
+        self._weights = np.array([values.get(each.id, each.passengers) for each in plan.situation.flights], dtype=float)
 
     def best_slots(self, windows: Mapping[int, Interval]) -> Slots:
         """The best way to share out the flights' own slots among them, which is an assignment problem."""
         best: dict[int, int] = {}
-        for kind in KINDS:
-            if flights := [flight for flight in windows if self._flights[flight].kind == kind]:
+        for members in self._model.capacity.classes:
+            if flights := [flight for flight in windows if members[flight]]:
                 best.update(zip(flights, self._share_out(flights, windows), strict=True))
         return best
 
     def gain(self, moves: Slots) -> float:
         """The weighted minutes saved."""
-        gain = 0.0
-        for flight, slot in moves.items():
-            scheduled = self._flights[flight].scheduled
-            gain += self._weight(flight) * (max(self._slots[flight], scheduled) - max(slot, scheduled))
-        return gain
-
-    def _weight(self, flight: int) -> float:
-        return self._values.get(self._flights[flight].id, self._flights[flight].passengers)
+        flights, slots = as_minutes(moves.keys()), as_minutes(moves.values())
+        before, after = self._model.cost.at(flights, np.array([self._slots[flights], slots]))
+        return float(sum((self._weights[flights] * (before - after)).tolist()))
 
     def _share_out(self, flights: list[int], windows: Mapping[int, Interval]) -> list[int]:
-        stock = [self._slots[flight] for flight in flights]
-        scheduled = np.array([self._flights[flight].scheduled for flight in flights])
-        weights = np.array([self._weight(flight) for flight in flights])
-        prices = np.ceil(weights * _PRICE_STEPS / (weights.max() or 1)).astype(np.int64)
+        group, present, weights = np.array(flights), self._slots[flights], self._weights[flights]
+        whole_weights = np.ceil(weights * _PRICE_STEPS / (weights.max() or 1))
 
         def price(rows: Ints, minutes: Ints) -> Ints:
-            moved = minutes != np.array(stock)[rows]
-            return np.asarray(prices[rows] * np.maximum(0, minutes - scheduled[rows]) + moved)
+            moved = minutes != present[rows]  # This breaks ties towards staying.
+            return np.asarray(whole_weights[rows] * self._model.cost.at(group[rows], minutes) + moved, dtype=np.int64)
 
-        return seat([windows[flight] for flight in flights], stock, price)
+        return assign_slots([windows[flight] for flight in flights], present.tolist(), price)

@@ -4,19 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from slotstream.solver.situation import Times
-
-
-class FlightWindow(NamedTuple):
-    """Where a flight, given by its position in the situation, must end. Both ends count."""
-
-    flight: int
-    not_before: int | None
-    not_after: int
-
-    def holds(self, slot: int | None) -> bool:
-        """Whether a slot lies within the span."""
-        return slot is not None and (self.not_before or slot) <= slot <= self.not_after
+from slotstream.solver.situation import FlightWindow, Times
 
 
 class SolverOffer(NamedTuple):

@@ -56,7 +56,7 @@ class OwnPolicy:
         self._limits = [(goal, max(at_most, goal.value(self._model, self._slots))) for goal, at_most in limits]
 
     def best_slots(self, windows: Mapping[int, Interval]) -> Slots:
-        """Solve the full model under the policy, with every other flight fixed."""
+        """Run the optimiser under the policy, with every other flight fixed."""
         situation, slots = self._plan.situation, self._plan.slots
 
         def bounded(at: int) -> SolverFlight:
@@ -71,7 +71,7 @@ class OwnPolicy:
         return {at: slot for at, slot in zip(slots, times, strict=True) if at in windows and slot is not None}
 
     def gain(self, moves: Slots) -> float:
-        """The gain in the first stage that changes. To pass a limit or a latest time, or pass it further, is ruin."""
+        """The gain in the first stage that changes. Minus infinity for going further past a limit or latest time."""
         slots = self._slots.copy()
         for flight, slot in moves.items():
             if slot > max(self._latest.get(flight, slot), self._plan.slots[flight]):

@@ -1,16 +1,21 @@
-"""The paper's Algorithm 2: solve for one airline, rank its flights by gain, and pair the top with the bottom."""
+"""Finds the offers that would serve one airline, after the paper's Algorithm 2.
+
+It solves for the airline alone, with every other flight held still, and ranks the flights that move by what each gains.
+The top flight is paired with one from the bottom whose slot it could take, and so on. Each pair becomes an offer, with
+windows around the swapped slots that are narrowed until the airline gains even at their worst ends.
+"""
 
 from __future__ import annotations
 
 from bisect import bisect_left
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from itertools import product
 
 from slotstream.schemas.settings import Preferences
-from slotstream.solver.model.capacity import KINDS
-from slotstream.solver.situation import Situation, Times
+from slotstream.solver.model.planning import PlanningModel
+from slotstream.solver.situation import FlightWindow, Times
 from slotstream.solver.trading.objectives import AirlineObjective, WeightedDelay
-from slotstream.solver.trading.offers import FlightWindow, SolverOffer, SuggestedOffer
+from slotstream.solver.trading.offers import SolverOffer, SuggestedOffer
 from slotstream.solver.trading.time_windows import Interval, TradablePlan
 
 _MOST_SLIP_MINUTES = 120
@@ -19,17 +24,9 @@ _PARTNERS_TRIED = 16
 _LEAST_GAIN = 1e-9
 
 
-def suggest(
-    situation: Situation,
-    times: Times,
-    airline: str,
-    preferences: Preferences,
-    *,
-    frozen_until: int | None = None,
-    deals: Sequence[FlightWindow] = (),
-) -> list[SuggestedOffer]:
+def suggest(model: PlanningModel, times: Times, airline: str, preferences: Preferences) -> list[SuggestedOffer]:
     """Offers that would serve the airline, best first. No flight is in two of them."""
-    plan = TradablePlan(situation, times, frozen_until, deals)
+    plan = TradablePlan(model, times)
     windows = _tradable_flights(plan, airline)
     if not windows:
         return []
@@ -39,12 +36,12 @@ def suggest(
     ranked = sorted(gains, key=lambda flight: (-gains[flight], best[flight] - plan.slots[flight]))
 
     suggestions, swapped = [], dict(plan.slots)
-    for kind in KINDS:
+    for members in model.capacity.classes:
         # Any of the suggestions may be accepted without the rest, so connections must hold with and without each.
         safe = {
             flight: windows[flight].within(FlightWindow(flight, *plan.window(flight, swapped)))
             for flight in ranked
-            if situation.flights[flight].kind == kind
+            if members[flight]
         }
         for up, down, gain in _pairs(plan, objective, safe):
             swapped[up], swapped[down] = swapped[down], swapped[up]
@@ -52,17 +49,17 @@ def suggest(
     return sorted(suggestions, key=lambda suggestion: -suggestion.gain)
 
 
-def own_gain(situation: Situation, before: Times, after: Times, airline: str, preferences: Preferences) -> float:
+def own_gain(model: PlanningModel, before: Times, after: Times, airline: str, preferences: Preferences) -> float:
     """How much better one plan is than another by the airline's own measure."""
-    plan = TradablePlan(situation, before, None, ())
-    own = [(at, after[at]) for at in plan.slots if situation.flights[at].airline == airline]
+    plan = TradablePlan(model, before)
+    own = [(at, after[at]) for at in plan.slots if model.situation.flights[at].airline == airline]
     return _objective_of(plan, airline, preferences).gain({at: slot for at, slot in own if slot is not None})
 
 
 def _objective_of(plan: TradablePlan, airline: str, preferences: Preferences) -> AirlineObjective:
     if preferences.policy is None:
         return WeightedDelay(plan, preferences.values)
-    from slotstream.solver.trading.own_policy import OwnPolicy  # It needs the full model, which loads slowly.
+    from slotstream.solver.trading.own_policy import OwnPolicy  # The optimiser is slow to load.
 
     return OwnPolicy(plan, airline, preferences.policy, preferences.values)
 
@@ -71,11 +68,11 @@ def _tradable_flights(plan: TradablePlan, airline: str) -> dict[int, Interval]:
     """The airline's flights that could take the slot of another of them, and those others."""
     flights, slots = plan.situation.flights, plan.slots
     windows = {}
-    for kind in KINDS:
-        own = sorted(
-            (at for at in slots if flights[at].airline == airline and flights[at].kind == kind), key=slots.__getitem__
-        )
+    in_order = sorted((at for at in slots if flights[at].airline == airline), key=slots.__getitem__)
+    for members in plan.model.capacity.classes:
+        own = [at for at in in_order if members[at]]
         minutes = [slots[flight] for flight in own]
+        # Going back through the day, this is the soonest of the slots that some later flight could use.
         first_wanted = len(own)
         for place in reversed(range(len(own))):
             flight, slot = own[place], minutes[place]
@@ -113,8 +110,8 @@ def _widest_offer(
             break
         up_width, down_width = up_width // 2, down_width // 2
     # Where sooner cannot hurt, an open start lets the offer clear in more ways.
-    spans = [
+    offered_windows = [
         FlightWindow(at, None if objective.sooner_is_safe else first, last)
         for at, (first, last) in ((up, ups), (down, downs))
     ]
-    return SolverOffer(plan.situation.flights[up].airline, *spans)
+    return SolverOffer(plan.situation.flights[up].airline, *offered_windows)

@@ -1,14 +1,21 @@
-"""How far each flight of a plan may move in a trade, runway capacity aside."""
+"""How far each flight of a plan may move in a trade, capacity aside.
+
+In a trade every bound of the model is hard: the rules, the freeze and earlier deals. But the plan being traded may
+already break some, and that must not stop the others from trading. So each window is stretched to hold the flight's
+present slot, and each connection asks no more than the plan now gives it. Doing nothing is then always feasible.
+"""
 
 from __future__ import annotations
 
-from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import NamedTuple
 
-from slotstream.solver.model.connections import NEVER, binding_connections, hold_until, soonest_minutes
-from slotstream.solver.situation import Situation, Times
-from slotstream.solver.trading.offers import FlightWindow
+import numpy as np
+
+from slotstream.solver.arrays import NEVER, as_minutes
+from slotstream.solver.model.planning import PlanningModel
+from slotstream.solver.model.windows import intersect
+from slotstream.solver.situation import FlightWindow, Times
 
 Slots = Mapping[int, int]
 """A slot for each of some flights, by position."""
@@ -23,10 +30,10 @@ class Interval(NamedTuple):
     first: int
     last: int
 
-    def within(self, span: FlightWindow) -> Interval:
-        """The part of this window that the span allows, which may be empty."""
-        first = self.first if span.not_before is None else max(self.first, span.not_before)
-        return Interval(first, min(self.last, span.not_after))
+    def within(self, offered: FlightWindow) -> Interval:
+        """The part of this interval that lies in the window, which may be empty."""
+        first = self.first if offered.not_before is None else max(self.first, offered.not_before)
+        return Interval(first, min(self.last, offered.not_after))
 
 
 class Precedence(NamedTuple):
@@ -39,36 +46,21 @@ class Precedence(NamedTuple):
 
 
 class TradablePlan:
-    """A plan, with the bounds that the rules, the freeze and earlier deals put on each of its flights.
+    """A plan, with the window that each of its flights may move in."""
 
-    Every flight may stay where it is, even in a plan that breaks a rule. A trade only never makes that worse.
-    """
-
-    def __init__(
-        self, situation: Situation, times: Times, frozen_until: int | None, deals: Sequence[FlightWindow]
-    ) -> None:
-        self.situation = situation
+    def __init__(self, model: PlanningModel, times: Times) -> None:
+        self.model, self.situation, self.times = model, model.situation, times
         self.slots = {flight: slot for flight, slot in enumerate(times) if slot is not None}
-        self._soonest = soonest_minutes(situation)
-        self._thaw = -NEVER if frozen_until is None else frozen_until + 1
-        self._deals: dict[int, list[FlightWindow]] = defaultdict(list)
-        for span in deals:
-            self._deals[span.flight].append(span)
-        self._connections = defaultdict(list)
-        for connection in binding_connections(situation, self._soonest):
-            self._connections[connection.arrival].append(connection)
-            self._connections[connection.departure].append(connection)
+        slots, step = as_minutes(times), model.step
+        first, last = intersect(model.bounds_after(slots))
+        stays = (slots < first) | (slots % step > 0) | ~model.free
+        self._first: list[int] = np.where(stays, slots, first + -first % step).tolist()
+        self._last: list[int] = np.where(stays, slots, np.maximum(slots, last - last % step)).tolist()
         self._precedences: dict[int, list[Precedence]] = {}
 
     def own_window(self, flight: int) -> Interval:
         """Where the flight may go if its connections make way. Both ends are slots."""
-        movement, slot, step = self.situation.flights[flight], self.slots[flight], self.situation.slot_minutes
-        window = Interval(max(self._soonest[flight], self._thaw), NEVER if movement.latest is None else movement.latest)
-        for span in self._deals.get(flight, ()):
-            window = window.within(span)
-        if movement.fixed is not None or slot < window.first or slot % step:
-            return Interval(slot, slot)
-        return Interval(window.first + -window.first % step, max(slot, window.last - window.last % step))
+        return Interval(self._first[flight], self._last[flight])
 
     def window(self, flight: int, slots: Slots) -> Interval:
         """Where the flight may go while all the others stay in `slots`."""
@@ -87,20 +79,11 @@ class TradablePlan:
         """What the flight's connections ask. One that the plan keeps must stay kept, whatever its hold limit."""
         if flight not in self._precedences:
             self._precedences[flight] = precedences = []
-            for connection in self._connections.get(flight, ()):
-                if connection.arrival in self.slots and connection.departure in self.slots:
-                    lands, leaves = self.slots[connection.arrival], self.slots[connection.departure]
-                    hold = hold_until(connection, self.situation.flights[connection.departure])
-                    if lands + connection.minutes > max(leaves, hold):  # Given up, but owed again if it lands sooner.
-                        precedences.append(
-                            Precedence(
-                                connection.arrival, connection.departure, connection.minutes, hold - connection.minutes
-                            )
-                        )
+            for arrival, departure, minutes, hold_until, _ in self.model.connections.by_flight[flight]:
+                if arrival in self.slots and departure in self.slots:
+                    lands, leaves = self.slots[arrival], self.slots[departure]
+                    if lands + minutes > max(leaves, hold_until):  # Given up, but owed again if it lands sooner.
+                        precedences.append(Precedence(arrival, departure, minutes, hold_until - minutes))
                     else:
-                        precedences.append(
-                            Precedence(
-                                connection.arrival, connection.departure, min(connection.minutes, leaves - lands), NEVER
-                            )
-                        )
+                        precedences.append(Precedence(arrival, departure, min(minutes, leaves - lands), NEVER))
         return self._precedences[flight]

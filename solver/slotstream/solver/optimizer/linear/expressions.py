@@ -1,11 +1,15 @@
-"""Each part of a goal as a linear expression: exact for flights in their windows, never too high for the others."""
+"""Each part of a goal as a linear expression over the program's columns.
+
+An expression is exact for a flight that takes a slot of its own. For a queued flight it is a lower estimate, a line
+under the flight's true cost, so that the optimum remains a bound. `undercharged` says where that estimate was too low.
+"""
 
 from __future__ import annotations
 
 import numpy as np
 
 from slotstream.solver.arrays import Flags, Ints
-from slotstream.solver.model.planning import Windows
+from slotstream.solver.model.windows import Windows
 from slotstream.solver.optimizer.linear.formulation import Formulation
 from slotstream.solver.optimizer.linear.program import Expression
 from slotstream.solver.optimizer.linear.queues import Queues
@@ -35,12 +39,14 @@ def undercharged(part: Part, formulation: Formulation, queues: Queues, windows: 
     match part:
         case Sum():
             rate = queues.rates[part][flights]
-            wrong = ~np.isclose(part.cost(flights, at), part.base(flights, entry, rate) + rate * (at - entry), 1e-12)
+            wrong = ~np.isclose(part.cost.at(flights, at), part.base(flights, entry, rate) + rate * (at - entry), 1e-12)
         case Maximum():
-            wrong = part.cost(flights, at) > np.maximum(part.floor(model, windows), part.cost(flights, entry))
+            wrong = part.cost.at(flights, at) > np.maximum(part.floor(model, windows), part.cost.at(flights, entry))
         case MissedConnections():
-            connection = model.missed(minutes) & (part.prices > 0)
-            wrong = np.isin(flights, model.arrival[connection]) | np.isin(flights, model.departure[connection])
+            connection = model.connections.missed(minutes) & (part.prices > 0)
+            wrong = np.isin(flights, model.connections.arrival[connection]) | np.isin(
+                flights, model.connections.departure[connection]
+            )
         case Excess():
             wrong = (at > entry) & np.isin(flights, part.flight)
     return flights[wrong & (at >= entry)]
@@ -48,7 +54,7 @@ def undercharged(part: Part, formulation: Formulation, queues: Queues, windows: 
 
 def _sum(part: Sum, formulation: Formulation, queues: Queues) -> Expression:
     rate, flights = queues.rates[part], queues.flights
-    weights = part.cost(formulation.options.flight, formulation.options.minute).astype(float)
+    weights = part.cost.at(formulation.options.flight, formulation.options.minute).astype(float)
     weights[formulation.options.is_queue] = part.base(flights, formulation.entry[flights], rate[flights])
     # Every flight makes exactly one choice, so taking out its cheapest keeps the numbers small and the rows sparse.
     least = np.minimum.reduceat(weights, formulation.starts)
@@ -59,7 +65,7 @@ def _sum(part: Sum, formulation: Formulation, queues: Queues) -> Expression:
 def _maximum(part: Maximum, formulation: Formulation, floor: float) -> Expression:
     """A column that no flight's cost exceeds. It bounds weakly, so the search prefers to cut the windows."""
     program, options = formulation.program, formulation.options
-    above = np.maximum(0, part.cost(options.flight, options.minute) - floor)
+    above = np.maximum(0, part.cost.at(options.flight, options.minute) - floor)
     flights, row = np.unique(options.flight[above > 0], return_inverse=True)
     maximum, rows = program.add_columns(1), program.add_rows(len(flights), at_least=0)
     program.put(rows, maximum)

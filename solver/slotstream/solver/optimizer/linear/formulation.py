@@ -1,7 +1,9 @@
-"""The rules as a program in which each flight chooses a slot from a short window, or else joins a queue.
+"""The rules as a time-indexed program, in which each flight takes a slot from a short window or else joins a queue.
 
-A flight in a queue has no name: it still pays for each minute and still needs room on the runway, but its connections
-and its latest time no longer bind. So with queues, the program's optimum is a true bound whatever the windows are.
+Columns say which option each flight chooses, and, summed, whether it has flown by a minute; connections are stated on
+those sums, which keeps the linear relaxation tight. A flight that joins a queue
+(`queues.py`) is aggregated with others: it still pays for each minute and still takes capacity, but its connections and
+its latest time no longer bind. So the program is a relaxation, and its optimum a true bound, whatever the windows are.
 """
 
 from __future__ import annotations
@@ -10,10 +12,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from slotstream.solver.arrays import Flags, Ints, flight_minute_keys, spread
-from slotstream.solver.model.capacity import KINDS, UNLIMITED
-from slotstream.solver.model.connections import NEVER
-from slotstream.solver.model.planning import PlanningModel, TooLargeError
+from slotstream.solver.arrays import NEVER, Flags, Ints, flight_minute_keys, ranges
+from slotstream.solver.model.capacity import TooLargeError
+from slotstream.solver.model.planning import PlanningModel
 from slotstream.solver.optimizer.linear.program import Program
 
 
@@ -27,16 +28,16 @@ class Options(NamedTuple):
 
 def options_between(model: PlanningModel, first: Ints, last: Ints, entry: Ints, most: float) -> Options:
     """The open slots of each window, and the queue for each flight whose `entry` to it is not NEVER."""
-    named = model.free & (first <= last)
+    has_window = model.free & (first <= last)
     flights, minutes = [np.flatnonzero(~model.free)], [model.soonest[~model.free]]
-    for kind in KINDS:
-        who = np.flatnonzero(named & model.of_kind(kind))
-        slots = model.open_slots(kind, first[who], last[who])
+    for traffic_class, members in enumerate(model.capacity.classes):
+        who = np.flatnonzero(has_window & members)
+        slots = model.capacity.open_slots(traffic_class, first[who], last[who])
         starts = np.searchsorted(slots, first[who])
         counts = np.searchsorted(slots, last[who], side="right") - starts
         if (most := most - counts.sum()) < 0:
             raise TooLargeError
-        run, index = spread(starts, counts)
+        run, index = ranges(starts, counts)
         flights.append(who[run])
         minutes.append(slots[index])
     flight = np.concatenate([*flights, np.flatnonzero(entry < NEVER)])
@@ -59,7 +60,7 @@ class Formulation:
         self._keys = flight_minute_keys(options.flight, options.minute)
         self._zero = self.program.add_columns(1, at_most=0)[0]
         self._flown = np.full(len(options.flight), -1)
-        self.missed = np.full(len(model.minutes), self._zero)
+        self.missed = np.full(len(model.connections), self._zero)
 
     def require_rules(self, served: Options, serving: Ints) -> None:
         """Add every rule. `serving` are the columns that take flights like `served.flight` from the queues."""
@@ -68,7 +69,11 @@ class Formulation:
         self._require_connections()
 
     def flown_by(self, flights: Ints, minutes: Ints, surely: bool | Flags) -> Ints:
-        """Columns for whether each flight has gone by its minute. One in a queue has, unless it must `surely` have."""
+        """Columns for whether each flight has gone by its minute.
+
+        When a queued flight goes is unknown. With `surely` it counts as not gone, and otherwise as gone once it joins.
+        Each constraint takes the reading that loosens it, so that the program stays a relaxation.
+        """
         option = self._last_option(flights, np.where(surely, np.minimum(minutes, self.entry[flights] - 1), minutes))
         possible = option >= self.starts[flights]
         self._accumulate(np.flatnonzero(np.bincount(flights[possible & (self._flown[option] < 0)])))
@@ -78,7 +83,7 @@ class Formulation:
         return np.searchsorted(self._keys, flight_minute_keys(flights, minutes), side="right") - 1
 
     def _accumulate(self, flights: Ints) -> None:
-        run, option = spread(self.starts[flights], self.counts[flights])
+        run, option = ranges(self.starts[flights], self.counts[flights])
         flown = self._flown[option] = self.program.add_columns(len(option), at_most=1, whole=True)
         rows = self.program.add_rows(len(option), 0, 0)
         self.program.put(rows, flown)
@@ -90,53 +95,48 @@ class Formulation:
         self.program.put(self.program.add_rows(len(self.starts), 1, 1)[self.options.flight], self.chosen)
 
     def _require_capacity(self, served: Options, serving: Ints) -> None:
-        model, program = self.model, self.program
-        named = model.free[self.options.flight] & ~self.options.is_queue
-        departs = model.departs[np.append(self.options.flight[named], served.flight)]
-        use, user = np.unique(np.append(self.options.minute[named], served.minute) * 2 + departs, return_inverse=True)
-        slot, departs = use // 2, use % 2 == 1
-        counted = {"arrival": ~departs, "departure": departs, "total": np.ones_like(departs)}
-        most = np.full(len(use), np.inf)
-        for resource in model.resources:
-            if len(resource.offsets) == 1:
-                most = np.where(counted[resource.kind], np.minimum(most, model.room(resource, slot)), most)
-        load = program.add_columns(len(use), at_most=np.minimum(most, len(self.starts)))
-        rows = program.add_rows(len(use), 0, 0)
-        program.put(rows[user], np.append(self.chosen[named], serving))
+        """A load column counts the flights of one traffic class in one slot, and each window limits a sum of those."""
+        capacity, program, options = self.model.capacity, self.program, self.options
+        in_slot, class_count = self.model.free[options.flight] & ~options.is_queue, max(1, len(capacity.samples))
+        classes = capacity.class_of[np.append(options.flight[in_slot], served.flight)]
+        keys = np.append(options.minute[in_slot], served.minute) * class_count + classes
+        keys, load_of = np.unique(keys, return_inverse=True)
+        entry, window, room, slot_count = capacity.windows_over(keys % class_count, keys // class_count)
+
+        # A window of one slot is a bound on the column, and a window that those bounds keep needs no row.
+        most, is_single = np.full(len(keys), np.inf), slot_count[window] == 1
+        np.minimum.at(most, entry[is_single], room[window[is_single]].astype(float))
+        load = program.add_columns(len(keys), at_most=np.minimum(most, len(self.starts)))
+        rows = program.add_rows(len(keys), 0, 0)
+        program.put(rows[load_of], np.append(self.chosen[in_slot], serving))
         program.put(rows, load, -1)
-        for resource in model.resources:
-            member = np.flatnonzero(counted[resource.kind]).repeat(len(resource.offsets))
-            opening = slot[member] - np.resize(np.array(resource.offsets), len(member))
-            openings, window = np.unique(opening, return_inverse=True)
-            room = model.room(resource, openings)
-            can_fill = (room < UNLIMITED // 2) & (np.bincount(window, most[member], len(room)) > room)
-            rows = np.full(len(room), -1)
-            rows[can_fill] = program.add_rows(can_fill.sum(), at_most=room[can_fill])
-            program.put(rows[window][can_fill[window]], load[member][can_fill[window]])
+        can_fill, rows = np.bincount(window, most[entry], len(room)) > room, np.full(len(room), -1)
+        rows[can_fill] = program.add_rows(int(can_fill.sum()), at_most=room[can_fill])
+        program.put(rows[window][can_fill[window]], load[entry][can_fill[window]])
 
     def _require_connections(self) -> None:
-        """A departure has gone by a minute only if its arrival had gone in time for it, or was missed."""
-        model, program, minute = self.model, self.program, self.options.minute
-        lands_by = minute[self.starts + self.counts - 1][model.arrival]
-        too_soon = np.minimum(lands_by + model.minutes, self.entry[model.departure]) - 1
-        counts = self._last_option(model.departure, too_soon) + 1 - self.starts[model.departure]
-        connection, option = spread(self.starts[model.departure], counts)
+        """A departure has gone by a minute only if its arrival had gone in time for it, or the connection is missed."""
+        program, minute, connections = self.program, self.options.minute, self.model.connections
+        arrival, departure, minutes = connections.arrival, connections.departure, connections.minutes
+        lands_by = minute[self.starts + self.counts - 1][arrival]
+        too_soon = np.minimum(lands_by + minutes, self.entry[departure]) - 1
+        counts = self._last_option(departure, too_soon) + 1 - self.starts[departure]
+        which, option = ranges(self.starts[departure], counts)
         # Of the departure's slots that need the same of the arrival, the last one implies the others.
-        needed = self._last_option(model.arrival[connection], minute[option] - model.minutes[connection])
-        is_last = np.append((connection[1:] != connection[:-1]) | (needed[1:] != needed[:-1]), True)[: len(connection)]
-        connection, leaves = connection[is_last], minute[option[is_last]]
+        needed = self._last_option(arrival[which], minute[option] - minutes[which])
+        is_last = np.append((which[1:] != which[:-1]) | (needed[1:] != needed[:-1]), True)[: len(which)]
+        which, leaves = which[is_last], minute[option[is_last]]
 
-        last_waited_for = model.hold_until - model.minutes
-        can_be_late = (lands_by > last_waited_for) | (self.entry[model.arrival] < NEVER)
-        soft = np.flatnonzero((counts > 0) & (model.hold_until < NEVER) & can_be_late)
+        # A connection may be missed only if its arrival lands past the hold limit.
+        last_waited_for = connections.hold_until - minutes
+        can_be_late = (lands_by > last_waited_for) | (self.entry[arrival] < NEVER)
+        soft = np.flatnonzero((counts > 0) & (connections.hold_until < NEVER) & can_be_late)
         self.missed[soft] = program.add_columns(len(soft), at_most=1, whole=True)
         rows = program.add_rows(len(soft), at_most=1)
         program.put(rows, self.missed[soft])
-        program.put(rows, self.flown_by(model.arrival[soft], last_waited_for[soft], surely=True))
+        program.put(rows, self.flown_by(arrival[soft], last_waited_for[soft], surely=True))
 
-        rows = program.add_rows(len(connection), at_most=0)
-        program.put(rows, self.flown_by(model.departure[connection], leaves, surely=True))
-        program.put(
-            rows, self.flown_by(model.arrival[connection], leaves - model.minutes[connection], surely=False), -1
-        )
-        program.put(rows, self.missed[connection], -1)
+        rows = program.add_rows(len(which), at_most=0)
+        program.put(rows, self.flown_by(departure[which], leaves, surely=True))
+        program.put(rows, self.flown_by(arrival[which], leaves - minutes[which], surely=False), -1)
+        program.put(rows, self.missed[which], -1)

@@ -1,6 +1,8 @@
-"""Solves a program with OR-Tools. Importing this module takes a noticeable part of a second.
+"""Solves a program with HiGHS, through OR-Tools. Importing this module takes a noticeable part of a second.
 
-Of the back ends in OR-Tools, HiGHS is several times the quickest on these programs, in whole numbers or not.
+Of the back ends in OR-Tools, HiGHS is several times the quickest on these programs, in whole numbers or not. A program
+is first split into its connected components, such as separate days, and its costs are scaled to about one. Under a
+budget of work, a solve's cost is estimated from its size, and one that would not fit is not started.
 """
 
 from __future__ import annotations
@@ -80,7 +82,7 @@ def solve_program(
         exactly = exactly._replace(gap=exactly.gap / scale / len(pieces))
     values, bound = np.zeros(program.column_count), 0.0
     for in_rows, in_columns in pieces:
-        own = (at_most[in_columns].astype(float), whole[in_columns], costs[in_columns] / scale)
+        own = (at_most[in_columns], whole[in_columns], costs[in_columns] / scale)
         piece = _Piece(*own, row_least[in_rows], row_most[in_rows], matrix[in_rows][:, in_columns])
         answer = _solve_piece(piece, meter, exactly)
         if answer is None or answer.values is None:
@@ -115,9 +117,8 @@ def _solve_piece(piece: _Piece, meter: Meter, exactly: IntegerSearch | None) -> 
     if meter.by_clock and meter.left <= 0:
         return None
     model = ortools.ModelBuilderHelper()
-    model.fill_model_from_sparse_data(
-        0 * piece.costs, piece.at_most, piece.costs, piece.row_least, piece.row_most, piece.matrix
-    )
+    arrays = (0 * piece.costs, piece.at_most, piece.costs, piece.row_least, piece.row_most)
+    model.fill_model_from_sparse_data(*arrays, piece.matrix)  # type: ignore[arg-type]  # Its stub misstates arrays.
     solver, settings = ortools.ModelSolverHelper("highs" if exactly else "highs_lp"), _SETTINGS
     if exactly:
         for column in np.flatnonzero(piece.whole).tolist():
@@ -131,9 +132,13 @@ def _solve_piece(piece: _Piece, meter: Meter, exactly: IntegerSearch | None) -> 
     if solver.status() == ortools.SolveStatus.INFEASIBLE:
         return ProgramSolution(None, math.inf)
     if solver.status() == ortools.SolveStatus.OPTIMAL:
-        return ProgramSolution(solver.variable_values(), solver.objective_value() - (exactly.gap if exactly else 0))
+        return ProgramSolution(
+            np.asarray(solver.variable_values()), solver.objective_value() - (exactly.gap if exactly else 0)
+        )
     # OR-Tools passes off the value of an unfinished HiGHS solve as its bound, so that must not be read.
-    return ProgramSolution(solver.variable_values(), -math.inf) if exactly and solver.has_solution() else None
+    return (
+        ProgramSolution(np.asarray(solver.variable_values()), -math.inf) if exactly and solver.has_solution() else None
+    )
 
 
 def _solve_quietly(solver: ortools.ModelSolverHelper, model: ortools.ModelBuilderHelper) -> None:

@@ -7,14 +7,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from slotstream.solver.arrays import Flags, Floats, Ints
+from slotstream.solver.arrays import Flags, Floats, Ints, Numbers
 
 
 class Expression(NamedTuple):
     """A weighted sum of columns, which may repeat, plus a constant."""
 
     columns: Ints
-    weights: Floats
+    weights: Numbers
     constant: float = 0.0
 
     def value(self, solution: Floats) -> float:
@@ -56,14 +56,17 @@ class Program:
         in_rows, in_columns, with_weights = np.broadcast_arrays(rows, columns, weights)
         self._entries.append((in_rows, in_columns, with_weights))
 
-    def columns(self) -> list[Floats]:
+    def columns(self) -> tuple[Floats, Flags]:
         """Each column's upper bound, and whether it is whole."""
-        return [np.concatenate(each) for each in zip(*self._columns, strict=True)]
+        at_most, whole = zip(*self._columns, strict=True)
+        return np.concatenate(at_most, dtype=float), np.concatenate(whole)
 
-    def rows(self) -> list[Floats]:
+    def rows(self) -> tuple[Floats, Floats]:
         """Each row's lower and upper bound."""
-        return [np.concatenate(each, dtype=float) for each in zip(*self._rows, strict=True)]
+        at_least, at_most = zip(*self._rows, strict=True)
+        return np.concatenate(at_least, dtype=float), np.concatenate(at_most, dtype=float)
 
-    def entries(self) -> list[Floats]:
+    def entries(self) -> tuple[Ints, Ints, Floats]:
         """The matrix as rows, columns and weights."""
-        return [np.concatenate(each) for each in zip(*self._entries, strict=True)]
+        rows, columns, weights = zip(*self._entries, strict=True)
+        return np.concatenate(rows), np.concatenate(columns), np.concatenate(weights, dtype=float)

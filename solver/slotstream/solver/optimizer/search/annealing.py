@@ -1,4 +1,9 @@
-"""Simulated annealing beside the main search. It does best where queues are long and linear programs round badly."""
+"""Simulated annealing on a second thread. It does best where queues are long and linear programs round badly.
+
+It runs in rounds. Each cools geometrically from the best schedule so far or from a rounded linear solution, with the
+next of a fixed series of starting temperatures, and the rounds grow longer. A maximum is held at its present value by
+cutting the windows. This module runs the rounds; `annealing_arrays.py` lays a round out for `annealing_kernel.py`.
+"""
 
 from __future__ import annotations
 
@@ -11,7 +16,7 @@ import numpy as np
 
 from slotstream.solver.arrays import Ints
 from slotstream.solver.budget import Meter
-from slotstream.solver.model.planning import TooLargeError
+from slotstream.solver.model.capacity import TooLargeError
 from slotstream.solver.optimizer.goals import Ceiling, Goal
 from slotstream.solver.optimizer.linear.queue_model import Minimisation
 from slotstream.solver.optimizer.parts import Maximum
@@ -73,8 +78,7 @@ class Annealer:
         self.best = copy(best)
         self.rounds = self.idle_rounds = 0
         minimisation = pin_maxima(best.minimisation, best.slots)
-        is_legal = hint is not None and minimisation.model.allows(minimisation.windows, hint)
-        self._hint: Ints = hint if is_legal else best.slots
+        self._hint = hint if hint is not None and minimisation.model.allows(minimisation.windows, hint) else best.slots
         self._minimisation, self._meter, self._seed = minimisation, meter, seed
         self._stopped = threading.Event()
         pool = ThreadPoolExecutor(1, "annealing")

@@ -6,9 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from slotstream.solver.arrays import Floats, Ints, flight_minute_keys, spread
-from slotstream.solver.model.capacity import KINDS, UNLIMITED
-from slotstream.solver.model.planning import PlanningModel, TooLargeError
+from slotstream.solver.arrays import Floats, Ints, flight_minute_keys, ranges
+from slotstream.solver.model.capacity import TooLargeError
+from slotstream.solver.model.costs import minutes_after
+from slotstream.solver.model.planning import PlanningModel
 from slotstream.solver.optimizer.goals import Goal
 from slotstream.solver.optimizer.linear.queue_model import Minimisation
 from slotstream.solver.optimizer.parts import Deviation, Excess, MissedConnections, Sum
@@ -47,7 +48,7 @@ class AnnealingState(NamedTuple):
 
 
 class AnnealingArrays:
-    """A place is an open slot for one kind of flight. Each flight may use a run of places around where it starts.
+    """A place is an open slot for one traffic class. Each flight may use a run of places around where it starts.
 
     `costs` and `prices` have a column for the goal and one for each ceiling, in units of a typical slot's cost. More
     columns follow for the groups of each deviation; where their totals are positive they add to their `owners`.
@@ -56,8 +57,8 @@ class AnnealingArrays:
     def __init__(self, minimisation: Minimisation, slots: Ints, first: Ints, last: Ints) -> None:
         model = self._model = minimisation.model
         goals = [minimisation.goal, *(goal + Goal(constant=-at_most) for goal, at_most in minimisation.ceilings)]
-        members = [model.free & model.of_kind(kind) for kind in KINDS]
-        self._open = [model.open_slots(kind, first[who], last[who]) for kind, who in zip(KINDS, members, strict=True)]
+        members = [model.free & each for each in model.capacity.classes]
+        self._open = [model.capacity.open_slots(number, first[who], last[who]) for number, who in enumerate(members)]
         minutes = np.concatenate(self._open)
         lowest = np.where(model.free, self._places_of(first), 0)
         counts = np.where(model.free, self._places_of(last + 1) - lowest, 0)
@@ -65,31 +66,31 @@ class AnnealingArrays:
         columns += [(number, hinge) for number, goal in enumerate(goals) for hinge in _hinges(model, goal)]
         if counts.sum() * len(columns) > _MOST_CELLS:
             raise TooLargeError
-        flight, place = spread(lowest, counts)
+        flight, place = ranges(lowest, counts)
         self.owners = np.array([number for number, _ in columns])
         self._goal_count = len(goals)
         costs = np.column_stack([_costs(goal, flight, minutes[place]) for _, goal in columns])
-        prices = np.column_stack([_prices(goal, len(model.arrival)) for _, goal in columns])
+        prices = np.column_stack([_prices(goal, len(model.connections)) for _, goal in columns])
         within = np.diff(flight) == 0
         slopes = np.diff(costs, axis=0)[within] * model.step / np.diff(minutes[place])[within, None]
         units = np.array([_typical(slopes[:, self.owners == n], prices[:, n]) for n in range(len(goals))])[self.owners]
         self.costs, prices = costs / units, prices / units
         self._columns = [goal * (1 / unit) for (_, goal), unit in zip(columns, units, strict=True)]
 
-        ends = np.append(model.arrival, model.departure)
+        ends = np.append(model.connections.arrival, model.connections.departure)
         order = np.argsort(ends, kind="stable")
         connection, side = (
-            np.tile(np.arange(len(model.arrival)), 2)[order],
-            np.repeat([1, -1], len(model.arrival))[order],
+            np.tile(np.arange(len(model.connections)), 2)[order],
+            np.repeat([1, -1], len(model.connections))[order],
         )
-        others = np.append(model.departure, model.arrival)[order]
+        others = np.append(model.connections.departure, model.connections.arrival)[order]
         self.connections = np.column_stack(
             [
                 ends[order],
                 others,
                 side,
-                model.minutes[connection],
-                (model.hold_until - model.minutes)[connection],
+                model.connections.minutes[connection],
+                (model.connections.hold_until - model.connections.minutes)[connection],
             ]
         )
         self.prices = prices[connection if prices.any() else connection[:0]]
@@ -101,27 +102,17 @@ class AnnealingArrays:
         self._lay_out_tallies(flight, minutes[place])
 
     def _places_of(self, minutes: Ints) -> Ints:
-        arrivals, departures = (np.searchsorted(slots, minutes) for slots in self._open)
-        return np.where(self._model.departs, len(self._open[0]) + departures, arrivals)
+        places, before = np.zeros_like(minutes), 0
+        for slots, members in zip(self._open, self._model.capacity.classes, strict=True):
+            places[members] = before + np.searchsorted(slots, minutes[members])
+            before += len(slots)
+        return places
 
     def _lay_out_windows(self, minutes: Ints) -> None:
-        departs = np.arange(len(minutes)) >= len(self._open[0])
-        counted = {"arrival": ~departs, "departure": departs, "total": np.ones_like(departs)}
-        nothing = np.zeros(0, dtype=np.int64)
-        places, windows, rooms = [nothing], [nothing], [nothing]
-        for resource in self._model.resources:
-            place = np.flatnonzero(counted[resource.kind]).repeat(len(resource.offsets))
-            opening = minutes[place] - np.resize(np.array(resource.offsets), len(place))
-            openings, window = np.unique(opening, return_inverse=True)
-            room = self._model.room(resource, openings)
-            limited = room[window] < UNLIMITED // 2
-            places.append(place[limited])
-            windows.append(window[limited] + sum(map(len, rooms)))
-            rooms.append(room)
-        place = np.concatenate(places)
+        classes = np.repeat(np.arange(len(self._open)), [len(slots) for slots in self._open])
+        place, window, self._empty_room, _ = self._model.capacity.windows_over(classes, minutes)
         order = np.argsort(place, kind="stable")
-        self._window_places, self.windows = place[order], np.concatenate(windows)[order]
-        self._empty_room = np.concatenate(rooms)
+        self._window_places, self.windows = place[order], window[order]
         starts = np.searchsorted(self._window_places, np.arange(len(minutes) + 1))
         self.places = np.column_stack([np.append(minutes, 0), starts])
 
@@ -163,7 +154,7 @@ class AnnealingArrays:
         crowd = np.bincount(place[free], minlength=len(self.places))
         used = np.bincount(self.windows, crowd[self._window_places], len(self._empty_room)).astype(np.int64)
         occupants = np.zeros((len(crowd), crowd.max() + _SPARE_SEATS), dtype=np.int64)
-        occupants[spread(np.zeros_like(crowd), crowd)] = free[np.argsort(place[free], kind="stable")]
+        occupants[ranges(np.zeros_like(crowd), crowd)] = free[np.argsort(place[free], kind="stable")]
         totals = np.array([goal.value(model, slots) for goal in self._columns], dtype=float)
         overshoot = np.concatenate(
             [np.zeros(0), *(each.overshoot(slots[each.flight] <= each.minute) for each in self._excesses)]
@@ -185,8 +176,7 @@ def _hinges(model: PlanningModel, goal: Goal) -> list[Goal]:
     def hinge(part: Deviation, group: int) -> Sum:
         member = part.group == group
         share = np.bincount(part.flights, member / member.sum() - 1 / len(member), len(model.everyone))
-        scheduled = model.facts.scheduled
-        return Sum(lambda flights, minutes: share[flights] * np.maximum(0, minutes - scheduled[flights]), (), False)
+        return Sum(minutes_after(model.facts.scheduled).times(share), is_whole=False)
 
     return [
         Goal(((weight, hinge(part, group)),))
@@ -203,11 +193,16 @@ def _typical(slopes: Floats, prices: Floats) -> float:
 
 
 def _costs(goal: Goal, flights: Ints, minutes: Ints) -> Floats:
-    sums = (weight * part.cost(flights, minutes) for weight, part in goal.parts if isinstance(part, Sum))
-    return sum(sums, np.zeros(len(flights)))
+    total = np.zeros(len(flights))
+    for weight, part in goal.parts:
+        if isinstance(part, Sum):
+            total += weight * part.cost.at(flights, minutes).astype(float)
+    return total
 
 
-def _prices(goal: Goal, count: int) -> Floats:
-    return sum(
-        (weight * part.prices for weight, part in goal.parts if isinstance(part, MissedConnections)), np.zeros(count)
-    )
+def _prices(goal: Goal, connection_count: int) -> Floats:
+    total = np.zeros(connection_count)
+    for weight, part in goal.parts:
+        if isinstance(part, MissedConnections):
+            total += weight * part.prices
+    return total

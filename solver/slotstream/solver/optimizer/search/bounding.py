@@ -1,4 +1,10 @@
-"""Proves bounds with the queue model, widening the windows of the flights that cheat, and rounds what it finds."""
+"""Proves lower bounds by refining a relaxation, and rounds each of its solutions to a schedule.
+
+The queue model is a relaxation for any windows, and exact when they are wide enough. Each flight starts with the
+shortest window that covers its cost's valleys and its tight connections. After each solve, the flights whose cost or
+constraints the queues understated get windows twice as wide. The bound can only rise, and most flights never need more
+than their first window. When none is understated and no flow escapes a queue, the relaxation is exact.
+"""
 
 from __future__ import annotations
 
@@ -7,13 +13,12 @@ from collections.abc import Callable
 
 import numpy as np
 
-from slotstream.solver.arrays import Floats, Ints
+from slotstream.solver.arrays import NEVER, Floats, Ints
 from slotstream.solver.budget import Meter
-from slotstream.solver.model.connections import NEVER
 from slotstream.solver.optimizer.goals import Ceiling, rounding_error
 from slotstream.solver.optimizer.linear.formulation import options_between
 from slotstream.solver.optimizer.linear.highs import IntegerSearch, ProgramSolution, affordable_columns, solve_program
-from slotstream.solver.optimizer.linear.queue_model import QueueModel, settled_minutes, steers
+from slotstream.solver.optimizer.linear.queue_model import QueueModel, charges_for_waiting, settled_minutes
 from slotstream.solver.optimizer.parts import Excess
 from slotstream.solver.optimizer.search.incumbent import Incumbent
 
@@ -31,11 +36,13 @@ class Relaxation:
         model, windows = best.minimisation.model, best.minimisation.windows
         self._settled = settled_minutes(best.minimisation)
         needed_by = np.full(len(windows.first), NEVER)
-        np.minimum.at(needed_by, model.arrival, self._settled[model.departure] - model.minutes)
+        np.minimum.at(
+            needed_by, model.connections.arrival, self._settled[model.connections.departure] - model.connections.minutes
+        )
         self._reach = np.where(self._settled > windows.first, self._settled, windows.first - 1)
         feeds_soon = needed_by < self._settled + _FEEDER_MINUTES
         self._reach[feeds_soon] = self._settled[feeds_soon] + _FEEDER_MINUTES
-        # A tally loses sight of a flight in a queue, and any of its flights could take the cheat's place.
+        # A tally cannot count a queued flight. Widening one of its flights only shifts that to another, so all widen.
         counted = [part.flight for part in best.minimisation.parts if isinstance(part, Excess)]
         self._in_tallies = np.isin(model.everyone, np.concatenate([model.everyone[:0], *counted]))
         self._reach[self._in_tallies] = self._settled[self._in_tallies] + _TALLIED_MINUTES
@@ -47,13 +54,13 @@ class Relaxation:
         self.is_exact = False
         """Whether wider windows would leave the last solution standing."""
 
-    def solve(self, exactly: IntegerSearch | None = None, hopeless: float = math.inf) -> bool:
+    def solve(self, exactly: IntegerSearch | None = None, cutoff_value: float = math.inf) -> bool:
         """Solve once, round and widen. False if there is no more to be had within the budget.
 
-        Only values up to `hopeless` are of interest, and saying so makes a solve in whole numbers much quicker.
+        Only values up to `cutoff_value` are of interest, and saying so makes a solve in whole numbers much quicker.
         """
         minimisation, best = self._minimisation, self._best
-        cutoff = minimisation.goal.round_down(hopeless) if exactly and hopeless < best.value else None
+        cutoff = minimisation.goal.round_down(cutoff_value) if exactly and cutoff_value < best.value else None
         queue_model = self._build([] if cutoff is None else [Ceiling(minimisation.goal, cutoff)])
         goal = queue_model.expression(minimisation.goal)
 
@@ -62,14 +69,16 @@ class Relaxation:
             best.prove(answer.bound if answer and answer.values is not None else -math.inf)
             return answer
 
-        # A goal that does not steer needs two solves: alone for a bound, and with the guide for a sensible schedule.
-        is_bound_first = steers(minimisation) or (exactly is not None and cutoff is None and best.bound > 0)
+        # A goal that lets flights wait for free is solved twice: alone for a bound, and with the tie-break to round.
+        is_bound_first = charges_for_waiting(minimisation) or (
+            exactly is not None and cutoff is None and best.bound > 0
+        )
         answer = solve_for_bound() if is_bound_first else None
-        if not is_bound_first or (answer and not steers(minimisation) and not self._is_done()):
-            answer = solve_program(queue_model.program, queue_model.guided(), self._meter, exactly)
+        if not is_bound_first or (answer and not charges_for_waiting(minimisation) and not self._is_done()):
+            answer = solve_program(queue_model.program, queue_model.with_tie_break(), self._meter, exactly)
         if answer is None or answer.values is None:
             if answer and cutoff is not None:
-                best.prove(cutoff + max(minimisation.goal.grain, rounding_error(cutoff)))
+                best.prove(cutoff + max(minimisation.goal.granularity, rounding_error(cutoff)))
             return False
         if not self._is_done():
             self._round(queue_model, answer.values)
@@ -85,8 +94,12 @@ class Relaxation:
     def _build(self, cutoffs: list[Ceiling]) -> QueueModel:
         minimisation, model, windows = self._minimisation, self._minimisation.model, self._minimisation.windows
         reach = self._reach.copy()
-        # A departure keeps its name for as long as one of its arrivals could hold it.
-        np.maximum.at(reach, model.departure, np.minimum(reach[model.arrival] + model.minutes, model.hold_until))
+        # A departure stays out of the queues for as long as one of its arrivals could hold it.
+        np.maximum.at(
+            reach,
+            model.connections.departure,
+            np.minimum(reach[model.connections.arrival] + model.connections.minutes, model.connections.hold_until),
+        )
         reach = self._reach = np.minimum(reach, windows.last)
         entry = model.next_open(np.maximum(reach + 1, windows.first))
         entry = np.where(model.free & (entry <= windows.last), entry, NEVER)

@@ -26,8 +26,8 @@ class Incumbent:
         self.bound = minimisation.goal.floor(minimisation.model, minimisation.windows)
         self.is_small = bool(minimisation.model.free.sum() <= _FEW_FLIGHTS)
         """Whether a proof is so cheap that a small gap is no reason to stop."""
-        self._guide_value = minimisation.guide.value(minimisation.model, slots)
-        self._rationing = Rationing(minimisation.model.situation, minimisation.windows.last.tolist())
+        self._tie_break_value = minimisation.tie_break.value(minimisation.model, slots)
+        self._rationing = Rationing(minimisation.model, minimisation.windows.last.tolist())
         self._order = np.array(by_schedule(minimisation.model.situation), dtype=np.int64)
 
     @property
@@ -48,21 +48,21 @@ class Incumbent:
             self.bound = min(self.value, self.minimisation.goal.round_up(min(bound, self.value)))
 
     def consider(self, slots: Ints) -> bool:
-        """Keep these slots if they are legal and better, or as good and better by the guide."""
-        model, windows, goal, ceilings, guide = self.minimisation
+        """Keep these slots if they are legal and better, or as good and better by the tie-break."""
+        model, windows, goal, ceilings, tie_break = self.minimisation
         value, error = goal.value(model, slots), rounding_error(self.value)
         if value > self.value + error or not model.allows(windows, slots):
             return False
         if not all(ceiling.holds(model, slots) for ceiling in ceilings):
             return False
-        guide_value = guide.value(model, slots)
-        if value > self.value - error and guide_value >= self._guide_value:
+        tie_break_value = tie_break.value(model, slots)
+        if value > self.value - error and tie_break_value >= self._tie_break_value:
             return False
-        self.slots, self.value, self._guide_value = slots, value, guide_value
+        self.slots, self.value, self._tie_break_value = slots, value, tie_break_value
         return True
 
     def serve(self, turn: Ints, not_before: Ints, meter: Meter) -> Ints | None:
-        """Offer the schedule in which flights take the first slot from `not_before` on, in order of `turn`."""
+        """Consider the schedule in which flights take the first slot from `not_before` on, in order of `turn`."""
         meter.charge(len(turn) * _WORK_PER_FLIGHT_SERVED)
         order = self._order[np.argsort(turn[self._order], kind="stable")]
         times = self._rationing.serve(order.tolist(), np.maximum(not_before, self.minimisation.windows.first).tolist())

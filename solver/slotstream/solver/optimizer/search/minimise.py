@@ -1,4 +1,10 @@
-"""One minimisation: quick lists, then bounds and exact solves, with annealing beside them."""
+"""Minimises one goal, by running the methods from the cheapest to the dearest until the stop rule is met.
+
+List scheduling comes first, and often meets the trivial bound. Then the relaxation is solved and widened for a better
+bound (`bounding.py`), and in whole numbers once that stalls, while annealing runs on a second thread from the rounded
+solution. When the bound can give no more, the rest of the budget goes on annealing, or on neighbourhoods where that
+cannot run. All of them report to one `Incumbent`, which keeps the best schedule and the best bound.
+"""
 
 from __future__ import annotations
 
@@ -12,9 +18,9 @@ import numpy as np
 
 from slotstream.solver.arrays import Ints
 from slotstream.solver.budget import Meter
-from slotstream.solver.model.planning import TooLargeError
+from slotstream.solver.model.capacity import TooLargeError
 from slotstream.solver.optimizer.goals import Ceiling
-from slotstream.solver.optimizer.linear.queue_model import settled_minutes, steers
+from slotstream.solver.optimizer.linear.queue_model import charges_for_waiting, settled_minutes
 from slotstream.solver.optimizer.search.annealing import Annealer, can_anneal, is_warm
 from slotstream.solver.optimizer.search.incumbent import Incumbent
 from slotstream.solver.optimizer.search.list_scheduling import try_lists
@@ -37,7 +43,7 @@ class StopRule(NamedTuple):
     """With such a gap allowed, the search also stops once neither the bound nor the schedule is improving."""
     enough: float = -math.inf
     """A value at or under this will do."""
-    hopeless: float = math.inf
+    cutoff_value: float = math.inf
     """A bound above this makes the value of no interest."""
     is_quick: bool = False
     """Give up after the first linear program."""
@@ -48,7 +54,7 @@ class StopRule(NamedTuple):
     def is_met(self, best: Incumbent, exactly: bool = False) -> bool:
         """Whether the search may stop; with `exactly`, a small gap does not count."""
         allowed = 0 if exactly else self.allowed_gap(best)
-        return best.gap <= allowed or best.value <= self.enough or best.bound > self.hopeless
+        return best.gap <= allowed or best.value <= self.enough or best.bound > self.cutoff_value
 
 
 def minimise(best: Incumbent, meter: Meter, stop: StopRule) -> None:
@@ -109,7 +115,7 @@ class _Search:
             before = best.bound
             gap = max(best.minimisation.goal.resolution, self._stop.allowed_gap(best) / 3 if self._takes_gap else 0)
             if self._is_done() or not relaxation.solve(
-                IntegerSearch(nodes, gap) if nodes else None, self._stop.hopeless
+                IntegerSearch(nodes, gap) if nodes else None, self._stop.cutoff_value
             ):
                 return
             if number == rounds_for_proof:
@@ -166,7 +172,7 @@ class _Search:
     def _collect(self) -> None:
         while self._annealers:
             slots = self._annealers.pop().stop()
-            if self._best.consider(slots) and not steers(self._best.minimisation):
+            if self._best.consider(slots) and not charges_for_waiting(self._best.minimisation):
                 self._undo_drift()
 
     def _undo_drift(self) -> None:

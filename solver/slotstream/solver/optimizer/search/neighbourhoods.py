@@ -1,4 +1,9 @@
-"""Solves of a minimisation with few choices for each flight. They have no queues, so their solutions are schedules."""
+"""Large neighbourhood search: the program is solved again with only a few slots open to each flight.
+
+The neighbourhoods are the slots near a rounded solution, a stretch of the day around a flight that waits, and a choice
+between two schedules flight by flight. They have no queues, so a solution in whole numbers is a schedule. Where the
+budget does not stretch to whole numbers, the linear solution is rounded by list scheduling.
+"""
 
 from __future__ import annotations
 
@@ -6,10 +11,9 @@ from contextlib import suppress
 
 import numpy as np
 
-from slotstream.solver.arrays import Ints
+from slotstream.solver.arrays import NEVER, Ints
 from slotstream.solver.budget import Meter
-from slotstream.solver.model.connections import NEVER
-from slotstream.solver.model.planning import TooLargeError
+from slotstream.solver.model.capacity import TooLargeError
 from slotstream.solver.optimizer.linear.formulation import Options, options_between
 from slotstream.solver.optimizer.linear.highs import IntegerSearch, solve_program
 from slotstream.solver.optimizer.linear.queue_model import QueueModel
@@ -36,7 +40,7 @@ def solve_stretch(best: Incumbent, number: int, meter: Meter) -> bool:
     pick = np.random.default_rng(number).choice(free, p=waits / waits.sum())
     moving = free[np.argsort(np.abs(best.slots[free] - best.slots[pick]), kind="stable")[:_STRETCH_FLIGHTS]]
     radius = np.zeros_like(best.slots)
-    radius[model.departure[np.isin(model.arrival, moving)]] = _STRETCH_SLOTS * model.step // 2
+    radius[model.connections.departure[np.isin(model.connections.arrival, moving)]] = _STRETCH_SLOTS * model.step // 2
     radius[moving] = _STRETCH_SLOTS * model.step * (1 + number % 3)
     return _solve_between(best, best.slots - radius, best.slots + radius, meter)
 
@@ -44,7 +48,7 @@ def solve_stretch(best: Incumbent, number: int, meter: Meter) -> bool:
 def restore_published(best: Incumbent, meter: Meter) -> None:
     """Look for a better schedule in which each flight either stays or goes back to its published time."""
     facts = best.minimisation.model.facts
-    solve_towards(best, np.where(facts.is_published, facts.published, best.slots), meter)
+    solve_towards(best, np.where(facts.published < NEVER, facts.published, best.slots), meter)
 
 
 def solve_towards(best: Incumbent, target: Ints, meter: Meter) -> None:
@@ -68,8 +72,8 @@ def _solve_among(best: Incumbent, options: Options, meter: Meter) -> bool:
     """In whole numbers if the budget allows, and otherwise by rounding."""
     goal, queue_model = best.minimisation.goal, QueueModel(best.minimisation, options, best.slots)
     exactly = IntegerSearch(_NODES, max(goal.resolution, goal.tolerance / 2))
-    answer = solve_program(queue_model.program, queue_model.guided(), meter, exactly)
-    answer = answer or solve_program(queue_model.program, queue_model.guided(), meter)
+    answer = solve_program(queue_model.program, queue_model.with_tie_break(), meter, exactly)
+    answer = answer or solve_program(queue_model.program, queue_model.with_tie_break(), meter)
     if answer is None or answer.values is None:
         return False
     # Rounding down as well gives a second chance to stay under the ceilings.

@@ -1,4 +1,9 @@
-"""Settles what the goals leave open: no flight waits or is early for nothing, and ties go by scheduled time."""
+"""Settles what the goals leave open: no flight waits or is early for nothing, and ties go by scheduled time.
+
+An optimum is seldom unique, and a solver's choice among equals looks arbitrary to an airline. So this local search
+pulls late flights forward, pushes early ones back to their schedule, and swaps flights into timetable order, until
+nothing changes. A move is made only if it gives up no connection and keeps every ceiling, so no goal gets worse.
+"""
 
 from __future__ import annotations
 
@@ -6,12 +11,11 @@ from bisect import bisect_left
 from collections.abc import Callable
 from itertools import chain
 
-from slotstream.solver.arrays import Ints
+from slotstream.solver.arrays import NEVER, Ints
 from slotstream.solver.baselines.rationing import by_schedule
 from slotstream.solver.budget import Meter
-from slotstream.solver.model.capacity import KINDS, Runway
-from slotstream.solver.model.connections import NEVER
-from slotstream.solver.model.planning import PlanningModel, Windows
+from slotstream.solver.model.planning import PlanningModel
+from slotstream.solver.model.windows import Windows
 from slotstream.solver.optimizer.goals import Ceiling
 
 _MOST_PASSES = 12
@@ -49,18 +53,14 @@ class _Polisher:
         self._first: list[int] = windows.first.tolist()
         self._last: list[int] = windows.last.tolist()
         self._order = by_schedule(model.situation)
-        self._connections: list[list[tuple[int, int, int, int]]] = [[] for _ in self._flights]
-        columns = (model.arrival, model.departure, model.minutes, model.hold_until)
-        for connection in zip(*(column.tolist() for column in columns), strict=True):
-            self._connections[connection[0]].append(connection)
-            self._connections[connection[1]].append(connection)
+        self._connections = model.connections.by_flight
         self._checks_each_move = False
         self._reset(slots)
 
     def _reset(self, slots: Ints) -> None:
         self.slots = slots.copy()
         self._times: list[int] = slots.tolist()
-        self._runway = Runway(self._model.situation, self._times)
+        self._runway = self._model.runway(self._times)
 
     def run(self, step: Callable[[], None]) -> None:
         """Ceilings rarely object, so they are asked about each move only once they have refused a whole step."""
@@ -78,7 +78,7 @@ class _Polisher:
             soonest = max(self._first[index], self._flights[index].scheduled)
             if times[index] > soonest:
                 soonest = max(soonest, self._between_connections(index)[0])
-                slot = self._runway.sooner_slot(self._flights[index].kind, soonest, times[index])
+                slot = self._runway.sooner_slot(index, soonest, times[index])
                 if slot is not None:
                     self._move(index, slot)
 
@@ -88,19 +88,19 @@ class _Polisher:
             flight, held = self._flights[index], times[index]
             if held + step <= flight.scheduled:
                 latest = min(flight.scheduled, self._last[index], self._between_connections(index)[1])
-                self._runway.release(flight.kind, held)
+                self._runway.release(index, held)
                 later = range(latest - latest % step, held, -step)
                 near_ends = chain(later[:_SCAN_SLOTS], later[-_SCAN_SLOTS:])  # A long closure may lie between.
-                slot = next((each for each in near_ends if self._runway.fits(flight.kind, each)), None)
-                self._runway.take(flight.kind, held)
+                slot = next((each for each in near_ends if self._runway.fits(index, each)), None)
+                self._runway.take(index, held)
                 if slot is not None:
                     self._move(index, slot)
 
     def order_ties(self) -> None:
         """Each flight in turn swaps into the soonest slot that it can take from a flight scheduled after it."""
         times = self._times
-        for kind in KINDS:
-            turns = [index for index in self._order if self._flights[index].kind == kind]
+        for members in self._model.capacity.classes:
+            turns = [index for index in self._order if members[index]]
             holders = sorted(turns, key=times.__getitem__)
             for index in turns:
                 own = holders.index(index)
@@ -116,7 +116,7 @@ class _Polisher:
     def _between_connections(self, index: int) -> tuple[int, int]:
         """The minutes between which a flight keeps the connections that it keeps now."""
         times, first, last = self._times, -NEVER, NEVER
-        for arrival, departure, minutes, _ in self._connections[index]:
+        for arrival, departure, minutes, _, _ in self._connections[index]:
             if times[arrival] + minutes <= times[departure]:
                 if index == departure:
                     first = max(first, times[arrival] + minutes)
@@ -125,10 +125,10 @@ class _Polisher:
         return first, last
 
     def _move(self, index: int, slot: int) -> None:
-        held, kind = self._times[index], self._flights[index].kind
+        held = self._times[index]
         if self._try({index: slot}):
-            self._runway.release(kind, held)
-            self._runway.take(kind, slot)
+            self._runway.release(index, held)
+            self._runway.take(index, slot)
 
     def _try(self, moves: dict[int, int]) -> bool:
         """Make these moves, for which the runway must have room, if they harm no connection and no ceiling."""
@@ -136,7 +136,7 @@ class _Polisher:
         for index, slot in moves.items():
             if slot > self._last[index]:
                 return False
-            for arrival, departure, minutes, hold_until in self._connections[index]:
+            for arrival, departure, minutes, hold_until, _ in self._connections[index]:
                 ready, leaves = moves.get(arrival, times[arrival]) + minutes, moves.get(departure, times[departure])
                 if ready > leaves and (ready <= hold_until or times[arrival] + minutes <= times[departure]):
                     return False

@@ -1,4 +1,9 @@
-"""Runs minimisations one after another, each under the ceilings that those before it left."""
+"""Runs minimisations one after another, each under the ceilings that those before it left.
+
+A maximum has a weak linear relaxation, so it is never handed to the program as it is. A cap on a maximum is the same as
+tighter windows, so a maximum alone is lowered by a search over caps, and one in a weighted sum by branch and bound on
+the cap. Schedules and bounds that were found are kept, and later minimisations start from those that still apply.
+"""
 
 from __future__ import annotations
 
@@ -108,26 +113,26 @@ class StageSolver:
     def _lower_maximum(self, best: Incumbent, weight: float, maximum: Maximum, meter: Meter, stop: StopRule) -> None:
         """Try caps on the maximum. A cap is met when the minutes by which flights pass it sum to zero."""
         goal = best.minimisation.goal
-        untried, stride = best.bound, goal.grain
+        untried, stride = best.bound, goal.granularity
         while not stop.is_met(best, exactly=best.is_small) and meter.left > 0:
             # A cap is cheaper to meet than to refute, so come down from above.
-            trial = goal.round_down(max(best.value - stride, (untried + best.value - goal.grain) / 2))
-            trial = min(trial, best.value - goal.grain)
+            trial = goal.round_down(max(best.value - stride, (untried + best.value - goal.granularity) / 2))
+            trial = min(trial, best.value - goal.granularity)
             over = maximum.over(self.model, self.windows, (trial - goal.constant) / weight + rounding_error(trial))
             # Only the cap just under the best value must be settled; the lower ones are guesses that may save steps.
-            is_guess = trial < best.value - 1.5 * goal.grain
-            to_zero = StopRule(enough=0, hopeless=0, is_quick=is_guess)
+            is_guess = trial < best.value - 1.5 * goal.granularity
+            to_zero = StopRule(enough=0, cutoff_value=0, is_quick=is_guess)
             attempt = self._branch(best.slots).minimise(
                 Goal(((1.0, over),)), meter.share(0.5 if is_guess else 1), to_zero
             )
             best.consider(attempt.slots)
             if attempt.bound > 0:
-                best.prove(trial + goal.grain)
+                best.prove(trial + goal.granularity)
             if attempt.value > 0:
-                untried = trial + goal.grain
+                untried = trial + goal.granularity
             if attempt.value > 0 and not is_guess:
                 return
-            stride = goal.grain if attempt.value > 0 else 2 * stride
+            stride = goal.granularity if attempt.value > 0 else 2 * stride
 
     def _trade_off_maximum(self, best: Incumbent, maximum: Maximum, meter: Meter, stop: StopRule) -> None:
         """Branch and bound on the value of the maximum: each branch caps it, and minimises the rest of the goal."""
@@ -147,7 +152,7 @@ class StageSolver:
                 branch = self._branch(lowest.slots)
                 branch.hold(alone, cap)
                 with_low = rest + Goal(constant=weight * low)
-                reached = branch.minimise(with_low, meter.share(0.7), stop._replace(hopeless=best.value))
+                reached = branch.minimise(with_low, meter.share(0.7), stop._replace(cutoff_value=best.value))
                 best.consider(reached.slots)
                 used, bound = max(low, maximum.value(self.model, reached.slots)), max(bound, reached.bound)
                 closed = min(closed, bound + weight * (used - low))

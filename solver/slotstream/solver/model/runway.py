@@ -1,0 +1,110 @@
+"""The room left in every capacity window, kept up to date as flights take and release slots one at a time."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from slotstream.solver.model.capacity import Capacity, Resource
+
+_BLOCK_SLOTS = 256
+
+
+class Room(dict[int, int]):
+    """The room left in a resource's windows, by opening slot. It fills on demand, so empty days cost nothing."""
+
+    def __init__(self, resource: Resource) -> None:
+        self.resource = resource
+
+    def __missing__(self, opening: int) -> int:
+        step = self.resource.step
+        first = opening - opening % (step * _BLOCK_SLOTS)
+        openings = np.arange(first, first + step * _BLOCK_SLOTS, step)
+        self.update(zip(openings.tolist(), self.resource.limits(openings).tolist(), strict=True))
+        return self[opening]
+
+
+class Runway:
+    """Flights are given by position. It starts empty; `PlanningModel.runway` gives one with the fixed flights on it."""
+
+    def __init__(self, capacity: Capacity, step: int) -> None:
+        self._capacity, self._step = capacity, step
+        self._class_of: list[int] = capacity.class_of.tolist()
+        self.rooms = [Room(resource) for resource in capacity.resources]
+        self._windows = [
+            [(room, offset) for room in self.rooms if room.resource in own for offset in room.resource.offsets]
+            for own in capacity.resources_of
+        ]
+        self._reach = max((resource.offsets[-1] for resource in capacity.resources), default=0)
+        self._skips: list[dict[int, int]] = [{} for _ in self._windows]
+        """By class: from a full slot to a later one, with none free in between. It makes a long queue quick to pass."""
+
+    def copy(self) -> Runway:
+        """A runway with the same flights on it, which changes apart from this one."""
+        twin = Runway(self._capacity, self._step)
+        for own, theirs in zip(self.rooms, twin.rooms, strict=True):
+            theirs.update(own)
+        return twin
+
+    def fits(self, flight: int, slot: int) -> bool:
+        """Whether the flight has room in this slot, which must be on the grid."""
+        for room, offset in self._windows[self._class_of[flight]]:  # noqa: SIM110 (a generator takes twice as long)
+            if room[slot - offset] <= 0:
+                return False
+        return True
+
+    def take(self, flight: int, minute: int) -> None:
+        """Put a flight in the slot that holds this minute, whether it fits or not."""
+        slot = minute - minute % self._step
+        for room, offset in self._windows[self._class_of[flight]]:
+            room[slot - offset] -= 1
+
+    def take_all(self, times: Iterable[tuple[int, int | None]]) -> None:
+        """`take` for each pair of a flight and its minute, if it has one."""
+        for flight, minute in times:
+            if minute is not None:
+                self.take(flight, minute)
+
+    def release(self, flight: int, minute: int) -> None:
+        """Undo a `take`."""
+        slot = minute - minute % self._step
+        for room, offset in self._windows[self._class_of[flight]]:
+            room[slot - offset] += 1
+        for skips in self._skips:
+            skips.clear()
+
+    def next_free(self, flight: int, minute: int) -> int | None:
+        """The first slot from this minute on with room for the flight; None if there never is one."""
+        step, traffic_class = self._step, self._class_of[flight]
+        windows, skips = self._windows[traffic_class], self._skips[traffic_class]
+        slot = minute + -minute % step
+        passed = []
+        while True:
+            if slot in skips:
+                passed.append(slot)
+                slot = skips[slot]
+                continue
+            for room, offset in windows:
+                if room[slot - offset] <= 0:
+                    break
+            else:
+                for full in passed:
+                    skips[full] = slot
+                return slot
+            reopens = room.resource.reopens(slot - offset)
+            if reopens is None:
+                return None
+            passed.append(slot)
+            slot = max(slot + step, reopens + -reopens % step)
+
+    def sooner_slot(self, flight: int, minute: int, held: int) -> int | None:
+        """The first slot from this minute on, and before `held`, that the flight now in `held` could move to."""
+        step, windows = self._step, self._windows[self._class_of[flight]]
+        free = self.next_free(flight, minute)
+        stop = held if free is None else min(free, held)
+        # Close to its own slot, a flight shares windows with itself and frees them by moving.
+        for slot in range(max(minute + -minute % step, held - self._reach), stop, step):
+            if all(room[slot - back] + (held - slot + back in room.resource.offsets) > 0 for room, back in windows):
+                return slot
+        return stop if stop < held else None

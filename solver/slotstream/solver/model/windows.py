@@ -1,0 +1,80 @@
+"""When each flight may go.
+
+A flight's window is the intersection of its bounds, and each bound has one cause. The bounds are kept apart, since
+solvers differ in what they do when not all can hold: the optimiser loosens as few as it can, the live planner puts a
+price on each cause, and trading leaves the flight where it is. The causes also give the reason for a flight's time.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from slotstream.solver.arrays import NEVER, Ints, as_minutes
+from slotstream.solver.situation import FlightWindow, Situation
+
+Cause = Literal["fixed", "earliest", "latest", "freeze", "deal", "overtake"]
+"""In order of precedence: each gives way only to those before it. The first two never give way."""
+
+
+class Windows(NamedTuple):
+    """The first and the last minute that each flight may take."""
+
+    first: Ints
+    last: Ints
+
+
+class Bound(NamedTuple):
+    """The minutes that one cause allows each flight. An end that it leaves open is at -NEVER or NEVER."""
+
+    cause: Cause
+    first: Ints
+    last: Ints
+
+    @property
+    def is_open(self) -> bool:
+        """Whether it binds no flight at all."""
+        return bool((self.first == -NEVER).all() and (self.last == NEVER).all())
+
+
+def intersect(bounds: Sequence[Bound]) -> Windows:
+    """What all these bounds allow together."""
+    return Windows(np.max([each.first for each in bounds], axis=0), np.min([each.last for each in bounds], axis=0))
+
+
+def causes_of_ends(bounds: Sequence[Bound]) -> tuple[list[Cause], list[Cause]]:
+    """For each flight, the cause of its window's first minute, and of its last. On a tie it is the one listed first."""
+    firsts = np.argmax([each.first for each in bounds], axis=0).tolist()
+    lasts = np.argmin([each.last for each in bounds], axis=0).tolist()
+    causes = [each.cause for each in bounds]
+    return [causes[number] for number in firsts], [causes[number] for number in lasts]
+
+
+def rule_bounds(situation: Situation) -> list[Bound]:
+    """The bounds that any legal schedule keeps. A fixed time overrides a flight's other times."""
+    flights = situation.flights
+    fixed = as_minutes([each.fixed for each in flights])
+    earliest = np.maximum(as_minutes([each.earliest for each in flights]), as_minutes([situation.now], -NEVER))
+    latest, free, never = as_minutes([each.latest for each in flights]), fixed == NEVER, np.full_like(fixed, NEVER)
+    return [
+        Bound("fixed", np.where(free, -NEVER, fixed), fixed),
+        Bound("earliest", np.where(free, earliest, -NEVER), never),
+        Bound("latest", -never, np.where(free, latest, NEVER)),
+    ]
+
+
+def freeze_bound(plan: Ints, frozen_until: int) -> Bound:
+    """A flight that `plan` has in the freeze keeps its slot, and no other that it has a slot for moves into it."""
+    first = np.where(plan < NEVER, np.minimum(plan, frozen_until + 1), -NEVER)
+    return Bound("freeze", first, np.where(plan <= frozen_until, plan, NEVER))
+
+
+def deal_bound(flight_count: int, deals: Iterable[FlightWindow]) -> Bound:
+    """The flights of accepted offers stay in their windows."""
+    first, last = np.full(flight_count, -NEVER), np.full(flight_count, NEVER)
+    for flight, not_before, not_after in deals:
+        first[flight] = max(first[flight], -NEVER if not_before is None else not_before)
+        last[flight] = min(last[flight], not_after)
+    return Bound("deal", first, last)
