@@ -44,13 +44,13 @@ def test_the_kernels_running_totals_stay_true_on_every_kind_of_rule():
         tally = Tally("few", [(flight.id, time_of(NOON + 3), 1) for flight in situation.flights], at_most=1)
         other = weighted_goal(model, terms, Policy()) + Goal(((1.0, excess_by_rule(situation, [tally])["few"]),))
         arrays = AnnealingArrays(
-            Minimisation(model, windows, default_goal(model), [Ceiling(other, 5)], Goal()), start, *windows
+            Minimisation(model, windows, default_goal(model), [Ceiling(other, 5)], Goal()), *windows
         )
         state = arrays.state(start)
-        anneal(*arrays.tables, *state, start.copy(), np.inf, np.flatnonzero(model.free), 5.0, 1.0, 20_000, 12345)
+        anneal(arrays.tables, state, start.copy(), np.inf, 5.0, 1.0, 20_000, 12345)
         assert tuple(state.minute.tolist()) in schedules
         afresh = arrays.state(state.minute)
-        for name in ("room", "totals", "crowd", "overshoot"):
+        for name in ("room", "totals", "occupant_count", "overshoot"):
             assert getattr(state, name) == pytest.approx(getattr(afresh, name), abs=1e-6)
         moved += (state.minute != start).any()
     assert moved > 10

@@ -28,7 +28,7 @@ _COMPILE_SECONDS = 5
 _START_TEMPERATURES = (0.3, 2.0, 0.6, 6.0, 1.0, 3.0)
 """Each round takes the next of these, in minutes of a typical flight's delay."""
 _ROUNDS_FROM_HINT = (0, 2, 4)
-"""The cool ones. They mend a rounded solution of the linear program, which may be over a ceiling."""
+"""The rounds that start cool. They repair a rounded solution of the linear program, which may be over a ceiling."""
 _LEAST_REACH_SLOTS, _MOST_REACH_MINUTES = 60, 600
 _END_TEMPERATURE = 0.12
 _FIRST_MOVES_PER_FLIGHT = 1000
@@ -61,10 +61,8 @@ def pin_maxima(minimisation: Minimisation, slots: Ints) -> Minimisation:
         rest = Goal(tuple((weight, part) for weight, part in goal.parts if not isinstance(part, Maximum)))
         return rest + Goal(constant=goal.value(minimisation.model, slots) - rest.value(minimisation.model, slots))
 
-    goal, ceilings = (
-        pinned(minimisation.goal),
-        [Ceiling(pinned(goal), at_most) for goal, at_most in minimisation.ceilings],
-    )
+    goal = pinned(minimisation.goal)
+    ceilings = [Ceiling(pinned(each.goal), each.at_most) for each in minimisation.ceilings]
     return minimisation._replace(windows=windows, goal=goal, ceilings=ceilings)
 
 
@@ -121,11 +119,11 @@ class Annealer:
         waits = (start - np.maximum(windows.first, model.facts.scheduled))[model.free]
         reach = max(_LEAST_REACH_SLOTS * model.step, min(2 * waits.max(), _MOST_REACH_MINUTES))
         arrays = AnnealingArrays(
-            self._minimisation, start, np.maximum(windows.first, start - reach), np.minimum(windows.last, start + reach)
+            self._minimisation, np.maximum(windows.first, start - reach), np.minimum(windows.last, start + reach)
         )
-        state, movers = arrays.state(start), np.flatnonzero(model.free)
+        tables, state = arrays.tables, arrays.state(start)
 
-        moves = len(movers) * _FIRST_MOVES_PER_FLIGHT * 2 ** min(number // 2, _MOST_DOUBLINGS)
+        moves = len(tables.movers) * _FIRST_MOVES_PER_FLIGHT * 2 ** min(number // 2, _MOST_DOUBLINGS)
         calls = -(-moves // _MOVES_PER_CALL)
         temperature = _START_TEMPERATURES[number % len(_START_TEMPERATURES)]
         cooling = (_END_TEMPERATURE / temperature) ** (1 / moves)
@@ -134,7 +132,7 @@ class Annealer:
             if self._stopped.is_set():
                 return
             before = level
-            level = anneal(*arrays.tables, *state, found, level, movers, temperature, cooling, moves // calls, seed | 1)
+            level = anneal(tables, state, found, level, temperature, cooling, moves // calls, seed | 1)
             temperature *= cooling ** (moves // calls)
             _WARM.set()
             if level < before:

@@ -1,19 +1,25 @@
 """The inner loop of annealing, compiled by Numba. Importing this module takes most of a second.
 
-Its steps are inner functions over plain arrays, because Numba inlines those: that compiles soonest and runs fastest.
-`annealing_arrays.py` says what the arrays hold.
+A move is a short ejection chain. It takes a random flight to a place nearby, into free room or by swapping with a
+flight there. If that breaks a connection, the flight at the other end is moved in turn, for up to `CHAIN_STEPS` steps.
+Capacity and connections so hold after every move. Ceilings may be passed, at penalties that rise while they are and
+fall while they are not. A move is accepted by the Metropolis rule, and otherwise undone.
+
+Every step is in this file, since Numba compiles anew only when this file changes.
 """
 
 # mypy: warn-return-any=False
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 
-from slotstream.solver.arrays import Floats, Ints
+from slotstream.solver.arrays import Ints
 from slotstream.solver.optimizer.search.annealing_arrays import (
     AFTER,
     BEFORE,
@@ -30,231 +36,276 @@ from slotstream.solver.optimizer.search.annealing_arrays import (
     PARTNER,
     SIDE,
     WINDOWS,
+    AnnealingState,
+    AnnealingTables,
 )
 
 _REACH_PLACES = 20
 _RANDOM = 0x5851F42D4C957F2D  # Multiplying an odd number by this, and reading the high bits, is a random generator.
+_ZERO: Any = np.int64(0)  # Given a literal 0, Numba would compile a step once for that and once for other numbers.
 _NO_CHANGE = 1e-7
 _ADAPT_MOVES = 512
 _ADAPT_FACTOR = 1.03
 _LEAST_PENALTY, _MOST_PENALTY = 0.1, 50.0
 
+# With no reference counting, arrays cost nothing to pass, but none can be allocated.
+_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
+_Step = TypeVar("_Step", bound=Callable[..., object])
+
+
+def _step(function: _Step) -> _Step:
+    """Compiles a part of the loop, to be inlined into it."""
+    options = _OPTIONS | {"forceinline": True, "no_cpython_wrapper": True}
+    return cast(_Step, numba.njit(**options)(function))
+
 
 def _anneal(
-    flights: Ints,
-    places: Ints,
-    windows: Ints,
-    connections: Ints,
-    costs: Floats,
-    prices: Floats,
-    owners: Ints,
-    first_terms: Ints,
-    term_tallies: Ints,
-    term_weights: Floats,
-    tally_prices: Floats,
-    place: Ints,
-    minute: Ints,
-    room: Ints,
-    totals: Floats,
-    occupants: Ints,
-    crowd: Ints,
-    overshoot: Floats,
-    chain: Ints,
-    changes: Floats,
-    levels: Floats,
-    penalties: Floats,
+    tables: AnnealingTables,
+    state: AnnealingState,
     best: Ints,
     best_level: float,
-    movers: Ints,
     temperature: float,
     cooling: float,
     moves: int,
     seed: int,
 ) -> float:
-    """Try chains of moves. Each takes a flight to a free place or swaps two; the next mends a connection it broke.
-
-    Ceilings may be passed at a penalty. The best schedule under all of them goes to `best`, and its level is returned.
-    """
-
-    def may_use(flight: int, at: int) -> bool:
-        return flights[flight, FIRST] <= at <= flights[flight, LAST]
-
-    def has_room(source: int, target: int) -> bool:
-        for entry in range(places[target, WINDOWS], places[target + 1, WINDOWS]):
-            left = room[windows[entry]]
-            if left <= 0:
-                for own in range(places[source, WINDOWS], places[source + 1, WINDOWS]):
-                    left += windows[own] == windows[entry]
-                if left <= 0:
-                    return False
-        return crowd[target] + CHAIN_STEPS < occupants.shape[1]
-
-    def shift_room(source: int, target: int) -> None:
-        for entry in range(places[source, WINDOWS], places[source + 1, WINDOWS]):
-            room[windows[entry]] += 1
-        for entry in range(places[target, WINDOWS], places[target + 1, WINDOWS]):
-            room[windows[entry]] -= 1
-
-    def price(flight: int, source: int, target: int, row: int) -> float:
-        return costs[flights[flight, COSTS] + target, row] - costs[flights[flight, COSTS] + source, row]
-
-    def recount(flight: int, source: int, target: int) -> None:
-        before, after = first_terms[flights[flight, COSTS] + source], first_terms[flights[flight, COSTS] + target]
-        for term in range(min(before, after), max(before, after)):
-            tally = term_tallies[term]
-            was = max(0.0, overshoot[tally])
-            overshoot[tally] += term_weights[term] if after < before else -term_weights[term]
-            for row in range(len(changes)):
-                changes[row] += tally_prices[tally, row] * (max(0.0, overshoot[tally]) - was)
-
-    def move(flight: int, target: int) -> None:
-        for row in range(len(changes)):
-            changes[row] += price(flight, place[flight], target, row)
-        if len(prices):
-            for connection in range(flights[flight, CONNECTIONS], flights[flight + 1, CONNECTIONS]):
-                edge = (
-                    minute[connections[connection, OTHER]] * connections[connection, SIDE]
-                    - connections[connection, GAP]
-                )
-                lost = (places[target, MINUTE] * connections[connection, SIDE] > edge) - (
-                    minute[flight] * connections[connection, SIDE] > edge
-                )
-                for row in range(len(changes) if lost else 0):
-                    changes[row] += lost * prices[connection, row]
-        if len(overshoot):
-            recount(flight, place[flight], target)
-        place[flight] = target
-        minute[flight] = places[target, MINUTE]
-
-    def broken_connection(length: int) -> int:
-        for index in range(length):
-            flight = chain[index, FLIGHT]
-            for connection in range(flights[flight, CONNECTIONS], flights[flight + 1, CONNECTIONS]):
-                own, other = minute[flight], minute[connections[connection, OTHER]]
-                is_short = (own - other) * connections[connection, SIDE] + connections[connection, GAP] > 0
-                if (
-                    is_short
-                    and (own if connections[connection, SIDE] > 0 else other)
-                    <= connections[connection, LAST_WAITED_FOR]
-                ):
-                    return connection
-        return -1
-
-    def mending_place(connection: int) -> int:
-        flight, side = connections[connection, OTHER], connections[connection, SIDE]
-        edge = minute[connections[connection, FLIGHT]] * side + connections[connection, GAP]
-        target = place[flight]
-        while may_use(flight, target) and places[target, MINUTE] * side < edge:
-            target += side
-        return target
-
-    def keep(length: int) -> None:
-        for row in range(len(changes)):
-            totals[row] += changes[row]
-        for index in range(length):
-            before, after, seat = chain[index, BEFORE], chain[index, AFTER], 0
-            while occupants[before, seat] != chain[index, FLIGHT]:
-                seat += 1
-            crowd[before] -= 1
-            occupants[before, seat] = occupants[before, crowd[before]]
-            occupants[after, crowd[after]] = chain[index, FLIGHT]
-            crowd[after] += 1
-
-    def undo(length: int) -> None:
-        while length:
-            length -= 1
-            if len(overshoot):
-                recount(chain[length, FLIGHT], chain[length, AFTER], chain[length, BEFORE])
-            place[chain[length, FLIGHT]] = chain[length, BEFORE]
-            minute[chain[length, FLIGHT]] = places[chain[length, BEFORE], MINUTE]
-            if chain[length, PARTNER] < 0:
-                shift_room(chain[length, AFTER], chain[length, BEFORE])
-
-    def energy() -> float:
-        """Set each goal's level as it would be after the changes, and add the penalties to the first."""
-        for goal in range(len(levels)):
-            levels[goal] = totals[goal] + changes[goal]
-        for row in range(len(levels), len(totals)):
-            levels[owners[row]] += max(0.0, totals[row] + changes[row])
-        total = levels[0]
-        for goal in range(1, len(levels)):
-            total += penalties[goal] * max(0.0, levels[goal])
-        return total
-
-    def clear_changes() -> None:
-        for row in range(len(changes)):
-            changes[row] = 0.0
-
-    is_plain = len(totals) == 1 and len(prices) == len(overshoot) == 0
-    current = 0.0
+    """Try so many moves. The best schedule under all the ceilings goes to `best`, and its level is returned."""
+    energy = 0.0
     for number in range(moves):
         if number % _ADAPT_MOVES == 0:
-            clear_changes()
-            energy()
-            for goal in range(1, len(levels)):
-                factor = _ADAPT_FACTOR if levels[goal] > _NO_CHANGE else 1 / _ADAPT_FACTOR
-                penalties[goal] = min(max(penalties[goal] * factor, _LEAST_PENALTY), _MOST_PENALTY)
-            current = energy()
+            energy = _adapt_penalties(tables, state)
         temperature *= cooling
         seed *= _RANDOM
-        flight = movers[(seed >> 40 & 0xFFFFFF) * len(movers) >> 24]
+        flight = tables.movers[(seed >> 40 & 0xFFFFFF) * len(tables.movers) >> 24]
+        # A product of two uniform numbers favours short distances.
         distance = 1 + ((seed >> 28 & 0xFFF) * (seed >> 16 & 0xFFF) * _REACH_PLACES >> 24)
         seed *= _RANDOM
-        target = place[flight] + (distance if seed < 0 else -distance)
-        if not may_use(flight, target):
+        target = state.place[flight] + (distance if seed < 0 else -distance)
+        if not _may_use(tables, flight, target):
             continue
+        # The Metropolis threshold is drawn first, so that a move which is already too dear need not be made.
         allowance = _NO_CHANGE - temperature * math.log(((seed >> 32 & 0xFFFFFF) + 1) / 0x1000000)
-        clear_changes()
-        length, proposed = 0, math.inf
-        for _step in range(CHAIN_STEPS):
-            seed *= _RANDOM
-            source, partner = place[flight], -1
-            change = changes[0] + price(flight, source, target, 0)
-            if not ((crowd[target] == 0 or seed < 0) and has_room(source, target)):
-                if crowd[target] == 0:
-                    break
-                partner = occupants[target, (seed >> 40 & 0xFFFF) * crowd[target] >> 16]
-                if place[partner] != target or not may_use(partner, source):
-                    break
-                change += price(partner, target, source, 0)
-            if change > allowance and is_plain:
-                break
-            if partner < 0:
-                shift_room(source, target)
-            for turn in range(1 if partner < 0 else 2):
-                moved = partner if turn else flight
-                chain[length, FLIGHT] = moved
-                chain[length, BEFORE] = place[moved]
-                chain[length, AFTER] = source if turn else target
-                chain[length, PARTNER] = partner
-                move(moved, chain[length, AFTER])
-                length += 1
-            connection = broken_connection(length)
-            if connection < 0:
-                proposed = energy()
-                break
-            flight = connections[connection, OTHER]
-            target = mending_place(connection) + connections[connection, SIDE] * (
-                (seed >> 56 & 7) * (seed >> 36 & 7) >> 3
-            )
-            if not may_use(flight, target):
-                break
-        if proposed > current + allowance:
-            undo(length)
+        length, proposed, seed = _make_chain(tables, state, flight, target, allowance, seed)
+        if proposed > energy + allowance:
+            _undo_chain(tables, state, length)
             continue
-        keep(length)
-        current = proposed
-        is_best = levels[0] < best_level - _NO_CHANGE
-        for goal in range(1, len(levels)):
-            is_best &= levels[goal] <= _NO_CHANGE
-        if is_best:
-            best_level = levels[0]
+        _keep_chain(state, length)
+        energy = proposed
+        if _is_new_best(state, best_level):
+            best_level = state.levels[0]
             for flight in range(len(best)):
-                best[flight] = minute[flight]
+                best[flight] = state.minute[flight]
     return best_level
 
 
-_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
+@_step
+def _make_chain(
+    tables: AnnealingTables, state: AnnealingState, flight: int, target: int, allowance: float, seed: int
+) -> tuple[int, float, int]:
+    """Returns the number of flights moved, the energy then (infinite if the chain failed), and the next seed."""
+    is_plain_sum = len(state.totals) == 1 and len(tables.prices) == len(state.overshoot) == 0
+    _clear_changes(state)
+    length = _ZERO
+    for _ in range(CHAIN_STEPS):
+        seed *= _RANDOM
+        source, partner, count = state.place[flight], -1, state.occupant_count[target]
+        change = state.changes[0] + _cost_of_move(tables, flight, source, target, _ZERO)
+        if not ((count == 0 or seed < 0) and _has_room(tables, state, source, target)):
+            if count == 0:
+                break
+            partner = state.occupants[target, (seed >> 40 & 0xFFFF) * count >> 16]
+            if state.place[partner] != target or not _may_use(tables, partner, source):
+                break
+            change += _cost_of_move(tables, partner, target, source, _ZERO)
+        if change > allowance and is_plain_sum:
+            break
+        length = _extend_chain(tables, state, length, flight, target, partner)
+        row = _broken_connection(tables, state, length)
+        if row < 0:
+            return length, _energy(tables, state), seed
+        flight, slack = tables.connections[row, OTHER], (seed >> 56 & 7) * (seed >> 36 & 7) >> 3
+        target = _nearest_mending_place(tables, state, row) + tables.connections[row, SIDE] * slack
+        if not _may_use(tables, flight, target):
+            break
+    return length, math.inf, seed
+
+
+@_step
+def _extend_chain(
+    tables: AnnealingTables, state: AnnealingState, length: int, flight: int, target: int, partner: int
+) -> int:
+    """Move the flight, and its partner if that is not -1 the other way. Returns the chain's new length."""
+    source = state.place[flight]
+    if partner < 0:
+        _shift_room(tables, state, source, target)
+    for turn in range(1 if partner < 0 else 2):
+        moved = partner if turn else flight
+        state.chain[length, FLIGHT] = moved
+        state.chain[length, BEFORE] = state.place[moved]
+        state.chain[length, AFTER] = source if turn else target
+        state.chain[length, PARTNER] = partner
+        _move(tables, state, moved, state.chain[length, AFTER])
+        length += 1
+    return length
+
+
+@_step
+def _keep_chain(state: AnnealingState, length: int) -> None:
+    chain, occupants, counts = state.chain, state.occupants, state.occupant_count
+    for column in range(len(state.changes)):
+        state.totals[column] += state.changes[column]
+    for index in range(length):
+        before, after, position = chain[index, BEFORE], chain[index, AFTER], 0
+        while occupants[before, position] != chain[index, FLIGHT]:
+            position += 1
+        counts[before] -= 1
+        occupants[before, position] = occupants[before, counts[before]]
+        occupants[after, counts[after]] = chain[index, FLIGHT]
+        counts[after] += 1
+
+
+@_step
+def _undo_chain(tables: AnnealingTables, state: AnnealingState, length: int) -> None:
+    while length:
+        length -= 1
+        flight, before, after = state.chain[length, FLIGHT], state.chain[length, BEFORE], state.chain[length, AFTER]
+        if len(state.overshoot):
+            _recount_tallies(tables, state, flight, after, before)
+        state.place[flight] = before
+        state.minute[flight] = tables.places[before, MINUTE]
+        if state.chain[length, PARTNER] < 0:
+            _shift_room(tables, state, after, before)
+
+
+@_step
+def _may_use(tables: AnnealingTables, flight: int, place: int) -> bool:
+    return tables.flights[flight, FIRST] <= place <= tables.flights[flight, LAST]
+
+
+@_step
+def _has_room(tables: AnnealingTables, state: AnnealingState, source: int, target: int) -> bool:
+    """A full window still has room for a flight that is in it already."""
+    places, windows = tables.places, tables.windows
+    for entry in range(places[target, WINDOWS], places[target + 1, WINDOWS]):
+        left = state.room[windows[entry]]
+        if left <= 0:
+            for own in range(places[source, WINDOWS], places[source + 1, WINDOWS]):
+                left += windows[own] == windows[entry]
+            if left <= 0:
+                return False
+    return state.occupant_count[target] + CHAIN_STEPS < state.occupants.shape[1]
+
+
+@_step
+def _shift_room(tables: AnnealingTables, state: AnnealingState, source: int, target: int) -> None:
+    for entry in range(tables.places[source, WINDOWS], tables.places[source + 1, WINDOWS]):
+        state.room[tables.windows[entry]] += 1
+    for entry in range(tables.places[target, WINDOWS], tables.places[target + 1, WINDOWS]):
+        state.room[tables.windows[entry]] -= 1
+
+
+@_step
+def _cost_of_move(tables: AnnealingTables, flight: int, source: int, target: int, column: int) -> float:
+    start = tables.flights[flight, COSTS]
+    return tables.costs[start + target, column] - tables.costs[start + source, column]
+
+
+@_step
+def _move(tables: AnnealingTables, state: AnnealingState, flight: int, target: int) -> None:
+    """Put a flight in a place, and add to `changes` what that does to its cost, its connections and the tallies."""
+    changes, minute, connections = state.changes, state.minute, tables.connections
+    for column in range(len(changes)):
+        changes[column] += _cost_of_move(tables, flight, state.place[flight], target, column)
+    if len(tables.prices):
+        for row in range(tables.flights[flight, CONNECTIONS], tables.flights[flight + 1, CONNECTIONS]):
+            side = connections[row, SIDE]
+            edge = minute[connections[row, OTHER]] * side - connections[row, GAP]
+            lost = (tables.places[target, MINUTE] * side > edge) - (minute[flight] * side > edge)
+            for column in range(len(changes) if lost else 0):
+                changes[column] += lost * tables.prices[row, column]
+    if len(state.overshoot):
+        _recount_tallies(tables, state, flight, state.place[flight], target)
+    state.place[flight] = target
+    minute[flight] = tables.places[target, MINUTE]
+
+
+@_step
+def _recount_tallies(tables: AnnealingTables, state: AnnealingState, flight: int, source: int, target: int) -> None:
+    """The terms whose minutes lie between the two places start or stop counting."""
+    start, overshoot = tables.flights[flight, COSTS], state.overshoot
+    before, after = tables.first_terms[start + source], tables.first_terms[start + target]
+    for term in range(min(before, after), max(before, after)):
+        tally = tables.term_tallies[term]
+        was = max(0.0, overshoot[tally])
+        overshoot[tally] += tables.term_weights[term] if after < before else -tables.term_weights[term]
+        for column in range(len(state.changes)):
+            state.changes[column] += tables.tally_prices[tally, column] * (max(0.0, overshoot[tally]) - was)
+
+
+@_step
+def _broken_connection(tables: AnnealingTables, state: AnnealingState, length: int) -> int:
+    """The row of a connection that the chain has broken within its hold limit; -1 if there is none."""
+    connections = tables.connections
+    for index in range(length):
+        flight = state.chain[index, FLIGHT]
+        for row in range(tables.flights[flight, CONNECTIONS], tables.flights[flight + 1, CONNECTIONS]):
+            own, other = state.minute[flight], state.minute[connections[row, OTHER]]
+            is_short = (own - other) * connections[row, SIDE] + connections[row, GAP] > 0
+            if is_short and (own if connections[row, SIDE] > 0 else other) <= connections[row, LAST_WAITED_FOR]:
+                return row
+    return -1
+
+
+@_step
+def _nearest_mending_place(tables: AnnealingTables, state: AnnealingState, row: int) -> int:
+    """Where the connection's other flight would keep it. That lies outside its run of places if none there does."""
+    flight, side = tables.connections[row, OTHER], tables.connections[row, SIDE]
+    edge = state.minute[tables.connections[row, FLIGHT]] * side + tables.connections[row, GAP]
+    target = state.place[flight]
+    while _may_use(tables, flight, target) and tables.places[target, MINUTE] * side < edge:
+        target += side
+    return target
+
+
+@_step
+def _energy(tables: AnnealingTables, state: AnnealingState) -> float:
+    """Set `levels` as they would be after the changes, and return the goal's plus the ceilings' penalties."""
+    levels, totals, changes = state.levels, state.totals, state.changes
+    for goal in range(len(levels)):
+        levels[goal] = totals[goal] + changes[goal]
+    for column in range(len(levels), len(totals)):
+        levels[tables.owners[column]] += max(0.0, totals[column] + changes[column])
+    energy = levels[0]
+    for goal in range(1, len(levels)):
+        energy += state.penalties[goal] * max(0.0, levels[goal])
+    return energy
+
+
+@_step
+def _adapt_penalties(tables: AnnealingTables, state: AnnealingState) -> float:
+    """Returns the present energy under the new penalties."""
+    _clear_changes(state)
+    _energy(tables, state)
+    for goal in range(1, len(state.levels)):
+        factor = _ADAPT_FACTOR if state.levels[goal] > _NO_CHANGE else 1 / _ADAPT_FACTOR
+        state.penalties[goal] = min(max(state.penalties[goal] * factor, _LEAST_PENALTY), _MOST_PENALTY)
+    return _energy(tables, state)
+
+
+@_step
+def _clear_changes(state: AnnealingState) -> None:
+    for column in range(len(state.changes)):
+        state.changes[column] = 0.0
+
+
+@_step
+def _is_new_best(state: AnnealingState, best_level: float) -> bool:
+    is_best = state.levels[0] < best_level - _NO_CHANGE
+    for goal in range(1, len(state.levels)):
+        is_best &= state.levels[goal] <= _NO_CHANGE
+    return is_best
+
+
 try:
     anneal = numba.njit(cache=True, **_OPTIONS)(_anneal)
 except RuntimeError:  # There is no folder in which Numba may keep the compiled code.
