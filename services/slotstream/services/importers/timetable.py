@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import re
 from dataclasses import dataclass, field
 from datetime import date, datetime, timedelta
 from fractions import Fraction
@@ -16,17 +15,6 @@ from slotstream.services.importers.options import DEFAULT_PASSENGERS, ImportOpti
 from slotstream.services.tabular.notes import Notes
 from slotstream.services.tabular.tables import BadRowError
 from slotstream.services.zones import zone_for
-
-DESIGNATOR = re.compile(r"(?P<airline>[A-Z]{3}|[A-Z][A-Z\d]|\d[A-Z]) ?(?P<number>\d{1,4})(?P<suffix>[A-Z]?)")
-
-
-def designator(airline: str, number: int | str, suffix: str = "") -> str:
-    """A flight's name, like DL123: without leading zeros, and with any suffix letter."""
-    return f"{airline}{int(number)}{suffix}"
-
-
-def flight_id(name: str, origin: str, destination: str, day: date) -> str:
-    return f"{name}-{origin}-{destination}-{day.isoformat().replace('-', '')}"
 
 
 def earliest_of(scheduled: datetime, actual: datetime, share: Fraction) -> datetime:

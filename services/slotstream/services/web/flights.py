@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterable, Iterator
 from datetime import datetime
 from functools import cache, lru_cache
@@ -17,6 +16,7 @@ from slotstream.schemas.schedule import Reason
 from slotstream.services.core import views
 from slotstream.services.core.records import ConnectionRecord, FlightRecord, Listing, Move
 from slotstream.services.core.state import State
+from slotstream.services.flight_ids import parts_of
 from slotstream.services.web.models import (
     BoardRow,
     ConnectionStatus,
@@ -30,8 +30,6 @@ from slotstream.solver.situation import SolverFlight
 LATE_MINUTES = 15
 TIGHT_MINUTES = 10
 KEPT_ROWS = 10_000
-
-_NUMBER_AND_ROUTE = re.compile(r"([A-Z0-9]{3,9})-([A-Z0-9]{3,4})-([A-Z0-9]{3,4})(?:-[0-9]{8})?")
 
 Listed = tuple[Listing, FlightRecord]
 
@@ -60,15 +58,15 @@ def time_if_any(minute: int | None) -> datetime | None:
 
 
 def _public_fields(name: str, listing: Listing, slot: int | None) -> dict[str, Any]:
-    match = _NUMBER_AND_ROUTE.fullmatch(name)
+    parts = parts_of(name)
     return {
         "flight": name,
         "airline": listing.airline,
         "kind": listing.kind,
         "scheduled": time_of(listing.scheduled),
         "time": time_if_any(slot),
-        "number": match[1] if match else name,
-        "other_airport": match[2 if listing.kind == "arrival" else 3] if match else None,
+        "number": parts.name if parts and parts.origin else name,
+        "other_airport": parts.other_airport(listing.kind) if parts else None,
     }
 
 

@@ -9,10 +9,11 @@ from functools import lru_cache, partial
 from slotstream.schemas.base import FlightKind, time_of
 from slotstream.schemas.errors import InputError
 from slotstream.schemas.problem import Flight
+from slotstream.services.flight_ids import designator, flight_id
 from slotstream.services.importers.bts import columns as bts_columns
 from slotstream.services.importers.bts import times as bts_times
 from slotstream.services.importers.bts.times import DAY_MINUTES, clock_minutes
-from slotstream.services.importers.timetable import Entry, Timetable, designator, earliest_of, flight_id
+from slotstream.services.importers.timetable import Entry, Timetable, earliest_of
 from slotstream.services.tabular import cells, dates
 from slotstream.services.tabular.dates import DateOrder
 from slotstream.services.tabular.notes import counted

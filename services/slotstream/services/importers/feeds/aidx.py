@@ -13,11 +13,11 @@ from slotstream.schemas.events import (
     FlightScheduled,
 )
 from slotstream.services.core.records import Listing
+from slotstream.services.flight_ids import flight_id
 from slotstream.services.importers.feeds.ledger import Ledger
 from slotstream.services.importers.feeds.legs import Leg, LegIdentity, Notice, parse_leg
 from slotstream.services.importers.feeds.matching import Sought
 from slotstream.services.importers.options import DEFAULT_TURNAROUND_MINUTES
-from slotstream.services.importers.timetable import flight_id
 
 _GATE_AND_RUNWAY: dict[FlightKind, tuple[str, str]] = {"arrival": ("ONB", "TDN"), "departure": ("OFB", "TKO")}
 # Which status undoes a cancellation depends on its cause, so the cause ends the id of the event that the state keeps.

@@ -12,7 +12,7 @@ from xml.etree.ElementTree import Element, ParseError
 from defusedxml.ElementTree import fromstring
 
 from slotstream.schemas.errors import InputError, shorten
-from slotstream.services.importers.timetable import designator
+from slotstream.services.flight_ids import designator
 
 _NIL = "{http://www.w3.org/2001/XMLSchema-instance}nil"
 _IDENTITY_FORMS = {

@@ -6,22 +6,17 @@ or none at all. So a flight is a candidate if its id has the message's date, or 
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterable
 from datetime import UTC, date, datetime, time, timedelta
-from functools import lru_cache
 from typing import NamedTuple
 
 from slotstream.schemas.base import FlightKind, time_of
 from slotstream.services.core.records import FlightRecord
-from slotstream.services.importers.timetable import DESIGNATOR, designator
+from slotstream.services.flight_ids import DESIGNATOR, designator, parts_of
 from slotstream.services.zones import kilometres_between
 
 UNKNOWN_ORIGIN = "ZZZ"
 _HOUR = timedelta(hours=1)
-_ID = re.compile(
-    DESIGNATOR.pattern + r"(?:-(?P<origin>[A-Z0-9]{3,5})-(?P<destination>[A-Z0-9]{3,5}))?(?:-(?P<day>\d{8}))?(?:-\d)?"
-)
 
 
 class Sought(NamedTuple):
@@ -43,15 +38,11 @@ class Match(NamedTuple):
     distance: timedelta
 
 
-@lru_cache(maxsize=1 << 15)
-def _parts(flight_id: str) -> re.Match[str] | None:
-    return _ID.fullmatch(flight_id.upper())
-
-
 def name_in(flight_id: str) -> str:
     """The name, like DL123, by which messages speak of a flight; empty if its id holds none."""
-    parts = _parts(flight_id)
-    return designator(parts["airline"], parts["number"], parts["suffix"]) if parts else ""
+    parts = parts_of(flight_id.upper())
+    named = parts and DESIGNATOR.fullmatch(parts.name)
+    return designator(*named.groups()) if named else ""
 
 
 def matches(namesakes: Iterable[FlightRecord], here: str, sought: Sought) -> list[Match]:
@@ -65,17 +56,17 @@ def matches(namesakes: Iterable[FlightRecord], here: str, sought: Sought) -> lis
 
 
 def _weigh(flight: FlightRecord, here: str, sought: Sought) -> Match | None:
-    parts = _parts(flight.id)
+    parts = parts_of(flight.id.upper())
     if parts is None or flight.listing is None or flight.listing.kind != sought.kind:
         return None
-    far_end = parts["origin" if sought.kind == "arrival" else "destination"]
+    far_end = parts.other_airport(sought.kind)
     if sought.far_end and far_end not in (sought.far_end, UNKNOWN_ORIGIN, None):
         return None
     scheduled = time_of(flight.listing.scheduled)
     flying, margin = _flying_time(far_end, here) if sought.kind == "arrival" else (timedelta(), timedelta())
     noon = datetime.combine(sought.leg_day or sought.day, time(11, 59, 30), UTC)
     from_noon = abs(scheduled - flying - noon)
-    has_its_date = parts["day"] == f"{sought.day:%Y%m%d}"
+    has_its_date = parts.day == f"{sought.day:%Y%m%d}"
     if not has_its_date and from_noon > 12 * _HOUR + margin:
         return None
     if sought.about is None:

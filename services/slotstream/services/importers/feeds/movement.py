@@ -9,8 +9,8 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from slotstream.schemas.errors import InputError, shorten
+from slotstream.services.flight_ids import DESIGNATOR, designator
 from slotstream.services.importers.feeds.telex import Telex
-from slotstream.services.importers.timetable import DESIGNATOR, designator
 
 _DAY = timedelta(days=1)
 _FLIGHT_LINE = re.compile(

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from slotstream.schemas.base import FlightKind, time_of
 from slotstream.schemas.errors import InputError
 from slotstream.schemas.events import EarliestChanged, FlightCancelled, FlightOperated, FlightScheduled
+from slotstream.services.flight_ids import flight_id
 from slotstream.services.importers.feeds.ledger import Ledger
 from slotstream.services.importers.feeds.matching import UNKNOWN_ORIGIN, Match, Sought
 from slotstream.services.importers.feeds.movement import (
@@ -19,7 +20,6 @@ from slotstream.services.importers.feeds.movement import (
     parse_movement,
 )
 from slotstream.services.importers.feeds.telex import Telex
-from slotstream.services.importers.timetable import flight_id
 
 _HOUR = timedelta(hours=1)
 

@@ -10,9 +10,10 @@ from slotstream.schemas import limits
 from slotstream.schemas.base import CODE_PATTERN, FlightKind
 from slotstream.schemas.errors import InputError, shorten
 from slotstream.schemas.problem import Flight
+from slotstream.services.flight_ids import DESIGNATOR, designator, flight_id
 from slotstream.services.importers.sheets.columns import CANCELLED, KINDS, TOTALS, WORDS
 from slotstream.services.importers.sheets.times import SheetTimes
-from slotstream.services.importers.timetable import DESIGNATOR, Entry, Timetable, designator, earliest_of, flight_id
+from slotstream.services.importers.timetable import Entry, Timetable, earliest_of
 from slotstream.services.tabular import cells
 from slotstream.services.tabular.notes import counted
 from slotstream.services.tabular.tables import BadRowError, Row, Table, read_rows
