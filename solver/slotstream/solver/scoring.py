@@ -2,20 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Container
+from collections.abc import Container, Iterable
 from dataclasses import dataclass
 from typing import NamedTuple, Self
 
 import numpy as np
 
 from slotstream.schemas.base import ConnectionKind
-from slotstream.schemas.policy import Policy
+from slotstream.schemas.policy import MeasureName, Policy
 from slotstream.schemas.schedule import MissedConnection
 from slotstream.solver.arrays import Floats, Ints, Numbers
 from slotstream.solver.checker import missed_connections
 from slotstream.solver.measures import MEASURES, equity_groups, excess_over_average, number_airlines
+from slotstream.solver.model.costs import minutes_after
 from slotstream.solver.model.facts import Facts, facts_of
-from slotstream.solver.situation import Situation, Times
+from slotstream.solver.situation import Situation, SolverFlight, Times
 
 Figures = dict[str, float]
 
@@ -47,9 +48,10 @@ def missed_in(situation: Situation, times: Times) -> list[Miss]:
 class Scorecard:
     """All that the measures read of some flights with their slots. The scorecards of different flights add up."""
 
-    names: list[str]
-    """The airlines, in alphabetical order."""
+    airlines: list[str]
+    """In alphabetical order."""
     airline: Ints
+    """Each flight's, as a position in `airlines`."""
     facts: Facts
     minutes: Ints
     missed: list[Miss]
@@ -63,15 +65,29 @@ class Scorecard:
         rows = np.array(counted, dtype=np.int64)
         return cls(names, airline[rows], facts_of(situation.flights).only(rows), minutes, missed_in(situation, times))
 
+    @classmethod
+    def of_published(cls, flights: list[SolverFlight]) -> Self:
+        """Flights at their published times, with no connections."""
+        return cls.of(Situation(flights, [], []), [flight.published for flight in flights])
+
+    @property
+    def delays(self) -> Numbers:
+        """Of each flight that has a slot."""
+        return minutes_after(self.facts.scheduled).at(np.arange(len(self.minutes)), self.minutes)
+
     def __add__(self, other: Scorecard) -> Scorecard:
-        names = sorted({*self.names, *other.names})
-        numbers = [np.array(list(map(names.index, each.names)), dtype=np.int64)[each.airline] for each in (self, other)]
+        names = sorted({*self.airlines, *other.airlines})
+        numbers = [
+            np.array(list(map(names.index, each.airlines)), dtype=np.int64)[each.airline] for each in (self, other)
+        ]
         facts = Facts(*map(np.concatenate, zip(self.facts, other.facts, strict=True)))
         minutes = np.concatenate((self.minutes, other.minutes))
         return Scorecard(names, np.concatenate(numbers), facts, minutes, self.missed + other.missed)
 
-    def measure(self, policy: Policy | None = None) -> tuple[Figures, dict[str, Figures]]:
-        """Every measure of all the flights, and of each airline's."""
+    def measure(
+        self, policy: Policy | None = None, names: Iterable[MeasureName] = MEASURES
+    ) -> tuple[Figures, dict[str, Figures]]:
+        """These measures of all the flights, and of each airline's."""
         policy, airline = policy or Policy(), self.airline
         divisors = {
             "sum": np.ones(1),
@@ -79,9 +95,10 @@ class Scorecard:
             "passenger_mean": np.maximum(1, self._totals(self.facts.passengers)),
         }
         columns = {}
-        for name, (combine, cost) in MEASURES.items():
+        for name in names:
+            combine, cost = MEASURES[name]
             values = cost(self.facts, policy).at(np.arange(len(airline)), self.minutes)
-            figures: Floats = np.zeros(len(self.names) + 1)
+            figures: Floats = np.zeros(len(self.airlines) + 1)
             if combine == "max":
                 np.maximum.at(figures, airline, values.astype(float))
                 figures[-1] = figures.max()
@@ -91,14 +108,14 @@ class Scorecard:
                 figures[airline], figures[-1] = excess[group], excess.sum()
             elif combine == "connections":
                 for missed in self.missed:
-                    figures[[*map(self.names.index, missed.airlines), -1]] += 1
+                    figures[[*map(self.airlines.index, missed.airlines), -1]] += 1
             else:
                 figures = self._totals(values) / divisors[combine]
             columns[str(name)] = figures.tolist()
-        rows = [{name: column[row] for name, column in columns.items()} for row in range(len(self.names) + 1)]
-        return rows[-1], dict(zip(self.names, rows, strict=False))
+        rows = [{name: column[row] for name, column in columns.items()} for row in range(len(self.airlines) + 1)]
+        return rows[-1], dict(zip(self.airlines, rows, strict=False))
 
     def _totals(self, values: Numbers) -> Floats:
         """A figure for each airline, followed by the one for all. The flights' order changes no digit of them."""
         order = np.argsort(values) if values.dtype.kind == "f" else slice(None)
-        return np.append(np.bincount(self.airline[order], values[order], len(self.names)), values[order].sum())
+        return np.append(np.bincount(self.airline[order], values[order], len(self.airlines)), values[order].sum())

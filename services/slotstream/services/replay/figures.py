@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
-from collections import Counter, defaultdict
+from collections import Counter
 from datetime import datetime
 from typing import Any
 
 from pydantic_core import from_json
 
 from slotstream.schemas import topics
+from slotstream.schemas.base import minute_of
+from slotstream.solver.scoring import Scorecard
+from slotstream.solver.situation import SolverFlight
 
 
 class PublishedFigures:
@@ -32,22 +35,19 @@ class PublishedFigures:
 
     def figures(self) -> dict[str, float]:
         """The counts so far, and the delay in minutes of each flight's last published time."""
-        delays: dict[str, list[int]] = defaultdict(list)
-        for flight in self._flights.values():
-            if flight["time"]:
-                delays[flight["airline"]].append(max(0, _minutes_between(flight["scheduled"], flight["time"])))
-        every = [minutes for each in delays.values() for minutes in each]
+        slotted = [_as_solver_flight(change) for change in self._flights.values() if change["time"]]
+        overall, airlines = Scorecard.of_published(slotted).measure(names=("total_delay", "average_delay", "max_delay"))
         trades = Counter(kind for kind, _ in self._trades)
         return {
-            "flights": len(every),
+            "flights": len(slotted),
             "without_slot": sum(flight["reason"] == "no_capacity" for flight in self._flights.values()),
-            "total_delay": sum(every),
-            "average_delay": _mean(every),
-            "max_delay": max(every, default=0),
+            "total_delay": round(overall["total_delay"]),
+            "average_delay": round(overall["average_delay"], 2),
+            "max_delay": round(overall["max_delay"]),
             **{name: self._counts[name] for name in ("revisions", "changes", "change_minutes", "rejected")},
             "trades_suggested": trades["trade_suggested"],
             "trades_accepted": trades["trade_accepted"],
-            **{f"average_delay_{airline}": _mean(each) for airline, each in sorted(delays.items())},
+            **{f"average_delay_{airline}": round(own["average_delay"], 2) for airline, own in airlines.items()},
         }
 
     def _add_revision(self, revision: dict[str, Any]) -> None:
@@ -60,13 +60,14 @@ class PublishedFigures:
             before = self._flights.get((airport, change["flight"]), {}).get("time")
             if before and change["time"] and before != change["time"]:
                 self._counts["changes"] += 1
-                self._counts["change_minutes"] += abs(_minutes_between(before, change["time"]))
+                self._counts["change_minutes"] += abs(_minute(change["time"]) - _minute(before))
             self._flights[airport, change["flight"]] = change
 
 
-def _minutes_between(first: str, second: str) -> int:
-    return round((datetime.fromisoformat(second) - datetime.fromisoformat(first)).total_seconds() / 60)
+def _as_solver_flight(change: dict[str, Any]) -> SolverFlight:
+    due, slot = _minute(change["scheduled"]), _minute(change["time"])
+    return SolverFlight(change["flight"], change["airline"], change["kind"], due, due, published=slot)
 
 
-def _mean(values: list[int]) -> float:
-    return round(sum(values) / len(values), 2) if values else 0
+def _minute(text: str) -> int:
+    return minute_of(datetime.fromisoformat(text))

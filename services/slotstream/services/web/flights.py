@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from datetime import datetime
 from functools import cache, lru_cache
-from operator import mul
 from typing import Any
 
 import airportsdata
@@ -25,6 +24,7 @@ from slotstream.services.web.models import (
     HeadlineFigures,
     Published,
 )
+from slotstream.solver.scoring import Scorecard
 from slotstream.solver.situation import SolverFlight
 
 LATE_MINUTES = 15
@@ -169,18 +169,18 @@ def connection_statuses(
 
 def headline_figures(flights: list[Listed], now: int, missed_connections: int) -> HeadlineFigures:
     """The headline figures of some flights."""
-    delays = [max(0, flight.slot - listing.scheduled) for listing, flight in flights if flight.slot is not None]
-    loads = [flight.passengers for _, flight in flights if flight.slot is not None]
+    scorecard = Scorecard.of_published(as_solver_flights(flights))
+    measures, _ = scorecard.measure(names=("total_delay", "average_delay", "average_passenger_delay", "max_delay"))
     cancelled = sum(flight.reason == "cancelled" for _, flight in flights)
     return HeadlineFigures(
         flights=len(flights),
         to_come=sum(flight.active and not flight.has_gone(now) for _, flight in flights),
-        late=sum(delay >= LATE_MINUTES for delay in delays),
+        late=int((scorecard.delays >= LATE_MINUTES).sum()),
         cancelled=cancelled,
-        without_slot=len(flights) - len(delays) - cancelled,
-        total_delay=sum(delays),
-        average_delay=round(sum(delays) / len(delays), 2) if delays else 0,
-        average_passenger_delay=round(sum(map(mul, delays, loads)) / (sum(loads) or 1), 2),
-        max_delay=max(delays, default=0),
+        without_slot=len(flights) - len(scorecard.minutes) - cancelled,
+        total_delay=round(measures["total_delay"]),
+        average_delay=round(measures["average_delay"], 2),
+        average_passenger_delay=round(measures["average_passenger_delay"], 2),
+        max_delay=round(measures["max_delay"]),
         missed_connections=missed_connections,
     )

@@ -55,7 +55,7 @@ _Step = TypeVar("_Step", bound=Callable[..., object])
 
 def _step(function: _Step) -> _Step:
     """Compiles a part of the loop, to be inlined into it."""
-    options = _OPTIONS | {"forceinline": True, "no_cpython_wrapper": True}
+    options: dict[str, Any] = _OPTIONS | {"forceinline": True, "no_cpython_wrapper": True}
     return cast(_Step, numba.njit(**options)(function))
 
 
