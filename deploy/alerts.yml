@@ -31,6 +31,11 @@ groups:
         labels: {severity: warning}
         annotations:
           summary: "Solves on {{ $labels.instance }} die or hang, and the quick method stands in."
+      - alert: SlotstreamSolverBug
+        expr: increase(slotstream_solver_bugs_total[10m]) > 0
+        labels: {severity: warning}
+        annotations:
+          summary: "A solver on {{ $labels.instance }} made a plan that breaks a rule. This is a bug: report it with the log."
       - alert: SlotstreamEntrySkipped
         expr: increase(slotstream_skipped_entries_total[10m]) > 0
         labels: {severity: critical}

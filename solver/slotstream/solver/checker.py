@@ -12,6 +12,17 @@ from slotstream.schemas.schedule import Violation
 from slotstream.solver.situation import Situation, SolverConnection, SolverFlight, SolverRule, Times
 
 
+class SolverBugError(AssertionError):
+    """A solver made a schedule that breaks a rule which it should have kept."""
+
+    def __init__(self, violations: list[Violation]) -> None:
+        super().__init__(violations)
+        self.violations = violations
+
+    def __str__(self) -> str:
+        return f"the solver made a schedule that breaks a rule: {self.violations[0].message}"
+
+
 def find_violations(situation: Situation, times: Times) -> list[Violation]:
     """Every rule that these times break. Flights without a slot make one violation together, named `no_capacity`."""
     checks = (_unslotted_flights, _flight_violations, _connection_violations, _capacity_violations)

@@ -147,3 +147,16 @@ def test_a_snapshot_of_megabytes_reaches_a_plain_consumer(real_servers, tmp_path
 
     assert len(record.value) > 1 << 20
     assert len(json.loads(record.value)["changes"]) == 4000
+
+
+def test_a_bug_in_the_solver_is_counted_and_logged_and_its_plan_is_not_published(embedded_servers, tmp_path):
+    (tmp_path / "sitecustomize.py").write_text(
+        "from slotstream.solver.live.search import LocalSearch\n"
+        "LocalSearch.run = lambda self: self._draft.slots.fill(self._model.soonest.min())\n"
+    )
+    with Worker(embedded_servers, tmp_path, env={"PYTHONPATH": str(tmp_path)}) as worker:
+        play(embedded_servers, departure("QA1", 60), departure("QA2", 90))
+        assert worker.metric("solver_bugs_total") >= 1
+        assert worker.metric("solver_failures_total") == worker.metric("plan_relaxed") == 0
+    assert "bug in slotstream" in worker.output()
+    assert times(published(embedded_servers)) == {"QA1": at(60), "QA2": at(90)}

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from slotstream.schemas.base import time_of
 from slotstream.schemas.offers import Window
-from slotstream.schemas.schedule import Reason
+from slotstream.schemas.schedule import Reason, Violation
 from slotstream.schemas.settings import Preferences
 from slotstream.services.core.journal import Placement, PlanSummary, Proposal, Solved, Suggested
-from slotstream.solver.checker import find_violations
+from slotstream.solver.checker import SolverBugError
+from slotstream.solver.live.audit import Audit, audit
 from slotstream.solver.live.replan import replan
 from slotstream.solver.live.request import Replanned, ReplanRequest
 from slotstream.solver.model.planning import PlanningModel
@@ -17,10 +19,12 @@ from slotstream.solver.reasons import explain
 from slotstream.solver.scoring import Scorecard, missed_in
 from slotstream.solver.situation import FlightWindow, Situation, Times
 from slotstream.solver.trading.clearing import clear
-from slotstream.solver.trading.offers import SolverOffer
+from slotstream.solver.trading.offers import Cleared, SolverOffer
 from slotstream.solver.trading.suggestions import suggest
 
 _WITHIN_A_CHOICE = ("capacity", "steady", "policy", "early")
+_OUR_BUG = "This is a bug in slotstream, and no contradiction in your rules. Please report it, with a recording."
+_BUG_WARNING = f"The solver made a plan that breaks a rule, so a simpler plan stands in. {_OUR_BUG}"
 
 
 @dataclass(frozen=True)
@@ -43,32 +47,52 @@ class PlanJob:
     """The flights that an event has fixed, as opposed to those whose slot has passed."""
 
     def run(self, *, quick: bool = False) -> Solved:
-        """The answer. A `quick` one only mends the plan, in plain Python: it stands in when a solver fails."""
-        replanning = self.replanning
-        plan = replan(replanning, quick=quick)
-        times, keys, offers = plan.times, list(self.offers), list(self.offers.values())
-        accepted: list[int] = []
-        if offers and not quick:
-            times, accepted = clear(replanning.model, times, offers)
-        traded = {window.flight for window in replanning.deals if window.holds(times[window.flight])}
+        """The answer. A `quick` one only repairs the plan, in plain Python: it stands in when a solver fails."""
+        bugs: list[Violation] = []
+        plan, (times, accepted), verdict = self._first_sound_plan(quick, bugs)
+        keys, offers = list(self.offers), list(self.offers.values())
+        traded = {window.flight for window in self.replanning.deals if window.holds(times[window.flight])}
         traded.update(window.flight for index in accepted for window in (offers[index].up, offers[index].down))
-
+        violations = [*map(_as_our_bug, verdict.unforeseen), *verdict.foreseen, *plan.violations]
+        warnings = plan.warnings + ([_BUG_WARNING] if bugs and not verdict.unforeseen else [])
         return Solved(
             airport=self.airport,
             request=self.request,
-            outcome=self._outcome(plan, times),
+            outcome=self._summary(times, not plan.gap and times == plan.times, violations, warnings),
             placements=self._placements(times, traded),
             accepted=[keys[index] for index in accepted],
             gap=plan.gap,
             unfinished=plan.unfinished,
+            bugs=bugs,
         )
 
     def give_up(self) -> Solved:
         """The answer when the job cannot be run at all."""
         return Solved(airport=self.airport, request=self.request, outcome=None)
 
-    def _outcome(self, plan: Replanned, times: Times) -> PlanSummary:
-        violations = find_violations(self.replanning.situation, times) + plan.violations
+    def _first_sound_plan(self, quick: bool, bugs: list[Violation]) -> tuple[Replanned, Cleared, Audit]:
+        """The best plan in which the checker finds no surprise, or else the repaired one. Surprises go to `bugs`."""
+        model = self.replanning.model
+        try:
+            for plan, cleared in () if quick else self._full_plans():
+                if not (verdict := audit(model, cleared.times)).unforeseen:
+                    return plan, cleared, verdict
+                bugs += [each for each in verdict.unforeseen if each not in bugs]
+        except SolverBugError as error:
+            bugs += error.violations
+        plan = replan(self.replanning, quick=True)
+        verdict = audit(model, plan.times)
+        bugs += [each for each in verdict.unforeseen if each not in bugs]
+        return plan, Cleared(plan.times, []), verdict
+
+    def _full_plans(self) -> Iterator[tuple[Replanned, Cleared]]:
+        """The next plan with the trades that clear against it, and then without them."""
+        plan = replan(self.replanning)
+        if self.offers and (cleared := clear(self.replanning.model, plan.times, list(self.offers.values()))).accepted:
+            yield plan, cleared
+        yield plan, Cleared(plan.times, [])
+
+    def _summary(self, times: Times, is_optimal: bool, violations: list[Violation], warnings: list[str]) -> PlanSummary:
         flights = self.recent.flights
         all_times = times + [flight.fixed for flight in flights[len(times) :]]
         missed = [each.as_published() for each in sorted(missed_in(self.recent, all_times) + self.past.missed)]
@@ -77,12 +101,12 @@ class PlanJob:
         if moved or self.replanning.freed or self.replanning.reopen_all or missed != self.last.missed_connections:
             measures, airlines = (Scorecard.of(self.recent, all_times) + self.past).measure(self.replanning.policy)
         return PlanSummary(
-            status="relaxed" if violations else "optimal" if not plan.gap and times == plan.times else "feasible",
+            status="relaxed" if violations else "optimal" if is_optimal else "feasible",
             measures=measures,
             airlines=airlines,
             missed_connections=missed,
             violations=violations,
-            warnings=plan.warnings,
+            warnings=warnings,
         )
 
     def _placements(self, times: Times, traded: set[int]) -> list[Placement]:
@@ -97,6 +121,12 @@ class PlanJob:
             if times[index] != flight.published or why != self.reasons[index]:
                 placements.append(Placement(flight.id, times[index], *why))
         return placements
+
+
+def _as_our_bug(violation: Violation) -> Violation:
+    """The checker's own message would send the user to change a rule that is not at fault."""
+    message = f"The plan breaks the rule `{violation.rule}` for {violation.flights[0]}. {_OUR_BUG}"
+    return Violation(rule="solver_bug", flights=violation.flights, message=message)
 
 
 @dataclass(frozen=True)

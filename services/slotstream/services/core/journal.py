@@ -84,6 +84,15 @@ class Solved(Versioned):
     """The share of the plan's cost that is not proven to be needed."""
     unfinished: bool = False
     """Whether more work is likely to find a gain that is worth its changes."""
+    bugs: list[Violation] = Field([], exclude_if=lambda bugs: not bugs)
+    """What the checker found wrong with the solver's plans, and the solver had not foreseen."""
+
+    def describe_bugs(self) -> str:
+        """For the log."""
+        found = f"{self.bugs[0].message} ({len(self.bugs)} in all.)"
+        return (
+            f"A solver's plan for {self.airport} broke a rule, which is a bug in slotstream. The checker says: {found}"
+        )
 
 
 class Proposal(Model):

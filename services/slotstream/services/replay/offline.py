@@ -2,21 +2,24 @@
 
 from __future__ import annotations
 
+import logging
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack
 from pathlib import Path
 from typing import BinaryIO
 
 from slotstream.schemas import limits, topics
-from slotstream.schemas.errors import InputError
+from slotstream.schemas.errors import InputError, printable
 from slotstream.schemas.events import parse_event
 from slotstream.schemas.messages import Rejected
 from slotstream.schemas.settings import Settings
 from slotstream.services.core.airport import Airport
 from slotstream.services.core.jobs import PlanJob
-from slotstream.services.core.journal import Entry, Input, Inputs
+from slotstream.services.core.journal import Entry, Input, Inputs, Solved
 from slotstream.services.core.outbox import Outbox, Outgoing
 from slotstream.services.core.records import Choice
+
+log = logging.getLogger(__name__)
 
 
 def settle(airport: Airport, entry: Entry, *, suggest: bool = True) -> Outbox:
@@ -24,7 +27,10 @@ def settle(airport: Airport, entry: Entry, *, suggest: bool = True) -> Outbox:
     outbox = airport.apply(entry)
     while open_jobs := airport.open_jobs():
         job = airport.job(open_jobs[0])
-        outbox += airport.apply(job.run() if suggest or isinstance(job, PlanJob) else job.give_up())
+        answer = job.run() if suggest or isinstance(job, PlanJob) else job.give_up()
+        if isinstance(answer, Solved) and answer.bugs:
+            log.error("%s", printable(answer.describe_bugs()))
+        outbox += airport.apply(answer)
     airport.state.forget_changes()
     return outbox
 

@@ -76,6 +76,9 @@ class Dispatcher:
                 answer = await self._solve(solver, airport, number)
         if isinstance(answer, Solved):
             metrics.solve_gap.labels(code).set(math.nan if answer.gap is None else answer.gap)
+            if answer.bugs:
+                metrics.solver_bugs.inc()
+                log.error("%s", answer.describe_bugs(), extra={"airport": code, "request": number})
         elif answer is None:
             answer = (
                 Solved(airport=code, request=number, outcome=None)

@@ -22,7 +22,7 @@ from slotstream.schemas.schedule import StageResult, Status, Violation
 from slotstream.solver.arrays import Ints, as_minutes
 from slotstream.solver.baselines.rationing import Rationing, by_schedule, ration_by_schedule
 from slotstream.solver.budget import Budget, Meter
-from slotstream.solver.checker import find_violations
+from slotstream.solver.checker import SolverBugError, find_violations
 from slotstream.solver.model.planning import PlanningModel
 from slotstream.solver.optimizer.contradictions import Feasible, reconcile
 from slotstream.solver.optimizer.goals import Ceiling, Goal, goal_of, rounding_error, weighted_goal
@@ -83,7 +83,7 @@ def optimize(
     for position, slot in zip(feasible.positions, slots.tolist(), strict=True):
         times[position] = slot
     if violations := find_violations(feasible.model.situation, slots.tolist()):
-        raise AssertionError(f"the solver made a schedule that breaks a rule: {violations[0].message}")
+        raise SolverBugError(violations)
     violations = ([] if feasible.model.situation is situation else find_violations(situation, times)) + unmet
 
     results = [_result(each, slots, is_last=each is ended[-1]) for each in ended]
