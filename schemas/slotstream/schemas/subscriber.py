@@ -31,7 +31,7 @@ class Slot(Model):
     text: str | None = None
 
 
-class _Revision(Model):
+class _RevisionMessage(Model):
     airport: str
     revision: int
     previous: int
@@ -67,7 +67,7 @@ class Subscriber:
         data = _decode(message)
         if data.get("type") != "schedule_revised":
             return []
-        revision = _validate(_Revision, data)
+        revision = _validate(_RevisionMessage, data)
         view = self._views.setdefault(revision.airport, _View())
         if revision.revision <= view.revision:
             if view.time is None or revision.time <= view.time:

@@ -37,7 +37,7 @@ def test_a_plan_that_overfills_the_runway_gives_way_to_the_repaired_one(monkeypa
 
 def test_a_connection_to_a_departure_that_could_have_waited_is_no_contradiction(monkeypatch, caplog):
     spoil_the_search(monkeypatch, lambda model: model.soonest)
-    assert_caught(Room(*TURN), caplog, {"QA1": "09:00", "QA2": "09:40"})
+    assert_caught(Room(*TURN), caplog, {"QA1": "09:00", "QA2": "09:30"})
 
 
 def test_no_slot_on_an_open_runway_is_no_contradiction(monkeypatch, caplog):

@@ -29,7 +29,7 @@ _MOST_VIOLATIONS = 10
 _MOST_SECONDS = 24 * 3600
 
 
-class Method(StrEnum):
+class MethodChoice(StrEnum):
     OPTIMIZE = "optimize"
     RBS = "rbs"
     COMPRESSION = "compression"
@@ -49,7 +49,7 @@ def _some_seconds(seconds: float) -> float:
 ProblemFile = Annotated[
     Path, typer.Argument(metavar="PROBLEM", help="A problem in JSON, or flights in a spreadsheet. - is standard input.")
 ]
-Seconds = Annotated[
+TimeLimit = Annotated[
     float, typer.Option("--seconds", metavar="N", callback=_some_seconds, help="The time limit of one solve.")
 ]
 FormatChoice = Annotated[

@@ -9,7 +9,7 @@ import typer
 
 from slotstream.schemas.errors import InputError, printable, shorten
 from slotstream.services.cli import analysis
-from slotstream.services.cli.analysis import FormatChoice, ProblemFile, Seconds
+from slotstream.services.cli.analysis import FormatChoice, ProblemFile, TimeLimit
 from slotstream.services.cli.console import progress_bar
 from slotstream.services.cli.import_options import read_problem, with_sheet_options
 from slotstream.services.importers.options import ImportOptions
@@ -36,7 +36,7 @@ def compare(
         ),
     ] = None,
     points: Annotated[int, typer.Option(min=2, max=100, metavar="N", help="How many points of the front.")] = 5,
-    seconds: Seconds = 10,
+    seconds: TimeLimit = 10,
     out: Annotated[
         Path | None,
         typer.Option("--out", "--html", "-o", metavar="FILE", help="Also save the report as .html or .json."),

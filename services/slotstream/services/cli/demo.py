@@ -46,6 +46,6 @@ def demo(
         from slotstream.services.cli.demo_clients import DemoClients
         from slotstream.services.service import run_service
 
-        encore = None if exit_at_end else demo_day.next_morning if events is None else list
-        show = DemoClients(config, demo_day.at_demo_pace(lines, speed), airlines, links, encore)
+        next_day = None if exit_at_end else demo_day.next_morning if events is None else list
+        show = DemoClients(config, demo_day.at_demo_pace(lines, speed), airlines, links, next_day)
         run_service(config, listener, show.run)

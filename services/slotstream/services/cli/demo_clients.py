@@ -20,11 +20,11 @@ from slotstream.services.replay.recordings import Line
 from slotstream.services.replay.sender import Sender
 from slotstream.services.worker.worker import Worker
 
-ENCORE_LEAD = timedelta(hours=1)
+NEXT_DAY_LEAD = timedelta(hours=1)
 
 
 class DemoClients:
-    """With an `encore`, its lines follow unseen and the service runs on; without one, the service is stopped."""
+    """With a `next_day`, its lines follow unseen and the service runs on; without one, the service is stopped."""
 
     def __init__(
         self,
@@ -32,9 +32,9 @@ class DemoClients:
         lines: list[Line],
         airlines: list[str],
         links: list[tuple[str, str]],
-        encore: Callable[[], list[Line]] | None,
+        next_day: Callable[[], list[Line]] | None,
     ) -> None:
-        self._config, self._lines, self._links, self._encore = config, lines, links, encore
+        self._config, self._lines, self._links, self._next_day = config, lines, links, next_day
         self._topics = [topics.SCHEDULE_AUTHORITY, topics.REJECTED, *map(topics.airline_trades, airlines)]
         self._stopped = threading.Event()
 
@@ -48,7 +48,7 @@ class DemoClients:
         self._stopped.set()
         stopping.cancel()
         await playing
-        if self._encore is None:
+        if self._next_day is None:
             stop.set()
 
     def _play(self) -> None:
@@ -70,12 +70,12 @@ class DemoClients:
             if self._stopped.is_set():
                 return
             err.print("\nThe day is over.", figures_table({"": published.figures()}))
-            if self._encore and (lines := self._encore()):
-                list(sender.play(lines, ENCORE_LEAD))
+            if self._next_day and (lines := self._next_day()):
+                list(sender.play(lines, NEXT_DAY_LEAD))
                 err.print(
                     "\nIt is now the next morning, and another storm is forecast. Try a what-if, or offer a trade."
                 )
-        if self._encore:
+        if self._next_day:
             self._print_links()
             err.print("Press Ctrl-C to stop.")
 

@@ -13,8 +13,8 @@ ConfigFile = Annotated[
         "--config", envvar="SLOTSTREAM_CONFIG", metavar="FILE", help="A TOML file of settings, such as TLS and logins."
     ),
 ]
-Broker = Annotated[str | None, typer.Option("--broker", metavar="HOST:PORT", help="Kafka; several with commas.")]
-Redis = Annotated[str | None, typer.Option("--redis", metavar="URL", help="Redis, like redis://HOST:6379/0.")]
+BrokerOption = Annotated[str | None, typer.Option("--broker", metavar="HOST:PORT", help="Kafka; several with commas.")]
+RedisOption = Annotated[str | None, typer.Option("--redis", metavar="URL", help="Redis, like redis://HOST:6379/0.")]
 Clock = Annotated[
     str | None,
     typer.Option("--clock", metavar="wall|events", help="What tells the time: the wall (default), or the events."),

@@ -12,7 +12,7 @@ import typer
 from slotstream.schemas import topics
 from slotstream.schemas.errors import InputError
 from slotstream.services.cli.console import err
-from slotstream.services.cli.options import Broker, ConfigFile
+from slotstream.services.cli.options import BrokerOption, ConfigFile
 from slotstream.services.cli.stopping import end_quietly_on_signals
 
 commands = typer.Typer()
@@ -20,7 +20,7 @@ commands = typer.Typer()
 
 @commands.command()
 def record(
-    broker: Broker = None,
+    broker: BrokerOption = None,
     out: Annotated[Path | None, typer.Option(metavar="FILE", help="A new file, in place of standard output.")] = None,
     airport: Annotated[str | None, typer.Option(metavar="CODE", help="Only this airport's events.")] = None,
     new: Annotated[bool, typer.Option("--new", help="Leave out what the journal holds already.")] = False,

@@ -13,7 +13,7 @@ import typer
 from slotstream.schemas import topics
 from slotstream.schemas.errors import InputError
 from slotstream.services.cli.console import err, out, progress_bar, wants_table
-from slotstream.services.cli.options import Broker, ConfigFile
+from slotstream.services.cli.options import BrokerOption, ConfigFile
 
 if TYPE_CHECKING:
     from slotstream.schemas.settings import Settings
@@ -39,7 +39,7 @@ def replay(
         list[Path] | None,
         typer.Option(metavar="FILE", help="Play offline with these settings too, and show the difference. Repeatable."),
     ] = None,
-    broker: Broker = None,
+    broker: BrokerOption = None,
     speed: Annotated[
         float | None, typer.Option(metavar="N", help="To a broker: N times real time; by default as fast as it goes.")
     ] = None,

@@ -5,7 +5,7 @@ from __future__ import annotations
 import typer
 
 from slotstream.services.cli.console import err
-from slotstream.services.cli.options import Broker, Clock, ConfigFile, Listen, LogLevel, Redis
+from slotstream.services.cli.options import BrokerOption, Clock, ConfigFile, Listen, LogLevel, RedisOption
 from slotstream.services.cli.stopping import end_quietly_on_signals
 
 commands = typer.Typer()
@@ -13,8 +13,8 @@ commands = typer.Typer()
 
 @commands.command()
 def serve(
-    broker: Broker = None,
-    redis: Redis = None,
+    broker: BrokerOption = None,
+    redis: RedisOption = None,
     clock: Clock = None,
     listen: Listen = None,
     log_level: LogLevel = None,

@@ -9,7 +9,7 @@ import typer
 
 from slotstream.schemas.errors import InputError
 from slotstream.services.cli import analysis
-from slotstream.services.cli.analysis import FormatChoice, Method, ProblemFile, ScheduleFile, Seconds
+from slotstream.services.cli.analysis import FormatChoice, MethodChoice, ProblemFile, ScheduleFile, TimeLimit
 from slotstream.services.cli.console import err
 from slotstream.services.cli.import_options import read_problem, with_sheet_options
 from slotstream.services.importers.options import ImportOptions
@@ -28,8 +28,8 @@ def solve(
     minimize: Annotated[
         str | None, typer.Option(metavar="MEASURE", help="One measure to minimise, in place of a policy.")
     ] = None,
-    method: Annotated[Method, typer.Option(help="Optimise, or use a baseline.")] = Method.OPTIMIZE,
-    seconds: Seconds = 10,
+    method: Annotated[MethodChoice, typer.Option(help="Optimise, or use a baseline.")] = MethodChoice.OPTIMIZE,
+    seconds: TimeLimit = 10,
     out: ScheduleFile = None,
     output_format: FormatChoice = None,
 ) -> None:
@@ -43,7 +43,7 @@ def solve(
     analysis.check_destination(out, analysis.SCHEDULE_SUFFIXES, [path, Path(policy or path)])
     aim = None if policy is None else analysis.policy_from(policy)
     aim = aim if minimize is None else analysis.policy_minimizing(minimize)
-    if aim and aim.stages and method is not Method.OPTIMIZE:
+    if aim and aim.stages and method is not MethodChoice.OPTIMIZE:
         analysis.tell(f"warning: --method {method} follows its own order, and minimises nothing.")
     problem = read_problem(path, options)
     with err.status(f"Solving {len(problem.flights):,} flights, for up to {seconds:g} s"):
@@ -55,5 +55,5 @@ def solve(
         lambda: schedule_tables(problem, schedule, analysis.local_zone(problem.airport, options.timezone)),
         output_format,
     )
-    analysis.tell(summary(schedule, optimised=method is Method.OPTIMIZE))
+    analysis.tell(summary(schedule, optimised=method is MethodChoice.OPTIMIZE))
     analysis.end_with(schedule)

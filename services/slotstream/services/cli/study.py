@@ -9,7 +9,7 @@ import typer
 
 from slotstream.schemas.errors import InputError, shorten
 from slotstream.services.cli import analysis
-from slotstream.services.cli.analysis import FormatChoice, ProblemFile, Seconds
+from slotstream.services.cli.analysis import FormatChoice, ProblemFile, TimeLimit
 from slotstream.services.cli.console import progress_bar
 from slotstream.services.cli.import_options import read_problem, with_sheet_options
 from slotstream.services.importers.options import ImportOptions
@@ -31,7 +31,7 @@ def study(
     only: Annotated[
         str, typer.Option(metavar="RUN,...", help="Only these runs and the baselines, like max_delay,O7,S2-1.4.")
     ] = "",
-    seconds: Seconds = 10,
+    seconds: TimeLimit = 10,
     output_format: FormatChoice = None,
 ) -> None:
     """Run the paper's experiments on a day whose actual times are known."""

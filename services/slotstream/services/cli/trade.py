@@ -9,7 +9,7 @@ import typer
 
 from slotstream.schemas.errors import InputError, shorten
 from slotstream.services.cli import analysis
-from slotstream.services.cli.analysis import FormatChoice, Method, ProblemFile, ScheduleFile, Seconds
+from slotstream.services.cli.analysis import FormatChoice, MethodChoice, ProblemFile, ScheduleFile, TimeLimit
 from slotstream.services.cli.console import err
 from slotstream.services.cli.import_options import read_problem, with_sheet_options
 from slotstream.services.importers.options import ImportOptions
@@ -26,12 +26,12 @@ def trade(
         list[str] | None,
         typer.Option(metavar="AIRLINE=FILE", help="An airline's policy, values and windows; repeat it."),
     ] = None,
-    method: Annotated[Method, typer.Option(help="How the starting plan is made.")] = Method.RBS,
+    method: Annotated[MethodChoice, typer.Option(help="How the starting plan is made.")] = MethodChoice.RBS,
     rounds: Annotated[int, typer.Option(min=1, max=100, metavar="N", help="At most this many rounds of offers.")] = 10,
     retrade: Annotated[
         bool, typer.Option("--retrade", help="Let an airline's later offer replace the window of its earlier deal.")
     ] = False,
-    seconds: Seconds = 10,
+    seconds: TimeLimit = 10,
     out: ScheduleFile = None,
     output_format: FormatChoice = None,
 ) -> None:

@@ -11,7 +11,7 @@ import typer
 from slotstream.schemas import topics
 from slotstream.schemas.errors import InputError, shorten, suggest_name
 from slotstream.services.cli.console import err
-from slotstream.services.cli.options import Broker, ConfigFile
+from slotstream.services.cli.options import BrokerOption, ConfigFile
 from slotstream.services.cli.stopping import end_quietly_on_signals
 
 commands = typer.Typer()
@@ -20,7 +20,7 @@ commands = typer.Typer()
 @commands.command()
 def watch(
     topic: Annotated[str, typer.Argument(help="Like slotstream.schedule.authority, or schedule.airline.DL for short.")],
-    broker: Broker = None,
+    broker: BrokerOption = None,
     new: Annotated[bool, typer.Option("--new", help="Leave out what the topic holds already.")] = False,
     exit_at_end: Annotated[bool, typer.Option("--exit", help="Stop at the topic's present end.")] = False,
     config_file: ConfigFile = None,

@@ -51,7 +51,7 @@ class Airport:
         if state.head.request is None and isinstance(entry, Inputs):
             self._honour_deadline_before(entry, outbox)
         if state.head.request is None:
-            self._fold([entry], outbox)
+            self._apply_entries([entry], outbox)
         else:
             state.backlog[f"{len(state.backlog):09}"] = entry
         return outbox
@@ -86,7 +86,7 @@ class Airport:
         if deadline and entry.clock is None and entry.inputs:
             first = min(event.time for _, event in entry.inputs)
             if deadline < first <= deadline + limits.AHEAD_OF_EVENT_CLOCK:
-                self._fold([Inputs(airport=entry.airport, clock=deadline)], outbox)
+                self._apply_entries([Inputs(airport=entry.airport, clock=deadline)], outbox)
 
     def _take_answer(self, answer: Solved, outbox: Outbox) -> None:
         state, head = self.state, self.state.head
@@ -103,9 +103,9 @@ class Airport:
         else:
             head.reopen_all = False
             revisions.adopt(state, answer, answer.outcome, trigger, outbox)
-        self._fold(backlog, outbox, unfinished=answer.unfinished)
+        self._apply_entries(backlog, outbox, unfinished=answer.unfinished)
 
-    def _fold(self, entries: list[Inputs | Suggested], outbox: Outbox, *, unfinished: bool = False) -> None:
+    def _apply_entries(self, entries: list[Inputs | Suggested], outbox: Outbox, *, unfinished: bool = False) -> None:
         state, flush = self.state, False
         for entry in entries:
             if isinstance(entry, Suggested):

@@ -1,4 +1,4 @@
-"""Folds one event into the state. The cost does not grow with the day's flights."""
+"""Applies one event to the state. The cost does not grow with the day's flights."""
 
 from __future__ import annotations
 

@@ -132,7 +132,7 @@ class Conversion:
     def _follow_news(self, base: list[Event]) -> Ledger:
         ledger = Ledger(self._airport, {}, self._notes)
         for event in (*base, *{event.id: event for event in reversed(self._recorded)}.values()):
-            ledger.learn(event)
+            ledger.apply(event)
         notices, telexes = self._inputs.notices, self._inputs.telexes
         needs_date = telexes or not all(notice.time for _, notice in notices)
         clock = self._start_of_day or (

@@ -24,7 +24,7 @@ def earliest_of(scheduled: datetime, actual: datetime, share: Fraction) -> datet
     return scheduled + timedelta(minutes=math.ceil(share * ((actual - scheduled) // timedelta(minutes=1))))
 
 
-class Entry(NamedTuple):
+class TimetableEntry(NamedTuple):
     """A row's flight."""
 
     flight: Flight
@@ -41,7 +41,7 @@ class Timetable:
     options: ImportOptions
     notes: Notes
     airport: str | None = None
-    entries: dict[str, Entry] = field(default_factory=dict)
+    entries: dict[str, TimetableEntry] = field(default_factory=dict)
     aircraft_types: dict[str, str] = field(default_factory=dict)
     """By flight id, where a table gives them."""
     _zone: ZoneInfo | None = None
@@ -90,7 +90,7 @@ class Timetable:
     def pass_over(self, place: str) -> None:
         self.notes.skipped("flights outside the chosen hours" if self.options.span else "flights of other dates", place)
 
-    def add(self, entry: Entry, aircraft_type: str = "") -> None:
+    def add(self, entry: TimetableEntry, aircraft_type: str = "") -> None:
         """Keep a flight, unless it is a repeat. A different flight of the same id gets a number after it."""
         flight, count = entry.flight, 1
         while (other := self.entries.get(flight.id)) is not None:

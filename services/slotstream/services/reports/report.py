@@ -13,7 +13,7 @@ from slotstream.schemas.schedule import Schedule, StageResult, Status, Violation
 from slotstream.services.reports.traffic import Traffic, traffic_of
 from slotstream.solver import evaluate, solve
 
-Method = Literal["optimize", "rbs", "compression", "realised"]
+RunMethod = Literal["optimize", "rbs", "compression", "realised"]
 Front = tuple[MeasureName, MeasureName]
 PAPER_MEASURES: tuple[MeasureName, ...] = ("average_delay", "max_delay", "delay_deviation")
 _SAME = 1e-9
@@ -28,7 +28,7 @@ class Experiment(NamedTuple):
     group: str
     about: str
     policy: Policy
-    method: Method = "optimize"
+    method: RunMethod = "optimize"
     featured: bool = True
     """Whether the charts that have room for only a few runs show this one."""
 
@@ -45,7 +45,7 @@ class Run(Model):
     name: str
     group: str
     about: str
-    method: Method
+    method: RunMethod
     featured: bool
     status: Status
     seconds: float

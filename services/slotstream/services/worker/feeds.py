@@ -25,7 +25,7 @@ GRACE_SECONDS = 1
 log = logging.getLogger(__name__)
 
 
-class _Timetable(NamedTuple):
+class _KnownFlights(NamedTuple):
     flights: Mapping[str, FlightRecord]
     clock: datetime | None
     mark: str | None
@@ -37,7 +37,7 @@ class FeedReader:
 
     def __init__(self, config: Config, store: Store) -> None:
         self._config, self._store = config, store
-        self._timetables: dict[str, _Timetable] = {}
+        self._timetables: dict[str, _KnownFlights] = {}
 
     async def read(self, message: Message) -> list[Event]:
         """The message's events, at each airport that it names and that is served. Raises `InputError`."""
@@ -67,7 +67,7 @@ class FeedReader:
             warnings += translation.warnings
         return events, warnings
 
-    async def _timetable(self, airport: str, oldest_seconds: float) -> _Timetable:
+    async def _timetable(self, airport: str, oldest_seconds: float) -> _KnownFlights:
         known = self._timetables.get(airport)
         if known and time.monotonic() - known.read_at < oldest_seconds:
             return known
@@ -75,8 +75,8 @@ class FeedReader:
         if known and known.mark == mark:
             return known
         if not (records := await self._store.records(airport)):
-            return _Timetable({}, None, None, 0)
+            return _KnownFlights({}, None, None, 0)
         state = await asyncio.to_thread(State.restore, records)
-        known = _Timetable(state.flights, state.head.clock, mark, time.monotonic())
+        known = _KnownFlights(state.flights, state.head.clock, mark, time.monotonic())
         self._timetables[airport] = known
         return known

@@ -22,7 +22,7 @@ from slotstream.services.core.journal import Input, Inputs, NewerFormatError, en
 from slotstream.services.worker import metrics
 from slotstream.services.worker.progress import Progress
 
-Reader = Callable[[Message], Awaitable[list[Event]]]
+MessageReader = Callable[[Message], Awaitable[list[Event]]]
 """Gives the events in a message, or raises `InputError`."""
 
 BATCH_MESSAGES = 2_500
@@ -36,7 +36,7 @@ log = logging.getLogger(__name__)
 class Intake:
     """Takes in messages a batch at a time: whatever came while the last batch was being written."""
 
-    def __init__(self, read: Reader, config: Config, broker: Broker, store: Store, progress: Progress) -> None:
+    def __init__(self, read: MessageReader, config: Config, broker: Broker, store: Store, progress: Progress) -> None:
         self._read, self._config, self._broker, self._store, self._progress = read, config, broker, store, progress
         self._waiting: list[Message] = []
         self._waiting_bytes = 0

@@ -51,13 +51,13 @@ def clear_by_slot(
     if len(solution.accepted) < len(offers):
         solution = market.solve(market.fairest_offers(solution), _WORK, solution) or solution
     market.insist_on(solution)
-    movement = [
+    moves = [
         (column, MOVE_PRICE_MINUTES + abs(window.first - plan.slots[flight]))
         for flight in options
         for window, column in market.picks(flight).items()
         if window.first != plan.slots[flight]
     ]
-    solution = market.solve(movement, _WORK, solution) or solution
+    solution = market.solve(moves, _WORK, solution) or solution
     return Trades(solution.accepted, {flight: window.first for flight, window in solution.windows.items()})
 
 

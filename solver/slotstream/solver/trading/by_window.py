@@ -137,9 +137,11 @@ def _steadiest_slots(
 def _reassign(plan: TradablePlan, pool: SlotPool, windows: list[Interval]) -> dict[int, int]:
     present = [plan.slots[flight] for flight in pool.flights]
 
-    def movement(rows: Ints, minutes: Ints) -> Ints:
+    def price_of_moving(rows: Ints, minutes: Ints) -> Ints:
         moved = np.abs(minutes - np.array(present)[rows])
         return np.where(moved > 0, MOVE_PRICE_MINUTES + moved, 0)
 
     all_stay = all(first <= slot <= last for slot, (first, last) in zip(present, windows, strict=True))
-    return dict(zip(pool.flights, present if all_stay else assign_slots(windows, pool.stock, movement), strict=True))
+    return dict(
+        zip(pool.flights, present if all_stay else assign_slots(windows, pool.stock, price_of_moving), strict=True)
+    )

@@ -13,7 +13,7 @@ from slotstream.services.flight_ids import designator, flight_id
 from slotstream.services.importers.bts import columns as bts_columns
 from slotstream.services.importers.bts import times as bts_times
 from slotstream.services.importers.bts.times import DAY_MINUTES, clock_minutes
-from slotstream.services.importers.timetable import Entry, Timetable, earliest_of
+from slotstream.services.importers.timetable import Timetable, TimetableEntry, earliest_of
 from slotstream.services.tabular import cells, dates
 from slotstream.services.tabular.dates import DateOrder
 from slotstream.services.tabular.notes import counted
@@ -152,7 +152,7 @@ class _BtsReader:
             passengers=self.timetable.passengers(None),
             tail=self._tail(row),
         )
-        self.timetable.add(Entry(flight, day, row.place, fate))
+        self.timetable.add(TimetableEntry(flight, day, row.place, fate))
 
     def _day(self, row: Row) -> date:
         if not self.dated_in_parts:

@@ -24,7 +24,7 @@ _FEEDS = ("mvt-", "aidx-")
 
 
 class Ledger:
-    """Folds events as the planner does, so that each message meets the flights as the earlier ones left them.
+    """Applies events as the planner does, so that each message meets the flights as the earlier ones left them.
 
     The `known` flights are copied before they change.
     """
@@ -41,7 +41,7 @@ class Ledger:
         for flight in known:
             self._by_name[name_in(flight)].add(flight)
 
-    def learn(self, event: Event) -> None:
+    def apply(self, event: Event) -> None:
         name = getattr(event, "flight", "")
         if name in self.flights and name not in self.state.flights:
             self.state.flights[name] = deepcopy(self.flights[name])
@@ -72,7 +72,7 @@ class Ledger:
             event = event_type(id=event_id, airport=self.airport, time=time, **fields)
         except ValidationError as error:
             raise InputError(describe(error)) from None
-        self.learn(event)
+        self.apply(event)
         self.events.append(event)
 
     def after_last_message(self, flight: str, time: datetime, tie: timedelta | None, step: timedelta) -> datetime:

@@ -13,7 +13,7 @@ from slotstream.schemas.problem import Flight
 from slotstream.services.flight_ids import DESIGNATOR, designator, flight_id
 from slotstream.services.importers.sheets.columns import CANCELLED, KINDS, TOTALS, WORDS
 from slotstream.services.importers.sheets.times import SheetTimes
-from slotstream.services.importers.timetable import Entry, Timetable, earliest_of
+from slotstream.services.importers.timetable import Timetable, TimetableEntry, earliest_of
 from slotstream.services.tabular import cells
 from slotstream.services.tabular.notes import counted
 from slotstream.services.tabular.tables import BadRowError, Row, Table, read_rows
@@ -111,7 +111,7 @@ class _SheetReader:
             tail=row.get(self.tail_column, _tail),
         )
         self.timetable.add(
-            Entry(flight, day, row.place, "cancelled flights" if cancelled else None),
+            TimetableEntry(flight, day, row.place, "cancelled flights" if cancelled else None),
             row["aircraft_type"] or row["aircraft"] or row["type"],
         )
 

@@ -28,12 +28,12 @@ from slotstream.solver.optimizer.search.polishing import pull_forward
 
 _LOAD_SECONDS = 0.6
 _POLL_SECONDS = 0.005
-_SMALL_TASK_ROUNDS = 12
+_SMALL_PROBLEM_ROUNDS = 12
 _MOST_COLUMNS_IN_WHOLE_NUMBERS = 12_000
 _FIRST_NODES, _MOST_NODES = 200, 100_000
 _STALLED_ROUNDS = 2
 _IDLE_ROUNDS = 5
-_PATIENCE = 0.3
+_COMPILE_WAIT_SHARE = 0.3
 
 
 class StopRule(NamedTuple):
@@ -58,7 +58,7 @@ class StopRule(NamedTuple):
 
 
 def minimise(best: Incumbent, meter: Meter, stop: StopRule) -> None:
-    """Improve the incumbent and its bound until the stop is met or the budget is spent."""
+    """Improve the incumbent and its bound until the stop rule is met or the budget is spent."""
     if not stop.is_met(best, exactly=True):
         try_lists(best, meter)
     is_loaded = "slotstream.solver.optimizer.linear.highs" in sys.modules
@@ -75,7 +75,7 @@ class _Search:
     def __init__(self, best: Incumbent, meter: Meter, stop: StopRule) -> None:
         self._best, self._meter, self._stop = best, meter, stop
         self._annealers: list[Annealer] = []
-        self._takes_gap = False
+        self._accepts_gap = False
         """A small gap ends the search only after a first try for the optimum, which is often just as quick."""
 
     def run(self) -> None:
@@ -87,7 +87,7 @@ class _Search:
                 self._collect()
             with suppress(TooLargeError):
                 self._bound()
-            self._takes_gap = True
+            self._accepts_gap = True
             with suppress(TooLargeError):
                 if not self._stop.is_quick:
                     self._improve()
@@ -97,7 +97,7 @@ class _Search:
     def _is_done(self) -> bool:
         # The annealers' schedules count here, but are not taken over: what follows must not depend on their timing.
         found = min((self._best, *(each.best for each in self._annealers)), key=lambda each: each.value)
-        return self._meter.left <= 0 or self._stop.is_met(found.bounded_like(self._best), exactly=not self._takes_gap)
+        return self._meter.left <= 0 or self._stop.is_met(found.bounded_like(self._best), exactly=not self._accepts_gap)
 
     def _bound(self) -> None:
         """Solve the queue model again and again, in whole numbers once wider windows stop raising the bound."""
@@ -109,22 +109,22 @@ class _Search:
         if not self._is_done():
             restore_published(best, meter.share(0.7))
         relaxation = Relaxation(best, meter, self._is_done)
-        rounds_for_proof = _SMALL_TASK_ROUNDS if best.is_small else 1
+        rounds_for_proof = _SMALL_PROBLEM_ROUNDS if best.is_small else 1
         stalled = nodes = 0
         for number in count(1):
             before = best.bound
-            gap = max(best.minimisation.goal.resolution, self._stop.allowed_gap(best) / 3 if self._takes_gap else 0)
+            gap = max(best.minimisation.goal.resolution, self._stop.allowed_gap(best) / 3 if self._accepts_gap else 0)
             if self._is_done() or not relaxation.solve(
                 IntegerSearch(nodes, gap) if nodes else None, self._stop.cutoff_value
             ):
                 return
             if number == rounds_for_proof:
                 self._anneal(relaxation.rounded)
-                self._takes_gap = best.minimisation.goal.tolerance > 0 and not best.is_small
+                self._accepts_gap = best.minimisation.goal.tolerance > 0 and not best.is_small
             self._let_anneal(rounds=2)
             if self._stop.is_quick:
                 return
-            self._takes_gap = number >= rounds_for_proof
+            self._accepts_gap = number >= rounds_for_proof
             stalled = stalled + 1 if best.bound <= before else 0
             if not self._is_annealing() and not self._is_done() and number > 1:
                 solve_near(best, relaxation.target, number, meter)
@@ -155,7 +155,7 @@ class _Search:
 
     def _is_annealing(self) -> bool:
         """Compiling counts while there is time: other work would hold the interpreter's lock and slow it."""
-        can_wait = is_warm() or self._meter.left > _PATIENCE * self._meter.seconds
+        can_wait = is_warm() or self._meter.left > _COMPILE_WAIT_SHARE * self._meter.seconds
         return can_wait and any(each.is_running for each in self._annealers)
 
     def _let_anneal(self, rounds: int, even_compiling: bool = False) -> None:

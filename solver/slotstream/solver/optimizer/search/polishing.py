@@ -105,11 +105,11 @@ class _Polisher:
             for index in turns:
                 own = holders.index(index)
                 soonest = max(self._first[index], self._between_connections(index)[0]) if own else NEVER
-                for seat in range(bisect_left(holders, soonest, key=times.__getitem__), own):
-                    other = holders[seat]
+                for position in range(bisect_left(holders, soonest, key=times.__getitem__), own):
+                    other = holders[position]
                     if times[other] < times[index] and self._try({index: times[other], other: times[index]}):
                         holders[own] = other
-                        own = seat
+                        own = position
                         break
                 del holders[own]
 

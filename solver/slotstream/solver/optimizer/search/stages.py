@@ -59,7 +59,7 @@ class StageSolver:
         self._proofs: list[_Proof] = []
 
     def minimise(self, goal: Goal, meter: Meter, stop: StopRule) -> Incumbent:
-        """Lower the goal until the stop is met or the budget is spent."""
+        """Lower the goal until the stop rule is met or the budget is spent."""
         meter.charge(_WORK_PER_STAGE + _WORK_PER_FLIGHT * len(self.slots))
         best = Incumbent(Minimisation(self.model, self.windows, goal, self.ceilings, self.default_goal), self.slots)
         for slots in self._schedules:
