@@ -36,11 +36,8 @@ class Miss(NamedTuple):
 
 def missed_in(situation: Situation, times: Times) -> list[Miss]:
     """The connections that these times miss, in the situation's order."""
-    connections = map(situation.connections.__getitem__, missed_connections(situation, times))
-    ends = (
-        (connection.kind, situation.flights[connection.arrival], situation.flights[connection.departure])
-        for connection in connections
-    )
+    missed = map(situation.connections.__getitem__, missed_connections(situation, times))
+    ends = ((each.kind, situation.flights[each.arrival], situation.flights[each.departure]) for each in missed)
     return [Miss(kind, one.id, other.id, frozenset((one.airline, other.airline))) for kind, one, other in ends]
 
 
@@ -116,6 +113,6 @@ class Scorecard:
         return rows[-1], dict(zip(self.airlines, rows, strict=False))
 
     def _totals(self, values: Numbers) -> Floats:
-        """A figure for each airline, followed by the one for all. The flights' order changes no digit of them."""
+        """The sum for each airline, then for all. Floats are added in sorted order, for exact repeats."""
         order = np.argsort(values) if values.dtype.kind == "f" else slice(None)
         return np.append(np.bincount(self.airline[order], values[order], len(self.airlines)), values[order].sum())

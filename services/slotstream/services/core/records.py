@@ -77,7 +77,9 @@ class FlightRecord:
 
     id: str
     heard: int
+    """When the last news of it came."""
     stamps: dict[str, Stamp] = field(default_factory=dict)
+    """For each fact, the stamp of the event that set it."""
     listing: Listing | None = None
     passengers: int = 0
     tail: str | None = None

@@ -1,4 +1,9 @@
-"""Puts the state in the solver's terms. Flights long gone count only in the measures, so they are worked up hourly."""
+"""Puts an airport's state in the solver's terms.
+
+Most of a day's flights have gone, and bear on no decision. The solver gets only those that still do: the free ones,
+those connected to a free one, and those that still take up a capacity window. But the measures cover every flight.
+So the flights long gone are gathered once in a `Past`, which is kept for an hour or until one of its records changes.
+"""
 
 from __future__ import annotations
 
@@ -14,8 +19,8 @@ from slotstream.services.core.state import State
 from slotstream.solver.scoring import Scorecard
 from slotstream.solver.situation import Situation, SolverConnection, SolverFlight
 
-# News of a flight that has gone, such as the time at which it did, has mostly come by then.
 SETTLED_MINUTES = 120
+"""This long after a flight has gone, more news of it is rare."""
 RENEWAL_MINUTES = 60
 
 
@@ -33,14 +38,14 @@ class SolverInput(NamedTuple):
 
 @dataclass(frozen=True)
 class Past:
-    """The flights that are long gone, as are all that they connect with, and their connections. It is never stored."""
+    """The flights that are long gone and connect only with others that are. It is a cache, and is never stored."""
 
     before: int
     flights: set[str]
     connections: set[str]
     scorecard: Scorecard
     marks: tuple[int, int]
-    """How many flights and connections it rests on."""
+    """How many flights and connections were marked when it was made. Fewer marks mean that one has changed."""
 
 
 class SolverInputBuilder:
@@ -60,28 +65,22 @@ class SolverInputBuilder:
             self._past = _past(state, settled_before)
         past = self._past
 
-        solver_flights = _solver_flights(map(state.flights.__getitem__, state.flights.keys() - past.flights), state.now)
-        connections = _between(
-            map(state.connections.__getitem__, state.connections.keys() - past.connections), solver_flights
-        )
-        bearing = {
+        by_id = _by_id(map(state.flights.__getitem__, state.flights.keys() - past.flights), state.now)
+        connections = _between(map(state.connections.__getitem__, state.connections.keys() - past.connections), by_id)
+        relevant = {
             name
-            for name, flight in solver_flights.items()
+            for name, flight in by_id.items()
             if flight.fixed is None or flight.fixed >= in_window_from or state.flights[name].touched
         }
-        for connection in connections:
-            if solver_flights[connection.arrival].fixed is None or solver_flights[connection.departure].fixed is None:
-                bearing.update((connection.arrival, connection.departure))
+        for each in connections:
+            if by_id[each.arrival].fixed is None or by_id[each.departure].fixed is None:
+                relevant.update((each.arrival, each.departure))
 
-        flights = sorted(map(solver_flights.__getitem__, bearing), key=attrgetter("scheduled", "id"))
+        flights = sorted(map(by_id.__getitem__, relevant), key=attrgetter("scheduled", "id"))
         position, count = {flight.id: index for index, flight in enumerate(flights)}, len(flights)
-        flights += map(solver_flights.__getitem__, sorted(solver_flights.keys() - bearing))
+        flights += map(by_id.__getitem__, sorted(by_id.keys() - relevant))
         recent = Situation(flights, _placed(connections, flights), capacity, now=minute_from(state.clock))
-        current_connections = [
-            connection
-            for connection in recent.connections
-            if connection.arrival < count and connection.departure < count
-        ]
+        current_connections = [each for each in recent.connections if each.arrival < count and each.departure < count]
         return SolverInput(
             replace(recent, flights=flights[:count], connections=current_connections), recent, past.scorecard, position
         )
@@ -92,41 +91,35 @@ def _still_holds(past: Past, state: State, settled_before: int) -> bool:
     return (
         0 <= settled_before - past.before < RENEWAL_MINUTES
         and past.marks == (len(state.flights.marked), len(state.connections.marked))
-        and not any(
-            connection.arrival in past.flights or connection.departure in past.flights for connection in new_connections
-        )
+        and not any(each.arrival in past.flights or each.departure in past.flights for each in new_connections)
     )
 
 
 def _past(state: State, before: int) -> Past:
-    solver_flights = _solver_flights(state.flights.values(), state.now)
+    by_id = _by_id(state.flights.values(), state.now)
     gone = {
         name: flight
-        for name, flight in solver_flights.items()
+        for name, flight in by_id.items()
         if flight.fixed is not None and flight.fixed < before and not state.flights[name].touched
     }
-    names, others = set(gone), solver_flights.keys() - gone.keys()
-    for connection in state.connections.values():
-        if connection.arrival in others or connection.departure in others:
-            names -= {connection.arrival, connection.departure}
+    names, others = set(gone), by_id.keys() - gone.keys()
+    for each in state.connections.values():
+        if each.arrival in others or each.departure in others:
+            names -= {each.arrival, each.departure}
     connections = {
-        key: connection
-        for key, connection in state.connections.items()
-        if connection.arrival in names or connection.departure in names
+        key: each for key, each in state.connections.items() if each.arrival in names or each.departure in names
     }
 
     flights = list(gone.values())
     situation = Situation(flights, _placed(_between(connections.values(), gone), flights), [])
     partners = {index for index, flight in enumerate(flights) if flight.id not in names}
     scorecard = Scorecard.of(situation, [flight.fixed for flight in flights], leave_out=partners)
-    state.flights.marked = names.union(
-        *((connection.arrival, connection.departure) for connection in connections.values())
-    )
+    state.flights.marked = names.union(*((each.arrival, each.departure) for each in connections.values()))
     state.connections.marked = set(connections)
     return Past(before, names, set(connections), scorecard, (len(state.flights.marked), len(state.connections.marked)))
 
 
-def _solver_flights(flights: Iterable[FlightRecord], now: int) -> dict[str, SolverFlight]:
+def _by_id(flights: Iterable[FlightRecord], now: int) -> dict[str, SolverFlight]:
     return {
         each.id: SolverFlight(
             each.id, *each.listing, each.earliest, None, each.held_to(now), each.slot, each.passengers
@@ -136,15 +129,13 @@ def _solver_flights(flights: Iterable[FlightRecord], now: int) -> dict[str, Solv
     }
 
 
-def _between(
-    connections: Iterable[ConnectionRecord], solver_flights: dict[str, SolverFlight]
-) -> list[ConnectionRecord]:
+def _between(connections: Iterable[ConnectionRecord], by_id: dict[str, SolverFlight]) -> list[ConnectionRecord]:
     """The connections that lead from one of these arrivals to one of these departures."""
     return [
-        connection
-        for connection in connections
-        if (arrival := solver_flights.get(connection.arrival))
-        and (departure := solver_flights.get(connection.departure))
+        each
+        for each in connections
+        if (arrival := by_id.get(each.arrival))
+        and (departure := by_id.get(each.departure))
         and (arrival.kind, departure.kind) == ("arrival", "departure")
     ]
 
@@ -153,12 +144,8 @@ def _placed(connections: list[ConnectionRecord], flights: list[SolverFlight]) ->
     position = {flight.id: index for index, flight in enumerate(flights)}
     return sorted(
         SolverConnection(
-            connection.kind,
-            position[connection.arrival],
-            position[connection.departure],
-            connection.minutes,
-            connection.max_hold_minutes,
+            each.kind, position[each.arrival], position[each.departure], each.minutes, each.max_hold_minutes
         )
-        for connection in connections
-        if connection.minutes is not None
+        for each in connections
+        if each.minutes is not None
     )

@@ -53,7 +53,7 @@ class RecordTable(dict[str, R], Generic[R]):
         self.record_type = record_type
         self.changed: set[str] = set()
         self.marked: set[str] = set()
-        """Keys that a cache rests on. Writing or deleting one takes its mark away."""
+        """The keys of the records that a cache was made from. Writing or deleting one takes its mark away."""
 
     def __setitem__(self, key: str, record: R) -> None:
         super().__setitem__(key, record)

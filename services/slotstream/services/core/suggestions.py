@@ -55,7 +55,7 @@ def _still_holds(state: State, terms: Offer | Proposal, slots: tuple[int | None,
 
 
 def receive(state: State, answer: Suggested, outbox: Outbox) -> None:
-    """Send the proposals that are new, still fit the plan, and name no flight that is spoken for."""
+    """Send the proposals that are new, still fit the plan, and name no flight that is in another trade."""
     if answer.request != state.head.suggestion_request:
         return
     state.head.suggestion_request = None

@@ -119,7 +119,7 @@ class Conversion:
         return problem.model_copy(update={"capacity": [*kept, *rules]})
 
     def _base_events(self, base: Problem) -> list[Event]:
-        """The base, told before any news, which must win over it."""
+        """The tables or the problem as events, dated before any news so that the news wins."""
         starts = [event.time for event in self._recorded] + [flight.scheduled for flight in base.flights]
         starts += [notice.time for _, notice in self._inputs.notices if notice.time]
         starts += [self._start_of_day] if self._start_of_day else []

@@ -23,7 +23,7 @@ from slotstream.services.adapters.kafka.admin import LAST_OF_RECORDING, Admin, c
 from slotstream.services.config import Config
 from slotstream.services.replay.recordings import Line
 
-# Were the recording's clock to leap on during a solve, the slots in between would pass unused.
+# How far the recording's clock may run ahead of the planner. Slots that pass during a solve go unused.
 LONGEST_LEAD = timedelta(minutes=10)
 NO_WORKER_SECONDS = 15
 STALLED_SECONDS = 300

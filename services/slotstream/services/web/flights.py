@@ -112,11 +112,7 @@ def story_of(state: State, flight_id: str, airline: str | None) -> FlightStory |
     flight = state.flights.get(flight_id)
     if flight is None or flight.announced is None or airline not in (None, flight.announced.airline):
         return None
-    connections = (
-        connection
-        for connection in state.connections.values()
-        if flight_id in (connection.arrival, connection.departure)
-    )
+    connections = (each for each in state.connections.values() if flight_id in (each.arrival, each.departure))
     return FlightStory(
         **vars(row_of(state, flight.announced, flight, airline)),
         earliest=time_of(flight.earliest),

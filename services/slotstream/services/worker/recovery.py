@@ -88,7 +88,7 @@ async def _base(partition: int, history: History, broker: Broker, store: Store) 
     if (orphans := ours - base.airports.keys()) and base.as_of >= history.start:
         async for records in history.read(base.as_of, history.end):
             entries = (checkpoints.entry_in(record.value, record.offset) for record in records)
-            # Only the first answer shows that the past is here: a later one can stray in from a replaced journal.
+            # An airport's whole past is here only if its first answer is. A later one may be a replaced journal's.
             orphans -= {each.airport for each in entries if isinstance(each, Solved | Suggested) and each.request == 1}
     if base.as_of < history.start:
         log.error(

@@ -21,13 +21,13 @@ _MOST_OPTIONS = 600
 _WORK = 0.2
 
 
-def slot_options(plan: TradablePlan, stretches: Mapping[int, list[Interval]]) -> dict[int, list[Interval]] | None:
-    """The slots of each mover's stretches that the other flights leave room in; None if they are too many."""
-    if len(stretches) > _MOST_FLIGHTS:
+def slot_options(plan: TradablePlan, intervals: Mapping[int, list[Interval]]) -> dict[int, list[Interval]] | None:
+    """The slots of each mover's intervals that the other flights leave room in; None if they are too many."""
+    if len(intervals) > _MOST_FLIGHTS:
         return None
-    runway = plan.model.runway(None if flight in stretches else slot for flight, slot in enumerate(plan.times))
+    runway = plan.model.runway(None if flight in intervals else slot for flight, slot in enumerate(plan.times))
     options, count = {}, 0
-    for flight, windows in stretches.items():
+    for flight, windows in intervals.items():
         slots = {slot for first, last in windows for slot in range(first, last + 1, plan.model.step)}
         present = plan.slots[flight]
         others = sorted(slot for slot in slots if slot != present and runway.fits(flight, slot))

@@ -23,7 +23,7 @@ from slotstream.solver.trading.pools import SlotPool, pools_of
 from slotstream.solver.trading.presolve import windows_by_flight
 from slotstream.solver.trading.time_windows import MOVE_PRICE_MINUTES, Interval, TradablePlan
 
-Stretches = Mapping[int, list[Interval]]
+Intervals = Mapping[int, list[Interval]]
 
 _DEPARTURES_FIRST: tuple[FlightKind, ...] = ("departure", "arrival")
 _MOST_ENDS = 8
@@ -37,10 +37,10 @@ _OPEN_ROUNDS = 4
 _ROUNDS = 16
 
 
-def clear_by_window(plan: TradablePlan, offers: Mapping[int, SolverOffer], stretches: Stretches) -> Trades | None:
+def clear_by_window(plan: TradablePlan, offers: Mapping[int, SolverOffer], intervals: Intervals) -> Trades | None:
     """The best trades found; None if the work ran out before any answer."""
-    pools = pools_of(plan, stretches)
-    options = _window_options(plan, stretches, pools)
+    pools = pools_of(plan, intervals)
+    options = _window_options(plan, intervals, pools)
     market = Market(plan, offers, options)
     cuts = [HallCuts(market, {at: options[at] for at in pool.flights}, pool.stock) for pool in pools]
     solution = _best_that_fits(market, cuts, market.most_offers(), None)
@@ -50,9 +50,8 @@ def clear_by_window(plan: TradablePlan, offers: Mapping[int, SolverOffer], stret
         return Trades([], {})
     if len(solution.accepted) < len(offers):
         solution = _best_that_fits(market, cuts, market.fairest_offers(solution), solution) or solution
-    return Trades(
-        solution.accepted, _steadiest_slots(plan, [offers[number] for number in solution.accepted], solution, pools)
-    )
+    accepted = [offers[number] for number in solution.accepted]
+    return Trades(solution.accepted, _steadiest_slots(plan, accepted, solution, pools))
 
 
 def _best_that_fits(
@@ -79,23 +78,20 @@ def _best_that_fits(
     return None
 
 
-def _window_options(plan: TradablePlan, stretches: Stretches, pools: list[SlotPool]) -> dict[int, list[Interval]]:
+def _window_options(plan: TradablePlan, intervals: Intervals, pools: list[SlotPool]) -> dict[int, list[Interval]]:
     """Each flight's windows. They start and end where an offer does, or where a connected flight needs them to."""
     lasts: dict[int, list[int]] = {}
     options = {}
     for kind, (flights, stock) in product(_DEPARTURES_FIRST, pools):
         for flight in (at for at in flights if plan.situation.flights[at].kind == kind):
-            ends = [window.last for window in stretches[flight]]
+            ends = [window.last for window in intervals[flight]]
             latest = max(ends)
-            for precedence in plan.precedences(flight) if kind == "arrival" else ():
-                ends += [
-                    end - precedence.minutes
-                    for end in lasts.get(precedence.departure, [plan.slots[precedence.departure]])
-                ]
-            soonest = min(window.first for window in stretches[flight])
+            for _, departure, minutes, _ in plan.precedences(flight) if kind == "arrival" else ():
+                ends += [end - minutes for end in lasts.get(departure, [plan.slots[departure]])]
+            soonest = min(window.first for window in intervals[flight])
             found = (bisect_right(stock, end) for end in ends if soonest <= end <= latest)
             lasts[flight] = _distinct([stock[after - 1] for after in found if after])
-    for flight, windows in stretches.items():
+    for flight, windows in intervals.items():
         present = Interval(max(windows[0].first, plan.window(flight, plan.slots).first), plan.slots[flight])
         starts = [present.first, *(window.first for window in windows[1:])]
         soonest = min(window.first for window in windows)

@@ -12,7 +12,7 @@ from slotstream.solver.situation import Times
 from slotstream.solver.trading.by_slot import clear_by_slot, slot_options
 from slotstream.solver.trading.by_window import clear_by_window
 from slotstream.solver.trading.offers import Cleared, SolverOffer
-from slotstream.solver.trading.presolve import possible_offers, stretches_of_movers
+from slotstream.solver.trading.presolve import intervals_of_movers, possible_offers
 from slotstream.solver.trading.time_windows import TradablePlan
 
 _MOST_AT_ONCE = 400
@@ -31,11 +31,11 @@ def clear(model: PlanningModel, times: Times, offers: list[SolverOffer]) -> Clea
     if not possible:
         return Cleared(list(times), [])
     if len(possible) <= _MOST_AT_ONCE:
-        stretches = stretches_of_movers(plan, possible.values())
-        if options := slot_options(plan, stretches):
+        intervals = intervals_of_movers(plan, possible.values())
+        if options := slot_options(plan, intervals):
             trades = clear_by_slot(plan, possible, options)
         else:
-            trades = clear_by_window(plan, possible, stretches)
+            trades = clear_by_window(plan, possible, intervals)
         if trades:
             return Cleared([trades.slots.get(flight, slot) for flight, slot in enumerate(times)], trades.accepted)
     if len(possible) <= _FEWEST_TO_SPLIT:

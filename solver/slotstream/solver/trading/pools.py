@@ -22,19 +22,19 @@ class SlotPool(NamedTuple):
     """In order. A slot that holds several is listed as often."""
 
 
-def pools_of(plan: TradablePlan, stretches: Mapping[int, list[Interval]]) -> list[SlotPool]:
+def pools_of(plan: TradablePlan, intervals: Mapping[int, list[Interval]]) -> list[SlotPool]:
     """The pools of the flights that may move. Free slots at the ends of offered windows are claimed first."""
     capacity, step, runway = plan.model.capacity, plan.model.step, plan.model.runway(plan.times)
     # A pool is known by the first traffic class that uses its resources.
-    pool_of = {at: capacity.resources_of.index(capacity.resources_of[capacity.class_of[at]]) for at in stretches}
+    pool_of = {at: capacity.resources_of.index(capacity.resources_of[capacity.class_of[at]]) for at in intervals}
     pools = {number: SlotPool([], []) for number in sorted(set(pool_of.values()))}
     for flight, number in pool_of.items():
         pools[number].flights.append(flight)
         pools[number].stock.append(plan.slots[flight])
 
-    offer_ends = [(window.last, pool_of[at]) for at, windows in stretches.items() for window in windows[1:]]
+    offer_ends = [(window.last, pool_of[at]) for at, windows in intervals.items() for window in windows[1:]]
     reached, elsewhere = dict.fromkeys(pools, -NEVER), []
-    for first, last, number in sorted((*each, pool_of[at]) for at, windows in stretches.items() for each in windows):
+    for first, last, number in sorted((*each, pool_of[at]) for at, windows in intervals.items() for each in windows):
         if first < last:
             elsewhere += [(slot, number) for slot in range(max(first, reached[number]), last + 1, step)]
             reached[number] = max(reached[number], last + step)

@@ -23,13 +23,9 @@ def possible_offers(plan: TradablePlan, offers: Sequence[SolverOffer]) -> dict[i
     flights = plan.situation.flights
     may_slip = {offer.down.flight for offer in offers}
     possible = {}
-    for number, (airline, *offered_windows) in enumerate(offers):
-        if all(
-            offered.flight in plan.slots and flights[offered.flight].airline == airline for offered in offered_windows
-        ):
-            up, down = (
-                _reachable_part(plan, offered, may_slip=offered.flight in may_slip) for offered in offered_windows
-            )
+    for number, (airline, *windows) in enumerate(offers):
+        if all(each.flight in plan.slots and flights[each.flight].airline == airline for each in windows):
+            up, down = (_reachable_part(plan, each, may_slip=each.flight in may_slip) for each in windows)
             if up and down:
                 possible[number] = SolverOffer(airline, up, down)
     return possible
@@ -57,45 +53,41 @@ def _window_after_arrivals(plan: TradablePlan, flight: int) -> Interval:
 
 def windows_by_flight(offers: Iterable[SolverOffer]) -> dict[int, list[FlightWindow]]:
     """The windows that the offers ask of each flight."""
-    offered_windows = defaultdict(list)
+    windows = defaultdict(list)
     for offer in offers:
-        offered_windows[offer.up.flight].append(offer.up)
-        offered_windows[offer.down.flight].append(offer.down)
-    return dict(offered_windows)
+        windows[offer.up.flight].append(offer.up)
+        windows[offer.down.flight].append(offer.down)
+    return dict(windows)
 
 
-def stretches_of_movers(plan: TradablePlan, offers: Iterable[SolverOffer]) -> dict[int, list[Interval]]:
-    """For each flight whose move could help an offer, the stretches of time that it could move in. The first ends at
-    its present slot; any others are windows that its airline offers.
+def intervals_of_movers(plan: TradablePlan, offers: Iterable[SolverOffer]) -> dict[int, list[Interval]]:
+    """For each flight whose move could help an offer, the intervals that it could move in.
 
-    A bystander only moves earlier, so it can only be in the way of what lies before it. One sweep back through the day
-    therefore finds them all.
+    The first ends at its present slot, and any others are windows that its airline offers.
+    A bystander only moves earlier, which frees its slot for a later flight. So one sweep back through the day finds
+    them all: a flight is in if its slot is no sooner than the first that a flight already in could use.
     """
-    stretches: dict[int, list[Interval]] = {}
+    intervals: dict[int, list[Interval]] = {}
     for offer in offers:
-        stretches.setdefault(offer.up.flight, [])
-        stretches.setdefault(offer.down.flight, [])
+        intervals.setdefault(offer.up.flight, [])
+        intervals.setdefault(offer.down.flight, [])
         for window in (offer.up, offer.down):
-            stretches[window.flight].append(Interval(-NEVER, NEVER).within(window))
+            intervals[window.flight].append(Interval(-NEVER, NEVER).within(window))
     near = plan.model.capacity.reach_minutes
     ends = dict(plan.slots)
-    for flight, offered in stretches.items():
+    for flight, offered in intervals.items():
         ends[flight] = max(ends[flight], *(window.last for window in offered)) + near
-    wanted, floor = set(stretches), NEVER
-    for flight in sorted(ends, key=lambda flight: (-ends[flight], flight not in stretches, _lands(plan, flight))):
+    wanted, floor = set(intervals), NEVER
+    for flight in sorted(ends, key=lambda flight: (-ends[flight], flight not in intervals, _lands(plan, flight))):
         slot = plan.slots[flight]
         if flight not in wanted and slot < floor - near:
             continue
         first = max(_window_after_arrivals(plan, flight).first, slot - _NEEDLESS_MINUTES)
-        if first < slot or flight in stretches:
-            stretches[flight] = [Interval(first, slot), *stretches.get(flight, ())]
-            floor = min(floor, *(window.first for window in stretches[flight]))
-            wanted.update(
-                precedence.arrival
-                for precedence in plan.precedences(flight)
-                if plan.slots[precedence.arrival] + precedence.minutes > first
-            )
-    return stretches
+        if first < slot or flight in intervals:
+            intervals[flight] = [Interval(first, slot), *intervals.get(flight, ())]
+            floor = min(floor, *(window.first for window in intervals[flight]))
+            wanted.update(at for at, _, minutes, _ in plan.precedences(flight) if plan.slots[at] + minutes > first)
+    return intervals
 
 
 def _lands(plan: TradablePlan, flight: int) -> bool:

@@ -24,7 +24,7 @@ _NUMBERED_AIRPORTS = re.compile(r'1\d{4}"?[,;\t|] ?"?1\d{4}\b')
 _EARLIEST_ACTUAL_MINUTES = -2 * 60
 """Without a delay column, an actual clock reading is placed in the day that starts here."""
 _NEAR_DAYS = 3
-"""Within which a row may still be wanted, as a red-eye is."""
+"""A row dated this near to the chosen day may still be wanted, as an overnight flight is."""
 _time_of = lru_cache(maxsize=1 << 16)(time_of)
 _zone_of = lru_cache(maxsize=1 << 12)(zone_of)
 

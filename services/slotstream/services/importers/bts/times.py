@@ -14,7 +14,7 @@ from slotstream.services.tabular.dates import read_moment
 DAY_MINUTES = 24 * 60
 _ONE_DAY = timedelta(days=1)
 _UNKNOWN_ELAPSED_MINUTES = 10 * 60
-"""Half a day either side of this covers every flight, even where a zone is not known."""
+"""Every flight takes within half a day of this, which is enough to date an arrival with no known zone."""
 
 
 @lru_cache(maxsize=1 << 14)

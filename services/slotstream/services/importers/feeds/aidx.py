@@ -20,7 +20,7 @@ from slotstream.services.importers.feeds.matching import Sought
 from slotstream.services.importers.options import DEFAULT_TURNAROUND_MINUTES
 
 _GATE_AND_RUNWAY: dict[FlightKind, tuple[str, str]] = {"arrival": ("ONB", "TDN"), "departure": ("OFB", "TKO")}
-# Which status undoes a cancellation depends on its cause, so the cause ends the id of the event that the state keeps.
+# The status that undoes a cancellation depends on its cause. The state keeps only the event's id, so that ends in it.
 _NOT_OPERATING, _DIVERTED = "-nop", "-dv"
 
 

@@ -76,7 +76,10 @@ class Ledger:
         self.events.append(event)
 
     def after_last_message(self, flight: str, time: datetime, tie: timedelta | None, step: timedelta) -> datetime:
-        """`time`, raised past the flight's last message if that is less than `tie` later, or with None at all later."""
+        """`time`, or `step` after the flight's last message, so that this message wins over that one.
+
+        It is raised only if the last message is later by less than `tie`; with None, by any amount.
+        """
         stamps = self.flights[flight].stamps.values() if flight in self.flights else ()
         told = [when for when, event in stamps if event.startswith(_FEEDS) and not event.startswith(self._message_id)]
         if not told or (last := datetime.fromtimestamp(max(told), UTC)) < time:

@@ -23,7 +23,9 @@ from slotstream.solver.optimizer.parts import Excess
 from slotstream.solver.optimizer.search.incumbent import Incumbent
 
 _FEEDER_MINUTES = 6
+"""An arrival with less slack than this to a departure starts with this many minutes of its own slots."""
 _TALLIED_MINUTES = 12
+"""The same, for a flight that a private rule counts."""
 _FIRST_MARGIN_SLOTS, _MOST_MARGIN_SLOTS = 30, 2000
 _FEW_COLUMNS = 12_000
 
@@ -35,11 +37,10 @@ class Relaxation:
         self._best, self._minimisation, self._meter, self._is_done = best, best.minimisation, meter, is_done
         model, windows = best.minimisation.model, best.minimisation.windows
         self._settled = settled_minutes(best.minimisation)
-        needed_by = np.full(len(windows.first), NEVER)
-        np.minimum.at(
-            needed_by, model.connections.arrival, self._settled[model.connections.departure] - model.connections.minutes
-        )
+        connections, needed_by = model.connections, np.full(len(windows.first), NEVER)
+        np.minimum.at(needed_by, connections.arrival, self._settled[connections.departure] - connections.minutes)
         self._reach = np.where(self._settled > windows.first, self._settled, windows.first - 1)
+        """The last minute of each flight's own slots, after which it joins a queue. Most start with no slots at all."""
         feeds_soon = needed_by < self._settled + _FEEDER_MINUTES
         self._reach[feeds_soon] = self._settled[feeds_soon] + _FEEDER_MINUTES
         # A tally cannot count a queued flight. Widening one of its flights only shifts that to another, so all widen.
@@ -47,7 +48,10 @@ class Relaxation:
         self._in_tallies = np.isin(model.everyone, np.concatenate([model.everyone[:0], *counted]))
         self._reach[self._in_tallies] = self._settled[self._in_tallies] + _TALLIED_MINUTES
         self._margin = _FIRST_MARGIN_SLOTS * model.step
-        self._first_slots = self.target = best.slots
+        """How far the queues run on past the first schedule."""
+        self._first_slots = best.slots
+        self.target = best.slots
+        """The last solution, rounded to a minute for each flight. It need not be legal."""
         self.rounded: Ints | None = None
         """The target made legal, though perhaps not under the ceilings."""
         self.columns = 0
@@ -70,11 +74,10 @@ class Relaxation:
             return answer
 
         # A goal that lets flights wait for free is solved twice: alone for a bound, and with the tie-break to round.
-        is_bound_first = charges_for_waiting(minimisation) or (
-            exactly is not None and cutoff is None and best.bound > 0
-        )
+        needs_one_solve = charges_for_waiting(minimisation)
+        is_bound_first = needs_one_solve or (exactly is not None and cutoff is None and best.bound > 0)
         answer = solve_for_bound() if is_bound_first else None
-        if not is_bound_first or (answer and not charges_for_waiting(minimisation) and not self._is_done()):
+        if not is_bound_first or (answer and not needs_one_solve and not self._is_done()):
             answer = solve_program(queue_model.program, queue_model.with_tie_break(), self._meter, exactly)
         if answer is None or answer.values is None:
             if answer and cutoff is not None:
@@ -82,9 +85,8 @@ class Relaxation:
             return False
         if not self._is_done():
             self._round(queue_model, answer.values)
-        could_prove_more = minimisation.goal.round_up(goal.value(answer.values)) > best.bound + rounding_error(
-            best.bound
-        )
+        relaxed_value = minimisation.goal.round_up(goal.value(answer.values))
+        could_prove_more = relaxed_value > best.bound + rounding_error(best.bound)
         if not is_bound_first and could_prove_more and not self._is_done():
             solve_for_bound()
         if not self._is_done():
@@ -95,11 +97,9 @@ class Relaxation:
         minimisation, model, windows = self._minimisation, self._minimisation.model, self._minimisation.windows
         reach = self._reach.copy()
         # A departure stays out of the queues for as long as one of its arrivals could hold it.
-        np.maximum.at(
-            reach,
-            model.connections.departure,
-            np.minimum(reach[model.connections.arrival] + model.connections.minutes, model.connections.hold_until),
-        )
+        connections = model.connections
+        held_until = np.minimum(reach[connections.arrival] + connections.minutes, connections.hold_until)
+        np.maximum.at(reach, connections.departure, held_until)
         reach = self._reach = np.minimum(reach, windows.last)
         entry = model.next_open(np.maximum(reach + 1, windows.first))
         entry = np.where(model.free & (entry <= windows.last), entry, NEVER)

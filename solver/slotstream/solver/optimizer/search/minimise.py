@@ -70,7 +70,7 @@ def minimise(best: Incumbent, meter: Meter, stop: StopRule) -> None:
 
 
 class _Search:
-    """It imports the steps that need OR-Tools late, so that a minimisation which the lists settle never loads it."""
+    """The steps that need OR-Tools. They import it late, so that a goal which list scheduling settles never does."""
 
     def __init__(self, best: Incumbent, meter: Meter, stop: StopRule) -> None:
         self._best, self._meter, self._stop = best, meter, stop
@@ -114,9 +114,8 @@ class _Search:
         for number in count(1):
             before = best.bound
             gap = max(best.minimisation.goal.resolution, self._stop.allowed_gap(best) / 3 if self._accepts_gap else 0)
-            if self._is_done() or not relaxation.solve(
-                IntegerSearch(nodes, gap) if nodes else None, self._stop.cutoff_value
-            ):
+            exactly = IntegerSearch(nodes, gap) if nodes else None
+            if self._is_done() or not relaxation.solve(exactly, self._stop.cutoff_value):
                 return
             if number == rounds_for_proof:
                 self._anneal(relaxation.rounded)
@@ -154,12 +153,12 @@ class _Search:
             self._annealers.append(Annealer(self._best, hint, self._meter, seed=len(self._annealers)))
 
     def _is_annealing(self) -> bool:
-        """Compiling counts while there is time: other work would hold the interpreter's lock and slow it."""
+        """Whether to wait for annealing. That includes its compiling, which other work in Python would slow down."""
         can_wait = is_warm() or self._meter.left > _COMPILE_WAIT_SHARE * self._meter.seconds
         return can_wait and any(each.is_running for each in self._annealers)
 
     def _let_anneal(self, rounds: int, even_compiling: bool = False) -> None:
-        """A solver cannot be called back, so before calling it, give annealing a moment to make that needless."""
+        """Wait for this many rounds, which may make the next solve needless. Once begun, HiGHS cannot be stopped."""
         for annealer in self._annealers:
             while (
                 annealer.is_running
@@ -176,7 +175,7 @@ class _Search:
                 self._undo_drift()
 
     def _undo_drift(self) -> None:
-        """Annealing lets the flights that cost nothing drift to later slots."""
+        """Pull forward the flights that annealing let drift later because the goal does not charge for them."""
         best, minimisation, drifted = self._best, self._best.minimisation, self._best.slots
         best.serve(drifted, np.minimum(drifted, settled_minutes(minimisation)), self._meter)
         if best.slots is drifted:

@@ -1,6 +1,6 @@
 """Runs minimisations one after another, each under the ceilings that those before it left.
 
-A maximum has a weak linear relaxation, so it is never handed to the program as it is. A cap on a maximum is the same as
+A maximum has a weak linear relaxation, so the search avoids minimising one directly. A cap on a maximum is the same as
 tighter windows, so a maximum alone is lowered by a search over caps, and one in a weighted sum by branch and bound on
 the cap. Schedules and bounds that were found are kept, and later minimisations start from those that still apply.
 """
@@ -92,7 +92,7 @@ class StageSolver:
         goal = reached.minimisation.goal
         at_most = reached.value + abs(reached.value) * (slack - 1) + slack_absolute
         if len(goal.parts) == 1:
-            # To insist on a deviation that chance brought nearer to zero than the tolerance could cost much delay.
+            # A deviation may by luck end closer to zero than its tolerance. Holding it there could cost much delay.
             at_most = max(at_most, goal.constant + 0.99 * goal.tolerance)
         self.hold(goal, at_most)
 
@@ -142,7 +142,7 @@ class StageSolver:
         lowest = self._branch(best.slots).minimise(alone, meter.share(0.3), StopRule())
         best.consider(lowest.slots)
         ranges = [_MaximumRange(self._known_bound(rest) + weight * lowest.bound, lowest.bound, math.inf)]
-        closed = math.inf
+        closed = math.inf  # The least bound among the ranges that are no longer in the heap.
         while ranges and not stop.is_met(best, exactly=best.is_small) and meter.left > 0:
             bound, low, high = heappop(ranges)
             rest_bound, is_first = bound - weight * low, high == math.inf
@@ -154,6 +154,7 @@ class StageSolver:
                 with_low = rest + Goal(constant=weight * low)
                 reached = branch.minimise(with_low, meter.share(0.7), stop._replace(cutoff_value=best.value))
                 best.consider(reached.slots)
+                # This solve settles the caps from `used` to `cap`. The ranges on either side stay open.
                 used, bound = max(low, maximum.value(self.model, reached.slots)), max(bound, reached.bound)
                 closed = min(closed, bound + weight * (used - low))
                 if cap < high:
