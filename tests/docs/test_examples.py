@@ -1,4 +1,7 @@
-"""Runs the manual's ```python and ```sh blocks, page by page, in a scratch folder with a copy of examples/."""
+"""Runs the manual's ```python and ```sh blocks, page by page, in a scratch folder with a copy of examples/.
+
+A page with ```diff blocks runs on a copy of the source to which they are applied.
+"""
 
 import os
 import re
@@ -18,6 +21,7 @@ from slotstream.services.config import Config, load_config
 from tests.servers.processes import Process
 
 ROOT = Path(__file__).parents[2]
+SOURCES = ("schemas", "solver", "services")
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 
 
@@ -40,13 +44,29 @@ def script_of(page):
     return "\n".join(lines)
 
 
+def patched_source(page, folder):
+    """The import path of a copy of the source with the page's diffs. `--- FILE` starts a hunk, found by its text."""
+    for name in SOURCES:
+        shutil.copytree(ROOT / name, folder / name, ignore=shutil.ignore_patterns("__pycache__"))
+    for _, _, diff in blocks(page, "diff"):
+        for hunk in re.split(r"^--- ", diff, flags=re.MULTILINE)[1:]:
+            name, *lines = hunk.splitlines(keepends=True)
+            old, new = ("".join(line[1:] for line in lines if line[0] != sign) for sign in "+-")
+            file = folder / name.strip()
+            assert file.read_text().count(old) == 1, f"{page.name}: a hunk no longer fits {name}{old}"
+            file.write_text(file.read_text().replace(old, new))
+    return os.pathsep.join(str(folder / name) for name in SOURCES)
+
+
 def run_page(page, folder):
     """The exit status and the output of a page's examples."""
     work = folder / "work"
     shutil.copytree(ROOT / "examples", work / "examples")
     (folder / "page.py").write_text(script_of(page))
-    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
-    with Process([sys.executable, folder / "page.py"], folder / "log", env={"PATH": path}, cwd=work) as run:
+    env = {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
+    if blocks(page, "diff"):
+        env["PYTHONPATH"] = patched_source(page, folder / "source")
+    with Process([sys.executable, folder / "page.py"], folder / "log", env=env, cwd=work) as run:
         try:
             return run.child.wait(600), run.output()
         except subprocess.TimeoutExpired:

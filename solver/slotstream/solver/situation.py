@@ -107,6 +107,5 @@ def situation_of(problem: Problem) -> Situation:
 def rule_of(rule: CapacityFields, slot_minutes: int = 1) -> SolverRule:
     """A capacity rule in minutes."""
     window_minutes = rule.window_minutes or slot_minutes
-    return SolverRule(
-        rule.kind, window_minutes, rule.limit, rule.per_hour, minute_if_given(rule.start), minute_if_given(rule.end)
-    )
+    start, end = minute_if_given(rule.start), minute_if_given(rule.end)
+    return SolverRule(rule.kind, window_minutes, rule.limit, rule.per_hour, start, end)
