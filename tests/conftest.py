@@ -7,6 +7,8 @@ from dataclasses import dataclass
 import pytest
 from hypothesis import HealthCheck, settings
 
+from tests.servers.processes import SOLVER_BUG
+
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=[HealthCheck.too_slow]
 )
@@ -25,6 +27,7 @@ def pytest_addoption(parser):
 
 def pytest_configure(config):
     config.addinivalue_line("markers", "long_faults: runs only with --faults N")
+    config.addinivalue_line("markers", "solver_bugs: plants a bug in a solver, and expects it to be caught")
 
 
 def pytest_collection_modifyitems(config, items):
@@ -50,6 +53,14 @@ def _refuse_skip(report, config):
             report.outcome = "failed"
             report.longrepr = f"--no-skips forbids this. {reason}"
     return report
+
+
+@pytest.fixture(autouse=True)
+def no_solver_bug_is_covered_up(request, caplog):
+    """A legal plan stands in for one that the checker refuses, so a test that looks only at the plan would pass."""
+    yield
+    if not request.node.get_closest_marker("solver_bugs"):
+        assert [each.message for each in caplog.get_records("call") if SOLVER_BUG in each.getMessage()] == []
 
 
 @dataclass(frozen=True)

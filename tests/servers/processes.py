@@ -10,6 +10,8 @@ import time
 from pathlib import Path
 
 HOST = "127.0.0.1"
+SOLVER_BUG = "bug in slotstream"
+"""What the log says when the checker has refused a solver's plan."""
 _ports_given = set()
 
 

@@ -7,6 +7,7 @@ import sys
 from pathlib import Path
 
 from tests.data import data_path
+from tests.servers.processes import SOLVER_BUG
 
 BIN = Path(sys.executable).parent
 
@@ -15,6 +16,7 @@ def run(*command, **variables):
     environment = os.environ | {"PATH": f"{BIN}{os.pathsep}{os.environ['PATH']}"} | variables
     result = subprocess.run(list(map(str, command)), capture_output=True, text=True, env=environment)
     assert result.returncode == 0, result.stdout + result.stderr
+    assert SOLVER_BUG not in result.stderr
     return result.stdout
 
 

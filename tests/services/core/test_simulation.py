@@ -93,6 +93,7 @@ def test_nothing_is_lost_or_forked(seed):
     settle(in_good_order, Inputs(airport=code, inputs=[Input("feed", event) for event in events]), suggest=False)
     assert facts(state) == facts(in_good_order.state)
     assert state.outcome.violations == []
+    assert not any(getattr(decode_entry(raw), "bugs", None) for raw in worker.journal)
     assert not any(flight.touched for flight in state.flights.values())
 
     rebuilt, resent = Airport.new(code), defaultdict(list)

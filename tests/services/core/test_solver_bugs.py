@@ -10,6 +10,8 @@ from slotstream.solver.optimizer import optimize
 from slotstream.solver.trading.offers import Cleared
 from tests.services.core.room import Room, arrival, connection, flight, offer, pinned, rate, settings
 
+pytestmark = pytest.mark.solver_bugs
+
 TURN = [arrival("QA1", "09:00"), flight("QA2", "09:10"), connection("QA1", "QA2", 30)]
 QUEUE = [flight("QA1", "09:00"), flight("QA2", "09:00"), rate(6)]
 

@@ -19,7 +19,7 @@ from slotstream.services.core.state import State
 from slotstream.services.replay.follower import follow, topic_names
 from slotstream.services.replay.recordings import parse_lines
 from slotstream.services.replay.sender import Sender
-from tests.servers.processes import HOST, Process, clean_environment, free_port, wait_until
+from tests.servers.processes import HOST, SOLVER_BUG, Process, clean_environment, free_port, wait_until
 
 SLOTSTREAM = [sys.executable, "-c", "from slotstream.services.cli.main import main; main()"]
 MORNING = datetime(2026, 3, 1, 8, tzinfo=UTC)
@@ -29,6 +29,7 @@ class Worker(Process):
     """`slotstream serve`, on the events' clock unless `flags` say otherwise. Entering waits until it is ready."""
 
     token = "authority-token-of-the-tests"
+    has_planted_bug = False
 
     def __init__(self, servers, folder, *flags, env=None):
         address = f"{HOST}:{free_port()}"
@@ -50,6 +51,7 @@ class Worker(Process):
         if self.running and not failure:
             self.stop()  # A killed one would stay in the group, and hold up the next test.
         self.kill()
+        assert failure or (SOLVER_BUG in self.output()) == self.has_planted_bug, self.output()
 
     def wait_until_ready(self):
         self.wait_for(lambda: self.request("/readyz")[0] == 200, "the worker to be ready")

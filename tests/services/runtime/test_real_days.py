@@ -11,10 +11,10 @@ from tests.services.runtime.rig import Worker, published, records, slotstream, t
 
 
 def figures_of(messages):
-    tally = PublishedFigures()
+    counted = PublishedFigures()
     for topic, value in messages:
-        tally.add(topic, value)
-    return tally.figures()
+        counted.add(topic, value)
+    return counted.figures()
 
 
 def play_and_compare_views(servers, recording, folder):

@@ -155,6 +155,7 @@ def test_a_bug_in_the_solver_is_counted_and_logged_and_its_plan_is_not_published
         "LocalSearch.run = lambda self: self._draft.slots.fill(self._model.soonest.min())\n"
     )
     with Worker(embedded_servers, tmp_path, env={"PYTHONPATH": str(tmp_path)}) as worker:
+        worker.has_planted_bug = True
         play(embedded_servers, departure("QA1", 60), departure("QA2", 90))
         assert worker.metric("solver_bugs_total") >= 1
         assert worker.metric("solver_failures_total") == worker.metric("plan_relaxed") == 0
