@@ -121,5 +121,5 @@ def test_the_referee_accepts_schedules_of_real_storms(name, method):
     text = data_path("problems", f"{name}.json").read_text()
     schedule = solve(Problem.model_validate_json(text), method=method, seconds=1)
     verdict = judge(json.loads(text), schedule.model_dump(mode="json"))
-    assert verdict["violations"] == []
+    assert verdict["faults"] == []
     assert verdict["measures"] == pytest.approx({key: schedule.measures[key] for key in verdict["measures"]})
