@@ -51,6 +51,7 @@ class Resource:
             self._limit[first:last] = rule.limit or 0
             self._per_hour[first:last] = rule.per_hour or 0
         self._closed: list[bool] = ((self._limit == 0) & (self._per_hour == 0)).tolist()
+        self.ever_closes = any(self._closed)
 
     def limits(self, openings: Ints) -> Ints:
         """The limit on each window that opens at one of these slots; UNLIMITED where no rule holds."""

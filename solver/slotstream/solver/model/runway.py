@@ -92,11 +92,13 @@ class Runway:
                 for full in passed:
                     skips[full] = slot
                 return slot
-            reopens = room.resource.reopens(slot - offset)
-            if reopens is None:
-                return None
             passed.append(slot)
-            slot = max(slot + step, reopens + -reopens % step)
+            if not room.resource.ever_closes:
+                slot += step
+            elif (reopens := room.resource.reopens(slot - offset)) is None:
+                return None
+            else:
+                slot = max(slot + step, reopens + -reopens % step)
 
     def sooner_slot(self, flight: int, minute: int, held: int) -> int | None:
         """The first slot from this minute on, and before `held`, that the flight now in `held` could move to."""

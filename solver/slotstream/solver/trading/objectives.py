@@ -35,6 +35,7 @@ class WeightedDelay:
     def __init__(self, plan: TradablePlan, values: Mapping[str, float]) -> None:
         self._model, self._slots = plan.model, as_minutes(plan.times)
         self._weights = np.array([values.get(each.id, each.passengers) for each in plan.situation.flights], dtype=float)
+        self._present_cost = plan.model.cost.at(plan.model.everyone, self._slots)
 
     def best_slots(self, windows: Mapping[int, Interval]) -> Slots:
         """The best way to share out the flights' own slots among them, which is an assignment problem."""
@@ -46,9 +47,9 @@ class WeightedDelay:
 
     def gain(self, moves: Slots) -> float:
         """The weighted minutes saved."""
-        flights, slots = as_minutes(moves.keys()), as_minutes(moves.values())
-        before, after = self._model.cost.at(flights, np.array([self._slots[flights], slots]))
-        return float(sum((self._weights[flights] * (before - after)).tolist()))
+        flights, slots = np.array([[*moves], [*moves.values()]], dtype=np.int64)
+        saved = self._present_cost[flights] - self._model.cost.at(flights, slots)
+        return float(sum((self._weights[flights] * saved).tolist()))
 
     def _share_out(self, flights: list[int], windows: Mapping[int, Interval]) -> list[int]:
         group, present, weights = np.array(flights), self._slots[flights], self._weights[flights]
