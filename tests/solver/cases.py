@@ -4,6 +4,7 @@ import random
 
 from slotstream.schemas.policy import Policy, Stage, Term
 from slotstream.solver.budget import Budget
+from slotstream.solver.model.planning import PlanningModel
 from slotstream.solver.optimizer.optimize import optimize
 from slotstream.solver.situation import Situation, SolverConnection, SolverFlight, SolverRule
 
@@ -51,7 +52,7 @@ def minimizing(*measures, **fields):
 
 def solved(situation, policy=None, **options):
     """The outcome under a budget of work, so that a busy machine changes nothing."""
-    return optimize(situation, policy, Budget(work=30), **options)
+    return optimize(PlanningModel(situation), policy, Budget(work=30), **options)
 
 
 def small_situation(seed, *, bounded=True):

@@ -55,7 +55,7 @@ def test_a_flight_is_early_only_to_make_room():
 @pytest.mark.parametrize("policy", [minimizing("max_delay"), named_policy("airline:BB")])
 def test_no_flight_waits_for_nothing_when_the_policy_ignores_it(policy):
     situation = busy_situation(1, count=60)
-    times = optimize(situation, policy, Budget(work=0.5)).times
+    times = optimize(PlanningModel(situation), policy, Budget(work=0.5)).times
     assert find_violations(situation, times) == []
     assert "policy" not in {reason for reason, _ in explain(PlanningModel(situation), times)}
 
@@ -143,7 +143,7 @@ def test_a_price_on_change_keeps_the_published_order():
 
 def test_a_budget_of_work_repeats_exactly_and_more_of_it_does_no_worse():
     situation = busy_situation(4)
-    little, again, more = (optimize(situation, None, Budget(work=work)) for work in (0.05, 0.05, 0.5))
+    little, again, more = (optimize(PlanningModel(situation), None, Budget(work=work)) for work in (0.05, 0.05, 0.5))
     assert little == again
     assert little.bound <= more.bound <= more.objective <= little.objective
     assert (
@@ -154,5 +154,5 @@ def test_a_budget_of_work_repeats_exactly_and_more_of_it_does_no_worse():
 
 def test_with_no_budget_the_schedule_is_still_legal():
     situation = replace(busy_situation(3), now=NOON + 10)
-    outcome = optimize(situation, named_policy("authority"), Budget(seconds=0))
+    outcome = optimize(PlanningModel(situation), named_policy("authority"), Budget(seconds=0))
     assert find_violations(situation, outcome.times) == []

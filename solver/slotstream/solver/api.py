@@ -53,13 +53,13 @@ def solve(
     policy = named_policy(policy) if isinstance(policy, str) else policy or Policy()
     situation = situation_of(problem)
     require_known_names(policy, situation)
+    model = PlanningModel(situation)
     if method == "optimize":
         tallies = collect_tallies(problem, rules)
         spent = time.perf_counter() - started + _REPORT_SECONDS_PER_FLIGHT * len(situation.flights)
-        solution = optimize(situation, policy, Budget(seconds=max(0, seconds - spent)), tallies=tallies)
-        model = PlanningModel(situation)
+        solution = optimize(model, policy, Budget(seconds=max(0, seconds - spent)), tallies=tallies)
     else:
-        model = PlanningModel(with_own_latest(situation, policy))
+        model = with_own_latest(model, policy)
         solution = _judge(model, (ration_by_schedule if method == "rbs" else compress)(model))
     return _schedule_of(problem.airport, model, policy, solution, started)
 

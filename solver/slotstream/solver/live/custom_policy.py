@@ -20,6 +20,7 @@ from slotstream.solver.live.draft import Draft
 from slotstream.solver.live.prices import NOISE, gap_between
 from slotstream.solver.live.request import Replanned, ReplanRequest
 from slotstream.solver.live.stability import TOLERANCE, keep_published_times
+from slotstream.solver.model.planning import PlanningModel
 from slotstream.solver.model.windows import intersect
 from slotstream.solver.optimizer.optimize import optimize, with_own_latest
 from slotstream.solver.situation import Situation
@@ -32,7 +33,7 @@ _POLICY_RULES = ("limit", "latest")
 def follow_policy(replanning: ReplanRequest, policy: Policy, draft: Draft) -> Replanned:
     """The best plan under `policy`, from the default plan in `draft`."""
     situation, start = replanning.situation, as_times(draft.slots)
-    bounded = _as_hard_rules(draft)
+    bounded = PlanningModel(_as_hard_rules(draft))
     steady = policy.model_copy(update={"stages": [*policy.stages, _STEADY]})
     solution = optimize(bounded, steady, Budget(work=WORK), start)
     if len(find_violations(situation, solution.times)) > len(find_violations(situation, start)):

@@ -20,7 +20,7 @@ from slotstream.solver.optimizer.linear.queue_model import Minimisation
 from slotstream.solver.optimizer.search.incumbent import Incumbent
 from slotstream.solver.optimizer.search.neighbourhoods import solve_towards
 from slotstream.solver.optimizer.search.stages import StageSolver
-from slotstream.solver.situation import Situation, Times
+from slotstream.solver.situation import Times
 
 TOLERANCE = 0.05
 """The share by which each measure of the policy may grow so that published times can stay."""
@@ -29,9 +29,9 @@ _DEVIATION_TOLERANCE_MINUTES = 2
 _WORK = 0.2
 
 
-def keep_published_times(situation: Situation, policy: Policy, aim: Stage, best: Times, steady: Times) -> Times:
+def keep_published_times(model: PlanningModel, policy: Policy, aim: Stage, best: Times, steady: Times) -> Times:
     """`best`, with flights at their times in `steady` where that serves `aim` and is within the tolerance."""
-    model, slots, target = PlanningModel(situation), np.array(best, dtype=np.int64), np.array(steady, dtype=np.int64)
+    slots, target = np.array(best, dtype=np.int64), np.array(steady, dtype=np.int64)
     if not np.any((model.facts.published < NEVER) & (slots != target)):
         return best
     stages = StageSolver(model, [slots])

@@ -33,7 +33,7 @@ from slotstream.solver.optimizer.search.minimise import StopRule
 from slotstream.solver.optimizer.search.polishing import polish
 from slotstream.solver.optimizer.search.stages import StageSolver
 from slotstream.solver.policies import describe_measured, policy_warnings
-from slotstream.solver.situation import Situation, Times
+from slotstream.solver.situation import Times
 
 _POLISH_SECONDS_PER_FLIGHT = 8e-5
 _SHARE = 0.6
@@ -62,7 +62,7 @@ class _Ended(NamedTuple):
 
 
 def optimize(
-    situation: Situation,
+    model: PlanningModel,
     policy: Policy | None,
     budget: Budget,
     start: Times | None = None,
@@ -70,9 +70,10 @@ def optimize(
 ) -> Solution:
     """The best times found within the budget. `start` is a plan to begin from; it need not be legal."""
     policy, whole = policy or Policy(), Meter.start(budget)
+    model = with_own_latest(model, policy)
+    situation = model.situation
     meter = whole.less(min(0.25 * whole.left, 0.01 * whole.left + _POLISH_SECONDS_PER_FLIGHT * len(situation.flights)))
-    situation = with_own_latest(situation, policy)
-    feasible, schedules = _first_schedules(PlanningModel(situation), start, meter)
+    feasible, schedules = _first_schedules(model, start, meter)
     stages = StageSolver(feasible.model, schedules)
     unmet = _meet_limits(stages, policy, tallies, meter)
     ended = _run_stages(stages, policy, meter)
@@ -84,7 +85,7 @@ def optimize(
         times[position] = slot
     if violations := find_violations(feasible.model.situation, slots.tolist()):
         raise SolverBugError(violations)
-    violations = ([] if feasible.model.situation is situation else find_violations(situation, times)) + unmet
+    violations = ([] if feasible.model is model else find_violations(situation, times)) + unmet
 
     results = [_result(each, slots, is_last=each is ended[-1]) for each in ended]
     objective, bound = results[-1].value, results[-1].bound
@@ -92,16 +93,16 @@ def optimize(
     return Solution(times, status, objective, bound, results, violations, policy_warnings(policy))
 
 
-def with_own_latest(situation: Situation, policy: Policy) -> Situation:
-    """The situation with the policy's latest times among its rules."""
+def with_own_latest(model: PlanningModel, policy: Policy) -> PlanningModel:
+    """The model with the policy's latest times among its rules."""
     if not policy.latest:
-        return situation
-    flights = list(situation.flights)
+        return model
+    flights = list(model.situation.flights)
     for index, flight in enumerate(flights):
         if flight.id in policy.latest:
             own = minute_of(policy.latest[flight.id])
             flights[index] = flight._replace(latest=own if flight.latest is None else min(own, flight.latest))
-    return replace(situation, flights=flights)
+    return PlanningModel(replace(model.situation, flights=flights))
 
 
 def _first_schedules(model: PlanningModel, start: Times | None, meter: Meter) -> tuple[Feasible, list[Ints]]:

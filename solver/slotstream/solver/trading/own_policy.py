@@ -67,7 +67,7 @@ class OwnPolicy:
             return flight._replace(earliest=first, latest=max(slots[at], min(last, self._latest.get(at, last))))
 
         alone = replace(situation, flights=list(map(bounded, slots)), connections=[])
-        times = optimize(alone, self._policy, Budget(work=_WORK), list(slots.values())).times
+        times = optimize(PlanningModel(alone), self._policy, Budget(work=_WORK), list(slots.values())).times
         return {at: slot for at, slot in zip(slots, times, strict=True) if at in windows and slot is not None}
 
     def gain(self, moves: Slots) -> float:
