@@ -56,9 +56,10 @@ def random_offers(situation, times, count, seed, most_up, most_down):
 
 def report_speed(name, problem):
     situation = situation_of(problem)
-    times, suggested, seconds = ration_by_schedule(PlanningModel(situation)), [], []
+    model = PlanningModel(situation)
+    times, suggested, seconds = ration_by_schedule(model), [], []
     for airline in sorted({flight.airline for flight in situation.flights}):
-        found, spent = timed(suggest, situation, times, airline, Preferences())
+        found, spent = timed(suggest, model, times, airline, Preferences())
         suggested += [each.offer for each in found]
         seconds.append(spent * 1000)
     print(f"{name}: suggesting takes {min(seconds):.0f} to {max(seconds):.0f} ms of CPU for an airline")
@@ -66,7 +67,7 @@ def report_speed(name, problem):
     for seed, (up, down) in enumerate([(15, 60), (30, 60), (40, 120), (999, 40)]):
         books[f"random, up {up} and down {down} min"] = random_offers(situation, times, 200, seed, up, down)
     for kind, offers in books.items():
-        cleared, spent = timed(clear, situation, times, offers)
+        cleared, spent = timed(clear, model, times, offers)
         assert not find_violations(situation, cleared.times)
         print(f"  {len(cleared.accepted):3} of {len(offers):3} offers accepted in {spent:.2f} s of CPU ({kind})")
 
