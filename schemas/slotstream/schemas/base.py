@@ -58,9 +58,17 @@ Code = Annotated[
 ]
 Minutes = Annotated[int, Field(ge=0, le=limits.DURATION_MINUTES), WHOLE]
 Passengers = Annotated[int, Field(ge=0, le=limits.PASSENGERS_PER_FLIGHT), WHOLE]
+BlockMinutes = Annotated[int, Field(ge=1, le=limits.BLOCK_MINUTES), WHOLE]
+Tags = Annotated[list[Name], Field(max_length=limits.TAGS_PER_FLIGHT)]
+AirborneWeight = Annotated[float, Field(ge=1, le=100), BeforeValidator(_no_truth_value)]
 FlightKind = Literal["arrival", "departure"]
 ConnectionKind = Literal["aircraft", "passenger", "crew"]
 CapacityKind = Literal["arrival", "departure", "total"]
+
+
+def left_out_when_null() -> Any:
+    """The default of an optional field that is not written unless it has a value."""
+    return Field(None, exclude_if=lambda value: value is None)
 
 
 def minute_of(moment: datetime) -> int:
@@ -81,6 +89,11 @@ def minute_from(moment: datetime) -> int:
 def time_of(minute: int) -> datetime:
     """The UTC time of a minute since the Unix epoch."""
     return datetime.fromtimestamp(minute * 60, UTC)
+
+
+def time_if_given(minute: int | None) -> datetime | None:
+    """`time_of`, for a minute that may be missing."""
+    return None if minute is None else time_of(minute)
 
 
 class Model(BaseModel):

@@ -5,15 +5,44 @@ from __future__ import annotations
 from datetime import datetime
 from typing import Annotated, Any, ClassVar, Literal, Self, get_args
 
-from pydantic import Field, SerializerFunctionWrapHandler, ValidationError, model_serializer, model_validator
+from pydantic import (
+    Field,
+    ModelWrapValidatorHandler,
+    SerializerFunctionWrapHandler,
+    ValidationError,
+    model_serializer,
+    model_validator,
+)
 from pydantic_core import from_json
 
 from slotstream.schemas import limits, topics
-from slotstream.schemas.base import WHOLE, Code, ConnectionKind, FlightKind, Minutes, Model, Name, Passengers, Time
+from slotstream.schemas.base import (
+    WHOLE,
+    AirborneWeight,
+    BlockMinutes,
+    Code,
+    ConnectionKind,
+    FlightKind,
+    Minutes,
+    Model,
+    Name,
+    Passengers,
+    Tags,
+    Time,
+    left_out_when_null,
+)
 from slotstream.schemas.errors import InputError, describe, shorten, suggest_name
 from slotstream.schemas.offers import Offer
 from slotstream.schemas.problem import CapacityFields, ConnectionFields
 from slotstream.schemas.settings import FlightValues, PolicyInEvent, Seconds
+
+ROUTE_FIELDS = {
+    "origin": "an airport's code, like ORD",
+    "destination": "an airport's code, like ORD",
+    "block_minutes": f"a whole number of minutes from 1 to {limits.BLOCK_MINUTES}",
+    "tags": f"a list of up to {limits.TAGS_PER_FLIGHT} short texts",
+}
+"""Each with what it takes. Feeds use these names for other things too, so a value that does not fit refuses nothing."""
 
 
 class Envelope(Model):
@@ -55,6 +84,35 @@ class FlightScheduled(Envelope):
     scheduled: Time
     passengers: Passengers | None = None
     tail: Name | None = None
+    origin: Code | None = left_out_when_null()
+    destination: Code | None = left_out_when_null()
+    block_minutes: BlockMinutes | None = left_out_when_null()
+    """From gate to gate."""
+    tags: Tags | None = left_out_when_null()
+    """Any texts, such as a runway or an exit route."""
+    passed_over: dict[str, str] | None = left_out_when_null()
+    """Set by slotstream: each field of the route that could not be used, with the value that it had."""
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _pass_over_a_route_that_does_not_fit(cls, data: Any, read: ModelWrapValidatorHandler[Self]) -> Self:
+        try:
+            return read(data)
+        except ValidationError as error:
+            places = {each["loc"][0] for each in error.errors() if each["loc"]}
+            if not (unfit := [name for name in (*ROUTE_FIELDS, "passed_over") if name in places]):
+                raise
+        kept = {name: value for name, value in data.items() if name not in unfit}
+        return read(kept | {"passed_over": {name: shorten(data[name]) for name in unfit if name in ROUTE_FIELDS}})
+
+    @property
+    def warnings(self) -> list[str]:
+        """What was passed over, for whoever keeps the feed."""
+        return [
+            f"flight_scheduled {shorten(self.id)}: {name}: {value[:60]} was passed over. Give {ROUTE_FIELDS[name]}."
+            for name, value in (self.passed_over or {}).items()
+            if name in ROUTE_FIELDS
+        ]
 
 
 class FlightFixed(Envelope):
@@ -71,6 +129,15 @@ class FlightOperated(Envelope):
 
     topic = topics.FLIGHTS
     type: Literal["flight_operated"] = "flight_operated"
+    flight: Name
+    at: Time | None
+
+
+class FlightLeftOrigin(Envelope):
+    """An arrival left its origin `at`; null takes that back."""
+
+    topic = topics.FLIGHTS
+    type: Literal["flight_left_origin"] = "flight_left_origin"
     flight: Name
     at: Time | None
 
@@ -111,12 +178,12 @@ class FlightDelayed(Envelope):
 
 
 class EarliestChanged(Envelope):
-    """A flight is ready at `earliest`."""
+    """A flight is ready at `earliest`; with null it is delayed, and there is no estimate."""
 
     topic = topics.EARLIEST_TIMES
     type: Literal["earliest_changed"] = "earliest_changed"
     flight: Name
-    earliest: Time
+    earliest: Time | None
 
 
 class CapacityChanged(CapacityFields, Envelope):
@@ -136,6 +203,10 @@ class SettingsChanged(PartialUpdate):
     max_wait_seconds: Seconds | None = None
     freeze_minutes: Minutes | None = None
     max_overtake_minutes: Minutes | None = None
+    absorb_minutes: Minutes | None = None
+    airborne_weight: AirborneWeight | None = None
+    max_airborne_minutes: Minutes | None = None
+    movements_reported: bool | None = None
     policy: PolicyInEvent | None = None
 
 
@@ -186,6 +257,7 @@ AnyEvent = (
     FlightScheduled
     | FlightFixed
     | FlightOperated
+    | FlightLeftOrigin
     | FlightCancelled
     | ConnectionSet
     | ConnectionRemoved

@@ -17,6 +17,8 @@ PASSENGERS_PER_FLIGHT = 10_000
 MOVEMENTS_PER_RULE = 100_000
 WINDOW_MINUTES = 24 * 60
 DURATION_MINUTES = 7 * 24 * 60
+BLOCK_MINUTES = 24 * 60
+TAGS_PER_FLIGHT = 32
 
 # How far an event's `time` may be ahead of the wall clock, and of a clock that the events drive.
 AHEAD_OF_WALL_CLOCK = timedelta(minutes=15)

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from base64 import b64encode
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import Field
 
 from slotstream.schemas import limits
-from slotstream.schemas.base import FlightKind, Model, Time
+from slotstream.schemas.base import FlightKind, Model, Time, left_out_when_null
 from slotstream.schemas.offers import Offer
-from slotstream.schemas.schedule import MissedConnection, Reason, Status, Violation
+from slotstream.schemas.schedule import Alert, MissedConnection, Reason, Status, Violation
 
 Trigger = Literal[
     "new_flight",
@@ -23,11 +23,9 @@ Trigger = Literal[
     "total_slip",
     "max_wait",
     "improvement",
+    "linked_airport",
+    "overdue",
 ]
-
-
-def _left_out_when_null() -> Any:
-    return Field(None, exclude_if=lambda value: value is None)
 
 
 class Change(Model):
@@ -35,16 +33,18 @@ class Change(Model):
 
     flight: str
     time: Time | None
-    """Null when the flight has no slot; `reason` then says `cancelled` or `no_capacity`."""
+    """Null when the flight has no slot; `reason` then says why."""
     was: Time | None
     """The time published before, or null."""
-    reason: Reason
+    reason: Reason | str
     airline: str
     kind: FlightKind
     scheduled: Time
-    because_of: str | None = _left_out_when_null()
+    because_of: str | None = left_out_when_null()
     """The arrival that this flight waits for, where the reader may know it."""
-    text: str | None = _left_out_when_null()
+    release: Time | None = left_out_when_null()
+    """The arrival is not to leave its origin before this. Passengers are not told it."""
+    text: str | None = left_out_when_null()
     """The reason in plain words, on the passengers' topic."""
 
 
@@ -58,17 +58,19 @@ class ScheduleRevised(Model):
     previous: int
     """The last revision sent on this topic, or 0, so that a reader can see a gap."""
     time: Time
-    trigger: Trigger
+    trigger: Trigger | str
     snapshot: bool
     """Whether `changes` lists every flight, so that a reader can start here."""
     changes: list[Change]
-    status: Status | None = _left_out_when_null()
-    measures: dict[str, float] | None = _left_out_when_null()
+    status: Status | None = left_out_when_null()
+    measures: dict[str, float] | None = left_out_when_null()
     """Of all flights for the authority, and of its own for an airline."""
-    airlines: dict[str, dict[str, float]] | None = _left_out_when_null()
-    missed_connections: list[MissedConnection] | None = _left_out_when_null()
-    violations: list[Violation] | None = _left_out_when_null()
-    warnings: list[str] | None = _left_out_when_null()
+    airlines: dict[str, dict[str, float]] | None = left_out_when_null()
+    missed_connections: list[MissedConnection] | None = left_out_when_null()
+    violations: list[Violation] | None = left_out_when_null()
+    warnings: list[str] | None = left_out_when_null()
+    alerts: list[Alert] | None = left_out_when_null()
+    """All that stand: for the authority, and for an airline those of its own flights."""
 
 
 class TradeNews(Model):

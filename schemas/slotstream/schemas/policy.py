@@ -15,6 +15,7 @@ MeasureName = Literal[
     "total_delay",
     "average_delay",
     "avoidable_delay",
+    "airborne_delay",
     "max_delay",
     "max_earliness",
     "max_change",

@@ -10,6 +10,8 @@ from pydantic import Field, model_validator
 from slotstream.schemas import limits
 from slotstream.schemas.base import (
     WHOLE,
+    AirborneWeight,
+    BlockMinutes,
     CapacityKind,
     ConnectionKind,
     FlightKind,
@@ -18,7 +20,9 @@ from slotstream.schemas.base import (
     Model,
     Name,
     Passengers,
+    Tags,
     Time,
+    left_out_when_null,
 )
 
 Movements = Annotated[int, Field(ge=0, le=limits.MOVEMENTS_PER_RULE), WHOLE]
@@ -44,6 +48,20 @@ class Flight(Handwritten):
     """What really happened, for comparison only."""
     passengers: Passengers = 0
     tail: Name | None = None
+    origin: Name | None = left_out_when_null()
+    destination: Name | None = left_out_when_null()
+    block_minutes: BlockMinutes | None = left_out_when_null()
+    """From gate to gate. An arrival that has one waits at its origin, and not in the air."""
+    tags: Tags | None = left_out_when_null()
+    """Any texts, such as a runway or an exit route."""
+    left_origin: Time | None = left_out_when_null()
+    """When this arrival left its origin."""
+
+    @model_validator(mode="after")
+    def _can_have_left(self) -> Self:
+        if self.left_origin and self.kind == "departure":
+            raise ValueError("`left_origin` is for an arrival. Give a departure that has left a `fixed` time.")
+        return self
 
 
 class ConnectionFields(Model):
@@ -87,7 +105,16 @@ class CapacityRule(CapacityFields, Handwritten):
     """A limit on movements. Of overlapping rules of one kind and window, the later in the list wins."""
 
 
-class Problem(Handwritten):
+class HoldingFields(Model):
+    absorb_minutes: Minutes = 10
+    """An arrival can lose this long on its way at no cost. A longer wait is spent at its origin."""
+    airborne_weight: AirborneWeight = 2
+    """What a minute's wait in the air, past those, costs in minutes of delay."""
+    max_airborne_minutes: Minutes = 45
+    """The longest that a flight should wait in the air."""
+
+
+class Problem(HoldingFields, Handwritten):
     """One airport at one moment."""
 
     airport: Name

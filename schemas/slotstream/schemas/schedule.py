@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Literal
 
-from slotstream.schemas.base import ConnectionKind, Model, Time
+from slotstream.schemas.base import ConnectionKind, Model, Time, left_out_when_null
 
 Status = Literal["optimal", "feasible", "relaxed"]
 Reason = Literal[
@@ -14,6 +14,8 @@ Reason = Literal[
     "aircraft",  # these three wait for the arrival in `because_of`
     "passenger",
     "crew",
+    "origin",  # the arrival cannot be here sooner, given when it leaves
+    "destination",  # the departure waits for its release
     "capacity",  # the runway has no room sooner
     "steady",  # a sooner slot is not worth a change to the published time
     "trade",  # where an accepted trade put it
@@ -21,7 +23,12 @@ Reason = Literal[
     "fixed",
     "operated",
     "no_capacity",
+    "no_estimate",
     "cancelled",
+]
+AlertName = Literal[
+    "long_hold",  # it waits in the air for longer than `max_airborne_minutes`
+    "overdue",  # its slot has passed, and there is no news of it
 ]
 
 
@@ -31,9 +38,19 @@ class Assignment(Model):
     flight: str
     time: Time | None
     delay_minutes: int | None
-    reason: Reason
+    reason: Reason | str
     because_of: str | None = None
     """The arrival that this flight waits for."""
+    release: Time | None = left_out_when_null()
+    """The arrival is not to leave its origin before this."""
+
+
+class Alert(Model):
+    """Something about a flight that a person should look at."""
+
+    flight: str
+    alert: AlertName | str
+    text: str
 
 
 class MissedConnection(Model):
@@ -79,6 +96,7 @@ class Schedule(Model):
     missed_connections: list[MissedConnection] = []
     violations: list[Violation] = []
     warnings: list[str] = []
+    alerts: list[Alert] = []
 
     def __str__(self) -> str:
         """A summary for people. The JSON holds everything."""
@@ -92,6 +110,7 @@ class Schedule(Model):
             owner = f" ({stage.stakeholder})" if stage.stakeholder else ""
             lines.append(f"  stage {number}{owner}: {_figure(stage.value)}, bound {_figure(stage.bound)}")
         lines += [f"  gave way: {violation.message}" for violation in self.violations]
+        lines += [f"  alert: {alert.text}" for alert in self.alerts]
         lines += [f"  warning: {warning}" for warning in self.warnings]
         return "\n".join("".join(each if each.isprintable() else "?" for each in line) for line in lines)
 

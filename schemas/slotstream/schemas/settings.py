@@ -8,6 +8,7 @@ from pydantic import BeforeValidator, Field
 
 from slotstream.schemas.base import IGNORE_UNKNOWN, WHOLE, Handwritten, Minutes, Name
 from slotstream.schemas.policy import Policy
+from slotstream.schemas.problem import HoldingFields
 
 Seconds = Annotated[int, Field(ge=0, le=24 * 3600), WHOLE]
 FlightValues = dict[Name, Annotated[float, Field(ge=0, le=1e6)]]
@@ -19,7 +20,7 @@ PolicyInEvent = Annotated[
 ]
 
 
-class Settings(Handwritten):
+class Settings(HoldingFields, Handwritten):
     """An airport's thresholds, limits and policy."""
 
     flight_slip_minutes: Minutes = 5
@@ -32,6 +33,8 @@ class Settings(Handwritten):
     """A slot this near stays unless a rule forces it to move, and no flight is pulled forward to one."""
     max_overtake_minutes: Minutes = 30
     """No flight is left further behind the slot that ration-by-schedule would give it now."""
+    movements_reported: bool = False
+    """A flight has gone only when an event says so."""
     policy: Policy | None = None
     """By default least delay, with a price on each change."""
 

@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 from pydantic import ValidationError
 from pydantic_core import from_json
 
-from slotstream.schemas.base import Model, Time
+from slotstream.schemas.base import Model, Time, left_out_when_null
 from slotstream.schemas.errors import InputError, describe, shorten
 
 Json = bytes | str | Mapping[str, Any]
@@ -22,13 +22,15 @@ class Slot(Model):
 
     flight: str
     time: Time | None
-    """None when the flight is cancelled, or no slot can hold it."""
+    """None when the flight is cancelled, or has no slot yet."""
     reason: str
     airline: str | None = None
     kind: str | None = None
     scheduled: Time | None = None
     because_of: str | None = None
     text: str | None = None
+    release: Time | None = left_out_when_null()
+    """The arrival is not to leave its origin before this."""
 
 
 class _RevisionMessage(Model):

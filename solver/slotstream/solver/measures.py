@@ -9,7 +9,7 @@ import numpy as np
 
 from slotstream.schemas.policy import MeasureName, Policy
 from slotstream.solver.arrays import Floats, Ints, Numbers
-from slotstream.solver.model.costs import FlightCost, change_cost, minutes_after, minutes_before
+from slotstream.solver.model.costs import FlightCost, airborne_delay, change_cost, minutes_after, minutes_before
 from slotstream.solver.model.facts import Facts
 from slotstream.solver.situation import Situation
 
@@ -31,6 +31,10 @@ def _delay(facts: Facts, policy: Policy) -> FlightCost:
 
 def _avoidable_delay(facts: Facts, policy: Policy) -> FlightCost:
     return minutes_after(np.maximum(facts.scheduled, facts.earliest))
+
+
+def _airborne_delay(facts: Facts, policy: Policy) -> FlightCost:
+    return airborne_delay(facts)
 
 
 def _earliness(facts: Facts, policy: Policy) -> FlightCost:
@@ -75,6 +79,7 @@ MEASURES: dict[MeasureName, Measure] = {
     "total_delay": Measure("sum", _delay),
     "average_delay": Measure("mean", _delay),
     "avoidable_delay": Measure("mean", _avoidable_delay),
+    "airborne_delay": Measure("sum", _airborne_delay),
     "max_delay": Measure("max", _delay),
     "max_earliness": Measure("max", _earliness),
     "max_change": Measure("max", _shift),

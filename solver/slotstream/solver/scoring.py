@@ -60,7 +60,7 @@ class Scorecard:
         counted = [index for index, slot in enumerate(times) if slot is not None and index not in leave_out]
         minutes = np.array([times[index] for index in counted], dtype=np.int64)
         rows = np.array(counted, dtype=np.int64)
-        return cls(names, airline[rows], facts_of(situation.flights).only(rows), minutes, missed_in(situation, times))
+        return cls(names, airline[rows], facts_of(situation).only(rows), minutes, missed_in(situation, times))
 
     @classmethod
     def of_published(cls, flights: list[SolverFlight]) -> Self:

@@ -2,18 +2,42 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from slotstream.schemas.base import CapacityKind, ConnectionKind, FlightKind, minute_from, minute_if_given, minute_of
-from slotstream.schemas.problem import CapacityFields, Problem
+from slotstream.schemas.problem import CapacityFields, Flight, HoldingFields, Problem
 
 Times = list[int | None]
 """A slot for each flight of a situation, in its order; None where no slot can hold the flight."""
 
 
+class Inbound(NamedTuple):
+    """What an arrival with a block time brings from its origin. All these minutes are times at the origin."""
+
+    block_minutes: int
+    leaves: int
+    """When it left, or else the soonest that it could still leave; NEVER if its origin has no slot for it."""
+    unheld: int
+    """When it would leave with no release."""
+    airborne: bool = False
+    """Whether it is planned as being in the air: it has left, or cannot be counted on to wait."""
+    can_be_held: bool = True
+    release: int | None = None
+    """The release that it has now."""
+
+
+class Outbound(NamedTuple):
+    """What a departure's destination asks of it."""
+
+    release: int | None = None
+    """NEVER while the destination has no slot for it."""
+    leave_by: int | None = None
+    """After this it would miss its slot at the destination."""
+
+
 class SolverFlight(NamedTuple):
-    """A flight, as in `slotstream.schemas.Flight`."""
+    """A flight, as in `slotstream.schemas.Flight`. Its `earliest` is NEVER while there is no estimate."""
 
     id: str
     airline: str
@@ -24,6 +48,15 @@ class SolverFlight(NamedTuple):
     fixed: int | None = None
     published: int | None = None
     passengers: int = 0
+    inbound: Inbound | None = None
+    outbound: Outbound | None = None
+
+    @property
+    def airborne_until(self) -> int | None:
+        """When an arrival that is in the air could be here. Any wait after that is in the air too."""
+        if self.inbound is None or not self.inbound.airborne:
+            return None
+        return max(self.earliest, self.inbound.leaves + self.inbound.block_minutes)
 
 
 class SolverConnection(NamedTuple):
@@ -64,6 +97,19 @@ class FlightWindow(NamedTuple):
         return slot is not None and (self.not_before or slot) <= slot <= self.not_after
 
 
+class Holding(NamedTuple):
+    """How arrivals wait, as in `HoldingFields`."""
+
+    absorb_minutes: int
+    airborne_weight: float
+    max_airborne_minutes: int
+
+
+def holding_of(given: HoldingFields) -> Holding:
+    """A problem's terms of holding, or those in an airport's settings."""
+    return Holding(given.absorb_minutes, given.airborne_weight, given.max_airborne_minutes)
+
+
 @dataclass(frozen=True)
 class Situation:
     """One airport at one moment."""
@@ -74,24 +120,12 @@ class Situation:
     slot_minutes: int = 1
     now: int | None = None
     """No flight that is free to move gets a slot before this. Unlike `earliest`, it does not extend a hold limit."""
+    holding: Holding = field(default_factory=lambda: holding_of(HoldingFields()))
 
 
 def situation_of(problem: Problem) -> Situation:
     """The problem in minutes: an earliest time rounds up, all others down."""
-    flights = [
-        SolverFlight(
-            each.id,
-            each.airline,
-            each.kind,
-            minute_of(each.scheduled),
-            minute_from(each.earliest) if each.earliest else minute_of(each.scheduled),
-            minute_if_given(each.latest),
-            minute_if_given(each.fixed),
-            minute_if_given(each.published),
-            each.passengers,
-        )
-        for each in problem.flights
-    ]
+    flights = [_in_minutes(each) for each in problem.flights]
     position = {flight.id: index for index, flight in enumerate(flights)}
     connections = [
         SolverConnection(
@@ -99,8 +133,28 @@ def situation_of(problem: Problem) -> Situation:
         )
         for each in problem.connections
     ]
-    return Situation(
-        flights, connections, [rule_of(each, problem.slot_minutes) for each in problem.capacity], problem.slot_minutes
+    rules = [rule_of(each, problem.slot_minutes) for each in problem.capacity]
+    return Situation(flights, connections, rules, problem.slot_minutes, holding=holding_of(problem))
+
+
+def _in_minutes(flight: Flight) -> SolverFlight:
+    earliest = minute_from(flight.earliest) if flight.earliest else minute_of(flight.scheduled)
+    inbound = None
+    if flight.kind == "arrival" and (left := minute_if_given(flight.left_origin)) is not None:
+        inbound = Inbound(flight.block_minutes or 0, left, left, airborne=True, can_be_held=False)
+    elif flight.kind == "arrival" and flight.block_minutes:
+        inbound = Inbound(flight.block_minutes, earliest - flight.block_minutes, earliest - flight.block_minutes)
+    return SolverFlight(
+        flight.id,
+        flight.airline,
+        flight.kind,
+        minute_of(flight.scheduled),
+        earliest,
+        minute_if_given(flight.latest),
+        minute_if_given(flight.fixed),
+        minute_if_given(flight.published),
+        flight.passengers,
+        inbound,
     )
 
 

@@ -13,6 +13,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from slotstream.solver.arrays import NEVER, Floats, Ints, Numbers
+from slotstream.solver.model.facts import Facts
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +58,22 @@ def minutes_outside(first: Ints, last: Ints) -> FlightCost:
     if (first == -NEVER).all():
         return minutes_after(last)
     return minutes_before(first) + minutes_after(last)
+
+
+def airborne_delay(facts: Facts) -> FlightCost:
+    """How long each flight waits in the air, past what it can absorb on its way."""
+    until = facts.absorbed_until
+    valley = np.where(until < NEVER, until, facts.scheduled)
+    return FlightCost(lambda flights, minutes: np.maximum(0, minutes - until[flights]), (valley,))
+
+
+def delay_in_all(facts: Facts, airborne_weight: float) -> FlightCost:
+    """Each flight's delay, in which a minute of airborne delay weighs `airborne_weight`."""
+    delay, extra = minutes_after(facts.scheduled), airborne_weight - 1
+    if not extra or (facts.absorbed_until == NEVER).all():
+        return delay
+    whole_if_it_is = int(extra) if extra == int(extra) else extra
+    return delay + airborne_delay(facts).times(np.full(len(facts.scheduled), whole_if_it_is))
 
 
 def change_cost(published: Ints, per_flight: Floats | float, per_minute: float) -> FlightCost:

@@ -22,7 +22,7 @@ from slotstream.schemas.base import FlightKind
 from slotstream.solver.arrays import NEVER, Flags, Ints
 from slotstream.solver.model.capacity import Capacity
 from slotstream.solver.model.connections import Connections
-from slotstream.solver.model.costs import minutes_after
+from slotstream.solver.model.costs import delay_in_all
 from slotstream.solver.model.facts import facts_of
 from slotstream.solver.model.runway import Runway
 from slotstream.solver.model.windows import Bound, Windows, deal_bound, freeze_bound, intersect, rule_bounds
@@ -42,14 +42,14 @@ class PlanningModel:
         self.everyone: Ints = np.arange(len(flights))
         self.departs: Flags = np.array([each.kind == "departure" for each in flights], dtype=bool)
         self.free: Flags = np.array([each.fixed is None for each in flights], dtype=bool)
-        self.facts = facts_of(flights)
+        self.facts = facts_of(situation)
 
         self.bounds = rule_bounds(situation)
         self.soonest, self.latest = intersect(self.bounds)
         self.frozen_until = -NEVER if frozen_until is None else frozen_until
         self.deals = deal_bound(len(flights), deals)
 
-        self.cost = minutes_after(self.facts.scheduled)
+        self.cost = delay_in_all(self.facts, situation.holding.airborne_weight)
         """What a flight's time costs the airport, in minutes of delay. It is the default objective."""
         self.capacity = Capacity(situation, self.departs, fixed=np.where(self.free, NEVER, self.soonest))
         self.connections = Connections.of(situation, self.facts, self.free, self.soonest)
