@@ -12,12 +12,14 @@ import typer
 from rich.table import Table
 
 from slotstream.schemas import Event, Problem
-from slotstream.schemas.errors import printable
+from slotstream.schemas.errors import InputError, printable
+from slotstream.schemas.problem import HoldingFields
 from slotstream.services.cli.console import err, out, wants_table
 from slotstream.services.cli.import_options import print_notes, reading_progress, with_import_options
 from slotstream.services.importers.options import ImportOptions
 from slotstream.services.importers.recording import line_of
 from slotstream.services.replay import generator
+from slotstream.services.replay.network_day import MOST_SPOKES
 from slotstream.services.tabular.notes import Notes, counted
 
 commands = typer.Typer()
@@ -56,12 +58,24 @@ def generate(
     form: As = Form.PROBLEM,
     seed: Annotated[int, typer.Option(help="The same seed gives the same day.")] = generator.SEED,
     airport: Annotated[str, typer.Option(metavar="CODE", help="An IATA or ICAO code.")] = generator.AIRPORT,
-    flights: Annotated[int, typer.Option(min=2, max=10_000, help="Arrivals and departures.")] = generator.FLIGHTS,
+    flights: Annotated[
+        int, typer.Option(min=2, max=10_000, help="Arrivals and departures; with --spokes, legs.")
+    ] = generator.FLIGHTS,
     date: Annotated[str, typer.Option(metavar="DAY", help="The local date.")] = generator.DAY.isoformat(),
+    spokes: Annotated[
+        int | None,
+        typer.Option(metavar="N", min=1, max=MOST_SPOKES, help="Add N airports, and both ends of every leg."),
+    ] = None,
 ) -> None:
-    """Invent a stormy day at a hub."""
-    invent = generator.stormy_day if form is Form.EVENTS else generator.stormy_problem
-    _write(invent(seed, airport, flights, ImportOptions(date=date).day or generator.DAY))
+    """Invent a stormy day at a hub, or in a network of a hub and its spokes."""
+    day = ImportOptions(date=date).day or generator.DAY
+    if spokes is None:
+        invent = generator.stormy_day if form is Form.EVENTS else generator.stormy_problem
+        _write(invent(seed, airport, flights, day))
+    elif form is Form.EVENTS:
+        _write(generator.stormy_network(seed, airport, flights, day, spokes))
+    else:
+        raise InputError("--spokes gives several airports, and a problem holds one. Add --as events.")
 
 
 def _write(result: Problem | Iterable[Event]) -> None:
@@ -69,7 +83,8 @@ def _write(result: Problem | Iterable[Event]) -> None:
         out.print(_flights_table(result) if isinstance(result, Problem) else _events_table(result))
         err.print("To keep it, send the output to a file with >.")
     elif isinstance(result, Problem):
-        sys.stdout.buffer.write(result.model_dump_json(exclude_none=True, indent=1).encode() + b"\n")
+        usual = {name for name, default in HoldingFields() if getattr(result, name) == default}
+        sys.stdout.buffer.write(result.model_dump_json(exclude=usual, exclude_none=True, indent=1).encode() + b"\n")
         err.print(f"wrote: {counted(len(result.flights), 'flight')}, {counted(len(result.connections), 'connection')}")
     else:
         count, events = 0, iter(result)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import heapq
 import re
 from collections.abc import Iterable, Iterator
 from datetime import UTC, datetime, time, timedelta, tzinfo
@@ -15,6 +16,7 @@ from pydantic_core import to_json
 from slotstream.schemas.base import CODE_PATTERN
 from slotstream.schemas.errors import InputError, describe, shorten
 from slotstream.schemas.events import (
+    ROUTE_FIELDS,
     AnyEvent,
     CapacityChanged,
     ConnectionSet,
@@ -23,6 +25,7 @@ from slotstream.schemas.events import (
     FlightCancelled,
     FlightDelayed,
     FlightFixed,
+    FlightLeftOrigin,
     FlightOperated,
     FlightScheduled,
     PartialUpdate,
@@ -33,7 +36,7 @@ MINUTE = timedelta(minutes=1)
 TIMETABLE_NOTICE = timedelta(hours=3)
 CAPACITY_NOTICE = timedelta(minutes=90)
 NEWS_NOTICE = timedelta(minutes=45)
-_NULL_HAS_MEANING = {FlightFixed, FlightOperated, *PartialUpdate.__subclasses__()}
+_NULL_HAS_MEANING = {EarliestChanged, FlightFixed, FlightLeftOrigin, FlightOperated, *PartialUpdate.__subclasses__()}
 
 
 class Recording:
@@ -64,6 +67,7 @@ class Recording:
                 scheduled=flight.scheduled,
                 passengers=flight.passengers,
                 tail=flight.tail,
+                **{name: value for name in ROUTE_FIELDS if (value := getattr(flight, name)) is not None},
             )
         for connection in problem.connections:
             self.tell(max(told[connection.arrival], told[connection.departure]), ConnectionSet, **vars(connection))
@@ -117,6 +121,11 @@ def events_of(problem: Problem, cancelled: list[Flight], zone: tzinfo, by: datet
     for flight in cancelled:
         recording.tell(told[flight.id] if by else flight.scheduled - NEWS_NOTICE, FlightCancelled, flight=flight.id)
     return recording.events()
+
+
+def in_time_order(recordings: Iterable[Iterable[Event]]) -> Iterator[Event]:
+    """Recordings, each in time order, as one. Of events of one time, the earlier recording's come first."""
+    return heapq.merge(*recordings, key=lambda event: event.time)
 
 
 def line_of(event: Event) -> str:

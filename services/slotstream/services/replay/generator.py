@@ -1,46 +1,34 @@
-"""Invents a stormy day at a hub. The same arguments always give the same day."""
+"""Invents a stormy day at a hub, alone or with its spokes. The same arguments always give the same day."""
 
 from __future__ import annotations
 
 import math
 from collections import Counter, defaultdict
-from datetime import UTC, date, datetime, time, timedelta
-from random import Random
-from typing import NamedTuple
+from datetime import date, datetime
 
 from slotstream.schemas.base import FlightKind, minute_of, time_of
-from slotstream.schemas.errors import InputError, shorten
-from slotstream.schemas.events import CapacityChanged, ClockTicked, Event, FlightCancelled
-from slotstream.schemas.problem import CapacityRule, Connection, Flight, Problem
+from slotstream.schemas.events import CapacityChanged, Event, FlightCancelled
+from slotstream.schemas.problem import Connection, Flight, Problem
 from slotstream.services.importers.recording import MINUTE, Recording
-from slotstream.services.zones import zone_of
-
-SEED, AIRPORT, FLIGHTS, DAY = 1, "MSP", 300, date(2026, 6, 15)
-
-
-class Airline(NamedTuple):
-    code: str
-    share: int
-    seats: tuple[int, ...]
-    has_transfers: bool
-
-
-AIRLINES = (
-    Airline("XA", 42, (76, 130, 160, 190, 290), has_transfers=True),
-    Airline("XB", 26, (50, 50, 76, 110), has_transfers=True),
-    Airline("XC", 20, (120, 180, 230), has_transfers=False),
-    Airline("XD", 12, (70, 150, 260), has_transfers=False),
+from slotstream.services.replay.invented_day import (
+    AIRLINES,
+    CLEARING_FORECAST,
+    KINDS,
+    STORM_CLEARS,
+    STORM_END,
+    STORM_FORECAST,
+    STORM_START,
+    InventedDay,
 )
+from slotstream.services.replay.network_day import NetworkDay
+
+SEED, AIRPORT, FLIGHTS, DAY, SPOKE_COUNT = 1, "MSP", 300, date(2026, 6, 15), 8
+
 SPOKES = ("ATL", "BOS", "DEN", "DFW", "DTW", "JFK", "LAS", "LAX", "MCO", "ORD", "PHX", "SEA", "SFO", "SLC", "STL")
 CAUSES = ("late inbound aircraft", "crew", "technical", "weather en route", "loading")
-KINDS: tuple[FlightKind, ...] = ("arrival", "departure")
 
-# Local hours at which things happen.
 BANKS = (6.5, 9, 11.5, 13.5, 15.5, 17.5, 20)
-STORM_FORECAST, STORM_START, STORM_END = 11.5, 13, 20
-CLEARING_FORECAST, STORM_CLEARS = 16.5, 17.5
-LAST_TICK = 25
-
+"""In local hours."""
 BANK_MINUTES = 50
 TRANSFER_MINUTES, HOLD_MINUTES = 30, 15
 
@@ -55,13 +43,16 @@ def stormy_problem(seed: int = SEED, airport: str = AIRPORT, flights: int = FLIG
     return _Day(seed, airport, flights, day).problem()
 
 
-class _Day:
+def stormy_network(
+    seed: int = SEED, airport: str = AIRPORT, flights: int = FLIGHTS, day: date = DAY, spokes: int = SPOKE_COUNT
+) -> list[Event]:
+    """A hub and its spokes as their day unfolds. Each of the `flights` is a leg, with a departure and an arrival."""
+    return NetworkDay(seed, airport, flights, day, spokes).events()
+
+
+class _Day(InventedDay):
     def __init__(self, seed: int, airport: str, flights: int, day: date) -> None:
-        zone = zone_of(airport)
-        if zone is None:
-            raise InputError(f"{shorten(airport)} is not a known airport. Give an IATA or ICAO code, like MSP.")
-        self.airport, self.day, self.zone = airport.upper(), day, zone
-        self.random = Random(seed)
+        super().__init__(seed, airport, day)
         self.flights: list[Flight] = []
         self.cancelled: list[Flight] = []
         self.connections: list[Connection] = []
@@ -74,20 +65,15 @@ class _Day:
         self.usual_rate = max(30, 6 * math.ceil(bank_size * 1.6 / 6))
         self.storm_rate = max(1, round(bank_size * 0.42))
 
-    def at(self, hours: float) -> datetime:
-        return (datetime.combine(self.day, time(), self.zone) + timedelta(hours=hours)).astimezone(UTC)
-
     def _add_turn(self, bank: float, leaves_again: bool) -> None:
         """One aircraft's visit: it lands in a bank and leaves in the wave that follows."""
-        (airline,) = self.random.choices(AIRLINES, [each.share for each in AIRLINES])
-        seats = self.random.choice(airline.seats)
-        turn_minutes = 25 if seats < 100 else 35 if seats < 200 else 50
+        airline, seats, turn_minutes = self.draw_aircraft()
         lands = self.at(bank) + self.random.randrange(BANK_MINUTES) * MINUTE
         leaves = lands + (turn_minutes + self.random.randrange(15, 50)) * MINUTE
-        tail = f"N{101 + self._flown_by[airline.code] // 2}{airline.code}"
-        legs = [self._flight(airline.code, "arrival", lands, seats, tail)]
+        tail = f"N{101 + self._flown_by[airline] // 2}{airline}"
+        legs = [self._flight(airline, "arrival", lands, seats, tail)]
         if leaves_again:
-            legs.append(self._flight(airline.code, "departure", leaves, seats, tail))
+            legs.append(self._flight(airline, "departure", leaves, seats, tail))
         if self.at(STORM_START) <= lands < self.at(STORM_CLEARS) and self.random.random() < 0.12:
             self.cancelled += legs
             return
@@ -103,7 +89,7 @@ class _Day:
         self._flown_by[airline] += 1
         luck = self.random.random()
         if luck < 0.25:
-            late_minutes = min(180, 4 + int(self.random.expovariate(1 / 22)))
+            late_minutes = self.draw_delay_minutes()
         else:
             late_minutes = -self.random.randint(1, 12) if kind == "arrival" and luck > 0.8 else 0
         return Flight(
@@ -112,7 +98,7 @@ class _Day:
             kind=kind,
             scheduled=scheduled,
             earliest=scheduled + late_minutes * MINUTE if late_minutes else None,
-            passengers=round(seats * self.random.uniform(0.7, 0.98)),
+            passengers=self.draw_passengers(seats),
             tail=tail,
         )
 
@@ -139,17 +125,13 @@ class _Day:
                     for departure in self.random.sample(onward, min(len(onward), self.random.randint(0, 2)))
                 ]
 
-    def _rules(self, per_hour: int, *hours: float) -> list[CapacityRule]:
-        start, end = map(self.at, hours) if hours else (None, None)
-        return [CapacityRule(kind=kind, per_hour=per_hour, start=start, end=end) for kind in KINDS]
-
     def problem(self) -> Problem:
         actual = self._first_come_first_served()
         return Problem(
             airport=self.airport,
             flights=[flight.model_copy(update={"actual": time_of(actual[flight.id])}) for flight in self.flights],
             connections=self.connections,
-            capacity=self._rules(self.usual_rate) + self._rules(self.storm_rate, STORM_START, STORM_CLEARS),
+            capacity=self.rules(self.usual_rate) + self.rules(self.storm_rate, STORM_START, STORM_CLEARS),
         )
 
     def _first_come_first_served(self) -> dict[str, int]:
@@ -188,30 +170,18 @@ class _Day:
         timetable = Problem(airport=self.airport, flights=self.flights, connections=self.connections)
         opening = min(recording.tell_timetable(timetable, self.cancelled, self.zone).values())
         for when, rules in (
-            (opening, self._rules(self.usual_rate)),
-            (self.at(STORM_FORECAST), self._rules(self.storm_rate, STORM_START, STORM_END)),
-            (self.at(CLEARING_FORECAST), self._rules(self.usual_rate, STORM_CLEARS, STORM_END)),
+            (opening, self.rules(self.usual_rate)),
+            (self.at(STORM_FORECAST), self.rules(self.storm_rate, STORM_START, STORM_END)),
+            (self.at(CLEARING_FORECAST), self.rules(self.usual_rate, STORM_CLEARS, STORM_END)),
         ):
             for rule in rules:
                 recording.tell(when, CapacityChanged, **vars(rule))
         for flight in self.flights:
             if flight.earliest:
-                self._tell_delay(recording, flight, flight.earliest)
+                self.tell_delay(recording, flight, flight.earliest, CAUSES)
         decided: dict[str | None, datetime] = {}
         for flight in self.cancelled:
-            when = max(self.at(STORM_FORECAST + 0.25), flight.scheduled - self.random.randint(60, 120) * MINUTE)
+            when = self.draw_cancellation_time(flight)
             recording.tell(decided.setdefault(flight.tail, when), FlightCancelled, flight=flight.id)
-        for half_hours in range(int(2 * BANKS[0]), 2 * LAST_TICK + 1):
-            recording.tell(self.at(half_hours / 2), ClockTicked)
+        self.tell_ticks(recording)
         return list(recording.events())
-
-    def _tell_delay(self, recording: Recording, flight: Flight, earliest: datetime) -> None:
-        """A long delay is first underestimated, and corrected before that estimate passes."""
-        when = min(flight.scheduled, earliest) - timedelta(seconds=self.random.randint(20 * 60, 80 * 60))
-        late_minutes = (earliest - flight.scheduled) // MINUTE
-        cause = self.random.choice(CAUSES)
-        if late_minutes > 30:
-            hoped = flight.scheduled + late_minutes // 2 * MINUTE
-            recording.tell_readiness(when, flight, hoped, cause)
-            when = hoped - timedelta(seconds=self.random.randint(12 * 60, 25 * 60))
-        recording.tell_readiness(when, flight, earliest, cause)
