@@ -10,7 +10,7 @@ from typing import Literal, get_args
 
 import numpy as np
 
-from slotstream.schemas.base import minute_of, time_of
+from slotstream.schemas.base import minute_if_given, time_if_given
 from slotstream.schemas.errors import InputError, shorten, suggest_name
 from slotstream.schemas.policy import Policy
 from slotstream.schemas.problem import Problem
@@ -19,12 +19,13 @@ from slotstream.solver.arrays import NEVER, as_minutes
 from slotstream.solver.baselines.compression import compress
 from slotstream.solver.baselines.rationing import ration_by_schedule
 from slotstream.solver.budget import Budget
-from slotstream.solver.checker import find_violations
+from slotstream.solver.checker import find_violations, release_violations
 from slotstream.solver.model.planning import PlanningModel
 from slotstream.solver.optimizer.optimize import Solution, optimize, with_own_latest
 from slotstream.solver.optimizer.private_rules import PrivateRule, collect_tallies
 from slotstream.solver.policies import named_policy, require_known_names
 from slotstream.solver.reasons import explain
+from slotstream.solver.releases import long_hold, releases_of
 from slotstream.solver.scoring import Scorecard
 from slotstream.solver.situation import Situation, Times, situation_of
 
@@ -74,7 +75,9 @@ def evaluate(problem: Problem, times: Mapping[str, datetime | None], policy: Pol
 def check(problem: Problem, schedule: Schedule) -> list[Violation]:
     """The problem's rules that a schedule breaks, found without the solver."""
     situation = situation_of(problem)
-    return find_violations(situation, _in_minutes(situation, {each.flight: each.time for each in schedule.assignments}))
+    times = _in_minutes(situation, {each.flight: each.time for each in schedule.assignments})
+    releases = _in_minutes(situation, {each.flight: each.release for each in schedule.assignments})
+    return find_violations(situation, times) + release_violations(situation, times, releases)
 
 
 def _judge(model: PlanningModel, times: Times) -> Solution:
@@ -86,21 +89,26 @@ def _judge(model: PlanningModel, times: Times) -> Solution:
 
 
 def _in_minutes(situation: Situation, times: Mapping[str, datetime | None]) -> Times:
-    return [None if (moment := times.get(flight.id)) is None else minute_of(moment) for flight in situation.flights]
+    return [minute_if_given(times.get(flight.id)) for flight in situation.flights]
 
 
 def _schedule_of(airport: str, model: PlanningModel, policy: Policy, solution: Solution, started: float) -> Schedule:
     flights, times = model.situation.flights, solution.times
+    releases, longest_minutes = releases_of(model.situation, times), model.situation.holding.max_airborne_minutes
     assignments = [
         Assignment(
             flight=flight.id,
-            time=None if slot is None else time_of(slot),
+            time=time_if_given(slot),
             delay_minutes=None if slot is None else max(0, slot - flight.scheduled),
             reason=reason,
             because_of=None if arrival is None else flights[arrival].id,
+            release=time_if_given(release),
         )
-        for flight, slot, (reason, arrival) in zip(flights, times, explain(model, times), strict=True)
+        for flight, slot, release, (reason, arrival) in zip(
+            flights, times, releases, explain(model, times), strict=True
+        )
     ]
+    alerts = (long_hold(*each, longest_minutes) for each in zip(flights, times, releases, strict=True))
     scorecard = Scorecard.of(model.situation, times)
     measures, airlines = scorecard.measure(policy)
     return Schedule(
@@ -116,4 +124,5 @@ def _schedule_of(airport: str, model: PlanningModel, policy: Policy, solution: S
         missed_connections=[each.as_published() for each in scorecard.missed],
         violations=solution.violations,
         warnings=solution.warnings,
+        alerts=list(filter(None, alerts)),
     )

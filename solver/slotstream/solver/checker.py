@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from slotstream.schemas.base import time_of
 from slotstream.schemas.schedule import Violation
+from slotstream.solver.arrays import NEVER
 from slotstream.solver.situation import Situation, SolverConnection, SolverFlight, SolverRule, Times
 
 
@@ -29,6 +30,23 @@ def find_violations(situation: Situation, times: Times) -> list[Violation]:
     return [violation for check in checks for violation in check(situation, times)]
 
 
+def release_violations(situation: Situation, times: Times, releases: Times) -> list[Violation]:
+    """Each arrival that can still be held, and whose release would have it circle or miss its slot."""
+    violations = []
+    for flight, slot, release in zip(situation.flights, times, releases, strict=True):
+        inbound = flight.inbound
+        if inbound is None or slot is None or not inbound.can_be_held:
+            continue
+        last = slot - inbound.block_minutes
+        first = last - situation.holding.absorb_minutes
+        too_late = release is not None and release > max(last, inbound.leaves)
+        if too_late or max(inbound.unheld, release or inbound.unheld) < first:
+            cause = "is released too late for its slot" if too_late else "would wait in the air for its slot"
+            message = f"{flight.id} {cause}. Give it a release from {_clock(first)} to {_clock(last)}."
+            violations.append(Violation(rule="release", flights=[flight.id], message=message))
+    return violations
+
+
 def missed_connections(situation: Situation, times: Times) -> list[int]:
     """The positions of the connections whose departure leaves without them."""
     return [
@@ -39,13 +57,16 @@ def missed_connections(situation: Situation, times: Times) -> list[int]:
 
 
 def _clock(minute: int) -> str:
-    return f"{time_of(minute):%Y-%m-%dT%H:%MZ}"
+    return "not known yet" if minute >= NEVER else f"{time_of(minute):%Y-%m-%dT%H:%MZ}"
 
 
 def _unslotted_flights(situation: Situation, times: Times) -> Iterator[Violation]:
-    if names := [flight.id for flight, slot in zip(situation.flights, times, strict=True) if slot is None]:
-        message = f"No slot can hold {len(names)} of the flights. Give the closure an end, or cancel them."
-        yield Violation(rule="no_capacity", flights=names, message=message)
+    if without := [flight for flight, slot in zip(situation.flights, times, strict=True) if slot is None]:
+        remedy = "Give the closure an end, or cancel them."
+        if any(_soonest(situation, flight) >= NEVER for flight in without):
+            remedy = "Some wait for an estimate, or for a slot at the other end of their route."
+        message = f"No slot can hold {len(without)} of the flights. {remedy}"
+        yield Violation(rule="no_capacity", flights=[flight.id for flight in without], message=message)
 
 
 def _flight_violations(situation: Situation, times: Times) -> Iterator[Violation]:
@@ -57,7 +78,12 @@ def _flight_violations(situation: Situation, times: Times) -> Iterator[Violation
         elif slot is None:
             continue
         elif slot < flight.earliest or (situation.now is not None and slot < situation.now):
-            rule, cause = "earliest", f"goes before its earliest time, {_clock(_soonest(situation, flight))}."
+            ready = max(flight.earliest, situation.now or flight.earliest)
+            rule, cause = "earliest", f"goes before its earliest time, {_clock(ready)}."
+        elif flight.inbound and slot < (flown := flight.inbound.leaves + flight.inbound.block_minutes):
+            rule, cause = "flying_time", f"arrives before it can have flown here, which is {_clock(flown)}."
+        elif flight.outbound and flight.outbound.release is not None and slot < flight.outbound.release:
+            rule, cause = "release", f"leaves before its release, {_clock(flight.outbound.release)}."
         elif flight.latest is not None and slot > flight.latest:
             rule = "latest"
             cause = f"goes {slot - flight.latest} min after its latest time. Allow {_clock(slot)}, or add capacity."
@@ -71,7 +97,9 @@ def _flight_violations(situation: Situation, times: Times) -> Iterator[Violation
 def _soonest(situation: Situation, flight: SolverFlight) -> int:
     if flight.fixed is not None:
         return flight.fixed
-    return flight.earliest if situation.now is None else max(flight.earliest, situation.now)
+    flown = flight.inbound and flight.inbound.leaves + flight.inbound.block_minutes
+    released = flight.outbound and flight.outbound.release
+    return max(each for each in (flight.earliest, situation.now, flown, released) if each is not None)
 
 
 def _may_be_given_up(situation: Situation, connection: SolverConnection, lands: int | None) -> bool:

@@ -16,7 +16,12 @@ from slotstream.solver.situation import SolverFlight, Times
 Why = tuple[Reason, int | None]
 """A reason, and the position of the arrival that the flight waits for."""
 
-_REASONS: dict[Cause, Reason] = {"fixed": "fixed", "earliest": "earliest"}
+_REASONS: dict[Cause, Reason] = {
+    "fixed": "fixed",
+    "earliest": "earliest",
+    "origin": "origin",
+    "destination": "destination",
+}
 """For a flight at the start of its window, by the cause of that start."""
 
 
@@ -25,13 +30,24 @@ def explain(model: PlanningModel, times: Times) -> list[Why]:
     runway, step = model.runway(times), model.step
     soonest, (first_causes, _) = model.soonest.tolist(), causes_of_ends(model.bounds)
 
+    def why_none(index: int, inbound: list[ConnectionRow]) -> Why:
+        flights = model.situation.flights
+        if flights[index].earliest == NEVER:
+            return "no_estimate", None
+        for each in inbound:
+            if each.hold_until == NEVER and times[each.arrival] is None:
+                cause, _ = why_none(each.arrival, [])
+                return each.kind if cause == "origin" else cause, each.arrival
+        if soonest[index] == NEVER and model.capacity.last_open()[index] >= flights[index].earliest:
+            return _REASONS[first_causes[index]], None
+        return "no_capacity", None
+
     def why(index: int, flight: SolverFlight, slot: int | None) -> Why:
         if flight.fixed is not None:
             return "fixed", None
         inbound = model.connections.by_flight[index] if flight.kind == "departure" else []
         if slot is None:
-            needed = (each.arrival for each in inbound if each.hold_until == NEVER)
-            return "no_capacity", next((arrival for arrival in needed if times[arrival] is None), None)
+            return why_none(index, inbound)
         if slot < flight.scheduled:
             return "early", None
         if slot < flight.scheduled + step:

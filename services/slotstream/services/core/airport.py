@@ -11,11 +11,11 @@ from datetime import datetime
 from typing import Self
 
 from slotstream.schemas import limits, topics
-from slotstream.schemas.base import time_of
+from slotstream.schemas.base import time_if_given, time_of
 from slotstream.schemas.errors import InputError
 from slotstream.schemas.events import Event, TradeOffered, TradeWithdrawn
 from slotstream.schemas.messages import Rejected, Trigger
-from slotstream.services.core import offers, requests, retention, revisions, suggestions, triggers
+from slotstream.services.core import legs, offers, overdue, requests, retention, revisions, suggestions, triggers
 from slotstream.services.core.apply_event import apply_event
 from slotstream.services.core.jobs import Job
 from slotstream.services.core.journal import Entry, Inputs, Solved, Suggested
@@ -45,15 +45,15 @@ class Airport:
     def apply(self, entry: Entry) -> Outbox:
         """Take the next entry of the journal."""
         state, outbox = self.state, Outbox()
-        if isinstance(entry, Solved):
-            self._take_answer(entry, outbox)
-            return outbox
         if state.head.request is None and isinstance(entry, Inputs):
             self._honour_deadline_before(entry, outbox)
-        if state.head.request is None:
+        if isinstance(entry, Solved):
+            self._take_answer(entry, outbox)
+        elif state.head.request is None:
             self._apply_entries([entry], outbox)
         else:
             state.backlog[f"{len(state.backlog):09}"] = entry
+        outbox.post_legs(state.head.clock)
         return outbox
 
     def open_jobs(self) -> list[int]:
@@ -64,8 +64,14 @@ class Airport:
 
     def job(self, number: int) -> Job:
         """The work that answers one of `open_jobs`."""
-        build = requests.suggestion_job if number == self.state.head.suggestion_request else requests.plan_job
-        return build(self.state, self._solver_input.build(), number)
+        if number == self.state.head.suggestion_request:
+            return requests.suggestion_job(self.state, self._solver_input.build(), number)
+        return requests.plan_job(self.state, self._solver_input.build(only_news=True), number)
+
+    def next_solve(self) -> datetime | None:
+        """When the passing of time alone can next change the plan."""
+        moments = (triggers.deadline(self.state), time_if_given(self.state.head.review_due))
+        return min(filter(None, moments), default=None)
 
     def next_due(self) -> datetime | None:
         """When a tick of the clock will next have an effect, for an airport on the wall clock."""
@@ -78,7 +84,7 @@ class Airport:
         if state.open_offers or any(not record.stale for record in state.suggestions.values()):
             minutes.append(state.now + 1)
         expiries = [record.terms.expires for record in state.open_offers.values() if record.terms]
-        return min(filter(None, [triggers.deadline(state), *expiries, *map(time_of, minutes)]), default=None)
+        return min(filter(None, [self.next_solve(), *expiries, *map(time_of, minutes)]), default=None)
 
     def _honour_deadline_before(self, entry: Inputs, outbox: Outbox) -> None:
         """Where events drive the clock, a long silence must not stretch the longest wait."""
@@ -101,8 +107,12 @@ class Airport:
         elif _offers_taken_back(backlog).intersection(answer.accepted):
             triggers.at_once(state, trigger)
         else:
-            head.reopen_all = False
             revisions.adopt(state, answer, answer.outcome, trigger, outbox)
+            head.reopen_all = False
+            legs.ask_again(state, answer.room_sooner)
+            overdue.schedule_review(state)
+            if not (head.urgent or answer.unfinished):
+                head.round = None
         self._apply_entries(backlog, outbox, unfinished=answer.unfinished)
 
     def _apply_entries(self, entries: list[Inputs | Suggested], outbox: Outbox, *, unfinished: bool = False) -> None:
@@ -117,6 +127,7 @@ class Airport:
             return
         if unfinished:
             triggers.at_once(state, "improvement")
+        overdue.review(state)
         suggestions.review(state, outbox)
         offers.review(state, outbox)
         retention.sweep(state)
@@ -136,8 +147,10 @@ class Airport:
             except InputError as error:
                 outbox.send(topics.REJECTED, Rejected.of(source, event.model_dump_json().encode(), str(error)))
             else:
-                head.event_count += 1
+                head.event_count, head.round = head.event_count + 1, 0
                 state.seen[event.id] = Seen(head.event_count, state.now)
+        for news in entry.legs:
+            legs.receive(state, news, outbox)
 
     def _advance_clock(self, event: Event) -> None:
         head = self.state.head
@@ -154,6 +167,8 @@ class Airport:
             head.request_count += 1
             head.request = Request(head.request_count, trigger)
             head.urgent, head.waiting_since, head.slip_minutes = None, None, 0
+        elif head.waiting_since is None:
+            head.round = None
         if head.suggestion_request is None and head.suggestions_due is not None and head.suggestions_due <= state.now:
             head.request_count += 1
             head.suggestion_request, head.suggested, head.suggestions_due = head.request_count, state.now, None

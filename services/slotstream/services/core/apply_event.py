@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import MutableMapping
-from typing import Any
+from typing import Any, NamedTuple
 
 from slotstream.schemas import events, limits
 from slotstream.schemas.base import minute_from, minute_if_given, minute_of
 from slotstream.schemas.errors import InputError
 from slotstream.schemas.settings import Preferences, Settings
-from slotstream.services.core import offers, rules, triggers
+from slotstream.services.core import legs, offers, overdue, rules, triggers
 from slotstream.services.core.outbox import Outbox
 from slotstream.services.core.records import AirlineRecord, Choice, ConnectionRecord, FlightRecord, Listing, Stamp
 from slotstream.services.core.state import State, chosen, key_of
@@ -21,16 +21,19 @@ FlightEvent = (
     | events.FlightCancelled
     | events.FlightFixed
     | events.FlightOperated
+    | events.FlightLeftOrigin
     | events.FlightDelayed
     | events.EarliestChanged
 )
+
+_ON_TIME: dict[str, Any] = {"delay_minutes": 0, "ready": None, "no_estimate": False, "cause": None}
 
 
 def apply_event(state: State, event: events.Event, outbox: Outbox) -> None:
     """Apply an event. One that passes a limit raises `InputError` and changes nothing."""
     stamp = (event.time.timestamp(), event.id)
     if isinstance(event, FlightEvent):
-        _apply_flight(state, event, stamp)
+        _apply_flight(state, event, stamp, outbox)
         return
     match event:
         case events.ConnectionSet():
@@ -58,7 +61,7 @@ def _facts_in(event: FlightEvent) -> dict[str, dict[str, Any]]:
     """The facts that an event speaks of, each with the fields of the flight that it sets."""
     match event:
         case events.FlightScheduled():
-            given: dict[str, object] = {"passengers": event.passengers, "tail": event.tail}
+            given = {name: getattr(event, name) for name in ("passengers", "tail", *events.ROUTE_FIELDS)}
             given |= {"listing": Listing(event.airline, event.kind, minute_of(event.scheduled)), "cancelled": False}
             return {name: {name: value} for name, value in given.items() if value is not None}
         case events.FlightCancelled():
@@ -67,41 +70,70 @@ def _facts_in(event: FlightEvent) -> dict[str, dict[str, Any]]:
             return {"fixed": {"fixed": minute_if_given(event.at)}}
         case events.FlightOperated():
             return {"operated": {"operated": minute_if_given(event.at)}}
+        case events.FlightLeftOrigin():
+            return {"left_origin": {"left_origin": minute_if_given(event.at)}}
         case events.FlightDelayed():
-            return {"earliest": {"delay_minutes": event.minutes, "ready": None, "cause": event.cause}}
+            return {"earliest": _ON_TIME | {"delay_minutes": event.minutes, "cause": event.cause}}
         case events.EarliestChanged():
-            return {"earliest": {"delay_minutes": 0, "ready": minute_from(event.earliest), "cause": None}}
+            known = {"ready": minute_from(event.earliest)} if event.earliest else {"no_estimate": True}
+            return {"earliest": _ON_TIME | known}
 
 
-def _apply_flight(state: State, event: FlightEvent, stamp: Stamp) -> None:
+def _apply_flight(state: State, event: FlightEvent, stamp: Stamp, outbox: Outbox) -> None:
     flight = state.flights.get(event.flight)
     if flight is None:
         _require_room(state, len(state.flights), limits.FLIGHTS_PER_AIRPORT, "flights")
         flight = FlightRecord(event.flight, state.now)
     if isinstance(event, events.FlightScheduled):
         _admit_airline(state, event.airline)
-    was_active, listing, needs = flight.active, flight.listing, _needs(flight)
+        for warning in event.warnings:
+            state.warn(warning)
+    was_active, listing, route, needs = flight.active, flight.listing, _route(flight), _needs(flight)
+    is_news = False
     for fact, fields in _facts_in(event).items():
         if fact not in flight.stamps or stamp > flight.stamps[fact]:
-            flight.stamps[fact] = stamp
+            flight.stamps[fact], is_news = stamp, True
             for name, value in fields.items():
                 setattr(flight, name, value)
     flight.heard = state.now
     state.flights[flight.id] = flight
+    if (
+        listing
+        and flight.listing
+        and (listing.kind, route.other_airport) != (flight.listing.kind, flight.other_airport)
+    ):
+        legs.unlink(state, flight, route.other_airport, outbox)
+    if flight.presumed_left and (flight.no_estimate or flight.earliest - (flight.flying_minutes or 0) > state.now):
+        flight.presumed_left = None
 
-    if flight.active != was_active or flight.listing != listing:
+    if flight.active != was_active or flight.listing != listing or (flight.active and _route(flight) != route):
         flight.touched = True
         triggers.at_once(state, "new_flight" if flight.active else "cancellation")
     elif _needs(flight) != needs:
         flight.touched = True
         triggers.weigh_flight(state, flight)
+    if is_news and (flight.listing != listing or not isinstance(event, events.FlightScheduled)):
+        overdue.clear(state, flight)
+
+
+class _Route(NamedTuple):
+    other_airport: str | None
+    block_minutes: int | None
+
+
+def _route(flight: FlightRecord) -> _Route:
+    return _Route(flight.other_airport, flight.block_minutes)
 
 
 def _needs(flight: FlightRecord) -> tuple[int | None, ...]:
     """All that a solve must know of a flight beside its listing."""
     if not flight.active:
         return ()
-    return (flight.earliest, flight.passengers) if flight.pinned is None else (flight.fixed, flight.operated, None)
+    if flight.pinned is not None:
+        return flight.fixed, flight.operated, flight.left_origin
+    # An estimate that is told again after a held flight has left says that it has made up the time.
+    made_up = flight.release is not None and flight.has_estimate_since(flight.release)
+    return flight.ready_for_slot, flight.soonest, flight.passengers, flight.left_origin, made_up
 
 
 def _apply_connection(
@@ -143,6 +175,8 @@ def _apply_settings(state: State, event: events.SettingsChanged, stamp: Stamp) -
     settings = chosen(Settings, state.choices)
     if settings != state.settings:
         state.settings = settings
+        overdue.note_setting(state)
+        legs.drop_floors(state)
         triggers.at_once(state, "settings")
 
 

@@ -57,7 +57,7 @@ def review(state: State, outbox: Outbox) -> None:
         record = state.closed_offers[key]
         record.released.append(flight.id)
         state.closed_offers[key] = record
-        if not flight.cancelled:
+        if not flight.is_cancelled:
             reason = f"{flight.id} had to leave its window: {_cause(flight, minutes)}."
             fields = offers.envelope(state, terms, "broken", record.stamp, flight.id)
             message = TradeBroken(**fields, revision=state.head.revision, flight=flight.id, reason=reason)
@@ -67,6 +67,8 @@ def review(state: State, outbox: Outbox) -> None:
 def _cause(flight: FlightRecord, minutes: FlightWindow) -> str:
     if flight.pinned is not None:
         return "its time is fixed outside it"
-    if flight.earliest > minutes.not_after:
+    if flight.ready_for_slot > minutes.not_after:
         return "it is not ready in time"
+    if flight.reason in ("origin", "destination"):
+        return "it cannot leave its origin in time" if flight.reason == "origin" else "its destination holds it"
     return "it must wait for a connection" if flight.because_of else "the runway has no slot left for it there"

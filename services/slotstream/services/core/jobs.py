@@ -7,21 +7,24 @@ from dataclasses import dataclass
 
 from slotstream.schemas.base import time_of
 from slotstream.schemas.offers import Window
-from slotstream.schemas.schedule import Reason, Violation
+from slotstream.schemas.schedule import Alert, Reason, Violation
 from slotstream.schemas.settings import Preferences
 from slotstream.services.core.journal import Placement, PlanSummary, Proposal, Solved, Suggested
 from slotstream.solver.checker import SolverBugError
 from slotstream.solver.live.audit import Audit, audit
+from slotstream.solver.live.linked import unheld_departures, with_room_from
 from slotstream.solver.live.replan import replan
 from slotstream.solver.live.request import Replanned, ReplanRequest
 from slotstream.solver.model.planning import PlanningModel
 from slotstream.solver.reasons import explain
+from slotstream.solver.releases import long_hold, releases_of
 from slotstream.solver.scoring import Scorecard, missed_in
 from slotstream.solver.situation import FlightWindow, Situation, Times
 from slotstream.solver.trading.clearing import clear
 from slotstream.solver.trading.offers import Cleared, SolverOffer
 from slotstream.solver.trading.suggestions import suggest
 
+SMALL_JOB_FLIGHTS = 40
 _WITHIN_A_CHOICE = ("capacity", "steady", "policy", "early")
 _OUR_BUG = "This is a bug in slotstream, and no contradiction in your rules. Please report it, with a recording."
 _BUG_WARNING = f"The solver made a plan that breaks a rule, so a simpler plan stands in. {_OUR_BUG}"
@@ -41,10 +44,19 @@ class PlanJob:
     """What the last solve said; its measures stand until the plan changes."""
     offers: dict[str, SolverOffer]
     """The open offers by key, oldest first."""
-    reasons: list[tuple[Reason, str | None]]
-    """Why each flight is at its published time."""
+    placed: list[Placement]
+    """Each flight as the last solve left it."""
+    sooner_if_unheld: dict[int, int]
+    """For each arrival that is kept back by a floor from its origin, when it could be here without."""
+    overdue: list[Alert]
     pinned: dict[int, Reason]
     """The flights that an event has fixed, as opposed to those whose slot has passed."""
+
+    @property
+    def is_small(self) -> bool:
+        """Whether it takes no longer to run than to send to another process."""
+        is_plain = not (self.offers or self.replanning.policy)
+        return is_plain and len(self.replanning.situation.flights) <= SMALL_JOB_FLIGHTS
 
     def run(self, *, quick: bool = False) -> Solved:
         """The answer. A `quick` one only repairs the plan, in plain Python: it stands in when a solver fails."""
@@ -55,11 +67,13 @@ class PlanJob:
         traded.update(window.flight for index in accepted for window in (offers[index].up, offers[index].down))
         violations = [*map(_as_our_bug, verdict.unforeseen), *verdict.foreseen, *plan.violations]
         warnings = plan.warnings + ([_BUG_WARNING] if bugs and not verdict.unforeseen else [])
+        model, releases = self.replanning.model, releases_of(self.replanning.situation, times)
         return Solved(
             airport=self.airport,
             request=self.request,
-            outcome=self._summary(times, not plan.gap and times == plan.times, violations, warnings),
-            placements=self._placements(times, traded),
+            outcome=self._summary(times, releases, not plan.gap and times == plan.times, violations, warnings),
+            placements=self._placements(times, releases, traded),
+            room_sooner=[self.placed[index].flight for index in with_room_from(model, times, self.sooner_if_unheld)],
             accepted=[keys[index] for index in accepted],
             gap=plan.gap,
             unfinished=plan.unfinished,
@@ -92,12 +106,15 @@ class PlanJob:
             yield plan, cleared
         yield plan, Cleared(plan.times, [])
 
-    def _summary(self, times: Times, is_optimal: bool, violations: list[Violation], warnings: list[str]) -> PlanSummary:
+    def _summary(
+        self, times: Times, releases: Times, is_optimal: bool, violations: list[Violation], warnings: list[str]
+    ) -> PlanSummary:
         flights = self.recent.flights
-        all_times = times + [flight.fixed for flight in flights[len(times) :]]
+        all_times = times + [each.published if each.fixed is None else each.fixed for each in flights[len(times) :]]
         missed = [each.as_published() for each in sorted(missed_in(self.recent, all_times) + self.past.missed)]
         measures, airlines = self.last.measures, self.last.airlines
         moved = any(slot is None or slot != flight.published for flight, slot in zip(flights, times, strict=False))
+        moved |= any(flights[index].inbound for index in self.replanning.touched)
         if moved or self.replanning.freed or self.replanning.reopen_all or missed != self.last.missed_connections:
             measures, airlines = (Scorecard.of(self.recent, all_times) + self.past).measure(self.replanning.policy)
         return PlanSummary(
@@ -107,10 +124,23 @@ class PlanJob:
             missed_connections=missed,
             violations=violations,
             warnings=warnings,
+            alerts=sorted(
+                [*self._long_holds(times, releases), *self.overdue], key=lambda each: (each.flight, each.alert)
+            ),
         )
 
-    def _placements(self, times: Times, traded: set[int]) -> list[Placement]:
+    def _long_holds(self, times: Times, releases: Times) -> Iterator[Alert]:
+        situation = self.replanning.situation
+        for index, (flight, slot, release) in enumerate(zip(situation.flights, times, releases, strict=True)):
+            has_landed = flight.fixed is not None and (
+                flight.fixed < (situation.now or 0) or self.pinned.get(index) == "operated"
+            )
+            if not has_landed and (alert := long_hold(flight, slot, release, situation.holding.max_airborne_minutes)):
+                yield alert
+
+    def _placements(self, times: Times, releases: Times, traded: set[int]) -> list[Placement]:
         flights, placements = self.replanning.situation.flights, []
+        unheld = unheld_departures(self.replanning.model, times)
         for index, (reason, awaited) in enumerate(explain(self.replanning.model, times)):
             flight = flights[index]
             if flight.fixed is not None and index not in self.pinned:
@@ -118,8 +148,9 @@ class PlanJob:
             if index in traded and reason in _WITHIN_A_CHOICE:
                 reason = "trade"
             why = (self.pinned.get(index, reason), None if awaited is None else flights[awaited].id)
-            if times[index] != flight.published or why != self.reasons[index]:
-                placements.append(Placement(flight.id, times[index], *why))
+            placement = Placement(flight.id, times[index], *why, releases[index], unheld.get(index))
+            if placement != self.placed[index]:
+                placements.append(placement)
         return placements
 
 

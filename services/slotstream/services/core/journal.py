@@ -11,9 +11,11 @@ from slotstream.schemas.base import Model, Time
 from slotstream.schemas.errors import InputError
 from slotstream.schemas.events import Event
 from slotstream.schemas.offers import Window
-from slotstream.schemas.schedule import MissedConnection, Reason, Status, Violation
+from slotstream.schemas.schedule import Alert, MissedConnection, Reason, Status, Violation
+from slotstream.services.core.leg_news import LegNews
+from slotstream.solver.live.linked import Unheld
 
-JOURNAL_VERSION = 1
+JOURNAL_VERSION = 2
 
 
 class NewerFormatError(InputError):
@@ -39,12 +41,13 @@ class Input(NamedTuple):
 
 
 class Inputs(Versioned):
-    """Events that apply together. Without any, it is a tick of the clock."""
+    """Events, or news from linked airports, that apply together. Without any, it is a tick of the clock."""
 
     kind: Literal["inputs"] = "inputs"
     clock: Time | None = None
-    """The wall clock at intake, or None when the events drive the clock."""
+    """The wall clock at intake, or a linked airport's clock; None when the events drive the clock."""
     inputs: list[Input] = []
+    legs: list[LegNews] = Field([], exclude_if=lambda legs: not legs)
     flush: bool = False
     """Solve whatever is waiting, as at the end of a recording."""
 
@@ -56,6 +59,8 @@ class Placement(NamedTuple):
     slot: int | None
     reason: Reason
     because_of: str | None = None
+    release: int | None = None
+    unheld: Unheld | None = None
 
 
 class PlanSummary(Model):
@@ -67,6 +72,7 @@ class PlanSummary(Model):
     missed_connections: list[MissedConnection] = []
     violations: list[Violation] = []
     warnings: list[str] = []
+    alerts: list[Alert] = []
 
 
 class Solved(Versioned):
@@ -77,9 +83,11 @@ class Solved(Versioned):
     outcome: PlanSummary | None
     """None when the solve failed; the request is then made again after the longest wait."""
     placements: list[Placement] = []
-    """Only the flights whose slot or reason is new."""
+    """Only the flights whose placement is new."""
     accepted: list[str] = []
     """The keys of the offers that this plan meets."""
+    room_sooner: list[str] = Field([], exclude_if=lambda flights: not flights)
+    """The arrivals that wait only for the slot that their origin last offered, and could now land with no hold."""
     gap: float | None = None
     """The share of the plan's cost that is not proven to be needed."""
     unfinished: bool = False

@@ -104,7 +104,7 @@ def _obstacle(state: State, airline: str, window: Window) -> str | None:
         return None
     if flight.listing.airline != airline:
         return f"{window.flight} is not your flight. Offer only your own."
-    if flight.cancelled:
+    if flight.is_cancelled:
         return f"{window.flight} is cancelled. Offer another flight."
     if flight.has_gone(state.now):
         return f"{window.flight} has gone. Offer another flight."

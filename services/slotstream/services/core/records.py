@@ -1,6 +1,7 @@
 """The records that an airport's state is made of. Plain integers are minutes since the Unix epoch.
 
-These are stored: a new field needs a default, and any other change needs a new `STATE_VERSION` and a migration.
+These are stored. A new field needs a default, and a new `STATE_VERSION` if an older release must not run without it.
+Any other change needs a migration too.
 """
 
 from __future__ import annotations
@@ -13,9 +14,12 @@ from slotstream.schemas.base import ConnectionKind, FlightKind
 from slotstream.schemas.messages import Trigger
 from slotstream.schemas.offers import Offer
 from slotstream.schemas.schedule import Reason, Status
+from slotstream.services.core.leg_news import ArrivalNews, DepartureNews, LegNews
+from slotstream.solver.arrays import NEVER
+from slotstream.solver.live.linked import Unheld
 from slotstream.solver.situation import SolverRule
 
-STATE_VERSION = 1
+STATE_VERSION = 2
 
 Stamp = tuple[float, str]
 """An event's `time` and `id`. For each fact the greatest stamp wins, in whatever order the events come."""
@@ -47,6 +51,16 @@ class Head:
     waiting_since: datetime | None = None
     slip_minutes: int = 0
     reopen_all: bool = False
+    round: int | None = None
+    """The lowest round among the news that waits for a solve; news from outside has round 0."""
+    warnings: list[str] = field(default_factory=list)
+    """For the next revision."""
+
+    capacity_changes: int = 0
+    reported_since: int | None = None
+    """From which slot on a flight has gone only when an event says so."""
+    review_due: int | None = None
+    """The next minute at which an alert can begin or end with no news."""
 
     suggestion_request: int | None = None
     suggested: int = 0
@@ -72,6 +86,29 @@ class Move(NamedTuple):
 
 
 @dataclass(slots=True)
+class LegRecord:
+    """What has passed between this airport and the one at a flight's other end."""
+
+    number: int = 0
+    """Of the last message sent."""
+    told: DepartureNews | ArrivalNews | None = None
+    heard: LegNews | None = None
+    owed: bool = False
+    """Whether the other end waits for a message, even one with nothing new."""
+
+    unheld: Unheld | None = None
+    """Of a departure that is held."""
+
+    asked_sooner: bool = False
+    """Whether the origin has been asked to leave sooner than it planned, and has not answered."""
+    floor: int | None = None
+    """The slot that the origin gave when it could not meet a release."""
+    misses: int = 0
+    """How often that has happened under the origin's present `conditions`."""
+    conditions: tuple[int | None, int] | None = None
+
+
+@dataclass(slots=True)
 class FlightRecord:
     """All that is known of a flight. Without a `listing`, its news is waiting for its `flight_scheduled`."""
 
@@ -89,12 +126,30 @@ class FlightRecord:
     cause: str | None = None
     fixed: int | None = None
     operated: int | None = None
+    no_estimate: bool = False
+
+    origin: str | None = None
+    destination: str | None = None
+    block_minutes: int | None = None
+    tags: list[str] | None = None
+    left_origin: int | None = None
+    presumed_left: int | None = None
+    """When an arrival is taken to have left. It stays in the air, whatever then becomes of its slot."""
+    leg: LegRecord | None = None
+
+    missed_slot: int | None = None
+    """The last slot that passed with no report that the flight had used it."""
+    overdue_since: int | None = None
+    """The first such slot since the last news of it."""
+    expected: int | None = None
+    """When an overdue flight is now taken to be ready."""
 
     announced: Listing | None = None
     """The listing as last published; None until the flight's first revision."""
     slot: int | None = None
     reason: Reason = "scheduled"
     because_of: str | None = None
+    release: int | None = None
     history: list[Move] = field(default_factory=list)
 
     touched: bool = False
@@ -106,7 +161,37 @@ class FlightRecord:
     @property
     def active(self) -> bool:
         """Whether the flight needs a slot."""
-        return self.listing is not None and not self.cancelled
+        return self.listing is not None and not self.is_cancelled
+
+    @property
+    def is_cancelled(self) -> bool:
+        """Whether it is cancelled here, or at its origin."""
+        origin = self.from_origin
+        return self.cancelled or (origin is not None and origin.status == "cancelled" and self.operated is None)
+
+    @property
+    def other_airport(self) -> str | None:
+        """Where a listed flight comes from, or goes to."""
+        return self.listing and (self.origin if self.listing.kind == "arrival" else self.destination)
+
+    @property
+    def from_origin(self) -> DepartureNews | None:
+        """What a linked origin last said of this arrival."""
+        return self.leg.heard.departure if self.leg and self.leg.heard else None
+
+    @property
+    def from_destination(self) -> ArrivalNews | None:
+        """What a linked destination last said of this departure."""
+        return self.leg.heard.arrival if self.leg and self.leg.heard else None
+
+    @property
+    def flying_minutes(self) -> int | None:
+        """An arrival's block time: its own, or else what its linked origin has, or else the timetable's."""
+        if self.listing is None or self.listing.kind == "departure":
+            return None
+        if self.block_minutes or (origin := self.from_origin) is None:
+            return self.block_minutes
+        return origin.block_minutes or max(1, self.listing.scheduled - origin.scheduled)
 
     @property
     def earliest(self) -> int:
@@ -115,15 +200,41 @@ class FlightRecord:
         return self.listing.scheduled + self.delay_minutes if self.ready is None else self.ready
 
     @property
+    def ready_for_slot(self) -> int:
+        """As `earliest`, but later for a flight that is overdue, and NEVER for one with no estimate."""
+        return NEVER if self.no_estimate else max(self.earliest, self.expected or 0)
+
+    @property
+    def soonest(self) -> int:
+        """When a listed flight can be here at best, given also what has been said of its leaving its origin."""
+        origin, leaves = self.from_origin, self.left_origin
+        if leaves is None and origin:
+            leaves = NEVER if origin.planned is None else origin.planned
+        if (
+            leaves is None
+            or self.listing is None
+            or self.listing.kind == "departure"
+            or self.has_estimate_since(leaves)
+        ):
+            return self.ready_for_slot
+        return max(self.ready_for_slot, leaves + (self.flying_minutes or 0))
+
+    def has_estimate_since(self, minute: int) -> bool:
+        """Whether its delay or estimate was told at or after this minute."""
+        return "earliest" in self.stamps and self.stamps["earliest"][0] >= minute * 60
+
+    @property
     def pinned(self) -> int | None:
-        """The time that an event has fixed the flight to."""
-        return self.fixed if self.operated is None else self.operated
+        """The time that an event has fixed the flight to, unless it is known to have missed that."""
+        if self.operated is not None or self.fixed is None:
+            return self.operated
+        return self.fixed if self.fixed > (self.missed_slot or 0) else None
 
     def held_to(self, now: int) -> int | None:
-        """The time that a listed flight is held to. A past slot counts as used, unless it was ready too late."""
-        if self.operated is not None or self.fixed is not None:
-            return self.pinned
-        return self.slot if self.slot is not None and self.slot <= now and self.earliest <= self.slot else None
+        """The time that a listed flight is held to. A past slot counts as used, unless it cannot have been."""
+        if (pinned := self.pinned) is not None or self.slot is None or self.slot > now:
+            return pinned
+        return self.slot if self.slot != self.missed_slot and self.soonest <= self.slot else None
 
     def has_gone(self, now: int) -> bool:
         """Whether a listed flight has operated, or counts as having done so."""

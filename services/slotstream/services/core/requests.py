@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from slotstream.services.core import deals
+from slotstream.services.core import deals, legs, overdue, revisions
 from slotstream.services.core.jobs import PlanJob, SuggestionJob
+from slotstream.services.core.routes import Routes
 from slotstream.services.core.solver_input import SolverInput
 from slotstream.services.core.state import State
 from slotstream.solver.live.request import ReplanRequest
@@ -15,7 +16,9 @@ def plan_job(state: State, inputs: SolverInput, number: int) -> PlanJob:
     """The job that finds the next plan and clears the open offers."""
     records = [state.flights[flight.id] for flight in inputs.current.flights]
     vacated = [
-        each for each in state.flights.values() if each.touched and (each.cancelled or each.listing != each.announced)
+        each
+        for each in state.flights.values()
+        if each.touched and (each.is_cancelled or each.listing != each.announced)
     ]
     replanning = ReplanRequest(
         situation=inputs.current,
@@ -27,7 +30,9 @@ def plan_job(state: State, inputs: SolverInput, number: int) -> PlanJob:
         touched=[index for index, flight in enumerate(records) if flight.touched],
         freed=sorted((each.announced.kind, each.slot) for each in vacated if each.announced and each.slot is not None),
         reopen_all=state.head.reopen_all,
+        mend_only=(state.head.round or 0) > legs.LAST_ROUND_WITH_GAINS,
     )
+    sooner = enumerate(map(Routes(state).sooner_if_unheld, records))
     offers = {}
     for key, record in sorted(state.open_offers.items(), key=lambda item: (item[1].stamp, item[0])):
         terms = record.terms
@@ -42,7 +47,9 @@ def plan_job(state: State, inputs: SolverInput, number: int) -> PlanJob:
         past=inputs.past,
         last=state.outcome,
         offers=offers,
-        reasons=[(flight.reason, flight.because_of) for flight in records],
+        placed=[revisions.placement_of(flight) for flight in records],
+        sooner_if_unheld={index: minute for index, minute in sooner if minute is not None},
+        overdue=overdue.alerts(state),
         pinned={
             index: "fixed" if flight.operated is None else "operated"
             for index, flight in enumerate(records)

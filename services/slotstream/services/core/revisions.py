@@ -4,13 +4,17 @@ from __future__ import annotations
 
 from collections import defaultdict
 from functools import partial
+from operator import attrgetter
+from typing import NamedTuple
 
 from slotstream.schemas import topics
 from slotstream.schemas.messages import Change, ScheduleRevised, Trigger
-from slotstream.services.core import deals, suggestions, views
+from slotstream.schemas.schedule import Alert
+from slotstream.services.core import deals, legs, suggestions, views
 from slotstream.services.core.journal import Placement, PlanSummary, Solved
 from slotstream.services.core.outbox import Outbox
 from slotstream.services.core.records import FlightRecord, Move, RevisionRecord
+from slotstream.services.core.routes import Routes
 from slotstream.services.core.state import State
 
 SNAPSHOT_EVERY = 100
@@ -18,36 +22,71 @@ KEPT_REVISIONS = 200
 KEPT_MOVES = 20
 
 
+class _Revised(NamedTuple):
+    slots_before: dict[str, int | None]
+    """Of the flights that have a new slot or listing."""
+    released: list[str]
+    """The other flights that have a new release."""
+    handed_over: list[Change]
+    """For the airlines that flights no longer belong to."""
+    alerts_before: list[Alert]
+
+
 def adopt(state: State, answer: Solved, outcome: PlanSummary, trigger: Trigger, outbox: Outbox) -> None:
     """Make the answer the plan. The state is still as it was when the solve was requested."""
-    placements = {placement.flight: placement for placement in answer.placements}
+    placements, routes = {placement.flight: placement for placement in answer.placements}, Routes(state)
     slots_before: dict[str, int | None] = {}
+    released: list[str] = []
     handed_over: list[Change] = []
-    for flight in [each for each in state.flights.values() if each.touched or each.id in placements]:
+    affected = [each for each in state.flights.values() if each.touched or each.id in placements]
+    for flight in affected:
         if flight.listing is None:
             continue
-        current = Placement(flight.id, flight.slot, flight.reason, flight.because_of)
-        new = Placement(flight.id, None, "cancelled") if flight.cancelled else placements.get(flight.id, current)
-        if flight.announced != flight.listing or new.slot != flight.slot or (new.slot is None and new != current):
+        current = placement_of(flight)
+        new = Placement(flight.id, None, "cancelled") if flight.is_cancelled else placements.get(flight.id, current)
+        if (
+            flight.announced != flight.listing
+            or new.slot != flight.slot
+            or (new.slot is None and new[:4] != current[:4])
+        ):
             slots_before[flight.id] = flight.slot
+        elif new.release != flight.release:
+            released.append(flight.id)
         if flight.announced and flight.announced.airline != flight.listing.airline:
-            gone = {"time": None, "reason": "cancelled", "because_of": None}
+            gone = {"time": None, "reason": "cancelled", "because_of": None, "release": None}
             handed_over.append(views.change_of(flight, flight.slot).model_copy(update=gone))
+        if flight.active and flight.left_origin is None and flight.from_origin is None:
+            flight.presumed_left = routes.left_at(flight)
         _place(flight, new)
         state.flights[flight.id] = flight
-    state.outcomes["last"] = outcome
-    if slots_before:
+    held = [each for each in state.flights.values() if each.leg and each.leg.unheld] if state.head.reopen_all else []
+    for flight in sorted(affected + held, key=attrgetter("id")):
+        legs.tell(state, flight, outbox, (state.head.round or 0) + 1)
+
+    alerts_before, state.outcomes["last"] = state.outcome.alerts, outcome
+    if slots_before or released or outcome.alerts != alerts_before or state.head.warnings:
+        state.outcomes["last"] = outcome.model_copy(update={"warnings": outcome.warnings + state.head.warnings})
+        state.head.warnings = []
         _record(state, trigger, slots_before)
-        _publish(state, trigger, slots_before, sorted(handed_over, key=lambda change: change.flight), outbox)
+        handed_over.sort(key=attrgetter("flight"))
+        _publish(state, trigger, _Revised(slots_before, released, handed_over, alerts_before), outbox)
     for key in answer.accepted:
         deals.accept(state, key, slots_before, outbox)
     deals.review(state, outbox)
     suggestions.note_solve(state, trigger, revised=bool(slots_before))
 
 
+def placement_of(flight: FlightRecord) -> Placement:
+    """A flight as the last solve left it."""
+    unheld = flight.leg.unheld if flight.leg else None
+    return Placement(flight.id, flight.slot, flight.reason, flight.because_of, flight.release, unheld)
+
+
 def _place(flight: FlightRecord, placement: Placement) -> None:
-    _, flight.slot, flight.reason, flight.because_of = placement
-    flight.announced, flight.planned_earliest = flight.listing, flight.earliest
+    _, flight.slot, flight.reason, flight.because_of, flight.release, unheld = placement
+    if flight.leg:
+        flight.leg.unheld = unheld
+    flight.announced, flight.planned_earliest = flight.listing, flight.soonest
     flight.touched, flight.slip_minutes = False, 0
 
 
@@ -65,13 +104,12 @@ def _record(state: State, trigger: Trigger, slots_before: dict[str, int | None])
         del state.revisions[str(head.revision - KEPT_REVISIONS)]
 
 
-def _publish(
-    state: State, trigger: Trigger, slots_before: dict[str, int | None], handed_over: list[Change], outbox: Outbox
-) -> None:
-    number = state.head.revision
+def _publish(state: State, trigger: Trigger, revised: _Revised, outbox: Outbox) -> None:
+    number, alerts = state.head.revision, state.outcome.alerts
+    slots_before, released, handed_over, alerts_before = revised
     snapshot = number == 1 or number % SNAPSHOT_EVERY == 0 or state.head.snapshot_due
     state.head.snapshot_due = False
-    flights = map(state.flights.__getitem__, state.flights if snapshot else slots_before)
+    flights = map(state.flights.__getitem__, state.flights if snapshot else [*slots_before, *released])
     changes = [views.change_of(each, slots_before.get(each.id, each.slot)) for each in flights if each.announced]
     changes.sort(key=lambda change: (change.scheduled, change.flight))
     revision = partial(
@@ -88,6 +126,9 @@ def _publish(
     by_airline: dict[str, list[Change]] = defaultdict(list)
     if snapshot:
         by_airline.update((code, []) for code, airline in state.airlines.items() if airline.last_revision)
+    for alert in set(alerts).symmetric_difference(alerts_before):
+        if code := views.airline_of(state, alert.flight):
+            by_airline.setdefault(code, [])
     for change in changes + handed_over:
         by_airline[change.airline].append(views.own_change(state, change))
     for code, own in sorted(by_airline.items()):
@@ -98,9 +139,11 @@ def _publish(
             changes=own,
             measures=views.own_measures(state, code),
             missed_connections=views.own_missed_connections(state, code),
+            alerts=views.own_alerts(state, alerts, code),
         )
         outbox.send(topics.airline_schedule(code), message)
         airline.last_revision = number
         state.airlines[code] = airline
 
-    outbox.send(topics.SCHEDULE_PASSENGERS, revision(changes=[views.public_change(change) for change in changes]))
+    public = [views.public_change(change) for change in changes if snapshot or change.flight in slots_before]
+    outbox.send(topics.SCHEDULE_PASSENGERS, revision(changes=public))

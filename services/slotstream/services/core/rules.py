@@ -6,7 +6,7 @@ from math import inf
 
 from slotstream.schemas import limits
 from slotstream.schemas.errors import InputError
-from slotstream.services.core import triggers
+from slotstream.services.core import legs, triggers
 from slotstream.services.core.records import RuleRecord, Stamp
 from slotstream.services.core.state import State, key_of
 from slotstream.solver.situation import SolverRule
@@ -15,6 +15,12 @@ from slotstream.solver.situation import SolverRule
 def in_order(state: State) -> list[SolverRule]:
     """The rules, oldest first."""
     return [record.rule for record in sorted(state.rules.values(), key=lambda record: record.stamp)]
+
+
+def limit_anything(state: State) -> bool:
+    """Whether any rule can still bear on a flight."""
+    rules = (record.rule for record in state.rules.values())
+    return any(rule.end is None or rule.end + rule.window_minutes > state.now for rule in rules)
 
 
 def add(state: State, rule: SolverRule, stamp: Stamp) -> None:
@@ -33,6 +39,8 @@ def add(state: State, rule: SolverRule, stamp: Stamp) -> None:
         del state.rules[key]
     state.rules[key_of(*rule)] = new
     if in_order(state) != before:
+        state.head.capacity_changes += 1
+        legs.drop_floors(state)
         triggers.at_once(state, "capacity")
 
 

@@ -1,8 +1,11 @@
 """Puts an airport's state in the solver's terms.
 
 Most of a day's flights have gone, and bear on no decision. The solver gets only those that still do: the free ones,
-those connected to a free one, and those that still take up a capacity window. But the measures cover every flight.
-So the flights long gone are gathered once in a `Past`, which is kept for an hour or until one of its records changes.
+those connected to a free one, and those that still take up a capacity window. Where no capacity rule is in force,
+flights bear on each other only by their connections, so it gets just those that the news reaches that way.
+
+But the measures cover every flight. So the flights long gone are gathered once in a `Past`, which is kept for an hour
+or until one of its records changes.
 """
 
 from __future__ import annotations
@@ -13,11 +16,11 @@ from operator import attrgetter
 from typing import NamedTuple
 
 from slotstream.schemas.base import minute_from
-from slotstream.services.core import rules
+from slotstream.services.core import routes, rules
 from slotstream.services.core.records import ConnectionRecord, FlightRecord
 from slotstream.services.core.state import State
 from slotstream.solver.scoring import Scorecard
-from slotstream.solver.situation import Situation, SolverConnection, SolverFlight
+from slotstream.solver.situation import Holding, Situation, SolverConnection, SolverFlight, holding_of
 
 SETTLED_MINUTES = 120
 """This long after a flight has gone, more news of it is rare."""
@@ -43,6 +46,7 @@ class Past:
     before: int
     flights: set[str]
     connections: set[str]
+    holding: Holding
     scorecard: Scorecard
     marks: tuple[int, int]
     """How many flights and connections were marked when it was made. Fewer marks mean that one has changed."""
@@ -55,8 +59,8 @@ class SolverInputBuilder:
         self._state = state
         self._past: Past | None = None
 
-    def build(self) -> SolverInput:
-        """The state as it is now."""
+    def build(self, *, only_news: bool = False) -> SolverInput:
+        """The state as it is now; with `only_news`, for a solve that answers the news since the last one."""
         state = self._state
         capacity = rules.in_order(state)
         in_window_from = state.now - max((rule.window_minutes for rule in capacity), default=0)
@@ -65,7 +69,7 @@ class SolverInputBuilder:
             self._past = _past(state, settled_before)
         past = self._past
 
-        by_id = _by_id(map(state.flights.__getitem__, state.flights.keys() - past.flights), state.now)
+        by_id = _by_id(map(state.flights.__getitem__, state.flights.keys() - past.flights), state)
         connections = _between(map(state.connections.__getitem__, state.connections.keys() - past.connections), by_id)
         relevant = {
             name
@@ -76,27 +80,48 @@ class SolverInputBuilder:
             if by_id[each.arrival].fixed is None or by_id[each.departure].fixed is None:
                 relevant.update((each.arrival, each.departure))
 
+        if only_news and _flights_are_independent(state):
+            relevant &= _reached_by_news(state)
+
         flights = sorted(map(by_id.__getitem__, relevant), key=attrgetter("scheduled", "id"))
         position, count = {flight.id: index for index, flight in enumerate(flights)}, len(flights)
         flights += map(by_id.__getitem__, sorted(by_id.keys() - relevant))
-        recent = Situation(flights, _placed(connections, flights), capacity, now=minute_from(state.clock))
+        recent = Situation(flights, _placed(connections, flights), capacity, 1, minute_from(state.clock), past.holding)
         current_connections = [each for each in recent.connections if each.arrival < count and each.departure < count]
         return SolverInput(
             replace(recent, flights=flights[:count], connections=current_connections), recent, past.scorecard, position
         )
 
 
+def _flights_are_independent(state: State) -> bool:
+    return not (state.head.reopen_all or state.open_offers or state.settings.policy or rules.limit_anything(state))
+
+
+def _reached_by_news(state: State) -> set[str]:
+    """The flights with news and all that connect with them, and those that the plan's summary must name again."""
+    reached = {name for name, flight in state.flights.items() if flight.touched}
+    reached.update(name for violation in state.outcome.violations for name in violation.flights)
+    reached.update(alert.flight for alert in state.outcome.alerts)
+    count = 0
+    while count < (count := len(reached)):
+        for each in state.connections.values():
+            if each.arrival in reached or each.departure in reached:
+                reached.update((each.arrival, each.departure))
+    return reached
+
+
 def _still_holds(past: Past, state: State, settled_before: int) -> bool:
     new_connections = map(state.connections.__getitem__, state.connections.keys() - past.connections)
     return (
         0 <= settled_before - past.before < RENEWAL_MINUTES
+        and past.holding == holding_of(state.settings)
         and past.marks == (len(state.flights.marked), len(state.connections.marked))
         and not any(each.arrival in past.flights or each.departure in past.flights for each in new_connections)
     )
 
 
 def _past(state: State, before: int) -> Past:
-    by_id = _by_id(state.flights.values(), state.now)
+    by_id = _by_id(state.flights.values(), state)
     gone = {
         name: flight
         for name, flight in by_id.items()
@@ -110,22 +135,32 @@ def _past(state: State, before: int) -> Past:
         key: each for key, each in state.connections.items() if each.arrival in names or each.departure in names
     }
 
-    flights = list(gone.values())
-    situation = Situation(flights, _placed(_between(connections.values(), gone), flights), [])
+    flights, holding = list(gone.values()), holding_of(state.settings)
+    situation = Situation(flights, _placed(_between(connections.values(), gone), flights), [], holding=holding)
     partners = {index for index, flight in enumerate(flights) if flight.id not in names}
     scorecard = Scorecard.of(situation, [flight.fixed for flight in flights], leave_out=partners)
     state.flights.marked = names.union(*((each.arrival, each.departure) for each in connections.values()))
     state.connections.marked = set(connections)
-    return Past(before, names, set(connections), scorecard, (len(state.flights.marked), len(state.connections.marked)))
+    marks = (len(state.flights.marked), len(state.connections.marked))
+    return Past(before, names, set(connections), holding, scorecard, marks)
 
 
-def _by_id(flights: Iterable[FlightRecord], now: int) -> dict[str, SolverFlight]:
+def _by_id(flights: Iterable[FlightRecord], state: State) -> dict[str, SolverFlight]:
+    now, inbound = state.now, routes.Routes(state).inbound
     return {
         each.id: SolverFlight(
-            each.id, *each.listing, each.earliest, None, each.held_to(now), each.slot, each.passengers
+            each.id,
+            *each.listing,
+            each.ready_for_slot,
+            None,
+            each.held_to(now),
+            each.slot,
+            each.passengers,
+            inbound(each),
+            routes.outbound(each),
         )
         for each in flights
-        if each.listing and not each.cancelled
+        if each.listing and not each.is_cancelled
     }
 
 

@@ -29,6 +29,7 @@ from slotstream.services.core.records import (
 
 HEAD = "head"
 _STORED_NAMES = {"connections": "links"}
+_MOST_WARNINGS = 20
 R = TypeVar("R")
 M = TypeVar("M", bound=BaseModel)
 
@@ -118,6 +119,12 @@ class State:
         """What the last solve said of the plan."""
         return self.outcomes.get("last") or PlanSummary()
 
+    def warn(self, text: str) -> None:
+        """Have the next revision tell the authority. Past a few warnings, only that there were more is told."""
+        warnings = self.head.warnings
+        if len(warnings) <= _MOST_WARNINGS and text not in warnings:
+            warnings.append(text if len(warnings) < _MOST_WARNINGS else "There are more warnings like these.")
+
     def preferences(self, airline: str) -> Preferences:
         """An airline's private trading preferences."""
         return chosen(Preferences, self.airlines[airline].preferences if airline in self.airlines else {})
@@ -148,6 +155,7 @@ class State:
             raise NewerFormatError(f"The stored state of {head.get('airport')}", head["version"], STATE_VERSION)
         state = cls(head["airport"])
         state.head = _adapter(Head).validate_json(records[HEAD])
+        state.head.version = STATE_VERSION  # Each version so far only adds fields, which have defaults.
         for field, raw in records.items():
             name, _, key = field.partition(":")
             if name in state.tables:

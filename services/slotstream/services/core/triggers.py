@@ -28,10 +28,14 @@ def weigh_flight(state: State, flight: FlightRecord) -> None:
     if flight.slot is not None and flight.listing is not None:
         if flight.pinned is not None:
             slip_minutes = abs(flight.pinned - flight.slot)
-        elif flight.earliest > flight.slot:
-            slip_minutes = flight.earliest - flight.slot
+        elif flight.soonest > flight.slot:
+            slip_minutes = flight.soonest - flight.slot
         elif flight.slot > max(flight.listing.scheduled, state.now) and flight.planned_earliest is not None:
-            gain_minutes = flight.planned_earliest - flight.earliest
+            gain_minutes = flight.planned_earliest - flight.soonest
+        if flight.release is not None and flight.left_origin is not None:  # It may have gone without its hold.
+            gain_minutes = max(gain_minutes, flight.release - flight.left_origin)
+    elif flight.reason == "no_estimate" and not flight.no_estimate:
+        at_once(state, "flight_slip")
     state.head.slip_minutes += slip_minutes - flight.slip_minutes
     flight.slip_minutes = slip_minutes
     _weigh(state, max(slip_minutes, gain_minutes))

@@ -2,26 +2,29 @@
 
 from __future__ import annotations
 
-from slotstream.schemas.base import time_of
+from slotstream.schemas.base import time_if_given, time_of
 from slotstream.schemas.messages import Change
-from slotstream.schemas.schedule import MissedConnection, Reason
+from slotstream.schemas.schedule import Alert, MissedConnection
 from slotstream.services.core.records import FlightRecord
 from slotstream.services.core.state import State
 
-PLAIN_WORDS: dict[Reason, str] = {
+PLAIN_WORDS: dict[str, str] = {
     "scheduled": "On time",
     "early": "Ahead of schedule",
     "earliest": "The flight is running late",
     "aircraft": "Waiting for the incoming aircraft",
+    "origin": "Late leaving its last airport",
+    "destination": "Waiting for a landing slot at its destination",
     "capacity": "Waiting for a runway slot",
     "fixed": "Time confirmed",
     "operated": "The flight has operated",
     "no_capacity": "No new time yet: the runway is closed",
+    "no_estimate": "Delayed, with no new time yet",
     "cancelled": "Cancelled",
 }
 
 
-def public_reason(reason: Reason) -> Reason:
+def public_reason(reason: str) -> str:
     """A reason without what is an airline's own business: its crews, transfers and trades."""
     if reason in PLAIN_WORDS:
         return reason
@@ -33,13 +36,14 @@ def change_of(flight: FlightRecord, was: int | None) -> Change:
     assert flight.announced is not None
     return Change(
         flight=flight.id,
-        time=None if flight.slot is None else time_of(flight.slot),
-        was=None if was is None else time_of(was),
+        time=time_if_given(flight.slot),
+        was=time_if_given(was),
         reason=flight.reason,
         airline=flight.announced.airline,
         kind=flight.announced.kind,
         scheduled=time_of(flight.announced.scheduled),
         because_of=flight.because_of,
+        release=time_if_given(flight.release),
     )
 
 
@@ -55,7 +59,8 @@ def public_change(change: Change) -> Change:
     reason = public_reason(change.reason)
     if change.time and change.time <= change.scheduled and reason not in ("fixed", "operated"):
         reason = "scheduled" if change.time == change.scheduled else "early"
-    return change.model_copy(update={"reason": reason, "because_of": None, "text": PLAIN_WORDS[reason]})
+    public = {"reason": reason, "because_of": None, "release": None, "text": PLAIN_WORDS[reason]}
+    return change.model_copy(update=public)
 
 
 def own_measures(state: State, airline: str) -> dict[str, float]:
@@ -70,6 +75,11 @@ def own_missed_connections(state: State, airline: str) -> list[MissedConnection]
         for missed in state.outcome.missed_connections
         if airline_of(state, missed.arrival) == airline == airline_of(state, missed.departure)
     ]
+
+
+def own_alerts(state: State, alerts: list[Alert], airline: str) -> list[Alert]:
+    """Those of an airline's own flights."""
+    return [alert for alert in alerts if airline_of(state, alert.flight) == airline]
 
 
 def airline_of(state: State, flight_id: str) -> str | None:

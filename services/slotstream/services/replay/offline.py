@@ -5,6 +5,7 @@ from __future__ import annotations
 import logging
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack
+from datetime import datetime
 from pathlib import Path
 from typing import BinaryIO
 
@@ -13,9 +14,11 @@ from slotstream.schemas.errors import InputError, printable
 from slotstream.schemas.events import parse_event
 from slotstream.schemas.messages import Rejected
 from slotstream.schemas.settings import Settings
+from slotstream.services.core import rules
 from slotstream.services.core.airport import Airport
 from slotstream.services.core.jobs import PlanJob
-from slotstream.services.core.journal import Entry, Input, Inputs, Solved
+from slotstream.services.core.journal import Entry, Input, Inputs, Solved, decode_entry
+from slotstream.services.core.leg_news import LegNews
 from slotstream.services.core.outbox import Outbox, Outgoing
 from slotstream.services.core.records import Choice
 
@@ -36,11 +39,19 @@ def settle(airport: Airport, entry: Entry, *, suggest: bool = True) -> Outbox:
 
 
 class Replay:
-    """Plays a recording's lines in order, and neighbours of equal `time` together."""
+    """Plays a recording's lines in order, and neighbours of equal `time` together.
+
+    Linked airports share one clock, and after each step their messages are delivered until none is left.
+    """
 
     def __init__(self, settings: Settings | None = None) -> None:
         self.airports: dict[str, Airport] = {}
         self._settings = settings
+        self._mail: dict[str, list[LegNews]] = {}
+        self._next_solve: dict[str, datetime | None] = {}
+        """Of the linked airports."""
+        self._clock: datetime | None = None
+        """Theirs."""
 
     def play(self, lines: Iterable[tuple[int, bytes]]) -> Iterator[Outgoing]:
         """All that the service would publish for these numbered lines."""
@@ -57,8 +68,11 @@ class Replay:
                 rejected = Rejected.of(f"line {number}", line, str(error))
                 yield Outgoing(topics.REJECTED, rejected.model_dump_json().encode())
         yield from self._apply(together)
-        for code, airport in self.airports.items():
-            yield from settle(airport, Inputs(airport=code, flush=True))
+        for code in self.airports:
+            yield from self._step(
+                Inputs(airport=code, clock=self._clock if code in self._next_solve else None, flush=True)
+            )
+        yield from self._deliver(flush=True)
 
     def _admit(self, code: str) -> None:
         if code in self.airports:
@@ -71,13 +85,49 @@ class Replay:
             state.settings = self._settings
             for name, value in self._settings.model_dump(mode="json").items():
                 state.choices[name] = Choice((0, ""), value)  # Older than any event, so the recording's own win.
+            state.head.reported_since = 0 if self._settings.movements_reported else None
 
     def _apply(self, together: list[Input]) -> Iterator[Outgoing]:
         by_airport: dict[str, list[Input]] = {}
         for each in together:
             by_airport.setdefault(each.event.airport, []).append(each)
+        if any(self._is_in_time(code, together[0].event.time) for code in by_airport.keys() & self._next_solve):
+            yield from self._run_clock_to(together[0].event.time)
         for code, inputs in by_airport.items():
-            yield from settle(self.airports[code], Inputs(airport=code, inputs=inputs))
+            yield from self._step(Inputs(airport=code, inputs=inputs))
+        yield from self._deliver()
+
+    def _is_in_time(self, code: str, moment: datetime) -> bool:
+        """An event that its airport will refuse must not move the others' clock."""
+        return moment - self.airports[code].state.clock <= limits.AHEAD_OF_EVENT_CLOCK
+
+    def _run_clock_to(self, moment: datetime) -> Iterator[Outgoing]:
+        """Tick each linked airport at every time before this at which that can change its plan."""
+        while (due := min(filter(None, self._next_solve.values()), default=moment)) < moment:
+            self._clock = max(due, self._clock or due)
+            for code in [code for code, at in self._next_solve.items() if at == due]:
+                yield from self._step(Inputs(airport=code, clock=self._clock))
+            yield from self._deliver()
+
+    def _step(self, entry: Inputs) -> Iterator[Outgoing]:
+        """Apply an entry. What follows for other airports waits in the mail, and is lost if they are not there."""
+        airport = self.airports[entry.airport]
+        for message in settle(airport, entry):
+            if message.topic != topics.JOURNAL:
+                yield message
+            elif isinstance(sent := decode_entry(message.value), Inputs) and sent.airport in self.airports:
+                self._mail.setdefault(sent.airport, []).extend(sent.legs)
+                self._next_solve.setdefault(entry.airport, None)
+        if entry.legs or entry.airport in self._next_solve:
+            self._next_solve[entry.airport] = airport.next_solve()
+            self._clock = max(airport.state.clock, self._clock or airport.state.clock)
+
+    def _deliver(self, *, flush: bool = False) -> Iterator[Outgoing]:
+        """In the order in which the mail came, but last to airports with a queue, whose solves then take in more."""
+        while self._mail:
+            quick = (code for code in self._mail if not rules.limit_anything(self.airports[code].state))
+            code = next(quick, next(iter(self._mail)))
+            yield from self._step(Inputs(airport=code, clock=self._clock, legs=self._mail.pop(code), flush=flush))
 
 
 def write_topics(messages: Iterable[Outgoing], folder: Path) -> dict[str, int]:

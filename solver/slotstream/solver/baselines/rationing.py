@@ -20,15 +20,20 @@ _PROMOTION_ROUNDS = 4
 def ration_by_schedule(model: PlanningModel) -> Times:
     """In order of scheduled time, then id, each flight takes the first legal slot; a departure after its arrivals.
 
+    Flights in the air go before all those, in the order in which they can be here.
     A flight that would miss a deadline that way is served ahead of the rest. Capacity never gives way.
     """
     return Rationing(model).serve(by_schedule(model.situation))
 
 
 def by_schedule(situation: Situation) -> list[int]:
-    """The positions of the flights that are not fixed, by scheduled time and then id."""
-    free = [(each.scheduled, each.id, index) for index, each in enumerate(situation.flights) if each.fixed is None]
-    return [index for _, _, index in sorted(free)]
+    """The positions of the flights that are not fixed: those in the air as they came, then by scheduled time and id."""
+    free = [
+        ((each.inbound and each.airborne_until) or NEVER, each.scheduled, each.id, index)
+        for index, each in enumerate(situation.flights)
+        if each.fixed is None
+    ]
+    return [index for _, _, _, index in sorted(free)]
 
 
 class Rationing:

@@ -1,8 +1,8 @@
 """Has the checker judge a live plan, and tells a contradiction in the rules from a bug in the planner.
 
-The planner lets three things give way, and only when it must: a slot under a closure with no end, a connection to a
-departure that is fixed, and a latest time. Its own model shows where a plan has done so. Any other violation that the
-checker finds was not foreseen. Either a solver or the model is then wrong, and nothing that the user could change is.
+The planner lets three things give way, and only when it must: a slot under a closure or a wait with no end, a
+connection to a departure that is fixed, and a latest time. Its own model shows where a plan has done so. Any other
+violation was not foreseen. Either a solver or the model is then wrong, and nothing that the user could change is.
 """
 
 from __future__ import annotations
@@ -13,9 +13,10 @@ import numpy as np
 
 from slotstream.schemas.schedule import Violation
 from slotstream.solver.arrays import NEVER, as_minutes
-from slotstream.solver.checker import find_violations
+from slotstream.solver.checker import find_violations, release_violations
 from slotstream.solver.model.planning import PlanningModel
 from slotstream.solver.model.windows import causes_of_ends
+from slotstream.solver.releases import releases_of
 from slotstream.solver.situation import Times
 
 
@@ -28,7 +29,7 @@ class Audit(NamedTuple):
 
 def audit(model: PlanningModel, times: Times) -> Audit:
     """Judge a plan of the model's situation."""
-    found = Audit([], [])
+    found = Audit([], release_violations(model.situation, times, releases_of(model.situation, times)))
     if violations := find_violations(model.situation, times):
         known = _given_way(model, times)
         for each in violations:

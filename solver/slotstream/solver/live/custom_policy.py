@@ -26,7 +26,6 @@ from slotstream.solver.optimizer.optimize import optimize, with_own_latest
 from slotstream.solver.situation import Situation
 
 WORK = 0.5
-_STEADY = Stage(minimize=[Term(measure="total_delay"), Term(measure="change_cost")])
 _POLICY_RULES = ("limit", "latest")
 
 
@@ -34,7 +33,8 @@ def follow_policy(replanning: ReplanRequest, policy: Policy, draft: Draft) -> Re
     """The best plan under `policy`, from the default plan in `draft`."""
     situation, start = replanning.situation, as_times(draft.slots)
     bounded = PlanningModel(_as_hard_rules(draft))
-    steady = policy.model_copy(update={"stages": [*policy.stages, _STEADY]})
+    default = _default_stage(draft.model)
+    steady = policy.model_copy(update={"stages": [*policy.stages, default]})
     solution = optimize(bounded, steady, Budget(work=WORK), start)
     if len(find_violations(situation, solution.times)) > len(find_violations(situation, start)):
         return Replanned(start, warnings=["The policy could not be followed within the rules; least delay was used."])
@@ -42,9 +42,17 @@ def follow_policy(replanning: ReplanRequest, policy: Policy, draft: Draft) -> Re
     gap = 0 if solution.status == "optimal" else max(NOISE, gap_between(solution.objective, solution.bound))
     times = solution.times
     if not (replanning.reopen_all or solution.violations or None in start or None in times):
-        times = keep_published_times(with_own_latest(bounded, policy), policy, _STEADY, times, start)
+        times = keep_published_times(with_own_latest(bounded, policy), policy, default, times, start)
         gap = gap if times == solution.times else max(gap, TOLERANCE)
     return Replanned(times, gap, violations=violations, warnings=solution.warnings)
+
+
+def _default_stage(model: PlanningModel) -> Stage:
+    """What settles all that the policy leaves open."""
+    terms = [Term(measure="total_delay"), Term(measure="change_cost")]
+    if (model.facts.absorbed_until < NEVER).any():
+        terms.append(Term(measure="airborne_delay", weight=model.situation.holding.airborne_weight - 1))
+    return Stage(minimize=terms)
 
 
 def _as_hard_rules(draft: Draft) -> Situation:
@@ -52,6 +60,7 @@ def _as_hard_rules(draft: Draft) -> Situation:
     situation, slotted = model.situation, model.free & (slots < NEVER)
     stays = slotted & ((slots <= model.frozen_until) | (model.deals.last < NEVER))
     last = np.maximum(slots, intersect([*model.bounds_after(slots), draft.prices.overtake]).last)
+    last = np.where(slots <= draft.prices.leave_by, np.minimum(last, draft.prices.leave_by), last)
     flights = list(situation.flights)
     for index in np.flatnonzero(stays).tolist():
         flights[index] = flights[index]._replace(fixed=int(slots[index]))

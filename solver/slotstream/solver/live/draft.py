@@ -1,8 +1,8 @@
 """A plan while it is being revised, and the greedy moves that keep it within capacity.
 
 A draft starts as a repair of the published plan. Every slot that still holds is kept, those of frozen and traded
-flights first, and the other flights take the first free slot in order of schedule: arrivals, then departures. That
-alone is a usable plan, and the search only improves on it.
+flights first, and the other flights take the first free slot: those in the air as they came, the other arrivals, and
+then the departures, in order of schedule. That alone is a usable plan, and the search only improves on it.
 """
 
 from __future__ import annotations
@@ -32,7 +32,8 @@ class Draft:
                 self.runway.take(index, slot)
                 kept.append(index)
         self.slots[kept] = wanted[kept]
-        self._serve(np.flatnonzero(model.free & ~model.departs & (self.slots == NEVER)), model.soonest)
+        unserved = np.flatnonzero(model.free & ~model.departs & (self.slots == NEVER))
+        self._serve(unserved[np.argsort(model.facts.absorbed_until[unserved], kind="stable")], model.soonest)
         self.mend_departures()
 
     def move(self, flights: Ints, slots: Ints) -> None:

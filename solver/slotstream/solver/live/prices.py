@@ -1,8 +1,8 @@
 """The default live policy as one cost to minimise, in minutes of delay.
 
-The policy is lexicographic: the rules, then the freeze, the deals, the overtake limit, and last delay and changes. Each
-of the higher levels is a penalty large enough to outweigh those below it. Any plan within capacity then has a cost, so
-the search can go on, and choose what gives way, when they cannot all hold.
+The policy is lexicographic: the rules, then the freeze, the limit on a wait in the air, the deals, the overtake limit,
+and last delay and changes. Each of the higher levels is a penalty large enough to outweigh those below it. Any plan
+within capacity then has a cost, so the search can go on, and choose what gives way, when they cannot all hold.
 """
 
 from __future__ import annotations
@@ -13,21 +13,32 @@ from operator import add
 import numpy as np
 
 from slotstream.schemas.policy import ChangeCost
-from slotstream.solver.arrays import NEVER, Flags, Floats, Ints, as_minutes
+from slotstream.solver.arrays import NEVER, Flags, Floats, Ints, Numbers, as_minutes
 from slotstream.solver.live.request import ReplanRequest
-from slotstream.solver.model.costs import FlightCost, change_cost, minutes_before, minutes_outside
+from slotstream.solver.model.costs import (
+    FlightCost,
+    airborne_delay,
+    change_cost,
+    minutes_after,
+    minutes_before,
+    minutes_outside,
+)
 from slotstream.solver.model.windows import Bound, Cause, intersect
 from slotstream.solver.situation import Times
 
 BROKEN_RULE = 1e7
 """The penalty for a connection that had to hold."""
-PENALTIES: dict[Cause, float] = {"latest": 5e6, "freeze": 1e6, "deal": 5e5}
+PENALTIES: dict[Cause, float] = {"latest": 5e6, "freeze": 1e6, "airborne": 7e5, "deal": 5e5}
 """For a flight outside a bound with this cause. Bounds with any other cause are never passed."""
 PER_MINUTE_OVERTAKEN = 100
 PER_MINUTE_EARLY = 0.01
 PER_MINUTE_AHEAD_OF_QUEUE = -0.5
 """A slot left empty before a long queue is lost for good, so a flight that is ready early is drawn into it."""
 LONG_WAIT_MINUTES = 20
+MISSED_SLOT_AT_DESTINATION = 30
+"""For a held departure that leaves too late for the slot which its destination keeps for it."""
+PER_SQUARED_MINUTE_AIRBORNE = 0.002
+"""Among flights that circle, any order has the same sum of waits. This has them land as they came."""
 MOST_PRICES_PER_MOVE = 4
 """A time that keeps changing is the worst: after two changes a flight costs twice the price, and so on up to this."""
 TIE_BREAK = 0.005
@@ -54,10 +65,12 @@ class Prices:
         can_change = model.free[every.arrival] | model.free[every.departure]
         self.connections = every.only(can_change & (every.hold_until > -NEVER))
 
-        bounds = model.bounds_after(self.published)
+        bounds = model.bounds_after(self.published, self.rationed)
         self.windows = intersect(bounds)
         """Where each flight passes no bound, the overtake limit aside."""
         self.has_deadline: Flags = np.minimum(model.latest, model.deals.last) < NEVER
+        self._must_land_by = next(bound.last for bound in bounds if bound.cause == "airborne")
+        self.leave_by = as_minutes([each.outbound and each.outbound.leave_by for each in model.situation.flights])
         # An airline that trades a flight down has agreed to its being overtaken.
         agreed = np.where(model.deals.last < NEVER, model.deals.last, -NEVER)
         self.limit: Ints = np.max([self.rationed + replanning.max_overtake_minutes, self.scheduled, agreed], axis=0)
@@ -74,6 +87,10 @@ class Prices:
             change_cost(self.published, self.per_move, self.change.per_minute),
             *(_penalty(bound) for bound in bounds if bound.cause in PENALTIES and not bound.is_open),
         ]
+        if (self.leave_by < NEVER).any():
+            terms.append(minutes_after(self.leave_by).priced(lambda late: MISSED_SLOT_AT_DESTINATION * (late > 0)))
+        if (model.facts.absorbed_until < NEVER).any():
+            terms.append(airborne_delay(model.facts).priced(_in_order_of_coming))
         self._cost: FlightCost = reduce(add, terms)
 
     def _delay(self) -> FlightCost:
@@ -129,13 +146,17 @@ class Prices:
         return float(self.cheapest(free, floors[free]).sum())
 
     def too_late(self, slots: Ints) -> Flags:
-        """The free flights that are past the overtake limit or their latest time."""
-        return self.model.free & (slots > np.minimum(self.limit, self.model.latest))
+        """The free flights that are past the overtake limit, their latest time or the limit on a wait in the air."""
+        return self.model.free & (slots > np.minimum(np.minimum(self.limit, self.model.latest), self._must_land_by))
 
     def breaks_a_limit(self, slots: Ints) -> bool:
         """Whether a plan breaks a connection that must hold, or leaves a flight that is not frozen too far behind."""
         behind = self.too_late(slots) & (slots > self.model.frozen_until)
         return bool(behind.any() or self.connections.broken(slots).any())
+
+
+def _in_order_of_coming(airborne_minutes: Numbers) -> Numbers:
+    return np.asarray(PER_SQUARED_MINUTE_AIRBORNE * np.minimum(airborne_minutes, HORIZON_MINUTES) ** 2)
 
 
 def _penalty(bound: Bound) -> FlightCost:

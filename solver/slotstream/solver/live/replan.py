@@ -23,6 +23,8 @@ def replan(replanning: ReplanRequest, *, quick: bool = False) -> Replanned:
     model, policy = replanning.model, replanning.policy
     prices = Prices(replanning, ration_by_schedule(model))
     draft = Draft(prices, prices.published)
+    if replanning.mend_only:
+        return Replanned(as_times(draft.slots))
     unfinished = not quick and LocalSearch(replanning, draft).run()
     if prices.breaks_a_limit(draft.slots):
         # Ration-by-schedule overtakes no flight, so start from it as well, and keep the better plan.

@@ -31,6 +31,8 @@ class ReplanRequest:
     """The slots of flights that have left the situation."""
     reopen_all: bool
     """Whether the news can reach any flight."""
+    mend_only: bool = False
+    """Move only the flights whose slots no longer hold, and seek no gain."""
 
     @cached_property
     def model(self) -> PlanningModel:

@@ -25,7 +25,15 @@ from slotstream.solver.model.connections import Connections
 from slotstream.solver.model.costs import delay_in_all
 from slotstream.solver.model.facts import facts_of
 from slotstream.solver.model.runway import Runway
-from slotstream.solver.model.windows import Bound, Windows, deal_bound, freeze_bound, intersect, rule_bounds
+from slotstream.solver.model.windows import (
+    Bound,
+    Windows,
+    airborne_bound,
+    deal_bound,
+    freeze_bound,
+    intersect,
+    rule_bounds,
+)
 from slotstream.solver.situation import FlightWindow, Situation
 
 
@@ -58,9 +66,14 @@ class PlanningModel:
         """Which flights are of this kind."""
         return self.departs if kind == "departure" else ~self.departs
 
-    def bounds_after(self, plan: Ints) -> list[Bound]:
-        """The bounds on a revision of these slots, in order of precedence: the rules, the freeze and the deals."""
-        return [*self.bounds, freeze_bound(plan, self.frozen_until), self.deals]
+    def bounds_after(self, plan: Ints, rationed: Ints | None = None) -> list[Bound]:
+        """The bounds on a revision of these slots, in order of precedence.
+
+        They are the rules, the freeze, the limit on a wait in the air, and the deals. A flight may pass that limit as
+        far as it does in `rationed`, which by default is the plan itself.
+        """
+        in_the_air = airborne_bound(self.situation, plan if rationed is None else rationed)
+        return [*self.bounds, freeze_bound(plan, self.frozen_until), in_the_air, self.deals]
 
     def with_deals(self, deals: Iterable[FlightWindow]) -> PlanningModel:
         """The same model with more accepted offers."""

@@ -15,8 +15,8 @@ import numpy as np
 from slotstream.solver.arrays import NEVER, Ints, as_minutes
 from slotstream.solver.situation import FlightWindow, Situation
 
-Cause = Literal["fixed", "earliest", "latest", "freeze", "deal", "overtake"]
-"""In order of precedence: each gives way only to those before it. The first two never give way."""
+Cause = Literal["fixed", "earliest", "origin", "destination", "latest", "freeze", "airborne", "deal", "overtake"]
+"""In order of precedence: each gives way only to those before it. The first four never give way."""
 
 
 class Windows(NamedTuple):
@@ -58,9 +58,13 @@ def rule_bounds(situation: Situation) -> list[Bound]:
     fixed = as_minutes([each.fixed for each in flights])
     earliest = np.maximum(as_minutes([each.earliest for each in flights]), as_minutes([situation.now], -NEVER))
     latest, free, never = as_minutes([each.latest for each in flights]), fixed == NEVER, np.full_like(fixed, NEVER)
+    flown = as_minutes([each.inbound and each.inbound.leaves + each.inbound.block_minutes for each in flights], -NEVER)
+    released = as_minutes([each.outbound and each.outbound.release for each in flights], -NEVER)
     return [
         Bound("fixed", np.where(free, -NEVER, fixed), fixed),
         Bound("earliest", np.where(free, earliest, -NEVER), never),
+        Bound("origin", np.where(free, np.minimum(flown, NEVER), -NEVER), never),
+        Bound("destination", np.where(free, released, -NEVER), never),
         Bound("latest", -never, np.where(free, latest, NEVER)),
     ]
 
@@ -69,6 +73,17 @@ def freeze_bound(plan: Ints, frozen_until: int) -> Bound:
     """A flight that `plan` has in the freeze keeps its slot, and no other that it has a slot for moves into it."""
     first = np.where(plan < NEVER, np.minimum(plan, frozen_until + 1), -NEVER)
     return Bound("freeze", first, np.where(plan <= frozen_until, plan, NEVER))
+
+
+def airborne_bound(situation: Situation, in_order: Ints) -> Bound:
+    """No flight waits in the air for longer than the limit, unless it does in `in_order`.
+
+    That is a plan in which those in the air land as they came. Where the limit cannot hold for all, this keeps a solver
+    from meeting it for many at the cost of one, which would circle for hours.
+    """
+    until = as_minutes([each.inbound and each.airborne_until for each in situation.flights])
+    last = np.maximum(np.minimum(until + situation.holding.max_airborne_minutes, NEVER), in_order)
+    return Bound("airborne", np.full_like(last, -NEVER), last)
 
 
 def deal_bound(flight_count: int, deals: Iterable[FlightWindow]) -> Bound:

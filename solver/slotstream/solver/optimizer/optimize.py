@@ -19,11 +19,12 @@ import numpy as np
 from slotstream.schemas.base import minute_of
 from slotstream.schemas.policy import Policy, Stage
 from slotstream.schemas.schedule import StageResult, Status, Violation
-from slotstream.solver.arrays import Ints, as_minutes
+from slotstream.solver.arrays import NEVER, Ints, as_minutes
 from slotstream.solver.baselines.rationing import Rationing, by_schedule, ration_by_schedule
 from slotstream.solver.budget import Budget, Meter
 from slotstream.solver.checker import SolverBugError, find_violations
 from slotstream.solver.model.planning import PlanningModel
+from slotstream.solver.model.windows import airborne_bound
 from slotstream.solver.optimizer.contradictions import Feasible, reconcile
 from slotstream.solver.optimizer.goals import Ceiling, Goal, goal_of, rounding_error, weighted_goal
 from slotstream.solver.optimizer.private_rules import Tally, excess_by_rule
@@ -74,7 +75,7 @@ def optimize(
     situation = model.situation
     meter = whole.less(min(0.25 * whole.left, 0.01 * whole.left + _POLISH_SECONDS_PER_FLIGHT * len(situation.flights)))
     feasible, schedules = _first_schedules(model, start, meter)
-    stages = StageSolver(feasible.model, schedules)
+    stages = StageSolver(*_with_airborne_limit(feasible.model, schedules, is_revision=start is not None))
     unmet = _meet_limits(stages, policy, tallies, meter)
     ended = _run_stages(stages, policy, meter)
 
@@ -117,6 +118,22 @@ def _first_schedules(model: PlanningModel, start: Times | None, meter: Meter) ->
         return Feasible(model, list(range(len(situation.flights))), legal[0]), legal
     feasible = reconcile(model, meter.share(_SHARE))
     return feasible, [feasible.slots]
+
+
+def _with_airborne_limit(
+    model: PlanningModel, schedules: list[Ints], *, is_revision: bool
+) -> tuple[PlanningModel, list[Ints]]:
+    """The limit on a wait in the air as latest times, which no policy can pass. One of the schedules keeps them."""
+    if (model.facts.absorbed_until == NEVER).all():
+        return model, schedules
+    in_order = schedules[0 if is_revision else -1]
+    last = np.minimum(airborne_bound(model.situation, in_order).last, model.latest)
+    flights = [
+        flight._replace(latest=minute) if flight.fixed is None and minute < NEVER else flight
+        for flight, minute in zip(model.situation.flights, last.tolist(), strict=True)
+    ]
+    kept = [slots for slots in schedules if (slots <= last).all()]
+    return PlanningModel(replace(model.situation, flights=flights)), kept
 
 
 def _meet_limits(stages: StageSolver, policy: Policy, tallies: Sequence[Tally], meter: Meter) -> list[Violation]:

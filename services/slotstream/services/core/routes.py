@@ -1,0 +1,88 @@
+"""Where each flight stands with the other end of its route, in the solver's terms: gone, held, or free to leave."""
+
+from __future__ import annotations
+
+from slotstream.schemas.base import minute_from
+from slotstream.services.core.leg_news import DepartureNews
+from slotstream.services.core.records import FlightRecord
+from slotstream.services.core.state import State
+from slotstream.solver.arrays import NEVER
+from slotstream.solver.situation import Inbound, Outbound
+
+MISSES_BEFORE_IT_GOES = 2
+"""Two runways' slots may never lie a block time apart. After this many releases that its origin could not meet, a
+flight keeps the slot that it has there, and waits the rest in the air."""
+
+
+class Routes:
+    """Reads flights at one moment."""
+
+    def __init__(self, state: State) -> None:
+        self._now, self._frozen_until = state.now, state.frozen_until
+        self._notice = minute_from(state.clock) + state.settings.freeze_minutes
+
+    def left_at(self, flight: FlightRecord) -> int | None:
+        """When an arrival left its origin, by a report or by presumption; None if it has not."""
+        if flight.left_origin is not None or (block_minutes := flight.flying_minutes) is None:
+            return flight.left_origin
+        if origin := flight.from_origin:
+            has_passed = origin.status != "awaited" and origin.planned is not None and origin.planned <= self._now
+            return origin.planned if has_passed or origin.status == "left" else None
+        if flight.presumed_left is not None or flight.no_estimate:
+            return flight.presumed_left
+        leaves = _told_to_leave(flight, flight.earliest - block_minutes)
+        return leaves if leaves <= self._now else None
+
+    def inbound(self, flight: FlightRecord) -> Inbound | None:
+        """Of a listed arrival that has a block time, or has left."""
+        if flight.listing is None or flight.listing.kind == "departure":
+            return None
+        block_minutes, release = flight.flying_minutes or 0, flight.release
+        ready = flight.earliest - block_minutes
+        if (left := self.left_at(flight)) is not None:
+            obeyed = release if release is not None and release <= left else None
+            leaves = ready if flight.has_estimate_since(left) else left
+            return Inbound(block_minutes, leaves, leaves, airborne=True, can_be_held=False, release=obeyed)
+        if not block_minutes:
+            return None
+        if origin := flight.from_origin:
+            return self._linked(flight, origin, block_minutes, ready)
+        leaves = max(ready, min(_told_to_leave(flight, ready), self._notice))
+        return Inbound(block_minutes, leaves, ready, release=release)
+
+    def _linked(self, flight: FlightRecord, origin: DepartureNews, block_minutes: int, ready: int) -> Inbound:
+        assert flight.leg is not None
+        leg, planned, release = flight.leg, origin.planned, flight.release
+        unheld = max(ready, NEVER if origin.could_leave is None else origin.could_leave)
+        if planned is not None:
+            if origin.status == "fixed":
+                return Inbound(block_minutes, planned, planned, airborne=True, can_be_held=False)
+            if leg.floor is not None and leg.misses >= MISSES_BEFORE_IT_GOES:
+                return Inbound(block_minutes, planned, planned, airborne=True, can_be_held=False, release=release)
+            if planned <= self._frozen_until:  # A release may come too late. It is still sent, if one is needed.
+                return Inbound(block_minutes, planned, unheld, airborne=True, release=release)
+        # The origin brings no flight forward into its freeze, which includes the freeze's last minute.
+        leaves = max(unheld, leg.floor or 0, self._frozen_until + 1)
+        return Inbound(block_minutes, leaves, unheld, release=release)
+
+    def sooner_if_unheld(self, flight: FlightRecord) -> int | None:
+        """When an arrival could be here but for the floor that its origin has set; None if that is no sooner."""
+        leg, origin = flight.leg, flight.from_origin
+        if not (leg and origin) or leg.floor is None or origin.could_leave is None:
+            return None
+        leaves = max(origin.could_leave, self._frozen_until + 1)
+        return max(leaves + (flight.flying_minutes or 0), flight.ready_for_slot) if leaves < leg.floor else None
+
+
+def outbound(flight: FlightRecord) -> Outbound | None:
+    """What a linked destination asks of a departure. One that it does not hold leaves when this airport likes."""
+    if flight.leg is None or (asked := flight.from_destination) is None:
+        return None
+    if asked.no_slot:
+        return Outbound(NEVER)
+    return Outbound(asked.release, asked.leave_by if asked.release is not None or flight.leg.owed else None)
+
+
+def _told_to_leave(flight: FlightRecord, ready: int) -> int:
+    """When an arrival from an airport that is not linked leaves, if it does as it was last told."""
+    return NEVER if flight.reason == "no_capacity" else max(ready, flight.release or ready)
