@@ -3,6 +3,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 from slotstream.schemas import Problem, parse_event
 
 SHEET = Path(__file__).parents[3] / "examples" / "flights.csv"
@@ -18,6 +20,7 @@ def test_import_writes_data_to_standard_output_and_its_notes_to_standard_error()
 
     problem = Problem.model_validate(json.loads(result.stdout))
     assert (problem.airport, len(problem.flights), problem.capacity[0].per_hour) == ("MSP", 8, 30)
+    assert json.loads(result.stdout).keys() == {"airport", "slot_minutes", "flights", "connections", "capacity"}
     assert [line.split(b":")[0] for line in result.stderr.splitlines()] == [b"read", b"assumed", b"assumed", b"wrote"]
 
 
@@ -33,3 +36,34 @@ def test_generate_writes_a_recording():
 
     events = [parse_event(line) for line in result.stdout.splitlines()]
     assert [(e.airport, e.scheduled.day) for e in events if e.type == "flight_scheduled"] == [("LHR", 5)] * 11
+
+
+def test_generate_writes_a_hub_with_its_spokes():
+    result = run("generate", "--as", "events", "--flights", "40", "--spokes", "2")
+
+    assert {parse_event(line).airport for line in result.stdout.splitlines()} == {"MSP", "MKE", "OMA"}
+
+
+def test_import_takes_several_airports_for_a_recording():
+    sheet = b"Flight,From,To,STD,STA\nXA1,ORD,MSP,2026-03-01 09:00,2026-03-01 10:30\n"
+
+    result = run("import", "-", "--airport", "MSP", "--airport", "ord", "--as", "events", given=sheet)
+
+    assert {parse_event(line).airport for line in result.stdout.splitlines()} == {"MSP", "ORD"}
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        ("import", SHEET, "--airport", "all"),
+        ("import", SHEET, "--airport", "MSP", "--airport", "ORD"),
+        ("solve", SHEET, "--airport", "all"),
+        ("generate", "--spokes", "3"),
+    ],
+    ids=lambda command: f"{command[0]} {command[-1]}",
+)
+def test_several_airports_are_refused_for_a_problem(command):
+    result = run(*command)
+
+    (line,) = result.stderr.decode().splitlines()
+    assert result.returncode == 2 and "a problem holds one" in line and "--as events" in line

@@ -39,18 +39,24 @@ GIVES = {
     DEPARTURE + "ED121530 EO1545\nDL41/93/0100/0030\nEDL11/0005": [f"earliest_changed {OUT} 12 15:30"],
     DEPARTURE + "EO1545": [f"earliest_changed {OUT} 12 15:45"],
     DEPARTURE + "ED0700": [f"earliest_changed {OUT} 13 07:00"],
-    DEPARTURE + "NI121600": [],
+    DEPARTURE + "NI121600": [f"earliest_changed {OUT} null"],
+    DEPARTURE + "ED1530 NI121500": [f"earliest_changed {OUT} 12 15:30"],
     DEPARTURE + "AD1410 RR1432": [f"earliest_changed {OUT} 12 14:32", f"flight_operated {OUT} null"],
     DEPARTURE + "FR1500/1511": [f"earliest_changed {OUT} 12 15:11", f"flight_operated {OUT} null"],
     ARRIVAL + "AA2356/0004\nSI BACK AT ED130200": [f"flight_operated {IN} 13 00:04"],
     ARRIVAL + "AA2356": [f"flight_operated {IN} 12 23:56"],
     ARRIVAL + "EA2330": [f"earliest_changed {IN} 12 23:30"],
-    FROM_ORIGIN + "AD122040/2055 EA2358\nMSP EB0007": [f"earliest_changed {IN} 13 00:07"],
-    FROM_ORIGIN + "ED122100": [],
+    FROM_ORIGIN + "AD122040/2055 EA2358\nMSP EB0007": [
+        f"flight_left_origin {IN} 12 20:40",
+        f"earliest_changed {IN} 13 00:07",
+    ],
     "DIV\nXD30A/12.N3XD.MSP\nEA2350 FAR\nDR71": [f"flight_cancelled {IN}"],
     "DIV\nXE5/12.N5XE.ORD\nEA1810 MSP EB1820": ["flight_scheduled XE5-ZZZ-MSP-20260512 12 18:20"],
     "MVA\nXE6/12.N6XE.MSP\nAD2350/0005 EA0900 SIN": ["flight_operated XE6-MSP-SIN-20260512 12 23:50"],
-    "MVT\nXE6/12.N6XE.LHR\nAD2350/0005 EA0900 MSP": ["earliest_changed XE6-LHR-MSP-20260512 13 09:00"],
+    "MVT\nXE6/12.N6XE.LHR\nAD2350/0005 EA0900 MSP": [
+        "flight_left_origin XE6-LHR-MSP-20260512 12 23:50",
+        "earliest_changed XE6-LHR-MSP-20260512 13 09:00",
+    ],
     "MVT\nXE6/12.N6XE.MSP\nED1200": [],
     "MVT\nXC9/13.N9XC.MSP\nED0230": [f"earliest_changed {EVENING} 13 02:30"],
     "MVT\nXC7/13.N7XC.MSP\nED131430": [],
@@ -97,7 +103,8 @@ def test_an_older_stamp_stays_older(news):
 
 def test_a_long_flights_estimate_follows_its_departure_rather_than_the_stamp(news):
     assert brief(news(stamped("120830", "MVT\nXD30A/12.N3XD.SEA\nAD0810/0825 EA2345 MSP"))) == [
-        f"earliest_changed {IN} 12 23:45"
+        f"flight_left_origin {IN} 12 08:10",
+        f"earliest_changed {IN} 12 23:45",
     ]
 
 

@@ -52,6 +52,17 @@ def test_a_layouts_counts_and_delays_are_the_files(importer, layout):
     assert_agrees(importer, data_path("data", "layouts", f"{layout}.csv"), "LAS")
 
 
+def test_the_whole_country_has_both_ends_of_each_row_with_its_scheduled_elapsed_time(importer):
+    path = data_path("data", "bts", "us-2024-09-02.csv")
+    with path.open() as file:
+        elapsed = Counter((row["Origin"], row["Dest"], int(row["CRSElapsedTime"])) for row in csv.DictReader(file))
+
+    listed = [event for event in importer.events(path, airport="all") if event.type == "flight_scheduled"]
+
+    assert Counter((each.origin, each.destination, each.block_minutes) for each in listed) == elapsed + elapsed
+    assert set(Counter(each.flight for each in listed).values()) == {2}
+
+
 @pytest.mark.parametrize(
     ("layout", "airport"),
     [("arrivals", "BOS"), ("departures", "GRR"), ("arrivals-resaved", "JFK"), ("departures-resaved", "JFK")],
@@ -88,7 +99,7 @@ def test_field_selections_name_the_columns_that_they_lack(importer):
         ("aidx-departure-off-block.xml", "WSI", None, "scheduled operated connection"),
         ("aidx-gates-only.xml", "LHR", None, ""),
         ("div-example.txt", "STN", "2025-08-30", "scheduled"),
-        ("mvt-examples.txt", "FRA", "2025-08-22", "earliest earliest earliest"),
+        ("mvt-examples.txt", "FRA", "2025-08-22", "left_origin earliest " * 5),
         ("mvt-gateway-departure.txt", "JFK", "2025-08-16", "operated"),
     ],
 )

@@ -38,6 +38,7 @@ _FOR_SHEETS = {
     "capacity": _option(
         list[str] | None,
         "Movements an hour: 40 (each way), arrival=36, total=60, arrival=18@13:00-19:00 or none. Repeatable. "
+        "MSP:40 is for one of several airports. "
         "Default: the pace of the busiest half hour, and at least 60.",
         metavar="RATE",
     ),
@@ -59,6 +60,11 @@ _FOR_SHEETS = {
     "skip_bad_rows": _option(bool, "Leave out what cannot be read, rather than stop.", "--skip-bad-rows"),
 }
 _FOR_RECORDS = {
+    "airport": _option(
+        list[str] | None,
+        "Your airport's IATA or ICAO code. For a recording it may be repeated, or be all.",
+        metavar="CODE",
+    ),
     "hours": _option(str | None, "Only flights due in these local hours: 10-16 or 09:30-15:45.", metavar="FROM-TO"),
     "unavoidable": _option(
         str | None, "The part of each actual delay that no plan avoids. Default: 1.", metavar="SHARE"
@@ -114,6 +120,7 @@ def read_problem(path: Path, options: ImportOptions) -> Problem:
     """A problem from any file that `import` reads. Whatever was skipped or assumed is said on standard error."""
     from slotstream.services.importers.conversion import Conversion
 
+    options.require_one_airport()
     notes = Notes()
     with reading_progress() as on_progress:
         problem = Conversion([path], options, notes, on_progress).problem()

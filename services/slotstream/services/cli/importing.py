@@ -17,7 +17,7 @@ from slotstream.schemas.problem import HoldingFields
 from slotstream.services.cli.console import err, out, wants_table
 from slotstream.services.cli.import_options import print_notes, reading_progress, with_import_options
 from slotstream.services.importers.options import ImportOptions
-from slotstream.services.importers.recording import line_of
+from slotstream.services.importers.recording import line_of, own_holding_terms
 from slotstream.services.replay import generator
 from slotstream.services.replay.network_day import MOST_SPOKES
 from slotstream.services.tabular.notes import Notes, counted
@@ -45,6 +45,8 @@ def import_(
     """Convert BTS on-time records, spreadsheets, MVT and DIV messages or AIDX XML. The format is detected."""
     from slotstream.services.importers.conversion import Conversion
 
+    if form is Form.PROBLEM:
+        options.require_one_airport()
     notes = Notes()
     with reading_progress() as on_progress:
         conversion = Conversion(files, options, notes, on_progress)
@@ -83,7 +85,7 @@ def _write(result: Problem | Iterable[Event]) -> None:
         out.print(_flights_table(result) if isinstance(result, Problem) else _events_table(result))
         err.print("To keep it, send the output to a file with >.")
     elif isinstance(result, Problem):
-        usual = {name for name, default in HoldingFields() if getattr(result, name) == default}
+        usual = HoldingFields.model_fields.keys() - own_holding_terms(result).keys()
         sys.stdout.buffer.write(result.model_dump_json(exclude=usual, exclude_none=True, indent=1).encode() + b"\n")
         err.print(f"wrote: {counted(len(result.flights), 'flight')}, {counted(len(result.connections), 'connection')}")
     else:

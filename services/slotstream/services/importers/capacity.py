@@ -16,6 +16,7 @@ from slotstream.services.importers.options import parse_span
 from slotstream.services.tabular.notes import Notes
 
 LEAST_PER_HOUR = 60
+_AT_AIRPORT = re.compile(r"([A-Za-z][A-Za-z0-9]{2,3}):(.+)")
 _PEAK = timedelta(minutes=30)
 _DIRECTIONS: tuple[CapacityKind, ...] = ("arrival", "departure")
 _KINDS: dict[str | None, tuple[CapacityKind, ...]] = {
@@ -24,6 +25,19 @@ _KINDS: dict[str | None, tuple[CapacityKind, ...]] = {
     "departure": ("departure",),
     "total": ("total",),
 }
+
+
+def given_for(given: Sequence[str], airport: str) -> list[str]:
+    """Of the values of `--capacity [AIRPORT:]RULE`, the rules for every airport and then those for this one."""
+    parts = [_AT_AIRPORT.fullmatch(text) for text in given]
+    general = [text for text, part in zip(given, parts, strict=True) if part is None]
+    return general + [part[2] for part in parts if part and part[1].upper() == airport.upper()]
+
+
+def require_airports(given: Sequence[str], airports: Sequence[str]) -> None:
+    for part in filter(None, map(_AT_AIRPORT.fullmatch, given)):
+        if part[1].upper() not in map(str.upper, airports):
+            raise InputError(f"--capacity: {shorten(part[0])} is for an airport that is not imported. Check its code.")
 
 
 def given_rules(given: Sequence[str], flights: list[Flight], zone: tzinfo | None) -> list[CapacityRule]:
@@ -56,9 +70,7 @@ def _spans(hours: str, flights: list[Flight], zone: tzinfo | None) -> Sequence[t
     return [(opens, closes) for opens, closes in spans if opens.timestamp() < closes.timestamp()]
 
 
-def default_rules(
-    given: Sequence[str], rules: list[CapacityRule], flights: list[Flight], notes: Notes
-) -> list[CapacityRule]:
+def default_rules(given: Sequence[str], rules: list[CapacityRule], flights: list[Flight]) -> list[CapacityRule]:
     """For each direction that the user left open all day, the pace of the timetable's busiest half hour.
 
     An airport can evidently handle what it schedules. The floor keeps a quiet one from waiting for rare slots.
@@ -66,18 +78,20 @@ def default_rules(
     stated = {rule.kind for rule in rules if rule.start is None}
     if "total" in stated or "none" in map(str.lower, given):
         return []
-    defaults = [
+    return [
         CapacityRule(kind=kind, per_hour=_peak_rate(sorted(each.scheduled for each in flights if each.kind == kind)))
         for kind in _DIRECTIONS
         if kind not in stated
     ]
-    if defaults:
-        rates = " and ".join(f"{rule.per_hour} {rule.kind}s" for rule in defaults)
-        notes.assumed(
-            f"room for {rates} an hour: the pace of the busiest half hour, and at least {LEAST_PER_HOUR}; "
-            "change it with --capacity"
-        )
-    return defaults
+
+
+def note_defaults(by_airport: list[list[CapacityRule]], notes: Notes) -> None:
+    if not any(by_airport):
+        return
+    rates = " and ".join(f"{rule.per_hour} {rule.kind}s" for rule in by_airport[0])
+    room = f"room for {rates} an hour:" if len(by_airport) == 1 else "room each way at each airport for"
+    least = LEAST_PER_HOUR if len(by_airport) == 1 else f"{LEAST_PER_HOUR} an hour"
+    notes.assumed(f"{room} the pace of the busiest half hour, and at least {least}; change it with --capacity")
 
 
 def _peak_rate(times: list[datetime]) -> int:

@@ -1,29 +1,27 @@
-"""Puts an import's files together into one airport's problem or recording."""
+"""Puts an import's files together into one airport's problem, or a recording of one airport or several."""
 
 from __future__ import annotations
 
-import heapq
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
-from datetime import UTC, datetime, time, timedelta
+from datetime import UTC, timedelta
 from functools import partial
 from pathlib import Path
 
-from slotstream.schemas.base import time_of
 from slotstream.schemas.errors import InputError
 from slotstream.schemas.events import Event
 from slotstream.schemas.problem import Flight, Problem
-from slotstream.services.importers import capacity, connections
+from slotstream.services.importers import capacity, connections, network
 from slotstream.services.importers.bts import columns as bts_columns
 from slotstream.services.importers.bts.reader import read_bts
-from slotstream.services.importers.feeds.aidx import read_notice
 from slotstream.services.importers.feeds.ledger import Ledger
-from slotstream.services.importers.feeds.mvt import read_telex
 from slotstream.services.importers.final_problem import problem_after
 from slotstream.services.importers.inputs import InputFiles
+from slotstream.services.importers.messages import airports_of_notices, read_messages
 from slotstream.services.importers.options import ImportOptions
-from slotstream.services.importers.recording import MINUTE, NEWS_NOTICE, events_of
+from slotstream.services.importers.recording import MINUTE, NEWS_NOTICE, events_of, in_time_order
 from slotstream.services.importers.sheets.reader import read_sheet
-from slotstream.services.importers.timetable import Timetable
+from slotstream.services.importers.timetables import Timetables
 from slotstream.services.importers.turnarounds import Turnarounds
 from slotstream.services.tabular.notes import Notes, counted
 from slotstream.services.zones import zone_for
@@ -33,7 +31,7 @@ _FOR_TABLES = ("hours", "unavoidable", "turnarounds", "passengers", "passenger_c
 
 
 class Conversion:
-    """Reads the files at once. Tables or a problem make the base; recordings and feed messages are news on top."""
+    """Reads the files at once. Tables or problems make the base; recordings and feed messages are news on top."""
 
     def __init__(
         self,
@@ -45,44 +43,65 @@ class Conversion:
         self._options, self._notes = options, notes
         self._names = ", ".join(map(str, paths))
         self._inputs = InputFiles(options, notes)
-        self._timetable = Timetable(options, notes)
+        self._timetables = Timetables(options, notes)
         for path in paths:
             for table in self._inputs.read(path, partial(on_progress, path) if on_progress else None):
-                (read_bts if bts_columns.is_bts(table) else read_sheet)(table, self._timetable)
+                self._timetables.has_tables = True
+                (read_bts if bts_columns.is_bts(table) else read_sheet)(table, self._timetables)
         self._has_feeds = bool(self._inputs.telexes or self._inputs.notices)
-        self._airport = self._choose_airport()
-        self._recorded = [event for event in self._inputs.events if event.airport == self._airport]
-        if others := len(self._inputs.events) - len(self._recorded):
+        self._airports = self._choose_airports() if options.has_several_airports else [self._choose_airport()]
+        self._recorded: dict[str, list[Event]] = {airport: [] for airport in self._airports}
+        for event in self._inputs.events:
+            self._recorded.get(event.airport, []).append(event)
+        if others := len(self._inputs.events) - sum(map(len, self._recorded.values())):
             notes.skipped(f"{counted(others, 'event')} of other airports")
-        self._base, self._cancelled = self._make_base()
+        self._has_news = self._has_feeds or any(self._recorded.values())
+        self._cancelled: defaultdict[str, list[Flight]] = defaultdict(list)
+        given = self._bases_of_tables() if self._timetables.has_tables else self._given_bases()
+        self._bases = {each: given.get(each) or Problem(airport=each, flights=[]) for each in self._airports}
+        capacity.require_airports(options.capacity, self._airports)
 
     def problem(self) -> Problem:
         """The airport with all the news known."""
-        problem = self._base
-        if self._has_feeds or self._recorded:
-            problem = problem_after(self._follow_news(self._base_events(problem)), problem, self._recorded)
-        if not problem.flights and not self._inputs.problems:
+        self._options.require_one_airport()
+        ((airport, problem),) = self._bases.items()
+        flights_without_estimate = False
+        if self._has_news:
+            ledger = self._follow_news(self._base_events(self._bases))[airport]
+            problem = problem_after(ledger, problem, self._recorded[airport])
+            flights_without_estimate = any(each.no_estimate and each.active for each in ledger.flights.values())
+        if not (problem.flights or self._inputs.problems or flights_without_estimate):
             raise self._nothing_found()
-        return self._with_capacity(problem)
+        return self._with_capacity({airport: problem})[airport]
 
     def events(self) -> Iterable[Event]:
-        """The airport's events, in time order."""
-        if self._has_feeds or self._recorded:
-            base = self._base_events(self._with_capacity(self._base) if self._base.flights else self._base)
-            news = sorted([*self._recorded, *self._follow_news(base).events], key=_time)
-            return heapq.merge(base, news, key=_time)
-        if not (self._base.flights or self._cancelled):
+        """The airports' events, in time order."""
+        if self._has_news:
+            planned = self._with_capacity({airport: base for airport, base in self._bases.items() if base.flights})
+            base = self._base_events(self._bases | planned)
+            ledgers = self._follow_news(base)
+            news = [event for event in self._inputs.events if event.airport in ledgers]
+            news += [event for ledger in ledgers.values() for event in ledger.events]
+            return in_time_order([*base.values(), sorted(news, key=lambda event: event.time)])
+        bases = {airport: base for airport, base in self._bases.items() if base.flights or self._cancelled[airport]}
+        if not bases:
             raise self._nothing_found()
+        for airport in (airport for airport in self._options.codes if airport not in map(str.upper, bases)):
+            self._notes.skipped(f"--airport {airport}, which has no flight to plan")
         self._notes.assumed(
             f"each day's flights are told the evening before, and delays and cancellations {NEWS_NOTICE // MINUTE} "
             "minutes ahead"
         )
-        zone = zone_for(self._airport, self._options.timezone) or UTC
-        return events_of(self._with_capacity(self._base), self._cancelled, zone)
+        return in_time_order(
+            [
+                events_of(base, self._cancelled[airport], zone_for(airport, self._options.timezone) or UTC)
+                for airport, base in self._with_capacity(bases).items()
+            ]
+        )
 
     def _choose_airport(self) -> str:
         inputs = self._inputs
-        if len(inputs.problems) + bool(self._timetable.airport) > 1:
+        if len(inputs.problems) + self._timetables.has_tables > 1:
             raise InputError(f"{self._names} hold a problem and a second schedule. Give one problem, or only tables.")
         if inputs.problems:
             airport = inputs.problems[0].airport
@@ -90,87 +109,96 @@ class Conversion:
                 raise InputError(f"The problem is for {airport}, not {self._options.code}. Check --airport.")
             return airport
         recorded = {event.airport for event in inputs.events}
-        if chosen := self._timetable.airport or self._options.code or (len(recorded) == 1 and recorded.pop()):
+        of_tables = next(iter(self._timetables.by_airport), None)
+        if chosen := of_tables or self._options.code or (len(recorded) == 1 and recorded.pop()):
             return chosen
         raise InputError(f"{self._names} does not say which airport is yours. Name it, like --airport MSP.")
 
-    def _make_base(self) -> tuple[Problem, list[Flight]]:
-        options, timetable = self._options, self._timetable
-        if timetable.airport is None:
-            for name in _FOR_TABLES:
-                if getattr(options, name):
-                    self._notes.skipped(f"--{name.replace('_', '-')}, which applies only to tables")
-            return next(iter(self._inputs.problems), Problem(airport=self._airport, flights=[])), []
-        flights, cancelled = timetable.chosen_flights(with_eve=self._has_feeds)
-        turnarounds = Turnarounds(options, timetable.aircraft_types, self._notes)
-        found = connections.aircraft_connections(flights, turnarounds, self._notes)
-        if options.passenger_connections:
-            found += connections.passenger_connections(flights, options.calibrate, self._notes)
-        return Problem(airport=self._airport, flights=flights, connections=found), cancelled
-
-    def _with_capacity(self, problem: Problem) -> Problem:
-        """Problems and recordings state their own capacity, so they get no default."""
-        given = self._options.capacity
-        zone = zone_for(self._airport, self._options.timezone) if given else None
-        rules = capacity.given_rules(given, problem.flights, zone)
-        if not (self._inputs.problems or self._recorded):
-            rules = capacity.default_rules(given, rules, problem.flights, self._notes) + rules
-        kept = [] if "none" in map(str.lower, given) else problem.capacity
-        return problem.model_copy(update={"capacity": [*kept, *rules]})
-
-    def _base_events(self, base: Problem) -> list[Event]:
-        """The tables or the problem as events, dated before any news so that the news wins."""
-        starts = [event.time for event in self._recorded] + [flight.scheduled for flight in base.flights]
-        starts += [notice.time for _, notice in self._inputs.notices if notice.time]
-        starts += [self._start_of_day] if self._start_of_day else []
-        return list(events_of(base, self._cancelled, UTC, by=min(starts) - _DAY)) if starts else []
-
-    @property
-    def _start_of_day(self) -> datetime | None:
-        return datetime.combine(self._options.day, time(), UTC) if self._options.day else None
-
-    def _follow_news(self, base: list[Event]) -> Ledger:
-        ledger = Ledger(self._airport, {}, self._notes)
-        for event in (*base, *{event.id: event for event in reversed(self._recorded)}.values()):
-            ledger.apply(event)
-        notices, telexes = self._inputs.notices, self._inputs.telexes
-        needs_date = telexes or not all(notice.time for _, notice in notices)
-        clock = self._start_of_day or (
-            self._day_of_schedule(ledger) if needs_date else datetime.min.replace(tzinfo=UTC)
-        )
-        readings = [
-            (place, partial(read_notice, notice, ledger, clock, place, self._options.turnaround))
-            for place, notice in sorted(notices, key=lambda each: each[1].time or clock)
-        ] + [(place, partial(read_telex, telex, ledger, clock, place)) for place, telex in telexes]
-        for place, read in readings:
-            try:
-                read()
-            except InputError as error:
-                self._notes.refuse(f"{place}: {error}", self._options.skip_bad_rows)
-        return ledger
-
-    def _day_of_schedule(self, ledger: Ledger) -> datetime:
-        known = sorted(time_of(flight.listing.scheduled) for flight in ledger.flights.values() if flight.listing)
-        known = known or sorted(notice.time for _, notice in self._inputs.notices if notice.time)
-        if not known or known[-1] - known[0] > 3 * _DAY:
+    def _choose_airports(self) -> list[str]:
+        inputs, options = self._inputs, self._options
+        of_problems = [problem.airport for problem in inputs.problems]
+        if len(set(of_problems)) < len(of_problems) or (of_problems and self._timetables.has_tables):
             raise InputError(
-                f"The messages of {self._names} have no month or year. Give their day, like --date 2026-03-01."
+                f"{self._names} hold a problem and a second schedule. Give one problem an airport, or only tables."
             )
-        day = known[len(known) // 2].date()
-        self._notes.assumed(f"the messages are of {day} or near it, like the flights; change it with --date")
-        return datetime.combine(day, time(), UTC)
+        for airport in (airport for airport in of_problems if not options.includes(airport)):
+            raise InputError(f"A problem is for {airport}, which is not among the airports. Add --airport {airport}.")
+        if not options.every_airport:
+            return sorted(options.codes)
+        scheduled = {*of_problems, *self._timetables.by_airport, *(event.airport for event in inputs.events)}
+        if airports := sorted(scheduled or airports_of_notices(inputs)):
+            return airports
+        raise self._nothing_found()
+
+    def _given_bases(self) -> dict[str, Problem]:
+        for name in _FOR_TABLES:
+            if getattr(self._options, name):
+                self._notes.skipped(f"--{name.replace('_', '-')}, which applies only to tables")
+        return {problem.airport: problem for problem in self._inputs.problems}
+
+    def _bases_of_tables(self) -> dict[str, Problem]:
+        options, notes = self._options, self._notes
+        entries = self._timetables.wanted_entries(with_eve=self._has_feeds)
+        if options.has_several_airports:
+            entries = network.with_legs_joined(entries, notes)
+        turnarounds = Turnarounds(options, self._timetables.aircraft_types, notes)
+        bases = {}
+        for airport, listed in entries.items():
+            flights = [entry.flight for entry in listed if not entry.fate]
+            self._cancelled[airport] = [entry.flight for entry in listed if entry.fate]
+            found = connections.aircraft_connections(flights, turnarounds, notes)
+            if options.passenger_connections:
+                found += connections.passenger_connections(flights, options.calibrate, notes)
+            bases[airport] = Problem(airport=airport, flights=flights, connections=found)
+        if not options.has_several_airports:
+            return bases
+        notes.assumed("a leg's delay arose at its origin, and is not told where its late aircraft accounts for it")
+        return network.with_first_causes(bases)
+
+    def _with_capacity(self, problems: dict[str, Problem]) -> dict[str, Problem]:
+        """Problems and recordings state their own capacity, so they get no default."""
+        limited, defaults = {}, []
+        for airport, problem in problems.items():
+            given = capacity.given_for(self._options.capacity, airport)
+            zone = zone_for(airport, self._options.timezone) if given else None
+            rules = capacity.given_rules(given, problem.flights, zone)
+            if not (self._inputs.problems or self._recorded[airport]):
+                defaults.append(capacity.default_rules(given, rules, problem.flights))
+                rules = defaults[-1] + rules
+            kept = [] if "none" in map(str.lower, given) else problem.capacity
+            limited[airport] = problem.model_copy(update={"capacity": [*kept, *rules]})
+        capacity.note_defaults(defaults, self._notes)
+        return limited
+
+    def _base_events(self, bases: dict[str, Problem]) -> dict[str, list[Event]]:
+        """The tables or the problems as events, dated before any news so that the news wins."""
+        starts = [event.time for recorded in self._recorded.values() for event in recorded]
+        starts += [flight.scheduled for base in bases.values() for flight in base.flights]
+        starts += [notice.time for _, notice in self._inputs.notices if notice.time]
+        starts += filter(None, [self._options.start_of_day])
+        by = min(starts) - _DAY if starts else None
+        return {
+            airport: list(events_of(base, self._cancelled[airport], UTC, by)) if by else []
+            for airport, base in bases.items()
+        }
+
+    def _follow_news(self, base: dict[str, list[Event]]) -> dict[str, Ledger]:
+        ledgers = {airport: Ledger(airport, {}, self._notes, self._airports) for airport in self._airports}
+        for airport, ledger in ledgers.items():
+            for event in (*base[airport], *{event.id: event for event in reversed(self._recorded[airport])}.values()):
+                ledger.apply(event)
+        read_messages(self._inputs, ledgers, self._names)
+        return ledgers
 
     def _nothing_found(self) -> InputError:
         skipped = "; ".join(self._notes.under("skipped"))
         cause = f" Skipped: {skipped}." if skipped else ""
         when = f" on {self._options.day}" if self._options.day and not self._has_feeds else ""
-        remedy = (
-            "Give a schedule beside the messages, or --as events"
-            if self._has_feeds
-            else "Check the file, --airport and --date"
-        )
-        return InputError(f"{self._names} has no flight to plan at {self._airport}{when}.{cause} {remedy}.")
-
-
-def _time(event: Event) -> datetime:
-    return event.time
+        where = "any airport" if self._options.every_airport else " or ".join(self._airports)
+        if not self._has_feeds:
+            remedy = (
+                "For every airport, write --airport all" if where == "ALL" else "Check the file, --airport and --date"
+            )
+        else:
+            remedy = "Give a schedule beside the messages" + ("" if self._options.every_airport else ", or --as events")
+        return InputError(f"{self._names} has no flight to plan at {where}{when}.{cause} {remedy}.")

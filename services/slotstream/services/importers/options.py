@@ -16,13 +16,15 @@ from slotstream.services.tabular.dates import DateOrder
 
 DEFAULT_PASSENGERS = 120
 DEFAULT_TURNAROUND_MINUTES = 35
+_EVERY_AIRPORT = ("all", "All")
+"""In capitals it is the code of Albenga."""
 
 
 @dataclass(frozen=True)
 class ImportOptions:
     """What the files do not say, as it is typed on the command line. The properties check and convert it."""
 
-    airport: str | None = None
+    airport: str | Sequence[str] | None = None
     airport_id: int | None = None
     date: str | None = None
     date_order: DateOrder | None = None
@@ -40,12 +42,41 @@ class ImportOptions:
     skip_bad_rows: bool = False
 
     @cached_property
+    def _airport_names(self) -> list[str]:
+        given = [self.airport] if isinstance(self.airport, str) else self.airport or ()
+        return [name.strip() for each in given for name in each.split(",")]
+
+    @cached_property
+    def codes(self) -> tuple[str, ...]:
+        """The airports that are named one by one."""
+        names = [name for name in self._airport_names if name not in _EVERY_AIRPORT]
+        for name in names:
+            if not re.fullmatch(CODE_PATTERN, name):
+                raise InputError(f"--airport: {shorten(name)} is not an airport code. Give one like MSP.")
+        return tuple(dict.fromkeys(map(str.upper, names)))
+
+    @cached_property
+    def every_airport(self) -> bool:
+        return any(name in _EVERY_AIRPORT for name in self._airport_names)
+
+    @cached_property
+    def has_several_airports(self) -> bool:
+        return len(self.codes) > 1 or self.every_airport
+
+    @cached_property
     def code(self) -> str | None:
-        if self.airport is None:
-            return None
-        if not re.fullmatch(CODE_PATTERN, self.airport.strip()):
-            raise InputError(f"--airport: {shorten(self.airport)} is not an airport code. Give one like MSP.")
-        return self.airport.strip().upper()
+        """The airport, if just one is named."""
+        return None if self.has_several_airports else next(iter(self.codes), None)
+
+    def includes(self, airport: str) -> bool:
+        return self.every_airport or airport in self.codes
+
+    def require_one_airport(self) -> None:
+        if self.has_several_airports:
+            raise InputError(
+                "--airport names several airports, and a problem holds one. "
+                "Name one, or make a recording with `slotstream import --as events`."
+            )
 
     @cached_property
     def day(self) -> dt.date | None:
@@ -58,6 +89,11 @@ class ImportOptions:
         if not 1971 < day.year < 2200:
             raise InputError(f"--date: {shorten(self.date)} is not a date. Write it like 2026-03-01.")
         return day
+
+    @property
+    def start_of_day(self) -> dt.datetime | None:
+        """In UTC, as feed messages are dated."""
+        return dt.datetime.combine(self.day, dt.time(), dt.UTC) if self.day else None
 
     @cached_property
     def span(self) -> tuple[dt.timedelta, dt.timedelta] | None:

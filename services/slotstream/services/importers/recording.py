@@ -29,14 +29,25 @@ from slotstream.schemas.events import (
     FlightOperated,
     FlightScheduled,
     PartialUpdate,
+    SettingsChanged,
 )
-from slotstream.schemas.problem import Flight, Problem
+from slotstream.schemas.problem import Flight, HoldingFields, Problem
 
 MINUTE = timedelta(minutes=1)
 TIMETABLE_NOTICE = timedelta(hours=3)
 CAPACITY_NOTICE = timedelta(minutes=90)
 NEWS_NOTICE = timedelta(minutes=45)
 _NULL_HAS_MEANING = {EarliestChanged, FlightFixed, FlightLeftOrigin, FlightOperated, *PartialUpdate.__subclasses__()}
+
+
+def _first_due(flight: Flight) -> datetime:
+    """The soonest that a flight could be under way, which for an arrival with a block time is at its origin.
+
+    News must come before this. Told later, it would find the flight in the air, and overrule its flying time.
+    """
+    flying = (flight.block_minutes or 0) * MINUTE if flight.kind == "arrival" else timedelta()
+    due = min(flight.scheduled, flight.earliest or flight.scheduled) - flying
+    return min(due, flight.left_origin or due)
 
 
 class Recording:
@@ -55,7 +66,7 @@ class Recording:
         """Tell each day's flights and connections the evening before, or `by` then. Returns when each was told."""
         told = {}
         for flight in sorted([*problem.flights, *cancelled], key=lambda each: (each.scheduled, each.id)):
-            day = min(flight.scheduled, flight.earliest or flight.scheduled).astimezone(zone).date()
+            day = _first_due(flight).astimezone(zone).date()
             evening = datetime.combine(day, time(), zone).astimezone(UTC) - TIMETABLE_NOTICE
             told[flight.id] = min(evening, by or evening)
             self.tell(
@@ -109,18 +120,28 @@ def events_of(problem: Problem, cancelled: list[Flight], zone: tzinfo, by: datet
         return iter(())
     # Rules take precedence by the time they are told, so none is told after one that follows it in the list.
     opening = min(told.values())
+    if terms := own_holding_terms(problem):
+        recording.tell(opening, SettingsChanged, **terms)
     due = [max(opening, rule.start - CAPACITY_NOTICE) if rule.start else opening for rule in problem.capacity]
     for rule, when in zip(problem.capacity, reversed(list(accumulate(reversed(due), min))), strict=True):
         recording.tell(when, CapacityChanged, **vars(rule))
     for flight in problem.flights:
         if flight.earliest and flight.earliest != flight.scheduled:
-            when = told[flight.id] if by else min(flight.scheduled, flight.earliest) - NEWS_NOTICE
+            when = told[flight.id] if by else _first_due(flight) - NEWS_NOTICE
             recording.tell_readiness(when, flight, flight.earliest)
         if flight.fixed:
             recording.tell(told[flight.id], FlightFixed, flight=flight.id, at=flight.fixed)
+        if flight.left_origin:
+            when = told[flight.id] if by else flight.left_origin
+            recording.tell(when, FlightLeftOrigin, flight=flight.id, at=flight.left_origin)
     for flight in cancelled:
-        recording.tell(told[flight.id] if by else flight.scheduled - NEWS_NOTICE, FlightCancelled, flight=flight.id)
+        recording.tell(told[flight.id] if by else _first_due(flight) - NEWS_NOTICE, FlightCancelled, flight=flight.id)
     return recording.events()
+
+
+def own_holding_terms(problem: Problem) -> dict[str, Any]:
+    """Those of `absorb_minutes` and the like that are not at their defaults."""
+    return {name: getattr(problem, name) for name, usual in HoldingFields() if getattr(problem, name) != usual}
 
 
 def in_time_order(recordings: Iterable[Iterable[Event]]) -> Iterator[Event]:

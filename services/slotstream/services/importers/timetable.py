@@ -1,4 +1,4 @@
-"""The flights gathered from an import's tables."""
+"""An airport's flights, gathered from an import's tables."""
 
 from __future__ import annotations
 
@@ -24,6 +24,10 @@ def earliest_of(scheduled: datetime, actual: datetime, share: Fraction) -> datet
     return scheduled + timedelta(minutes=math.ceil(share * ((actual - scheduled) // timedelta(minutes=1))))
 
 
+def pass_over(options: ImportOptions, notes: Notes, place: str) -> None:
+    notes.skipped("flights outside the chosen hours" if options.span else "flights of other dates", place)
+
+
 class TimetableEntry(NamedTuple):
     """A row's flight."""
 
@@ -40,19 +44,13 @@ class Timetable:
 
     options: ImportOptions
     notes: Notes
-    airport: str | None = None
+    airport: str
+    aircraft_types: dict[str, str]
+    """By flight id, where a table gives them. All airports share it."""
     entries: dict[str, TimetableEntry] = field(default_factory=dict)
-    aircraft_types: dict[str, str] = field(default_factory=dict)
-    """By flight id, where a table gives them."""
-    _zone: ZoneInfo | None = None
 
-    def settle_airport(self, name: str, stated: str | None) -> str:
-        """The airport that is here: the user's, or else the one that the file states."""
-        self.airport = self.airport or self.options.code or stated
-        if self.airport is None:
-            raise InputError(f"{name} does not say which airport is yours. Name it, like --airport MSP.")
+    def __post_init__(self) -> None:
         self._zone = zone_for(self.airport, self.options.timezone)
-        return self.airport
 
     @property
     def zone(self) -> ZoneInfo:
@@ -84,11 +82,11 @@ class Timetable:
             row_day = opened.date()
         if in_hours and (day is None or 0 <= (day - row_day).days <= with_eve):
             return True
-        self.pass_over(place)
+        pass_over(self.options, self.notes, place)
         return False
 
-    def pass_over(self, place: str) -> None:
-        self.notes.skipped("flights outside the chosen hours" if self.options.span else "flights of other dates", place)
+    def wants(self, entry: TimetableEntry, with_eve: bool) -> bool:
+        return self.is_wanted(entry.day, entry.flight.scheduled, entry.place, with_eve)
 
     def add(self, entry: TimetableEntry, aircraft_type: str = "") -> None:
         """Keep a flight, unless it is a repeat. A different flight of the same id gets a number after it."""
@@ -107,23 +105,3 @@ class Timetable:
         self.entries[flight.id] = entry
         if aircraft_type:
             self.aircraft_types[flight.id] = aircraft_type
-
-    def chosen_flights(self, with_eve: bool) -> tuple[list[Flight], list[Flight]]:
-        """The flights that operate and those that do not, each in scheduled order."""
-        entries = [
-            each
-            for each in self.entries.values()
-            if self.is_wanted(each.day, each.flight.scheduled, each.place, with_eve)
-        ]
-        for entry in entries:
-            if entry.fate:
-                self.notes.skipped(entry.fate, entry.place)
-        if self.options.day is None and len(days := {entry.day for entry in entries}) > 1:
-            self.notes.assumed(f"all {len(days)} dates are wanted, {min(days)} to {max(days)}; choose one with --date")
-        entries.sort(key=lambda entry: (entry.flight.scheduled, entry.flight.id))
-        flights = [entry.flight for entry in entries if not entry.fate]
-        if any(flight.actual for flight in flights):
-            self.notes.assumed(
-                f"{float(self.options.share):.0%} of each actual delay was unavoidable; change it with --unavoidable"
-            )
-        return flights, [entry.flight for entry in entries if entry.fate]

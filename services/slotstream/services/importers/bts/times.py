@@ -72,3 +72,14 @@ def scheduled_departure(
     if len(starts) == 1 or destination is None or arrives is None or not elapsed:
         return starts[0]
     return min(starts, key=lambda start: abs(nearest(destination, day, arrives, start + elapsed) - start - elapsed))
+
+
+def minutes_between(origin: ZoneInfo, destination: ZoneInfo, day: date, leaves: int, arrives: int) -> set[int]:
+    """How long a flight is scheduled to take, by its two clocks. A clock that autumn repeats gives two answers."""
+    return {
+        end - start
+        for start in readings(origin, day, leaves)
+        for days_on in range(-1, 3)
+        for end in readings(destination, day + days_on * _ONE_DAY, arrives)
+        if 0 < end - start < DAY_MINUTES
+    }

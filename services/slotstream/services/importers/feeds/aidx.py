@@ -9,17 +9,21 @@ from slotstream.schemas.events import (
     ConnectionSet,
     EarliestChanged,
     FlightCancelled,
+    FlightLeftOrigin,
     FlightOperated,
     FlightScheduled,
 )
 from slotstream.services.core.records import Listing
 from slotstream.services.flight_ids import flight_id
+from slotstream.services.importers import block_times
 from slotstream.services.importers.feeds.ledger import Ledger
 from slotstream.services.importers.feeds.legs import Leg, LegIdentity, Notice, parse_leg
 from slotstream.services.importers.feeds.matching import Sought
+from slotstream.services.importers.feeds.origin import OriginNews, tell_arrival
 from slotstream.services.importers.options import DEFAULT_TURNAROUND_MINUTES
 
 _GATE_AND_RUNWAY: dict[FlightKind, tuple[str, str]] = {"arrival": ("ONB", "TDN"), "departure": ("OFB", "TKO")}
+_READY_TO_LEAVE = [("OFB", "TAR"), ("OFB", "EST"), ("TKO", "EST")]
 # The status that undoes a cancellation depends on its cause. The state keeps only the event's id, so that ends in it.
 _NOT_OPERATING, _DIVERTED = "-nop", "-dv"
 
@@ -37,11 +41,12 @@ def read_notice(notice: Notice, ledger: Ledger, clock: datetime, place: str, tur
             continue
         identity, count = leg.identity, len(ledger.events)
         movements = _movements(leg, ledger.airport)
-        for kind, seen_as in movements:
-            _AidxReader(leg, kind, seen_as, ledger).read(notice.time, clock, turnaround)
         where = f"{place}, {identity.name} from {identity.origin} to {identity.destination}"
+        for kind, seen_as in movements:
+            _AidxReader(leg, kind, seen_as, ledger, where).read(notice.time, clock, turnaround)
         if not movements:
-            ledger.notes.skipped(f"legs that neither start nor end at {ledger.airport}", where)
+            if identity.origin not in ledger.planned and identity.destination not in ledger.planned:
+                ledger.notes.skipped(f"legs that neither start nor end at {ledger.airport}", where)
         elif len(ledger.events) == count:
             ledger.notes.skipped("legs without a time or status that changes anything", where)
 
@@ -59,6 +64,16 @@ def _bound_for(leg: Leg) -> str | None:
     return None if "DV" in leg.statuses else leg.identity.destination
 
 
+def _origin_news(leg: Leg, told: datetime) -> OriginNews:
+    """After a ground return, the on-block time is that at the origin, and only a later estimate still stands."""
+    left = leg.times.get(("OFB", "ACT")) or leg.times.get(("TKO", "ACT"))
+    expected = next(filter(None, map(leg.times.get, _READY_TO_LEAVE)), None)
+    back = leg.times.get(("ONB", "ACT"))
+    if "GRT" in leg.statuses and not (left and back and left > back):
+        return OriginNews(expected=expected if expected and expected > (back or told) else None, returned=True)
+    return OriginNews(left=left) if left else OriginNews(expected=expected)
+
+
 def _movements(leg: Leg, here: str) -> list[tuple[FlightKind, LegIdentity]]:
     identity = leg.identity
     if identity.origin == here:
@@ -70,15 +85,16 @@ def _movements(leg: Leg, here: str) -> list[tuple[FlightKind, LegIdentity]]:
 
 
 class _AidxReader:
-    def __init__(self, leg: Leg, kind: FlightKind, identity: LegIdentity, ledger: Ledger) -> None:
+    def __init__(self, leg: Leg, kind: FlightKind, identity: LegIdentity, ledger: Ledger, place: str) -> None:
+        self.place = place
         self.leg, self.kind, self.ledger, self.here = leg, kind, ledger, ledger.airport
         self.gate, self.runway = _GATE_AND_RUNWAY[kind]
-        is_visitor = kind == "arrival" and leg.identity.destination != self.here
-        self.scheduled = None if is_visitor else self._time("SCT")
-        self.estimate_keys = [("OFB", "TAR")] * (kind == "departure") + [(self.gate, "EST"), (self.runway, "EST")]
+        self.is_visitor = kind == "arrival" and leg.identity.destination != self.here
+        self.scheduled = None if self.is_visitor else self._time("SCT")
+        self.estimate_keys = _READY_TO_LEAVE if kind == "departure" else [("ONB", "EST"), ("TDN", "EST")]
         self.estimate = next(filter(None, map(leg.times.get, self.estimate_keys)), None)
         self.id = self._id_of(identity, kind, self.scheduled)
-        self.is_new_visitor = is_visitor and self._listing(self.id) is None
+        self.is_new_visitor = self.is_visitor and self._listing(self.id) is None
 
     def _listing(self, flight: str) -> Listing | None:
         return self.ledger.flights[flight].listing if flight in self.ledger.flights else None
@@ -142,21 +158,60 @@ class _AidxReader:
                 scheduled=scheduled,
                 passengers=self.leg.passengers,
                 tail=self.leg.tail,
+                origin=self.leg.identity.origin,
+                destination=self.here if self.is_visitor else self.leg.identity.destination,
+                block_minutes=None if self.is_visitor else self._block_minutes(),
             )
 
+    def _block_minutes(self) -> int | None:
+        """Between the scheduled gate times. Runway times leave out the taxiing, so they give none."""
+        leaves, arrives = self.leg.times.get(("OFB", "SCT")), self.leg.times.get(("ONB", "SCT"))
+        if not (leaves and arrives):
+            return None
+        minutes = (arrives - leaves) // timedelta(minutes=1)
+        if block_times.is_possible(minutes, self.leg.identity.origin, self.leg.identity.destination):
+            return minutes
+        self.ledger.notes.skipped(block_times.DOUBTFUL, self.place)
+        return None
+
     def _read_progress(self, told: datetime) -> None:
-        known, tell = self.ledger.flights.get(self.id), self.ledger.tell
-        if self.kind == "departure" and "GRT" in self.leg.statuses:
-            back = self.leg.times.get(("ONB", "ACT")) or told
-            tell(told, EarliestChanged, flight=self.id, earliest=max(back, self.estimate or back))
-            tell(told, FlightOperated, flight=self.id, at=None)
+        news = _origin_news(self.leg, told)
+        if self.kind == "departure" and news.returned:
+            self._read_return(told, news)
+        elif self.kind == "arrival" and "GRT" in self.leg.statuses and not self.is_visitor:
+            self._read_approach(told, news)
         elif actual := self._time("ACT"):
-            tell(told, FlightOperated, flight=self.id, at=actual)
+            self.ledger.tell(told, FlightOperated, flight=self.id, at=actual)
+        elif self.kind == "arrival" and not self.is_visitor:
+            self._read_approach(told, news)
         elif self.estimate:
             if not self.is_new_visitor:
-                tell(told, EarliestChanged, flight=self.id, earliest=self.estimate)
-        elif known and known.listing and "earliest" in known.stamps and self.leg.times.keys() & self.estimate_keys:
-            tell(told, EarliestChanged, flight=self.id, earliest=time_of(known.listing.scheduled))
+                self.ledger.tell(told, EarliestChanged, flight=self.id, earliest=self.estimate)
+        else:
+            self._read_cleared(told, self.estimate_keys)
+
+    def _read_return(self, told: datetime, news: OriginNews) -> None:
+        earliest = news.expected
+        # Where its destination is planned too, that has it without an estimate, and the two ends must agree.
+        if earliest is None and self.leg.identity.destination not in self.ledger.planned:
+            earliest = self.leg.times.get(("ONB", "ACT")) or told
+        self.ledger.tell(told, EarliestChanged, flight=self.id, earliest=earliest)
+        self.ledger.tell(told, FlightOperated, flight=self.id, at=None)
+
+    def _read_approach(self, told: datetime, news: OriginNews) -> None:
+        """An arrival that has not landed."""
+        known = self.ledger.flights.get(self.id)
+        if known and known.left_origin and ("OFB", "ACT") in self.leg.times and not (news.left or news.returned):
+            self.ledger.tell(told, FlightLeftOrigin, flight=self.id, at=None)
+        if self.estimate or news != OriginNews():
+            tell_arrival(self.ledger, self.id, told, news, self.estimate, self.place)
+        else:
+            self._read_cleared(told, [*self.estimate_keys, *_READY_TO_LEAVE, ("OFB", "ACT")])
+
+    def _read_cleared(self, told: datetime, keys: list[tuple[str, str]]) -> None:
+        known = self.ledger.flights.get(self.id)
+        if known and known.listing and "earliest" in known.stamps and self.leg.times.keys() & keys:
+            self.ledger.tell(told, EarliestChanged, flight=self.id, earliest=time_of(known.listing.scheduled))
 
     def _read_aircraft(self, told: datetime, turnaround: int | None) -> None:
         """On an out-and-back route both of a leg's links touch here, but one is the turn at the far end."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import ChainMap, defaultdict
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from copy import deepcopy
 from datetime import UTC, datetime, timedelta
 from hashlib import blake2s
@@ -17,7 +17,7 @@ from slotstream.services.core.apply_event import apply_event
 from slotstream.services.core.outbox import Outbox
 from slotstream.services.core.records import FlightRecord
 from slotstream.services.core.state import State
-from slotstream.services.importers.feeds.matching import Match, Sought, matches, name_in
+from slotstream.services.importers.feeds.matching import Match, Sought, matches, name_in, route_of
 from slotstream.services.tabular.notes import Notes
 
 _FEEDS = ("mvt-", "aidx-")
@@ -26,11 +26,13 @@ _FEEDS = ("mvt-", "aidx-")
 class Ledger:
     """Applies events as the planner does, so that each message meets the flights as the earlier ones left them.
 
-    The `known` flights are copied before they change.
+    The `known` flights are copied before they change. `planned` are all the airports for which the message is read.
     """
 
-    def __init__(self, airport: str, known: Mapping[str, FlightRecord], notes: Notes) -> None:
-        self.airport, self.notes = airport, notes
+    def __init__(
+        self, airport: str, known: Mapping[str, FlightRecord], notes: Notes, planned: Collection[str] = ()
+    ) -> None:
+        self.airport, self.notes, self.planned = airport, notes, planned
         self.state = State(airport)
         self.flights = ChainMap(self.state.flights, dict(known))
         self.events: list[Event] = []
@@ -53,6 +55,11 @@ class Ledger:
     def find(self, sought: Sought) -> list[Match]:
         """The known flights that fit a message, at most one on each route."""
         return matches((self.flights[flight] for flight in self._by_name[sought.name]), self.airport, sought)
+
+    def expects(self, name: str, origin: str) -> bool:
+        """Whether a flight of this name comes here from that airport, on any day."""
+        namesakes = (self.flights[flight] for flight in self._by_name.get(name, ()))
+        return any(route_of(flight, self.airport) == (origin, self.airport) for flight in namesakes)
 
     def begin(self, feed: str, content: str, place: str) -> bool:
         """Start on a message, unless it repeats an earlier one. Its digest makes the ids of a repeat the same."""

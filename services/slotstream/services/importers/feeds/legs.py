@@ -96,6 +96,12 @@ def _notice(root: Element) -> Notice:
     return Notice(_time(stamp) if stamp else None, list(_children(root, "FlightLeg")), content)
 
 
+def airports_in(notice: Notice) -> set[str]:
+    """The airports at which a document's legs start or end."""
+    legs = filter(None, map(parse_leg, notice.legs))
+    return {code for leg in legs for code in (leg.identity.origin, leg.identity.destination, *leg.destinations[-1:])}
+
+
 def parse_leg(leg: Element) -> Leg | None:
     """None for a leg that is not to be read: general aviation, or an attempt to leave that is no longer current."""
     if any(True for _ in _children(leg, "GeneralAviationLegIdentifier")):

@@ -29,6 +29,8 @@ class Sought(NamedTuple):
     about: datetime | None
     """A time of the movement, where the message dates one."""
     leg_day: date | None = None
+    at_origin: bool = False
+    """Whether `about` is a time at an arrival's origin."""
 
 
 class Match(NamedTuple):
@@ -45,6 +47,31 @@ def name_in(flight_id: str) -> str:
     return designator(*named.groups()) if named else ""
 
 
+def other_airport(flight: FlightRecord) -> str | None:
+    """Where a listed flight comes from or goes to, by its route or else by its id."""
+    parts = parts_of(flight.id.upper())
+    named = flight.other_airport or (parts and flight.listing and parts.other_airport(flight.listing.kind))
+    return named.upper() if named else None
+
+
+def route_of(flight: FlightRecord, here: str) -> tuple[str | None, str | None]:
+    """A flight's origin and destination. One that is still waiting for its schedule has only its id to tell them."""
+    if flight.listing:
+        return (other_airport(flight), here) if flight.listing.kind == "arrival" else (here, other_airport(flight))
+    parts = parts_of(flight.id.upper())
+    return (parts.origin, parts.destination) if parts else (None, None)
+
+
+def flying_time(flight: FlightRecord, here: str) -> tuple[timedelta, timedelta]:
+    """Roughly how long before its arrival a flight leaves, and how far out that may be."""
+    if flight.block_minutes:
+        return timedelta(minutes=flight.block_minutes), 2 * _HOUR
+    kilometres = kilometres_between(origin, here) if (origin := other_airport(flight)) else None
+    if kilometres is None:
+        return 8 * _HOUR, 8 * _HOUR
+    return (0.6 + kilometres / 800) * _HOUR, 2 * _HOUR
+
+
 def matches(namesakes: Iterable[FlightRecord], here: str, sought: Sought) -> list[Match]:
     """The best match on each route. More than one means that the message does not say enough."""
     best: dict[str | None, Match] = {}
@@ -59,11 +86,11 @@ def _weigh(flight: FlightRecord, here: str, sought: Sought) -> Match | None:
     parts = parts_of(flight.id.upper())
     if parts is None or flight.listing is None or flight.listing.kind != sought.kind:
         return None
-    far_end = parts.other_airport(sought.kind)
+    far_end = other_airport(flight)
     if sought.far_end and far_end not in (sought.far_end, UNKNOWN_ORIGIN, None):
         return None
     scheduled = time_of(flight.listing.scheduled)
-    flying, margin = _flying_time(far_end, here) if sought.kind == "arrival" else (timedelta(), timedelta())
+    flying, margin = flying_time(flight, here) if sought.kind == "arrival" else (timedelta(), timedelta())
     noon = datetime.combine(sought.leg_day or sought.day, time(11, 59, 30), UTC)
     from_noon = abs(scheduled - flying - noon)
     has_its_date = parts.day == f"{sought.day:%Y%m%d}"
@@ -71,19 +98,11 @@ def _weigh(flight: FlightRecord, here: str, sought: Sought) -> Match | None:
         return None
     if sought.about is None:
         return Match(flight.id, far_end, scheduled, from_noon)
-    late = sought.about - scheduled
+    late = sought.about - (scheduled - flying if sought.at_origin else scheduled)
     if late < -12 * _HOUR or (late > 20 * _HOUR and margin and not has_its_date):
         return None  # It is the same flight on the day after, or before.
     # Flights run late far more than early, so a long delay is not taken for tomorrow's flight.
     return Match(flight.id, far_end, scheduled, abs(late - 8 * _HOUR))
-
-
-def _flying_time(origin: str | None, here: str) -> tuple[timedelta, timedelta]:
-    """Roughly how long before its arrival a flight leaves, and how far out that may be."""
-    kilometres = kilometres_between(origin, here) if origin else None
-    if kilometres is None:
-        return 8 * _HOUR, 8 * _HOUR
-    return (0.6 + kilometres / 800) * _HOUR, 2 * _HOUR
 
 
 def _rank(match: Match) -> tuple[timedelta, str]:

@@ -55,6 +55,15 @@ class MovementMessage:
     leg_day: int | None = None
     passengers: int | None = None
 
+    @property
+    def is_from_origin(self) -> bool:
+        return not self.is_diversion and self.first_of(*AT_ORIGIN) is not None
+
+    @property
+    def destination(self) -> str | None:
+        """The airport that a message from the origin names, unless the flight is on its way back."""
+        return None if self.bound_for == self.station else self.bound_for
+
     def first_of(self, *names: str) -> str | None:
         return next((name for name in names if name in self.times), None)
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from datetime import UTC, datetime, time, timedelta
 from typing import NamedTuple
 
@@ -10,7 +11,7 @@ from slotstream.schemas.errors import InputError
 from slotstream.schemas.events import EarliestChanged, FlightCancelled, FlightOperated, FlightScheduled
 from slotstream.services.flight_ids import flight_id
 from slotstream.services.importers.feeds.ledger import Ledger
-from slotstream.services.importers.feeds.matching import UNKNOWN_ORIGIN, Match, Sought
+from slotstream.services.importers.feeds.matching import UNKNOWN_ORIGIN, Match, Sought, flying_time, other_airport
 from slotstream.services.importers.feeds.movement import (
     ACTUAL,
     AT_ORIGIN,
@@ -19,6 +20,7 @@ from slotstream.services.importers.feeds.movement import (
     nearest_date,
     parse_movement,
 )
+from slotstream.services.importers.feeds.origin import OriginNews, tell_arrival
 from slotstream.services.importers.feeds.telex import Telex
 
 _HOUR = timedelta(hours=1)
@@ -30,6 +32,17 @@ class _Found(NamedTuple):
     id: str
     times: dict[str, datetime]
     told: datetime
+
+
+def concerns(telex: Telex, ledgers: Iterable[Ledger]) -> set[str]:
+    """The airports that a message names, and those that expect its flight from the station that sent it."""
+    if not telex.is_movement:
+        return set()
+    movement = parse_movement(telex)
+    named = set(filter(None, (movement.station, movement.bound_for)))
+    if not movement.is_from_origin or movement.destination:
+        return named
+    return named | {ledger.airport for ledger in ledgers if ledger.expects(movement.name, movement.station)}
 
 
 def read_telex(telex: Telex, ledger: Ledger, clock: datetime, place: str) -> None:
@@ -53,45 +66,76 @@ class _MvtReader:
 
     def read(self) -> None:
         movement = self.movement
-        from_origin = movement.first_of(*AT_ORIGIN) is not None
         at_station = movement.station == self.here
-        if self.here not in (movement.station, movement.bound_for):
+        is_expected = movement.destination is None and self.ledger.expects(movement.name, movement.station)
+        if movement.is_from_origin and not at_station and (movement.destination == self.here or is_expected):
+            self._read_origin_news()
+        elif self.here not in (movement.station, movement.bound_for):
             self._skip(f"messages that do not concern {self.here}")
         elif movement.is_diversion:
             self._read_diversion()
-        elif at_station and from_origin:
+        elif at_station and movement.is_from_origin:
             self._read_departure()
         elif at_station and (landed := movement.first_of("on_block", "touchdown")):
-            self._read_arrival(landed, None)
+            self._read_arrival(landed)
         elif (expected := movement.first_of("EB", "EA")) and movement.bound_for in (self.here, None):
-            self._read_arrival(expected, movement.station if from_origin else None)
+            self._read_arrival(expected)
         else:
             self._skip(f"messages without a time for {self.here}")
 
-    def _skip(self, what: str) -> None:
-        self.ledger.notes.skipped(what, f"{self.place}, {self.movement.name}/{self.movement.day:02}")
+    @property
+    def _where(self) -> str:
+        return f"{self.place}, {self.movement.name}/{self.movement.day:02}"
 
-    def _read_departure(self) -> None:
+    def _skip(self, what: str) -> None:
+        self.ledger.notes.skipped(what, self._where)
+
+    def _leaving(self) -> tuple[str | None, str | None, str | None]:
+        """The elements that say when the flight came back, when it left and stayed away, and when it is to leave."""
         first_of = self.movement.first_of
         returned = first_of("back_on_block", "back_down", "RR")
         left = None if returned else first_of("off_block", "take_off")
-        ready = first_of("ED") or returned or (None if left else first_of("EO"))
-        if first_of("NI"):
-            self._skip("NI, which is no estimate: the delay is open-ended")
-        used = left or ready
-        if used is None or (found := self._find("departure", used, self.movement.bound_for)) is None:
+        return returned, left, first_of("ED") or (None if left or returned else first_of("EO"))
+
+    def _read_departure(self) -> None:
+        returned, left, expected = self._leaving()
+        if (found := self._find("departure", left or expected or returned, self.movement.destination)) is None:
             return
-        if ready:
+        known = self.ledger.flights.get(found.id)
+        # Where its destination is planned too, that has it without an estimate, and the two ends must agree.
+        is_open_ended = self.movement.first_of("NI") or (known and other_airport(known) in self.ledger.planned)
+        if ready := expected or (None if is_open_ended else returned):
             self.ledger.tell(found.told, EarliestChanged, flight=found.id, earliest=found.times[ready])
+        elif not left:
+            self.ledger.tell(found.told, EarliestChanged, flight=found.id, earliest=None)
         if left or returned:
             self.ledger.tell(found.told, FlightOperated, flight=found.id, at=found.times[left] if left else None)
 
-    def _read_arrival(self, used: str, origin: str | None) -> None:
-        if (found := self._find("arrival", used, origin)) is None:
+    def _read_origin_news(self) -> None:
+        movement, (returned, left, expected) = self.movement, self._leaving()
+        estimate = None if movement.bound_for == movement.station else movement.first_of("EB", "EA")
+        used = left or expected or returned or estimate
+        if (found := self._find("arrival", used, movement.station)) is None:
             return
+        known, times = self.ledger.flights.get(found.id), found.times
+        if estimate:
+            self._reinstate(found)
+        if known and other_airport(known) not in (None, UNKNOWN_ORIGIN, movement.station):
+            news = OriginNews()  # It was diverted, and its block time is not that from where it is now.
+        else:
+            no_estimate = "NI" in movement.times
+            news = OriginNews(times.get(left or ""), times.get(expected or ""), bool(returned), no_estimate)
+        tell_arrival(self.ledger, found.id, found.told, news, times.get(estimate or ""), self._where)
+
+    def _reinstate(self, found: _Found) -> None:
         known = self.ledger.flights.get(found.id)
         if known and known.cancelled and known.listing:
             self._schedule(found, time_of(known.listing.scheduled), known.listing.airline)
+
+    def _read_arrival(self, used: str) -> None:
+        if (found := self._find("arrival", used, None)) is None:
+            return
+        self._reinstate(found)
         if used in ACTUAL:
             self.ledger.tell(found.told, FlightOperated, flight=found.id, at=found.times[used])
         else:
@@ -103,7 +147,7 @@ class _MvtReader:
             if found := self._find("arrival", used, None):
                 self.ledger.tell(found.told, FlightCancelled, flight=found.id)
         elif used and movement.station == self.here:
-            self._read_arrival(used, None)
+            self._read_arrival(used)
         elif used:
             found = self._dated(flight_id(movement.name, UNKNOWN_ORIGIN, self.here, self.day), used, None)
             self._schedule(found, found.times[used], movement.airline)
@@ -124,14 +168,19 @@ class _MvtReader:
         movement = self.movement
         is_dated = self.stamp or any(reading.day for name, reading in movement.times.items() if name != "NI")
         about = self._times(used, None)[used] if used and is_dated else self.stamp
-        found = self._matches(Sought(movement.name, kind, self.day, far_end, about, self.leg_day))
+        at_origin = kind == "arrival" and used in AT_ORIGIN
+        found = self._matches(Sought(movement.name, kind, self.day, far_end, about, self.leg_day, at_origin))
         if len(found) == 1:
-            return self._dated(found[0].id, used, found[0].scheduled)
+            flying = flying_time(self.ledger.flights[found[0].id], self.here)[0] if at_origin else timedelta()
+            return self._dated(found[0].id, used, found[0].scheduled - flying)
+        inbound = flight_id(movement.name, movement.station, self.here, self.day)
         if found:
             self._skip("messages that fit several flights")
-        elif far_end and movement.bound_for and movement.first_of("off_block", "take_off"):
+        elif (waiting := self.ledger.flights.get(inbound)) and waiting.listing is None:
+            return self._dated(inbound, used, None)
+        elif far_end and movement.destination and movement.first_of("off_block", "take_off"):
             self.ledger.notes.assumed("news of a flight that is not known waits for its schedule", self.place)
-            return self._dated(flight_id(movement.name, movement.station, movement.bound_for, self.day), used, None)
+            return self._dated(flight_id(movement.name, movement.station, movement.destination, self.day), used, None)
         else:
             self._skip(f"messages that fit no known {kind}, as an MVT or DIV needs the flight's schedule beside it")
         return None
@@ -140,6 +189,8 @@ class _MvtReader:
         flights = self.ledger.flights
         if (found := self.ledger.find(sought)) or sought.kind == "departure":
             return found
+        if sought.at_origin and self.movement.destination is None:
+            return []
         # A flight that was diverted away comes on from another airport than its origin.
         return [each for each in self.ledger.find(sought._replace(far_end=None)) if flights[each.id].cancelled]
 

@@ -47,6 +47,8 @@ WORDS = vocabulary(
         "origin": "origin,origin airport,from,ADEP,dep airport,departure airport,von,provenance,origen,origine",
         "destination": "destination,destination airport,dest,to,ADES,arr airport,arrival airport,nach,Ziel,destino,"
         "destinazione",
+        "block": "block minutes,block,block time,block mins,block hours,block hrs,scheduled block,"
+        "scheduled block time,sched block,blk,Blockzeit,temps bloc,tiempo de bloque,duration,flight duration",
         "other_end": "from/to,to/from,origin/destination,destination/origin,orig/dest,von/nach",
         "airport": "airport,station,Flughafen,aéroport,aeropuerto,aeroporto",
         "timezone": "time zone,tz,Zeitzone,fuseau horaire,zona horaria",

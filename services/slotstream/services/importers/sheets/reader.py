@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from dataclasses import replace
 from datetime import date, datetime, timedelta
 from functools import partial
 
@@ -12,24 +13,29 @@ from slotstream.schemas.errors import InputError, shorten
 from slotstream.schemas.problem import Flight
 from slotstream.services.flight_ids import DESIGNATOR, designator, flight_id
 from slotstream.services.importers.sheets.columns import CANCELLED, KINDS, TOTALS, WORDS
+from slotstream.services.importers.sheets.routes import SheetRoutes, far_end_of
+from slotstream.services.importers.sheets.stations import code_in, movements_in
 from slotstream.services.importers.sheets.times import SheetTimes
 from slotstream.services.importers.timetable import Timetable, TimetableEntry, earliest_of
+from slotstream.services.importers.timetables import Timetables
 from slotstream.services.tabular import cells
 from slotstream.services.tabular.notes import counted
 from slotstream.services.tabular.tables import BadRowError, Row, Table, read_rows
 
 _SCHEDULED = ("scheduled", "arrival_scheduled", "departure_scheduled")
+_OF_ONE_END = ("scheduled", "estimate", "actual", "delay", "latest", "fixed", "published")
 _REGISTRATION = re.compile(r"N\d[A-Z\d]{1,4}|[A-Z\d]{1,2}-[A-Z]{3,4}|TB[ACDN]")
 
 
-def read_sheet(table: Table, timetable: Timetable) -> None:
+def read_sheet(table: Table, timetables: Timetables) -> None:
     """Add the table's flights."""
-    _SheetReader(table, timetable).read()
+    _SheetReader(table, timetables).read()
 
 
 class _SheetReader:
-    def __init__(self, table: Table, timetable: Timetable) -> None:
-        self.table, self.timetable, self.notes = table, timetable, timetable.notes
+    def __init__(self, table: Table, timetables: Timetables) -> None:
+        self.table, self.timetables = table, timetables
+        self.options, self.notes = timetables.options, timetables.notes
         self.columns = table.columns(WORDS)
         self._require("the flight", ("flight",), "Flight")
         self._require("the scheduled time", _SCHEDULED, "Scheduled, or STA and STD")
@@ -37,18 +43,22 @@ class _SheetReader:
         # `Type` heads the direction in some sheets, and the aircraft's type in others.
         is_direction = any(cells.known_word(row["type"], KINDS) for row in self.rows)
         self.kind_column = "type" if is_direction and "kind" not in self.columns else "kind"
-        airports = {_code(row["airport"]) for row in self.rows} - {""}
-        stated = airports.pop() if len(airports) == 1 else ""
-        self.here = timetable.settle_airport(table.name, stated if re.fullmatch(CODE_PATTERN, stated) else None)
-        # Likewise `Airport` heads this airport, or the one at the flight's other end.
-        self.names_own_airport = any(_code(row["airport"]) == self.here for row in self.rows)
-        if stated and not self.names_own_airport and len(self.rows) > 2:
-            raise InputError(f"{table.name} is for {shorten(stated)}, not {self.here}. Check --airport.")
+        self.here, self.names_own_airport = ("", False) if self.options.has_several_airports else self._only_airport()
         self.spellings: dict[str, str] = {}
         # And `Aircraft` heads the registration, or the type.
-        is_tail = all(_REGISTRATION.fullmatch(_code(row["aircraft"])) for row in self.rows if row["aircraft"])
+        is_tail = all(_REGISTRATION.fullmatch(code_in(row["aircraft"])) for row in self.rows if row["aircraft"])
         self.tail_column = "aircraft" if is_tail and "tail" not in self.columns else "tail"
-        self.times = SheetTimes(table, self.columns, self.rows, timetable)
+        self.times = SheetTimes(table, self.columns, self.rows, timetables)
+        self.routes = SheetRoutes(table.header[self.columns["block"]] if "block" in self.columns else "", self.notes)
+
+    def _only_airport(self) -> tuple[str, bool]:
+        """This airport, and whether `Airport` heads it rather than the one at the flight's other end."""
+        airports = {code_in(row["airport"]) for row in self.rows} - {""}
+        stated = next(iter(airports)) if len(airports) == 1 else ""
+        here = self.timetables.only(self.table.name, stated if re.fullmatch(CODE_PATTERN, stated) else None).airport
+        if stated and here not in airports and len(self.rows) > 2:
+            raise InputError(f"{self.table.name} is for {shorten(stated)}, not {here}. Check --airport.")
+        return here, here in airports
 
     def _require(self, what: str, meanings: tuple[str, ...], example: str) -> None:
         if not any(meaning in self.columns for meaning in meanings):
@@ -67,7 +77,7 @@ class _SheetReader:
         return False
 
     def read(self) -> None:
-        read_rows(self.rows, self._read_row, self.timetable.options.skip_bad_rows, self.notes)
+        read_rows(self.rows, self._read_row, self.options.skip_bad_rows, self.notes)
         self.times.check_midnight()
         if not any(row[self.tail_column] for row in self.rows):
             self.notes.assumed(f"no departure waits for an arrival, as {self.table.name} has no tail numbers")
@@ -80,14 +90,31 @@ class _SheetReader:
 
     def _read_row(self, row: Row) -> None:
         row.check_length(may_be_short=True)
-        if self._is_elsewhere(row):
+        if not self.here:
+            self._read_movements(row)
+        elif self._is_elsewhere(row):
             self.notes.skipped(f"flights of other airports than {self.here}", row.place)
-            return
-        kind = self._kind(row)
+        else:
+            self._read_movement(row, self.timetables.by_airport[self.here], self._kind(row))
+
+    def _read_movements(self, row: Row) -> None:
+        """Of several airports. Columns that are for no one direction, like Estimate, speak of the first movement."""
+        direction, is_first = row.get(self.kind_column, _kind), True
+        for kind, airport in movements_in(row, direction):
+            if timetable := self.timetables.chosen(airport, row.place) if re.fullmatch(CODE_PATTERN, airport) else None:
+                self._read_movement(row, timetable, kind)
+                is_first = False
+            if direction or not is_first:
+                row = replace(row, values={name: cell for name, cell in row.values.items() if name not in _OF_ONE_END})
+        if is_first:
+            self.notes.skipped("flights of other airports", row.place)
+
+    def _read_movement(self, row: Row, timetable: Timetable, kind: FlightKind) -> None:
+        self.times.timetable = timetable
         day, scheduled = self.times.scheduled(row, self._column(row, kind, "scheduled"), kind)
         if kind == "arrival" and row["arrival_scheduled"] and row["departure_scheduled"]:
             self.times.check_overnight(row)
-        if not self.timetable.is_wanted(day, scheduled, row.place):
+        if not timetable.is_wanted(day, scheduled, row.place):
             return
         estimate = self._column(row, kind, "estimate")
         cancelled = row.get("cancelled", cells.truth) or any(
@@ -96,7 +123,7 @@ class _SheetReader:
         actual = self.times.near(row, self._column(row, kind, "actual"), scheduled)
         name, airline = self._name(row)
         flight = Flight(
-            id=self._id(row, name, kind, day),
+            id=self._id(row, name, kind, timetable.airport, day),
             airline=airline,
             kind=kind,
             scheduled=scheduled,
@@ -105,26 +132,27 @@ class _SheetReader:
             fixed=self.times.near(row, "fixed", scheduled),
             published=self.times.near(row, "published", scheduled),
             actual=actual,
-            passengers=self.timetable.passengers(
+            passengers=timetable.passengers(
                 row.get("passengers", partial(cells.number_up_to, limits.PASSENGERS_PER_FLIGHT))
             ),
             tail=row.get(self.tail_column, _tail),
+            **self.routes.read(row, kind, timetable.airport, scheduled, self.times)._asdict(),
         )
-        self.timetable.add(
+        timetable.add(
             TimetableEntry(flight, day, row.place, "cancelled flights" if cancelled else None),
             row["aircraft_type"] or row["aircraft"] or row["type"],
         )
 
     def _is_elsewhere(self, row: Row) -> bool:
-        ends = {_code(row["origin"]), _code(row["destination"])}
+        ends = {code_in(row["origin"]), code_in(row["destination"])}
         if self.here not in ends and all(len(end) == len(self.here) for end in ends):
             return True
-        return self.names_own_airport and _code(row["airport"]) not in ("", self.here)
+        return self.names_own_airport and code_in(row["airport"]) not in ("", self.here)
 
     def _kind(self, row: Row) -> FlightKind:
         if kind := row.get(self.kind_column, _kind):
             return kind
-        leaves, arrives = _code(row["origin"]) == self.here, _code(row["destination"]) == self.here
+        leaves, arrives = code_in(row["origin"]) == self.here, code_in(row["destination"]) == self.here
         if leaves == arrives:
             leaves, arrives = bool(row["departure_scheduled"]), bool(row["arrival_scheduled"])
         if leaves != arrives:
@@ -151,7 +179,7 @@ class _SheetReader:
         if (earliest := self.times.near(row, estimate, scheduled)) is not None:
             return earliest
         if actual:
-            return earliest_of(scheduled, actual, self.timetable.options.share)
+            return earliest_of(scheduled, actual, self.options.share)
         minutes = row.get("delay", cells.delay_minutes)
         return scheduled + timedelta(minutes=minutes) if minutes else None
 
@@ -170,18 +198,14 @@ class _SheetReader:
             self.notes.assumed("an airline that is written out goes by the code in its flight's name", row.place)
         return name, self.spellings.setdefault(cells.keyword(airline), airline)
 
-    def _id(self, row: Row, name: str, kind: FlightKind, day: date) -> str:
+    def _id(self, row: Row, name: str, kind: FlightKind, here: str, day: date) -> str:
         """The planner's own name for a flight, made a whole id where the row gives the route."""
-        far_end = _code(row["origin" if kind == "arrival" else "destination"] or row["other_end"])
+        far_end = far_end_of(row, kind)
         named = DESIGNATOR.fullmatch(name.upper())
         if not (named and re.fullmatch("[A-Z]{3,4}", far_end)):
             return name
-        route = (far_end, self.here) if kind == "arrival" else (self.here, far_end)
+        route = (far_end, here) if kind == "arrival" else (here, far_end)
         return flight_id(designator(*named.groups()), *route, day)
-
-
-def _code(cell: str) -> str:
-    return cells.plain(cell).upper()
 
 
 def _kind(cell: str) -> FlightKind:
@@ -198,10 +222,10 @@ def _flight_name(cell: str) -> str:
 
 def _airline(cell: str) -> str:
     """A code is the same in any letter case; a name is kept as it is written."""
-    code = _code(cells.text(cell)).removesuffix(".")
+    code = code_in(cells.text(cell)).removesuffix(".")
     return code if re.fullmatch("[A-Z0-9]{2,3}", code) else cell
 
 
 def _tail(cell: str) -> str | None:
-    tail = _code(cells.text(cell))
+    tail = code_in(cells.text(cell))
     return None if tail in ("TBA", "TBD", "TBC", "TBN", "UNKNOWN", "?") else tail

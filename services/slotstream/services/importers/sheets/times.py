@@ -7,11 +7,13 @@ from datetime import UTC, date, datetime, time, timedelta, tzinfo
 from functools import partial
 from itertools import pairwise
 
+from slotstream.schemas.base import FlightKind
 from slotstream.schemas.errors import InputError
 from slotstream.services.importers.timetable import Timetable
+from slotstream.services.importers.timetables import Timetables
 from slotstream.services.tabular import dates
 from slotstream.services.tabular.tables import Row, Table
-from slotstream.services.zones import zone_named
+from slotstream.services.zones import zone_named, zone_of
 
 _DAY, _HOUR = timedelta(days=1), timedelta(hours=1)
 _MOMENTS = ("date", "scheduled", "estimate", "actual", "latest", "fixed", "published")
@@ -21,8 +23,11 @@ _IN_UTC = re.compile(r"(?<![a-z])(utc|gmt|zulu|z)(?![a-z])(?! ?[-+] ?\d)", re.IG
 class SheetTimes:
     """Reads the times of one table."""
 
-    def __init__(self, table: Table, columns: dict[str, int], rows: list[Row], timetable: Timetable) -> None:
-        self._timetable, self._options = timetable, timetable.options
+    timetable: Timetable
+    """That of the airport whose movement is being read, which the reader sets."""
+
+    def __init__(self, table: Table, columns: dict[str, int], rows: list[Row], timetables: Timetables) -> None:
+        self._notes, self._options = timetables.notes, timetables.options
         headings = {meaning: table.header[index] for meaning, index in columns.items() if meaning.endswith(_MOMENTS)}
         self._in_utc = {meaning for meaning, heading in headings.items() if _IN_UTC.search(heading)}
         if re.search(r"times?\b.{0,12}\b(utc|gmt|zulu)\b(?! ?[-+] ?\d)", table.title, re.IGNORECASE):
@@ -35,7 +40,7 @@ class SheetTimes:
             (lambda _, reading: abs(reading - day) <= _DAY) if day else None,
             dates.order_named_in(" ".join(headings.values())),
         )
-        self._undated: dict[str, list[tuple[timedelta, Row]]] = {}
+        self._undated: dict[tuple[str, str], list[tuple[timedelta, Row]]] = {}
 
     def scheduled(self, row: Row, meaning: str, kind: str) -> tuple[date, datetime]:
         """A row's own date, and its scheduled time."""
@@ -46,7 +51,7 @@ class SheetTimes:
                 raise row.fault("date", "is blank. Fill it in.")
             if (day := self._options.day) is None:
                 raise InputError(f"{row.fault(meaning, 'has no date.')} Give the day, like --date 2026-03-01.")
-            self._undated.setdefault(kind, []).append((written.clock or timedelta(), row))
+            self._undated.setdefault((self.timetable.airport, kind), []).append((written.clock or timedelta(), row))
         return day, self._moment(row, meaning, day, written)
 
     def near(self, row: Row, meaning: str, scheduled: datetime) -> datetime | None:
@@ -65,8 +70,36 @@ class SheetTimes:
         if not -4 * _HOUR <= shift + days_on * _DAY <= 20 * _HOUR:
             raise row.fault(meaning, "could be hours early or most of a day late. Write its date too.")
         if days_on:
-            self._timetable.notes.assumed("a time without a date is across midnight from the scheduled one", row.place)
+            self._notes.assumed("a time without a date is across midnight from the scheduled one", row.place)
         return self._moment(row, meaning, local.date() + days_on * _DAY, written._replace(clock=clock))
+
+    def at_far_end(self, row: Row, kind: FlightKind, airport: str | None, scheduled: datetime) -> tuple[datetime, bool]:
+        """The row's scheduled time at its other airport, and whether its day and zone are beyond doubt.
+
+        A local time is that airport's. Without a date, it is within a day of `scheduled`.
+        """
+        meaning = "departure_scheduled" if kind == "arrival" else "arrival_scheduled"
+        written, zone_is_certain = row.need(meaning, self._read), True
+        if (zone := written.zone or self._zone_for_all(row, meaning)) is None:
+            if (zone := zone_of(airport) if airport else None) is None:
+                raise row.fault(meaning, "is at an airport whose time zone is not known. Write its offset.")
+            zone_is_certain = zone.utcoffset(scheduled) == self.timetable.zone.utcoffset(scheduled)
+            if not zone_is_certain:
+                self._notes.assumed("STD is in the local time of the origin, and STA in that of the destination")
+        day, written = written.day or scheduled.astimezone(zone).date(), written._replace(zone=zone)
+        moment = self._moment(row, meaning, day, written)
+        if written.day or (moment < scheduled) == (kind == "arrival"):
+            return moment, zone_is_certain
+        return self._moment(row, meaning, day + (-_DAY if kind == "arrival" else _DAY), written), False
+
+    def _zone_for_all(self, row: Row, meaning: str) -> tzinfo | None:
+        """The zone that the sheet or the user gives a column whatever the airport; None if its times are local."""
+        if meaning in self._in_utc:
+            return UTC
+        zone = self._zone(row, meaning)
+        is_named = self._options.timezone or zone_named(row["timezone"])
+        is_just_ours = zone == zone_of(self.timetable.airport) and not self._options.has_several_airports
+        return zone if is_named and not is_just_ours else None
 
     def check_overnight(self, row: Row) -> None:
         """An arrival's row may be dated by the flight's departure, and the flight may land on the next day."""
@@ -93,7 +126,7 @@ class SheetTimes:
         return written
 
     def _stated_zone(self, cell: str) -> tzinfo:
-        zone = self._timetable.zone if cell.lower() in ("local", "lt", "l") else zone_named(cell)
+        zone = self.timetable.zone if cell.lower() in ("local", "lt", "l") else zone_named(cell)
         if zone is None:
             raise ValueError("is not a time zone. Write local, UTC or a name like America/Chicago.")
         return zone
@@ -109,10 +142,9 @@ class SheetTimes:
                     f"{row.fault(meaning, 'could be local or UTC, as another column is in UTC.')} "
                     "Add (UTC) or (local) to this heading, or give --timezone."
                 )
-            self._timetable.notes.assumed(
-                f"times without an offset are local, in {self._timetable.zone}; change it with --timezone"
-            )
-        return self._timetable.zone
+            where = "at each airport" if self._options.has_several_airports else f"in {self.timetable.zone}"
+            self._notes.assumed(f"times without an offset are local, {where}; change it with --timezone")
+        return self.timetable.zone
 
     def _moment(self, row: Row, meaning: str, day: date, written: dates.Written) -> datetime:
         zone = written.zone or self._zone(row, meaning)
