@@ -62,6 +62,24 @@ MORNING_PLAN = {
 }
 
 
+def left_origin(flight, clock):
+    return {"type": "flight_left_origin", "flight": flight, "at": clock and at(clock)}
+
+
+def closed(start, end=None, kind="arrival"):
+    return {"type": "capacity_changed", "kind": kind, "per_hour": 0, "start": at(start), "end": end and at(end)}
+
+
+# At 08:00 KA1 is still at its origin, and is held there until 09:50. KB1 has left, and waits 90 minutes in the air.
+STORM = [
+    closed("09:00", "11:00"),
+    scheduled("KA1", "10:00", origin="ORD", block_minutes=60),
+    scheduled("KB1", "09:30", origin="DEN", block_minutes=120),
+    scheduled("KA3", "11:10", "departure", destination="SEA", block_minutes=200),
+    {"type": "connection_set", "kind": "aircraft", "arrival": "KA1", "departure": "KA3", "minutes": 30},
+]
+
+
 class Room:
     """One worker, as its users reach it."""
 

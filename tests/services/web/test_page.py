@@ -5,7 +5,19 @@ from pathlib import Path
 
 from playwright.sync_api import expect
 
-from tests.services.web.room import FORMULA_ID, HTML_ID, MORNING, MORNING_PLAN, TOKENS, at, delayed, scheduled
+from tests.services.web.room import (
+    FORMULA_ID,
+    HTML_ID,
+    MORNING,
+    MORNING_PLAN,
+    STORM,
+    TOKENS,
+    at,
+    closed,
+    delayed,
+    left_origin,
+    scheduled,
+)
 
 PHONE = {"viewport": {"width": 360, "height": 740}}
 
@@ -71,6 +83,76 @@ def test_a_what_if_is_shown_beside_the_plan_then_dropped_or_applied(visit, airpo
     press(page, "Apply")
     expect(planned(page, "KB3")).to_have_text("11:00")
     assert airport.plan() == MORNING_PLAN | {"KB3": "11:00"}
+
+
+def test_releases_and_alerts_are_shown_to_those_whom_they_concern(visit, room):
+    airport = room.airport(STORM)
+    page, airline, board = visit(airport, "authority"), visit(airport, "KA"), visit(airport, "public")
+    for each in (page, airline):
+        expect(each.locator('tr[data-key="KA1"] .release')).to_have_text("09:50")
+    expect(panel(page, "Alerts").get_by_role("listitem")).to_have_text([re.compile("Long hold KB1 is to wait 90 min")])
+    expect(page.locator(".figures")).to_contain_text("Airborne delay80min")
+    expect(panel(airline, "Alerts")).to_be_hidden()
+    expect(airline.locator(".figures")).not_to_contain_text("Airborne")
+    board.get_by_label("Arrivals").check()
+    expect(board.locator(".where")).to_have_text(["Denver", "Chicago"])
+    assert "09:50" not in board.locator("main").inner_text()
+
+    planned(airline, "KA1").click()
+    expect(airline.get_by_role("dialog")).to_contain_text("Block time60 minLeft ORDNot yetRelease09:50")
+
+    airport.send({"type": "settings_changed", "absorb_minutes": 0, "max_airborne_minutes": 120})  # No time moves.
+    expect(airline.get_by_role("dialog")).to_contain_text("It is not to leave ORD before 10:00.")
+    expect(page.locator('tr[data-key="KA1"] .release')).to_have_text("10:00")
+    expect(panel(page, "Alerts")).to_be_hidden()
+
+
+def test_a_flight_with_no_estimate_stays_in_the_table_and_on_the_board(visit, room):
+    airport = room.airport(STORM)
+    page, board = visit(airport, "KA"), visit(airport, "public")
+    airport.send({"type": "earliest_changed", "flight": "KA1", "earliest": None}, "KA")
+    airport.wait_for_slots(KA1=None, KA3=None)
+    airport.send({"type": "clock_ticked", "time": at("15:00")})
+
+    expect(page.locator("header").first).to_contain_text("15:00")
+    expect(page.locator(".flights td.reason")).to_have_text(["No estimate", "No estimate"])
+    expect(board.locator("header").first).to_contain_text("15:00")
+    expect(board.get_by_role("listitem")).to_have_text([re.compile("Seattle.*KA3 · Delayed, with no new time yet")])
+    planned(page, "KA3").click()
+    expect(page.get_by_role("dialog")).to_contain_text("delayed with no estimate. That arrival is KA1.")
+
+
+def test_where_movements_are_reported_the_board_waits_for_the_report(visit, room):
+    airport = room.airport([scheduled("KA1", "09:00", "departure"), scheduled("KA2", "12:00", "departure")])
+    airport.send([{"type": "settings_changed", "movements_reported": True}])
+    page, board = visit(airport, "KA"), visit(airport, "public")
+    airport.send({"type": "clock_ticked", "time": at("09:05")})
+    expect(board.locator("header").first).to_contain_text("09:05")
+    expect(board.get_by_role("listitem").first).to_contain_text("On time")
+
+    airport.send({"type": "clock_ticked", "time": at("09:10")})
+    expect(panel(page, "Alerts")).to_contain_text("Overdue KA1 was due at 09:00Z")
+    airport.send({"type": "flight_operated", "flight": "KA1", "at": at("09:09")}, "KA")
+    expect(board.get_by_role("listitem").first).to_contain_text("Departed 09:09")
+    expect(panel(page, "Alerts")).to_be_hidden()
+
+
+def test_a_what_if_shows_releases_and_alerts_and_says_where_it_stops(visit, room):
+    leg = {"origin": "W-1", "destination": "W-2", "block_minutes": 60}
+    origin = room.airport([scheduled("KA1", "09:00", "departure", **leg)], code="W-1")
+    airport = room.airport([scheduled("KA1", "10:00", **leg), STORM[2]], code="W-2")
+    airport.send([left_origin("KB1", "07:30"), closed("10:00", "10:20")])
+    origin.wait_for_slots(KA1="09:10")
+    page = visit(airport, "authority", "what-if")
+    for label, text in (("Per hour", "0"), ("From", "09:00"), ("Until", "11:00")):
+        page.get_by_label(label, exact=True).fill(text)
+    press(page, "Try it")
+
+    moves = panel(page, "Flights that would move").locator("tbody tr")
+    expect(moves.filter(has_text="KA1")).to_contain_text("09:50 09:10")
+    expect(panel(page, "Alerts")).to_contain_text("1 alert would stand")
+    expect(page.locator(".verdict")).to_contain_text("This what-if stops at W-2.")
+    assert origin.plan() == {"KA1": "09:10"}
 
 
 def write_offer(page, up, by, down, until):

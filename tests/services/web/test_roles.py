@@ -4,7 +4,7 @@ import pytest
 
 from slotstream.schemas.events import EVENT_TYPES
 from slotstream.services.web.routes import health, page, reads, writes
-from tests.services.web.room import TOKENS, at, bearer, delayed, offered, scheduled
+from tests.services.web.room import TOKENS, at, bearer, delayed, left_origin, offered, scheduled
 
 ROLES = ("public", "an-unknown-token", "metrics", "feed", "KA", "authority")
 OPEN = (200, 200, 200, 200, 200, 200)
@@ -40,6 +40,8 @@ SENDERS = [
     ({"type": "earliest_changed", "flight": "KA1", "earliest": at("09:53")}, OWN_FACT),
     ({"type": "flight_cancelled", "flight": "KA3"}, OWN_FACT),
     ({"type": "flight_operated", "flight": "KA1", "at": None}, OWN_FACT),
+    (left_origin("KA1", None), OWN_FACT),
+    (left_origin("KA1", "08:00"), OWN_FACT),
     ({"type": "flight_fixed", "flight": "KA1", "at": None}, FACT),
     ({"type": "connection_set", **LINK}, OWN_FACT),
     ({"type": "connection_removed", **LINK}, OWN_FACT),
@@ -61,6 +63,8 @@ OVERREACH = {
     "holding another's departure": {"type": "connection_set", **LINK, "departure": "KB3"},
     "offering another's flight": offered("KA", up=("KA2", "10:45"), down=("KB1", "11:00")),
     "seizing a slot by saying that it has operated": {"type": "flight_operated", "flight": "KA2", "at": at("10:00")},
+    "jumping the queue by saying that it will have left": left_origin("KA2", "08:01"),
+    "saying that another's flight has left": left_origin("KB1", "07:30"),
     "probing another's delay": {"type": "preferences_changed", "airline": "KA", "policy": RIVALS_DELAY},
 }
 
@@ -121,7 +125,7 @@ def test_an_airline_reads_nothing_of_another(airport):
 def test_the_board_has_public_facts_only(airport):
     rows = {row["flight"]: row for row in airport.get("board", "public").json()["flights"]}
     assert (rows["KB3"]["reason"], rows["KB3"]["text"]) == ("earliest", "The flight is running late")
-    assert not {"because_of", "passengers", "tail", "cause"} & rows["KA3"].keys()
+    assert not {"because_of", "release", "passengers", "tail", "cause"} & rows["KA3"].keys()
 
 
 @pytest.mark.parametrize(

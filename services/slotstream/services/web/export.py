@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from datetime import UTC, datetime
 
 from slotstream.services.core.state import State
@@ -9,8 +10,11 @@ from slotstream.services.tabular.export import csv_bytes
 from slotstream.services.web import screens
 from slotstream.services.zones import zone_of
 
-COLUMNS = ("flight", "airline", "kind", "scheduled", "time", "delay_minutes", "reason", "because_of")
-LOCAL_COLUMNS = ("scheduled_local", "time_local")
+COLUMNS = (
+    *("flight", "airline", "kind", "scheduled", "time", "delay_minutes", "reason", "because_of"),
+    *("scheduled_local", "time_local", "other_airport", "release", "release_local", "alerts"),
+)
+"""Programs read these by position, so a new one goes last."""
 
 
 def schedule_csv(state: State, now: int, airline: str | None) -> bytes:
@@ -20,8 +24,12 @@ def schedule_csv(state: State, now: int, airline: str | None) -> bytes:
     def local(moment: datetime | None) -> str | None:
         return f"{moment.astimezone(zone):%Y-%m-%d %H:%M}" if moment else None
 
+    schedule, alerts = screens.schedule(state, now, airline), defaultdict(list)
+    for alert in schedule.alerts:
+        alerts[alert.flight].append(alert.alert)
     rows = []
-    for each in screens.schedule(state, now, airline).assignments:
-        fields = each.model_dump(mode="json")
-        rows.append([*(fields[name] for name in COLUMNS), local(each.scheduled), local(each.time)])
-    return csv_bytes([COLUMNS + LOCAL_COLUMNS, *rows])
+    for each in schedule.assignments:
+        fields = each.model_dump(mode="json") | {"alerts": " ".join(alerts[each.flight])}
+        fields |= {f"{name}_local": local(getattr(each, name)) for name in ("scheduled", "time", "release")}
+        rows.append([fields.get(name) for name in COLUMNS])
+    return csv_bytes([COLUMNS, *rows])

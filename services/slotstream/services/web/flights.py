@@ -1,34 +1,22 @@
-"""Flights and connections as the page and the API show them."""
+"""Flights as rows of the page and the API."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
-from datetime import datetime
 from functools import cache, lru_cache
 from typing import Any
 
 import airportsdata
 
-from slotstream.schemas.base import time_of
+from slotstream.schemas.base import time_if_given, time_of
 from slotstream.schemas.messages import Change
 from slotstream.schemas.schedule import Reason
-from slotstream.services.core import views
-from slotstream.services.core.records import ConnectionRecord, FlightRecord, Listing, Move
+from slotstream.services.core import overdue, views
+from slotstream.services.core.records import FlightRecord, Listing, Move
 from slotstream.services.core.state import State
 from slotstream.services.flight_ids import parts_of
-from slotstream.services.web.models import (
-    BoardRow,
-    ConnectionStatus,
-    FlightRow,
-    FlightStory,
-    HeadlineFigures,
-    Published,
-)
-from slotstream.solver.scoring import Scorecard
+from slotstream.services.web.models import BoardRow, FlightRow
 from slotstream.solver.situation import SolverFlight
 
-LATE_MINUTES = 15
-TIGHT_MINUTES = 10
 KEPT_ROWS = 10_000
 
 Listed = tuple[Listing, FlightRecord]
@@ -52,21 +40,29 @@ def as_solver_flights(flights: list[Listed]) -> list[SolverFlight]:
     ]
 
 
-def time_if_any(minute: int | None) -> datetime | None:
-    """The time of a minute that may be missing."""
-    return None if minute is None else time_of(minute)
+def waits_for_slot(flight: FlightRecord) -> bool:
+    """Whether a published flight is to operate and has no time yet, for whatever reason."""
+    return flight.slot is None and flight.reason != "cancelled"
 
 
-def _public_fields(name: str, listing: Listing, slot: int | None) -> dict[str, Any]:
+def is_awaited(state: State, flight: FlightRecord) -> bool:
+    """Whether a published flight will have gone only once a report says so."""
+    return flight.reason != "cancelled" and overdue.is_awaited(state, flight)
+
+
+def _public_fields(
+    name: str, listing: Listing, slot: int | None, other_airport: str | None, awaited: bool
+) -> dict[str, Any]:
     parts = parts_of(name)
     return {
         "flight": name,
         "airline": listing.airline,
         "kind": listing.kind,
         "scheduled": time_of(listing.scheduled),
-        "time": time_if_any(slot),
+        "time": time_if_given(slot),
         "number": parts.name if parts and parts.origin else name,
-        "other_airport": parts.other_airport(listing.kind) if parts else None,
+        "other_airport": other_airport or (parts.other_airport(listing.kind) if parts else None),
+        "awaited": awaited,
     }
 
 
@@ -75,28 +71,42 @@ def row_of(state: State, listing: Listing, flight: FlightRecord, airline: str | 
     because_of = flight.because_of
     if airline and because_of:
         because_of = views.own_change(state, views.change_of(flight, None)).because_of
-    return _row(flight.id, listing, flight.slot, flight.reason, because_of, tuple(flight.history))
+    public = (flight.id, listing, flight.slot, flight.other_airport, is_awaited(state, flight))
+    return _row(public, flight.reason, because_of, flight.release, tuple(flight.history))
 
 
 @lru_cache(KEPT_ROWS)  # A revision moves few flights, and building the others' rows again would be most of the work.
 def _row(
-    name: str, listing: Listing, slot: int | None, reason: Reason, because_of: str | None, history: tuple[Move, ...]
+    public: tuple[str, Listing, int | None, str | None, bool],
+    reason: Reason,
+    because_of: str | None,
+    release: int | None,
+    history: tuple[Move, ...],
 ) -> FlightRow:
     has_moved = len(history) > 1
     return FlightRow(
-        **_public_fields(name, listing, slot),
+        **_public_fields(*public),
         reason=reason,
         because_of=because_of,
-        was=time_if_any(history[-2].slot) if has_moved else None,
+        release=time_if_given(release),
+        was=time_if_given(history[-2].slot) if has_moved else None,
         changed_at=history[-1].at if has_moved else None,
         revisions=[move.revision for move in history],
     )
 
 
 @lru_cache(KEPT_ROWS)
-def board_row(name: str, listing: Listing, slot: int | None, reason: Reason) -> BoardRow:
+def board_row(
+    name: str,
+    listing: Listing,
+    slot: int | None,
+    reason: Reason,
+    other_airport: str | None = None,
+    *,
+    awaited: bool = False,
+) -> BoardRow:
     """A flight as passengers see it."""
-    fields = _public_fields(name, listing, slot)
+    fields = _public_fields(name, listing, slot, other_airport, awaited)
     change = views.public_change(Change(**fields, was=None, reason=reason))
     return BoardRow(**fields | vars(change), city=_cities().get(fields["other_airport"]))
 
@@ -105,78 +115,3 @@ def board_row(name: str, listing: Listing, slot: int | None, reason: Reason) -> 
 def _cities() -> dict[str, str]:
     airports = [airport for airport in airportsdata.load("IATA").values() if airport["city"]]
     return {code: airport["city"] for airport in airports for code in (airport["iata"], airport["icao"])}
-
-
-def story_of(state: State, flight_id: str, airline: str | None) -> FlightStory | None:
-    """All that the reader may know of one flight; None if that is nothing."""
-    flight = state.flights.get(flight_id)
-    if flight is None or flight.announced is None or airline not in (None, flight.announced.airline):
-        return None
-    connections = (each for each in state.connections.values() if flight_id in (each.arrival, each.departure))
-    return FlightStory(
-        **vars(row_of(state, flight.announced, flight, airline)),
-        earliest=time_of(flight.earliest),
-        cause=flight.cause,
-        passengers=flight.passengers,
-        tail=flight.tail,
-        connections=sorted(
-            connection_statuses(state, connections, airline), key=lambda each: (each.kind, each.arrival, each.departure)
-        ),
-        history=[
-            Published(revision=revision, at=at, trigger=trigger, time=time_if_any(slot), reason=reason)
-            for revision, at, trigger, slot, reason in reversed(flight.history)
-        ],
-    )
-
-
-def connection_statuses(
-    state: State, connections: Iterable[ConnectionRecord], airline: str | None
-) -> Iterator[ConnectionStatus]:
-    """Those of `connections` that join two flights which operate. An airline sees only those between two of its own."""
-    for connection in connections:
-        arrival, departure = state.flights.get(connection.arrival), state.flights.get(connection.departure)
-        if connection.minutes is None or not (arrival and departure and arrival.active and departure.active):
-            continue
-        owners = {views.airline_of(state, connection.arrival), views.airline_of(state, connection.departure)}
-        if None in owners or (airline and owners != {airline}):
-            continue
-        spare = (
-            None
-            if arrival.slot is None or departure.slot is None
-            else departure.slot - arrival.slot - connection.minutes
-        )
-        if spare is None:
-            standing = "missed" if departure.slot is not None else "holding" if arrival.slot is None else "safe"
-        elif spare < 0:
-            standing = "missed"
-        elif (departure.because_of, departure.reason) == (arrival.id, connection.kind):
-            standing = "holding"
-        else:
-            standing = "tight" if spare < TIGHT_MINUTES else "safe"
-        yield ConnectionStatus(
-            kind=connection.kind,
-            arrival=arrival.id,
-            departure=departure.id,
-            minutes=connection.minutes,
-            spare_minutes=spare,
-            state=standing,
-        )
-
-
-def headline_figures(flights: list[Listed], now: int, missed_connections: int) -> HeadlineFigures:
-    """The headline figures of some flights."""
-    scorecard = Scorecard.of_published(as_solver_flights(flights))
-    measures, _ = scorecard.measure(names=("total_delay", "average_delay", "average_passenger_delay", "max_delay"))
-    cancelled = sum(flight.reason == "cancelled" for _, flight in flights)
-    return HeadlineFigures(
-        flights=len(flights),
-        to_come=sum(flight.active and not flight.has_gone(now) for _, flight in flights),
-        late=int((scorecard.delays >= LATE_MINUTES).sum()),
-        cancelled=cancelled,
-        without_slot=len(flights) - len(scorecard.minutes) - cancelled,
-        total_delay=round(measures["total_delay"]),
-        average_delay=round(measures["average_delay"], 2),
-        average_passenger_delay=round(measures["average_passenger_delay"], 2),
-        max_delay=round(measures["max_delay"]),
-        missed_connections=missed_connections,
-    )

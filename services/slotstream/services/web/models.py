@@ -5,12 +5,12 @@ from __future__ import annotations
 from datetime import datetime
 from typing import Literal
 
-from pydantic import ConfigDict
+from pydantic import ConfigDict, Field
 
 from slotstream.schemas.base import ConnectionKind, FlightKind, Model
 from slotstream.schemas.messages import Trigger
 from slotstream.schemas.offers import Offer
-from slotstream.schemas.schedule import Assignment, MissedConnection, Reason, Status, Violation
+from slotstream.schemas.schedule import Alert, Assignment, MissedConnection, Reason, Status, Violation
 from slotstream.services.core.records import OfferStatus
 from slotstream.services.web.access import Role
 
@@ -42,6 +42,8 @@ class Accepted(Model):
 
     ids: list[str]
     """The id of each event, as it was sent on."""
+    warnings: list[str] = Field([], exclude_if=lambda warnings: not warnings)
+    """The values that were passed over. Left out when there are none."""
 
 
 class CurrentAssignment(Assignment):
@@ -50,6 +52,7 @@ class CurrentAssignment(Assignment):
     airline: str
     kind: FlightKind
     scheduled: datetime
+    other_airport: str | None
 
 
 class CurrentSchedule(Model):
@@ -62,6 +65,7 @@ class CurrentSchedule(Model):
     assignments: list[CurrentAssignment]
     measures: Measures
     missed_connections: list[MissedConnection]
+    alerts: list[Alert]
 
 
 class PublicFlight(Model):
@@ -76,6 +80,9 @@ class PublicFlight(Model):
     number: str
     """The flight number where the id has the form DL123-MSP-ORD, else the whole id."""
     other_airport: str | None
+    """Where an arrival comes from, or a departure goes."""
+    awaited: bool
+    """Movements are reported here, and this one has not been. So it has not gone, even if its time has passed."""
 
 
 class BoardRow(PublicFlight):
@@ -89,6 +96,8 @@ class FlightRow(PublicFlight):
     """A flight as the authority or its airline sees it."""
 
     because_of: str | None
+    release: datetime | None
+    """The arrival is not to leave its origin before this."""
     was: datetime | None
     """The time published before this one."""
     changed_at: datetime | None
@@ -121,10 +130,26 @@ class ConnectionStatus(Model):
     state: Literal["missed", "holding", "tight", "safe"]
 
 
+class DestinationHold(Model):
+    """What a linked destination asks of a departure."""
+
+    release: datetime | None
+    """It is not to leave before this; null while the destination has no slot for it."""
+
+
 class FlightStory(FlightRow):
     """Why a flight is where it is, and how it got there."""
 
     earliest: datetime
+    no_estimate: bool
+    """It is delayed, and nobody has said until when, so `earliest` says nothing."""
+    block_minutes: int | None
+    left_origin: datetime | None
+    """When an arrival left its origin; null if it has not, or nothing tells."""
+    left_origin_presumed: bool
+    """Nobody has reported `left_origin`: it is when the flight was ready and released."""
+    destination_hold: DestinationHold | None
+    alerts: list[Alert]
     cause: str | None
     passengers: int
     tail: str | None
@@ -166,6 +191,8 @@ class HeadlineFigures(Model):
     average_delay: float
     average_passenger_delay: float
     max_delay: int
+    airborne_delay: int
+    """The minutes that arrivals wait in the air, past those that they can absorb on the way."""
     missed_connections: int
 
 
@@ -205,6 +232,7 @@ class AuthorityView(Screen):
     revisions: list[Revision]
     violations: list[Violation]
     warnings: list[str]
+    alerts: list[Alert]
     heard_at: datetime | None
     """When the last news of any flight came."""
 
@@ -232,6 +260,7 @@ class AirlineView(Screen):
     airline: str
     flights: list[FlightRow]
     tally: HeadlineFigures
+    alerts: list[Alert]
     connections_at_risk: list[ConnectionStatus]
     suggestions: list[Suggestion]
     offers: list[OwnOffer]
@@ -253,6 +282,13 @@ class Trial(Model):
     demand: Demand
 
 
+class TriedFlight(FlightRow):
+    """A flight as a what-if would leave it. `was` is its current time."""
+
+    release_was: datetime | None
+    """Its current release."""
+
+
 class WhatIf(Model):
     """The plan as it is, beside the plan that some events would lead to."""
 
@@ -260,7 +296,13 @@ class WhatIf(Model):
     """The revision that it starts from."""
     current: Trial
     proposed: Trial
-    flights: list[FlightRow]
-    """The flights that would move; `was` is the current time."""
+    flights: list[TriedFlight]
+    """The flights that would get another time or release."""
     violations: list[Violation]
     warnings: list[str]
+    alerts: list[Alert]
+    """All that would stand."""
+    linked_airports: list[str]
+    """The airports that share a leg with this one. Their plans are not tried."""
+    caveat: str | None
+    """Where there are linked airports, says that the what-if stops at this one."""

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections import Counter, defaultdict
 from typing import Any
 
-from slotstream.schemas.base import time_of
+from slotstream.schemas.base import time_if_given, time_of
+from slotstream.schemas.schedule import Alert
 from slotstream.services.core import views
 from slotstream.services.core.state import State
-from slotstream.services.web import flights
+from slotstream.services.web import flights, headlines
+from slotstream.services.web.connections import connection_statuses
 from slotstream.services.web.demand import demand_of, span_of
 from slotstream.services.web.flights import Listed
 from slotstream.services.web.models import (
@@ -18,7 +19,6 @@ from slotstream.services.web.models import (
     ConnectionStatus,
     CurrentAssignment,
     CurrentSchedule,
-    HeadlineFigures,
     OwnOffer,
     Revision,
     Suggestion,
@@ -37,6 +37,11 @@ def _heading(state: State) -> dict[str, Any]:
     return {"airport": head.airport, "zone": zone_name, "revision": head.revision, "revised_at": head.revised_at}
 
 
+def _alerts(state: State, airline: str | None) -> list[Alert]:
+    alerts = state.outcome.alerts
+    return views.own_alerts(state, alerts, airline) if airline else alerts
+
+
 def schedule(state: State, now: int, airline: str | None) -> CurrentSchedule:
     """The published plan, or one airline's part of it."""
     assignments = []
@@ -53,6 +58,7 @@ def schedule(state: State, now: int, airline: str | None) -> CurrentSchedule:
         missed_connections=views.own_missed_connections(state, airline)
         if airline
         else state.outcome.missed_connections,
+        alerts=_alerts(state, airline),
     )
 
 
@@ -63,23 +69,15 @@ def authority_view(state: State, now: int) -> AuthorityView:
     return AuthorityView(
         **_heading(state),
         flights=[flights.row_of(state, *each) for each in listed],
-        tally=flights.headline_figures(listed, now, len(state.outcome.missed_connections)),
-        airlines=figures_by_airline(state, listed, now),
+        tally=headlines.airport_figures(state, listed, now),
+        airlines=headlines.figures_by_airline(state, listed, now),
         demand=demand_of(state, listed, span_of(listed, now)),
         revisions=[Revision(**record._asdict()) for record in recent],
         violations=state.outcome.violations,
         warnings=state.outcome.warnings,
-        heard_at=flights.time_if_any(max((flight.heard for flight in state.flights.values()), default=None)),
+        alerts=_alerts(state, None),
+        heard_at=time_if_given(max((flight.heard for flight in state.flights.values()), default=None)),
     )
-
-
-def figures_by_airline(state: State, listed: list[Listed], now: int) -> dict[str, HeadlineFigures]:
-    """Each airline's headline figures. A missed connection counts for the departure's airline."""
-    missed = Counter(views.airline_of(state, each.departure) for each in state.outcome.missed_connections)
-    by_airline: dict[str, list[Listed]] = defaultdict(list)
-    for each in listed:
-        by_airline[each[0].airline].append(each)
-    return {code: flights.headline_figures(own, now, missed[code]) for code, own in sorted(by_airline.items())}
 
 
 def airline_view(state: State, now: int, airline: str) -> AirlineView:
@@ -95,7 +93,8 @@ def airline_view(state: State, now: int, airline: str) -> AirlineView:
         **_heading(state),
         airline=airline,
         flights=[flights.row_of(state, *each, airline) for each in listed],
-        tally=flights.headline_figures(listed, now, len(views.own_missed_connections(state, airline))),
+        tally=headlines.own_figures(state, listed, now, airline),
+        alerts=_alerts(state, airline),
         connections_at_risk=_at_risk(state, listed, now, airline),
         suggestions=sorted(suggestions, key=lambda each: (-each.gain, each.offer)),
         offers=_offers(state, airline),
@@ -105,7 +104,7 @@ def airline_view(state: State, now: int, airline: str) -> AirlineView:
 def _at_risk(state: State, listed: list[Listed], now: int, airline: str) -> list[ConnectionStatus]:
     to_come = {flight.id: flight.slot or flight.earliest for _, flight in listed if not flight.has_gone(now)}
     connections = (connection for connection in state.connections.values() if connection.departure in to_come)
-    at_risk = [each for each in flights.connection_statuses(state, connections, airline) if each.state != "safe"]
+    at_risk = [each for each in connection_statuses(state, connections, airline) if each.state != "safe"]
     return sorted(at_risk, key=lambda each: (to_come[each.departure], each.departure, each.arrival, each.kind))
 
 
@@ -130,7 +129,11 @@ def board(state: State, now: int) -> Board:
     """Public facts only, as on the passengers' topic."""
     rows = []
     for listing, flight in flights.published(state):
-        last = now if flight.reason == "no_capacity" else flight.slot or listing.scheduled
+        awaited = flights.is_awaited(state, flight)
+        last = now if flights.waits_for_slot(flight) else flight.slot or listing.scheduled
         if last >= now - BOARD_MINUTES_BACK and listing.scheduled <= now + BOARD_MINUTES_AHEAD:
-            rows.append(flights.board_row(flight.id, listing, flight.slot, flight.reason))
+            row = flights.board_row(
+                flight.id, listing, flight.slot, flight.reason, flight.other_airport, awaited=awaited
+            )
+            rows.append(row)
     return Board(**_heading(state), flights=rows)

@@ -6,7 +6,7 @@ import secrets
 from collections.abc import Mapping
 from datetime import datetime
 from time import time_ns
-from typing import Any
+from typing import Any, NamedTuple
 
 from fastapi import HTTPException
 from pydantic_core import from_json, to_json
@@ -19,6 +19,13 @@ from slotstream.services.core.state import State
 from slotstream.services.web.access import Holder
 
 EVENTS_PER_BODY = 500
+
+
+class Submission(NamedTuple):
+    """The events of one body, and a warning for each value in it that was passed over."""
+
+    events: list[Event]
+    warnings: list[str]
 
 
 def objects_in(body: bytes, at_most: int) -> list[dict[str, Any]]:
@@ -47,18 +54,20 @@ def latest_time(state: State) -> datetime | None:
 
 def read_events(
     objects: list[dict[str, Any]], holder: Holder, states: Mapping[str, State], wall_time: datetime | None
-) -> list[Event]:
+) -> Submission:
     """All the events or none. `states` has the airports that they name, as far as those are known."""
     # Of two events with one time the greater id wins, and ~ sorts after all other ASCII. So an event that is
     # stamped here wins over what is known without moving a clock that events drive.
     batch = f"~{time_ns()}-{secrets.token_hex(4)}"
-    found = []
+    found = Submission([], [])
     for index, data in enumerate(objects):
         place = f"[{index}] " if len(objects) > 1 else ""
         state = states.get(str(data.get("airport")))
         now = wall_time or (latest_time(state) if state else None)
+        withheld = _route_fields_in(data) if holder.airline else []
+        given = {name: value for name, value in data.items() if name not in (*withheld, "passed_over")}
         try:
-            event = parse_event(to_json({"id": f"{batch}-{index:03}"} | ({"time": now} if now else {}) | data))
+            event = parse_event(to_json({"id": f"{batch}-{index:03}"} | ({"time": now} if now else {}) | given))
             if refusal := _refusal(event, holder, state, now):
                 raise HTTPException(403, f"{place}{event.type}: {refusal}")
             if holder.airline:
@@ -67,8 +76,23 @@ def read_events(
                 raise InputError(f"{event.type}: time: it lies in the future. Check the sender's clock, or omit it.")
         except InputError as error:
             raise InputError(f"{place}{error}") from None
-        found.append(event)
+        found.events.append(event)
+        found.warnings.extend(f"{place}{warning}" for warning in _warnings(event, withheld))
     return found
+
+
+def _route_fields_in(data: dict[str, Any]) -> list[str]:
+    """These decide who is held and who goes first, so they are not an airline's to give."""
+    if data.get("type") != "flight_scheduled":
+        return []
+    return [name for name in events.ROUTE_FIELDS if data.get(name) is not None]
+
+
+def _warnings(event: Event, withheld: list[str]) -> list[str]:
+    if not isinstance(event, events.FlightScheduled):
+        return []
+    remedy = "an airline may not set this, so it was passed over. Have the airport's feed send it."
+    return [*event.warnings, *(f"{event.type} {shorten(event.id)}: {name}: {remedy}" for name in withheld)]
 
 
 def _as_airline(event: Event, airline: str, now: datetime | None, *, has_own_id: bool) -> Event:
@@ -94,12 +118,15 @@ def _refusal_to_airline(event: Event, airline: str, state: State, now: datetime)
     match event:
         case events.FlightOperated() if event.at and event.at > now:
             return "`at` lies in the future. Report it once the flight has operated."
+        case events.FlightLeftOrigin() if event.at and event.at > now:
+            return "`at` lies in the future. Report it once the flight has left."
         case (
             events.FlightScheduled()
             | events.FlightDelayed()
             | events.EarliestChanged()
             | events.FlightCancelled()
             | events.FlightOperated()
+            | events.FlightLeftOrigin()
         ):
             named = [event.flight]
         case events.ConnectionSet() | events.ConnectionRemoved():

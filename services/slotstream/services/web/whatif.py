@@ -1,11 +1,15 @@
-"""Tries events on a copy of an airport. It runs in a solver process, and publishes nothing."""
+"""Tries events on a copy of an airport. It runs in a solver process, and publishes nothing.
+
+What the copy would tell linked airports is dropped with its other messages. So each of them stays as it last spoke.
+"""
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from datetime import datetime
 
 from slotstream.schemas import topics
-from slotstream.schemas.base import minute_of
+from slotstream.schemas.base import minute_of, time_if_given
 from slotstream.schemas.errors import InputError, shorten
 from slotstream.schemas.events import Event
 from slotstream.schemas.messages import Rejected
@@ -13,10 +17,14 @@ from slotstream.services.core.airport import Airport
 from slotstream.services.core.journal import Input, Inputs
 from slotstream.services.core.state import State
 from slotstream.services.replay import offline
-from slotstream.services.web import flights
+from slotstream.services.web import flights, headlines
 from slotstream.services.web.demand import demand_of, span_of
-from slotstream.services.web.models import Trial, WhatIf
-from slotstream.services.web.screens import figures_by_airline
+from slotstream.services.web.models import Trial, TriedFlight, WhatIf
+
+CAVEAT = (
+    "This what-if stops at {code}. Linked airports are taken to keep their plans: a departure stays held as its "
+    "destination last said, and delay that would come back from them is not counted."
+)
 
 
 def try_events(records: dict[str, bytes], events: list[Event], wall_time: datetime | None) -> WhatIf:
@@ -39,25 +47,38 @@ def try_events(records: dict[str, bytes], events: list[Event], wall_time: dateti
 
     now, listed = minute_of(wall_time or before.clock), flights.published(state)
     span = span_of(listed + flights.published(before), now)
-    slots = {flight.id: flight.slot for flight in before.flights.values()}
+    linked = _linked_airports(state)
     return WhatIf(
         revision=revision,
         current=_trial(before, now, span),
         proposed=_trial(state, now, span),
-        flights=[
-            flights.row_of(state, listing, flight).model_copy(update={"was": flights.time_if_any(slots.get(flight.id))})
-            for listing, flight in listed
-            if flight.slot != slots.get(flight.id)
-        ],
+        flights=list(_changed_flights(before, state, listed)),
         violations=state.outcome.violations,
-        warnings=state.outcome.warnings,
+        warnings=list(dict.fromkeys(state.outcome.warnings + state.head.warnings)),
+        alerts=state.outcome.alerts,
+        linked_airports=linked,
+        caveat=CAVEAT.format(code=code) if linked else None,
     )
+
+
+def _changed_flights(before: State, after: State, listed: list[flights.Listed]) -> Iterator[TriedFlight]:
+    for listing, flight in listed:
+        current = before.flights.get(flight.id)
+        slot, release = (current.slot, current.release) if current else (None, None)
+        if (flight.slot, flight.release) != (slot, release):
+            fields = vars(flights.row_of(after, listing, flight)) | {"was": time_if_given(slot)}
+            yield TriedFlight(**fields, release_was=time_if_given(release))
+
+
+def _linked_airports(state: State) -> list[str]:
+    linked = (each for each in state.flights.values() if each.from_origin or each.from_destination)
+    return sorted({each.other_airport for each in linked if each.other_airport})
 
 
 def _trial(state: State, now: int, span: range) -> Trial:
     listed = flights.published(state)
     return Trial(
-        tally=flights.headline_figures(listed, now, len(state.outcome.missed_connections)),
-        airlines=figures_by_airline(state, listed, now),
+        tally=headlines.airport_figures(state, listed, now),
+        airlines=headlines.figures_by_airline(state, listed, now),
         demand=demand_of(state, listed, span),
     )

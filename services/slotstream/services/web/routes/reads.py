@@ -16,9 +16,9 @@ from slotstream.services.web import screens
 from slotstream.services.web.access import PUBLIC, Holder
 from slotstream.services.web.dependencies import REFUSALS, Anyone, Authority, Reader, TheService
 from slotstream.services.web.export import schedule_csv
-from slotstream.services.web.flights import story_of
 from slotstream.services.web.mirror import Snapshot
 from slotstream.services.web.models import AirlineView, AuthorityView, Board, CurrentSchedule, FlightStory, Identity
+from slotstream.services.web.stories import story_of
 from slotstream.services.web.streams import EventStream, View, open_stream
 from slotstream.solver import named_policy
 
@@ -71,7 +71,7 @@ async def board_stream(code: str, service: TheService) -> EventStream:
 
 @router.get("/airports/{code}/schedule", response_model=CurrentSchedule)
 async def schedule(code: str, holder: Reader, service: TheService) -> Response:
-    """The current revision and its assignments. An airline gets its own flights."""
+    """The current revision, its assignments and its alerts. An airline gets its own flights."""
     snapshot = await service.snapshot(code)
     return await _answer(snapshot, await snapshot.derive(screens.schedule, holder.airline))
 
@@ -101,9 +101,9 @@ async def view_stream(code: str, holder: Reader, service: TheService) -> EventSt
 async def flight(
     code: str, name: Annotated[str, Query(alias="id")], holder: Reader, service: TheService
 ) -> FlightStory:
-    """Why one flight is where it is, with its connections and history."""
+    """Why one flight is where it is, with its route, connections and history."""
     snapshot = await service.snapshot(code)
-    story = await asyncio.to_thread(story_of, snapshot.state, name, holder.airline)
+    story = await asyncio.to_thread(story_of, snapshot.state, snapshot.now, name, holder.airline)
     if story is None:
         raise HTTPException(404, f"You have no flight {shorten(name)} at {code}. Check the id.")
     return story

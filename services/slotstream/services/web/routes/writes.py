@@ -41,9 +41,9 @@ async def send_events(request: Request, holder: Writer, service: TheService) -> 
     for code in {str(each.get("airport")) for each in objects if holder.airline or not (wall_time or "time" in each)}:
         with suppress(UnknownAirportError):
             states[code] = (await service.snapshot(code)).state
-    events = await asyncio.to_thread(read_events, objects, holder, states, wall_time)
+    events, warnings = await asyncio.to_thread(read_events, objects, holder, states, wall_time)
     await service.backend.submit(events)
-    return Accepted(ids=[event.id for event in events])
+    return Accepted(ids=[event.id for event in events], warnings=warnings)
 
 
 @router.post("/airports/{code}/what-if", openapi_extra=_events_body(EVENTS_PER_WHAT_IF))
@@ -53,7 +53,7 @@ async def what_if(code: str, request: Request, holder: Authority, service: TheSe
     snapshot, wall_time = await service.snapshot(code), service.backend.wall_time()
     if any(each["airport"] != code for each in objects):
         raise InputError(f"airport: a what-if at {code} takes only that airport's events. Omit the field.")
-    events = read_events(objects, holder, {code: snapshot.state}, wall_time)
+    events = read_events(objects, holder, {code: snapshot.state}, wall_time).events
     if service.trying.locked():
         raise HTTPException(429, "Another what-if is running. Try again in a moment.", {"Retry-After": "1"})
     service.what_ifs.spend(holder)

@@ -1,5 +1,6 @@
 // An airline's screen: its own flights, connections and trades.
 
+import { alertBox, alertsOf } from "./alerts.js";
 import { send } from "./api.js";
 import { empty, fill, h, panel, scroller, table, toast } from "./dom.js";
 import { figuresOf } from "./figures.js";
@@ -49,10 +50,11 @@ function delayForm(airport, view) {
 export function airlineScreen(airport) {
   let view;
   const [figures, risks, riskCount] = [h("dl.figures"), scroller(), h("span.muted")];
-  const [flights, trades] = [flightTable(airport), tradePanels(airport)];
+  const [alerts, flights, trades] = [alertBox(), flightTable(airport), tradePanels(airport)];
   const element = h(
     "div.screen.airline",
     figures,
+    alerts,
     h(
       "div.panels",
       h("div.stack", flights.element, panel("risks", "Connections at risk", riskCount, risks)),
@@ -69,6 +71,7 @@ export function airlineScreen(airport) {
       view = next;
       element.dataset.revision = view.revision;
       fill(figures, figuresOf(view.tally));
+      fill(alerts, alertsOf(airport, view.alerts));
       fill(risks, risksOf(view));
       const total = view.connections_at_risk.length;
       fill(riskCount, total > SHOWN_RISKS ? `the next ${SHOWN_RISKS} of ${count(total)}` : "soonest first");

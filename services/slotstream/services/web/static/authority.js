@@ -1,5 +1,6 @@
 // The authority's screen: the whole airport at a glance.
 
+import { alertBox, alertsOf } from "./alerts.js";
 import { demandChart } from "./chart.js";
 import { empty, fill, h, meter, panel, scroller, table } from "./dom.js";
 import { faultsOf, figuresOf } from "./figures.js";
@@ -53,10 +54,11 @@ function revisionsOf({ revisions }, flights) {
 
 export function authorityScreen(airport) {
   const [figures, faults, airlines, revisions] = [h("dl.figures"), h("div.faults"), scroller(), scroller()];
-  const [chart, flights] = [demandChart(), flightTable(airport)];
+  const [alerts, chart, flights] = [alertBox(), demandChart(), flightTable(airport)];
   const element = h(
     "div.screen.authority",
     figures,
+    alerts,
     faults,
     h(
       "div.panels",
@@ -74,6 +76,7 @@ export function authorityScreen(airport) {
     update(view) {
       element.dataset.revision = view.revision;
       fill(figures, figuresOf(view.tally));
+      fill(alerts, alertsOf(airport, view.alerts));
       fill(faults, faultsOf(view));
       fill(airlines, airlinesOf(view));
       fill(revisions, revisionsOf(view, flights));

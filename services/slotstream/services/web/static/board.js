@@ -1,16 +1,17 @@
 // The passenger board: arrivals and departures, in the order of the timetable.
 
 import { choice, empty, fill, h } from "./dom.js";
-import { clock, minuteOf, minutesBetween, now } from "./time.js";
+import { clock, minuteOf, minutesBetween, now, waitsForSlot } from "./time.js";
 
 const PAGE_ROWS = 40;
 const LINGER_MINUTES = 10;
 const DELAYED_MINUTES = 5;
 
-function statusOf({ kind, scheduled, time, reason }) {
+function statusOf({ kind, scheduled, time, reason, awaited }) {
   if (reason === "cancelled") return ["bad", "Cancelled"];
   if (!time) return ["warn", "Delayed"];
-  if (reason === "operated" || minuteOf(time) < now()) return ["over", kind === "arrival" ? "Arrived" : "Departed"];
+  const hasGone = reason === "operated" || (!awaited && minuteOf(time) < now());
+  if (hasGone) return ["over", kind === "arrival" ? "Arrived" : "Departed"];
   if (minutesBetween(scheduled, time) >= DELAYED_MINUTES) return ["warn", "Delayed to"];
   return ["good", time === scheduled ? "On time" : "Expected"];
 }
@@ -46,7 +47,7 @@ export function boardScreen() {
     const squeeze = (text) => text.toLowerCase().replace(/\s/g, "");
     const typed = squeeze(search.value);
     const isCurrent = (row) =>
-      row.reason === "no_capacity" || minuteOf(row.time ?? row.scheduled) >= now() - LINGER_MINUTES;
+      waitsForSlot(row) || row.awaited || minuteOf(row.time ?? row.scheduled) >= now() - LINGER_MINUTES;
     const matches = (row) => squeeze(`${row.number}|${row.other_airport ?? ""}|${row.city ?? ""}`).includes(typed);
     const rows = [...view.flights.values()].filter(
       (row) => row.kind === kind.value && (typed ? matches(row) : isCurrent(row)),

@@ -21,13 +21,15 @@ const FIGURES = [
   { name: "cancelled", label: "Cancelled" },
 ];
 const WITHOUT_SLOT = { name: "without_slot", label: "Without a slot" };
+const AIRBORNE = { name: "airborne_delay", label: "Airborne delay", unit: "min" };
 
 const figure = (label, value, unit, note, urgent) =>
   h(urgent ? "div.urgent" : "div", h("dt", label), h("dd", h("strong", value), unit && h("span.unit", unit), note));
 
 /** The figures of one tally. Flights without a slot are rare and grave, so they take the cancellations' place. */
 export function figuresOf(tally) {
-  const chosen = tally.without_slot ? [...FIGURES.slice(0, -1), WITHOUT_SLOT] : FIGURES;
+  const usual = tally.without_slot ? [...FIGURES.slice(0, -1), WITHOUT_SLOT] : FIGURES;
+  const chosen = tally.airborne_delay ? [...usual, AIRBORNE] : usual;
   return chosen.map(({ name, label, unit, note }) =>
     figure(label, count(tally[name]), unit, note && h("small", note(tally)), name === "without_slot"),
   );
@@ -47,12 +49,13 @@ export function comparedFigures(current, proposed) {
     { name: "average_passenger_delay", label: "Per passenger", unit: "min" },
     ...FIGURES.slice(2, 5),
     WITHOUT_SLOT,
+    ...(current.airborne_delay || proposed.airborne_delay ? [AIRBORNE] : []),
   ];
   return chosen.map(({ name, label, unit }) => {
     const [before, after] = [current[name], proposed[name]];
     const note = h(
       "small",
-      count(before) === count(after) ? "no change" : [difference(after - before), `from ${count(before)}`],
+      count(before) === count(after) ? "no change" : [difference(after - before), `from\u00a0${count(before)}`],
     );
     return figure(label, count(proposed[name]), unit, note);
   });

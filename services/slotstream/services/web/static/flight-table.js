@@ -1,11 +1,12 @@
 // The flights, to search and sort. Only a page of them is drawn, so a hub's day stays quick.
 
+import { alertBadge } from "./alerts.js";
 import { download } from "./api.js";
 import { choice, empty, fill, h, panel, scroller, toast } from "./dom.js";
 import { difference } from "./figures.js";
 import { flightButton, openStory } from "./story.js";
-import { clock, count, minuteOf, minutesBetween, now, signed } from "./time.js";
-import { reasonOf, routeOf } from "./words.js";
+import { clock, count, minuteOf, minutesBetween, now, signed, waitsForSlot } from "./time.js";
+import { alertOf, reasonOf, routeOf } from "./words.js";
 
 const PAGE_ROWS = 60;
 const FRESH_MINUTES = 10;
@@ -15,7 +16,8 @@ const LAST = "~"; // It sorts after any time.
 const delayOf = (row) => (row.time ? minutesBetween(row.scheduled, row.time) : null);
 
 function isToCome(row) {
-  return row.reason === "no_capacity" || (row.reason !== "operated" && minuteOf(row.time ?? row.scheduled) > now());
+  if (waitsForSlot(row) || row.awaited) return true;
+  return row.reason !== "operated" && minuteOf(row.time ?? row.scheduled) > now();
 }
 
 const COLUMNS = {
@@ -24,6 +26,7 @@ const COLUMNS = {
   airline: { title: "Airline", key: (row) => row.airline },
   scheduled: { title: "Scheduled", key: (row) => row.scheduled },
   planned: { title: "Planned", key: (row) => row.time ?? (row.reason === "cancelled" ? row.scheduled : LAST) },
+  release: { title: "Release", key: (row) => row.release ?? LAST },
   delay: {
     title: "Delay",
     key: (row) => delayOf(row) ?? (row.reason === "cancelled" ? -Infinity : Infinity),
@@ -39,8 +42,9 @@ function moveOf({ was, time }) {
   return was ? h("s", clock(was)) : time && h("span.better", "New slot");
 }
 
-function rowOf(row, fresh, airport) {
+function rowOf(row, fresh, alerts, airport) {
   const delay = delayOf(row);
+  const badges = alerts.map((each) => [alertBadge(each), " "]);
   const onclick = (event) =>
     event.target.closest("button") || getSelection().type === "Range" || openStory(airport, row.flight);
   return h(
@@ -55,14 +59,16 @@ function rowOf(row, fresh, airport) {
     h("td.airline", row.airline),
     h("td.scheduled", clock(row.scheduled)),
     h("td.planned", fresh ? h("mark", clock(row.time)) : clock(row.time)),
+    h("td.release", row.release && clock(row.release)),
     h("td.delay", delay ? h(delay >= LATE_MINUTES ? "strong" : "span", signed(delay)) : h("span.muted", delay ?? "–")),
     h("td.change", row.changed_at && moveOf(row)),
-    h("td.reason", reasonOf(row.reason)),
+    h("td.reason", badges, reasonOf(row.reason)),
   );
 }
 
 export function flightTable(airport) {
   let view,
+    alertsByFlight,
     shownRows = PAGE_ROWS;
   let order = { column: "planned", falling: false };
 
@@ -71,7 +77,7 @@ export function flightTable(airport) {
   const filters = {
     coming: isToCome,
     changed: isFresh,
-    late: (row) => delayOf(row) >= LATE_MINUTES || row.reason === "no_capacity",
+    late: (row) => delayOf(row) >= LATE_MINUTES || waitsForSlot(row),
     all: () => true,
   };
   const changedCount = h("span.count");
@@ -109,14 +115,18 @@ export function flightTable(airport) {
     return h(`th.${column}`, { scope: "col" }, h("button", { onclick }, title));
   });
   const [body, foot] = [h("tbody"), h("div.foot")];
-  const list = scroller(h("table.flights", h("thead", h("tr", headings)), body), foot);
+  const grid = h("table.flights", h("thead", h("tr", headings)), body);
+  const list = scroller(grid, foot);
+  const alertsOn = (row) => alertsByFlight.get(row.flight) ?? [];
 
   function matching(all) {
     const words = search.value.toLowerCase().split(/\s+/).filter(Boolean);
     scope.classList.toggle("idle", words.length > 0);
     if (!words.length) return all.filter(filters[scope.value]);
     return all.filter((row) => {
-      const text = `${row.flight} ${row.airline} ${row.kind} ${routeOf(row)} ${reasonOf(row.reason)}`.toLowerCase();
+      const marks = [row.release && "release", ...alertsOn(row).map(({ alert }) => `alert ${alertOf(alert)}`)];
+      const facts = [row.flight, row.airline, row.kind, routeOf(row), reasonOf(row.reason), ...marks];
+      const text = facts.join(" ").toLowerCase();
       return words.every((word) => text.includes(word) || row.revisions.some((number) => word === `#${number}`));
     });
   }
@@ -135,10 +145,12 @@ export function flightTable(airport) {
     for (const heading of headings) {
       heading.ariaSort = heading.classList.contains(order.column) ? (order.falling ? "descending" : "ascending") : null;
     }
+    const hasReleases = all.some((row) => row.release);
+    grid.classList.toggle("with-releases", hasReleases);
     changedCount.textContent = all.filter(isFresh).length || "";
     fill(
       body,
-      rows.slice(0, shownRows).map(([, row]) => rowOf(row, isFresh(row), airport)),
+      rows.slice(0, shownRows).map(([, row]) => rowOf(row, isFresh(row), alertsOn(row), airport)),
     );
     const showMore = () => ((shownRows += 4 * PAGE_ROWS), draw());
     const more = rows.length > shownRows && [
@@ -159,6 +171,8 @@ export function flightTable(airport) {
     update(next) {
       if (!view && next.flights.size && !next.tally.to_come) scope.value = "all";
       view = next;
+      alertsByFlight = new Map();
+      for (const each of view.alerts) alertsByFlight.set(each.flight, [...alertsOn(each), each]);
       draw();
     },
   };

@@ -33,7 +33,7 @@ export const minutesInput = (attributes) =>
 /** A field for one flight of `view()`, by its id or, where that is clear, its number. `flight()` gives the row. */
 export function flightField(label, view, attributes) {
   const list = h("datalist", { id: `flights-${lists++}` });
-  const isOpen = (row) => row.reason !== "cancelled" && (!row.time || minuteOf(row.time) >= now());
+  const isOpen = (row) => row.reason !== "cancelled" && (!row.time || row.awaited || minuteOf(row.time) >= now());
   const suggest = () => {
     const typed = input.value.trim().toLowerCase();
     const rows = [...view().flights.values()].filter((row) => isOpen(row) && row.flight.toLowerCase().includes(typed));

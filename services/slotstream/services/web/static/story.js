@@ -3,7 +3,7 @@
 import { ask } from "./api.js";
 import { fill, h, table, toast } from "./dom.js";
 import { clock, count, minutesBetween, signed } from "./time.js";
-import { explanationOf, kindOf, reasonOf, routeOf, triggerOf } from "./words.js";
+import { alertOf, explanationOf, kindOf, reasonOf, routeOf, triggerOf } from "./words.js";
 
 const dialog = document.getElementById("story");
 let subject, view;
@@ -46,8 +46,23 @@ export function standingOf({ state, spare_minutes: spare }) {
   return h(state === "tight" ? "span.badge" : "span.muted", spare === null ? "–" : `${spare} min spare`);
 }
 
+const fact = (label, value) => h("div", h("dt", label), h("dd", value));
+
+/** What is known of the flight's other end, or nothing. */
+function routeFactsOf(story) {
+  const { block_minutes: block, left_origin: left, release, destination_hold: hold } = story;
+  const [place, isOver] = [story.other_airport ?? "origin", ["operated", "cancelled"].includes(story.reason)];
+  const leaving = left ? [clock(left), story.left_origin_presumed && h("small", " presumed")] : "Not yet";
+  const facts = [
+    block && fact("Block time", `${block} min`),
+    (left || (story.kind === "arrival" && block && !isOver)) && fact(`Left ${place}`, leaving),
+    release && fact("Release", clock(release)),
+    hold && fact(`Held by ${place}`, hold.release ? ["until ", clock(hold.release)] : "until further notice"),
+  ].filter(Boolean);
+  return facts.length > 0 && h("dl.facts", facts);
+}
+
 function storyOf(airport, story) {
-  const fact = (label, value) => h("div", h("dt", label), h("dd", value));
   const about = [
     story.airline,
     routeOf(story),
@@ -77,18 +92,23 @@ function storyOf(airport, story) {
     h(
       "dl.facts",
       fact("Scheduled", clock(story.scheduled)),
-      fact("Ready", clock(story.earliest)),
+      fact("Ready", story.no_estimate ? "No estimate" : clock(story.earliest)),
       fact("Planned", clock(story.time)),
       fact("Delay", story.time ? `${signed(minutesBetween(story.scheduled, story.time))} min` : "–"),
     ),
+    routeFactsOf(story),
+    story.alerts.map(({ alert, text }) => h("p.alert", h("strong", `${alertOf(alert)}. `), text)),
     h(
       "div.why",
       h("h3", reasonOf(story.reason)),
       h(
         "p",
-        explanationOf(story.reason),
+        explanationOf(story),
         story.because_of && [" That arrival is ", flightButton(airport, story.because_of), "."],
       ),
+      story.release &&
+        !story.left_origin &&
+        h("p", `It is not to leave ${story.other_airport ?? "its origin"} before `, clock(story.release), "."),
       story.cause && h("p", "Reported cause: ", h("q", story.cause)),
     ),
     story.connections.length > 0 && [

@@ -14,6 +14,9 @@ export const timeOf = (minute) => new Date(minute * MINUTE_MS).toISOString();
 export const minutesBetween = (from, to) => minuteOf(to) - minuteOf(from);
 export const now = () => present;
 
+/** Whether a flight is to operate and has no time yet, for whatever reason. */
+export const waitsForSlot = (row) => !row.time && row.reason !== "cancelled";
+
 export function setNow(time) {
   present = minuteOf(time);
 }

@@ -1,5 +1,6 @@
 // Tries a change on a copy of the plan, and sets the two side by side. Nothing is published until it is applied.
 
+import { alertBox, alertsOf } from "./alerts.js";
 import { ask, send } from "./api.js";
 import { changeForm } from "./changes.js";
 import { demandChart } from "./chart.js";
@@ -24,9 +25,16 @@ function airlinesOf({ current, proposed }) {
   return table(["Airline", "Now#", "What-if#", "Change#"], Object.entries(proposed.airlines).map(row));
 }
 
+/** A release, beside the one that it would replace. */
+function releaseOf({ release, release_was: was }) {
+  const replaced = was && was !== release && [" ", h("s", clock(was))];
+  return [release ? clock(release) : was && "Lifted", replaced];
+}
+
 function movesOf(airport, { flights }) {
   if (!flights.length) return empty("No flight would move.");
   const size = (row) => (row.was && row.time ? Math.abs(minutesBetween(row.was, row.time)) : Number.MAX_SAFE_INTEGER);
+  const hasReleases = flights.some((each) => each.release || each.release_was);
   const row = (each) =>
     h(
       "tr",
@@ -35,17 +43,19 @@ function movesOf(airport, { flights }) {
       h("td", clock(each.was)),
       h("td", h("strong", clock(each.time))),
       h("td", each.was && each.time && difference(minutesBetween(each.was, each.time))),
+      hasReleases && h("td.release", releaseOf(each)),
       h("td.reason", reasonOf(each.reason)),
     );
   const rows = flights.toSorted((one, other) => size(other) - size(one)).slice(0, SHOWN_MOVES);
-  return table(["Flight", "Route", "Now", "What-if", "Change", "Why"], rows.map(row));
+  const headings = ["Flight", "Route", "Now", "What-if", "Change", hasReleases && "Release", "Why"];
+  return table(headings.filter(Boolean), rows.map(row));
 }
 
 export function whatIfScreen(airport) {
   let view, trial;
   const editor = changeForm(tryOut);
   const [verdict, figures, faults, moveCount] = [h("div.verdict"), h("dl.figures"), h("div.faults"), h("span.muted")];
-  const [airlines, moves, chart] = [scroller(), scroller(), demandChart()];
+  const [alerts, airlines, moves, chart] = [alertBox(), scroller(), scroller(), demandChart()];
 
   async function tryOut(changes) {
     const events = changes.flatMap((change) => change.events);
@@ -83,6 +93,7 @@ export function whatIfScreen(airport) {
         ),
       );
       fill(figures, figuresOf(view.tally));
+      fill(alerts);
       fill(faults);
       fill(moveCount);
       for (const list of [moves, airlines]) fill(list, empty("Nothing has been tried yet."));
@@ -98,10 +109,12 @@ export function whatIfScreen(airport) {
           trial.changes.map(({ words }) => h("li", words())),
         ),
         h("small", `Not published. Tried on revision #${result.revision}.`, moved),
+        result.caveat && h("p.caveat", result.caveat),
       ),
       h("div.actions", h("button.primary", { onclick: apply }, "Apply"), h("button", { onclick: drop }, "Drop")),
     );
     fill(figures, comparedFigures(result.current.tally, result.proposed.tally));
+    fill(alerts, alertsOf(airport, result.alerts, `${plural(result.alerts.length, "alert")} would stand`));
     fill(faults, faultsOf(result));
     fill(airlines, airlinesOf(result));
     fill(moves, movesOf(airport, result));
@@ -120,6 +133,7 @@ export function whatIfScreen(airport) {
       "div.outcome",
       verdict,
       figures,
+      alerts,
       faults,
       h(
         "div.panels",
