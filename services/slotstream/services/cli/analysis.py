@@ -26,6 +26,7 @@ if TYPE_CHECKING:
 RELAXED_STATUS = 3
 SCHEDULE_SUFFIXES = (".json", ".csv", ".xlsx")
 _MOST_VIOLATIONS = 10
+_MOST_ALERTS = 10
 _MOST_SECONDS = 24 * 3600
 
 
@@ -138,9 +139,13 @@ def save_schedule(path: Path, problem: Problem, schedule: Schedule, timezone: st
 
 
 def end_with(schedule: Schedule) -> None:
-    """Tell a schedule's warnings and broken rules, and exit with the status that it calls for."""
+    """Tell a schedule's warnings, alerts and broken rules, and exit with the status that it calls for."""
     for warning in schedule.warnings:
         tell(f"warning: {warning}")
+    for alert in schedule.alerts[:_MOST_ALERTS]:
+        tell(f"alert: {alert.text}")
+    if (more := len(schedule.alerts) - _MOST_ALERTS) > 0:
+        tell(f"alert: and {more} more. The JSON lists them all under `alerts`.")
     for violation in schedule.violations[:_MOST_VIOLATIONS]:
         tell(f"relaxed: {violation.message}")
     if (more := len(schedule.violations) - _MOST_VIOLATIONS) > 0:

@@ -8,7 +8,6 @@ from slotstream.schemas.policy import Limit, MeasureName, Policy, Stage, Term
 from slotstream.schemas.problem import Problem
 from slotstream.schemas.schedule import Schedule
 from slotstream.services.reports.report import (
-    PAPER_MEASURES,
     Experiment,
     Front,
     Report,
@@ -16,6 +15,7 @@ from slotstream.services.reports.report import (
     case_of,
     flights_by_airline,
     report_of,
+    usual_measures,
 )
 from slotstream.services.reports.wording import describe_policy, figure, label
 from slotstream.solver import evaluate, named_policy
@@ -58,7 +58,7 @@ def compare(
     if points:
         results += _trace_front(front, points, yardstick, run)
     aims = [stage.minimize[0].measure for policy in policies.values() for stage in policy.stages[:1]]
-    measures: list[MeasureName] = list(dict.fromkeys([*PAPER_MEASURES, *front, *aims]))
+    measures: list[MeasureName] = list(dict.fromkeys([*usual_measures(problem), *front, *aims]))
     return report_of("comparison", problem, [case_of(problem.airport, problem, results, measures)], measures, front)
 
 

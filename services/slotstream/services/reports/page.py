@@ -14,7 +14,7 @@ from plotly.offline import get_plotlyjs
 
 from slotstream.services.reports.charts import airline_chart, front_chart, traffic_chart
 from slotstream.services.reports.report import Case, Report, Run
-from slotstream.services.reports.wording import figures, label, notes, unit, verdict
+from slotstream.services.reports.wording import counts, figures, label, notes, unit, verdict
 
 
 def page_of(report: Report, zone: tzinfo) -> str:
@@ -39,9 +39,10 @@ def _sections(report: Report, case: Case, zone: tzinfo) -> Iterator[str]:
         _chart(front_chart(report, case)),
     )
     yield _section("Delay per airline", "The largest airlines come first.", _chart(airline_chart(report, case)))
+    aside = " Releases and alerts do not count in that." if counts(case.runs) else ""
     yield _section(
         "Runs",
-        "The best figure among the plans is marked. A run is beaten by one that is no worse in any column.",
+        f"The best figure among the plans is marked. A run is beaten by one that is no worse in any column.{aside}",
         _table(report, case) + "".join(f'<p class="note">{escape(note)}</p>' for note in notes(case.runs)),
         "wide",
     )
@@ -67,10 +68,13 @@ def _table(report: Report, case: Case) -> str:
     headings = "".join(
         f'<th class="figure">{label(each).capitalize()}<small>{unit(each)}</small></th>' for each in report.measures
     )
+    counted = counts(case.runs)
+    headings += "".join(f'<th class="figure">{name}<small>flights</small></th>' for name in counted)
 
     def row(run: Run) -> str:
         texts = (f"<mark>{text}</mark>" if best else text for text, best in figures(case.runs, run, report.measures))
         cells = "".join(f'<td class="figure">{text}</td>' for text in texts)
+        cells += "".join(f'<td class="figure quiet">{column[run.name]}</td>' for column in counted.values())
         seconds = f"{run.seconds:.1f}" if run.method == "optimize" else ""
         return (
             f'<tr><th scope="row">{escape(run.name)}</th><td class="aim quiet">{escape(run.about)}</td>{cells}'
@@ -78,7 +82,7 @@ def _table(report: Report, case: Case) -> str:
             f'<td class="word quiet">{escape(run.dominated_by or "")}</td></tr>'
         )
 
-    width = len(report.measures) + 5
+    width = len(report.measures) + len(counted) + 5
     groups = "".join(
         f'<tbody><tr class="group"><th colspan="{width}">{name}</th></tr>{"".join(map(row, runs))}</tbody>'
         for name, runs in groupby(case.runs, key=lambda run: run.group)

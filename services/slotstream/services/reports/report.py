@@ -6,10 +6,12 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
+from pydantic import Field
+
 from slotstream.schemas.base import Model, Time
 from slotstream.schemas.policy import MeasureName, Policy
 from slotstream.schemas.problem import Problem
-from slotstream.schemas.schedule import Schedule, StageResult, Status, Violation
+from slotstream.schemas.schedule import Alert, Schedule, StageResult, Status, Violation
 from slotstream.services.reports.traffic import Traffic, traffic_of
 from slotstream.solver import evaluate, solve
 
@@ -35,8 +37,14 @@ class Experiment(NamedTuple):
     def run(self, problem: Problem, seconds: float) -> Schedule:
         """The schedule that it gives for the problem."""
         if self.method == "realised":
-            return evaluate(problem, {flight.id: flight.actual for flight in problem.flights}, self.policy)
+            return _as_history(evaluate(problem, {flight.id: flight.actual for flight in problem.flights}, self.policy))
         return solve(problem, self.policy, method=self.method, seconds=seconds)
+
+
+def _as_history(schedule: Schedule) -> Schedule:
+    """Releases and alerts say what is still to be done, so a record of the past has none."""
+    assignments = [row.model_copy(update={"release": None}) for row in schedule.assignments]
+    return schedule.model_copy(update={"assignments": assignments, "alerts": []})
 
 
 class Run(Model):
@@ -56,6 +64,9 @@ class Run(Model):
     """A run that is no worse in any of the report's `measures`, and better in one."""
     violations: list[Violation]
     warnings: list[str]
+    releases: int = Field(0, exclude_if=lambda count: not count)
+    """How many arrivals are held at their origins. Like `alerts`, it is left out when there are none."""
+    alerts: list[Alert] = Field([], exclude_if=lambda alerts: not alerts)
 
     @property
     def is_plan(self) -> bool:
@@ -86,6 +97,12 @@ class Report(Model):
     cases: list[Case]
 
 
+def usual_measures(problem: Problem) -> list[MeasureName]:
+    """The paper's measures, and airborne delay where a flight has left its origin."""
+    has_left = any(flight.left_origin for flight in problem.flights)
+    return [*PAPER_MEASURES, "airborne_delay"] if has_left else [*PAPER_MEASURES]
+
+
 def case_of(
     name: str, problem: Problem, results: Sequence[tuple[Experiment, Schedule]], measures: Sequence[MeasureName]
 ) -> Case:
@@ -98,6 +115,7 @@ def case_of(
             method=experiment.method,
             featured=experiment.featured,
             dominated_by=None,
+            releases=sum(row.release is not None for row in schedule.assignments),
             **schedule.model_dump(include=set(Run.model_fields)),
         )
         for experiment, schedule in results

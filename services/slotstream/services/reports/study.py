@@ -18,6 +18,7 @@ from slotstream.services.reports.report import (
     case_of,
     flights_by_airline,
     report_of,
+    usual_measures,
 )
 
 SHARES = (100, 70, 30, 0)
@@ -121,7 +122,7 @@ def run_study(
     on_run: Callable[[str], None],
 ) -> Report:
     """Run every experiment at every share. Each derived problem, policy and schedule is saved as soon as it exists."""
-    cases = []
+    cases, measures = [], usual_measures(problem)
     for share in shares:
         derived, place = with_unavoidable(problem, share), folder / f"unavoidable-{share}"
         place.mkdir(parents=True, exist_ok=True)
@@ -135,5 +136,5 @@ def run_study(
                 policy = experiment.policy.model_dump_json(indent=1, exclude_defaults=True)
                 (place / f"{experiment.name}.policy.json").write_bytes(policy.encode())
                 (place / f"{experiment.name}.schedule.json").write_bytes(schedule.model_dump_json().encode())
-        cases.append(case_of(f"{share} % unavoidable", derived, results, PAPER_MEASURES))
-    return report_of("study", problem, cases, PAPER_MEASURES, (AVERAGE, DEVIATION))
+        cases.append(case_of(f"{share} % unavoidable", derived, results, measures))
+    return report_of("study", problem, cases, measures, (AVERAGE, DEVIATION))

@@ -15,7 +15,7 @@ from rich.text import Text
 from slotstream.schemas.errors import printable
 from slotstream.schemas.problem import Problem
 from slotstream.schemas.schedule import Assignment, Schedule
-from slotstream.services.reports.wording import figure, figures, label, number, unit, verdict
+from slotstream.services.reports.wording import counts, figure, figures, holding, label, number, unit, verdict
 
 if TYPE_CHECKING:
     from slotstream.services.reports.report import Report
@@ -28,10 +28,13 @@ _REASONS = {
     "aircraft": "aircraft from",
     "passenger": "passengers from",
     "crew": "crew from",
+    "origin": "late from origin",
+    "destination": "held by destination",
     "capacity": "runway full",
     "steady": "kept as published",
     "policy": "held by the policy",
     "no_capacity": "no slot",
+    "no_estimate": "no estimate",
 }
 _HEADLINE = ("total_delay", "average_delay", "max_delay", "average_passenger_delay", "delay_deviation")
 _SHORT = {"average": "avg", "passenger": "pax", "deviation": "dev.", "connections": "conn."}
@@ -72,20 +75,25 @@ def schedule_tables(problem: Problem, schedule: Schedule, zone: tzinfo) -> Itera
         return f"{local:%H:%M}" + (f"{days:+}" if (days := (local.date() - day).days) else "")
 
     title = f"{problem.airport}, {day or 'no flights'}, times in {zone}"
-    table = _table(title, ["Flight", "Airline", "Kind", "Due", "Slot", ">Delay", "Reason"])
+    release = ["Release"] if any(row.release for row in schedule.assignments) else []
+    table = _table(title, ["Flight", "Airline", "Kind", "Due", "Slot", *release, ">Delay", "Reason"])
+    alerts = {alert.flight: f" ({label(alert.alert)})" for alert in schedule.alerts}
     for row in sorted(
         schedule.assignments, key=lambda row: (row.time is None, row.time or flights[row.flight].scheduled)
     ):
         flight = flights[row.flight]
         facts = [flight.id, flight.airline, flight.kind[:3], clock(flight.scheduled), clock(row.time)]
+        if release:
+            facts.append(clock(row.release) if row.release else "")
         delay = Text(str(row.delay_minutes or ""), "yellow" if (row.delay_minutes or 0) >= _LATE_MINUTES else "")
-        table.add_row(*map(_plain, facts), delay, _reason(row))
+        table.add_row(*map(_plain, facts), delay, _reason(row).append(alerts.get(row.flight, ""), "red"))
     yield table
 
-    table = _table("Measures", ["Airline", *map(_heading, _HEADLINE)])
+    shown = [*_HEADLINE, "airborne_delay"] if schedule.measures.get("airborne_delay") else _HEADLINE
+    table = _table("Measures", ["Airline", *map(_heading, shown)])
     for name, measures in [*schedule.airlines.items(), ("all", schedule.measures)]:
         style = "bold" if measures is schedule.measures else None
-        table.add_row(_plain(name), *(figure(each, measures[each]) for each in _HEADLINE), style=style)
+        table.add_row(_plain(name), *(figure(each, measures[each]) for each in shown), style=style)
     yield table
 
     if len(schedule.stages) > 1:
@@ -101,7 +109,7 @@ def schedule_tables(problem: Problem, schedule: Schedule, zone: tzinfo) -> Itera
 def _reason(row: Assignment) -> Text:
     words = _REASONS.get(row.reason, row.reason)
     if row.because_of:
-        words += f" for {row.because_of}" if row.reason == "no_capacity" else f" {row.because_of}"
+        words += f" for {row.because_of}" if row.reason in ("no_capacity", "no_estimate") else f" {row.because_of}"
     return _plain(words, "red" if row.time is None else "" if row.delay_minutes else "dim")
 
 
@@ -109,12 +117,15 @@ def report_tables(report: Report) -> Iterator[RenderableType]:
     """One table for each case. The best figure among the plans is bold."""
     for case in report.cases:
         title = case.name if report.kind == "comparison" else f"{report.airport}, {case.name}"
-        table = _table(title, ["Run", *map(_heading, report.measures), "Proof", ">Time\n(s)", "Beaten by"])
+        counted = counts(case.runs)
+        headings = [*map(_heading, report.measures), *(f">{name}" for name in counted)]
+        table = _table(title, ["Run", *headings, "Proof", ">Time\n(s)", "Beaten by"])
         for _, runs in groupby(case.runs, key=lambda run: run.group):
             for run in runs:
                 cells = [
                     Text(text, "bold green" if best else "") for text, best in figures(case.runs, run, report.measures)
                 ]
+                cells += [Text(column[run.name]) for column in counted.values()]
                 seconds = f"{run.seconds:.1f}" if run.method == "optimize" else ""
                 table.add_row(_plain(run.name), *cells, verdict(run), seconds, _plain(run.dominated_by or "", "dim"))
             table.add_section()
@@ -131,3 +142,5 @@ def trade_tables(report: TradeReport) -> Iterator[RenderableType]:
         share = f"{row.saved_share:.1%}" if row.saved_share is not None else ""
         table.add_row(_plain(name), *map(str, cells), share, style="bold" if row is report.total else None)
     yield table
+    if words := holding(report):
+        yield _plain(f"After trading: {words}.")

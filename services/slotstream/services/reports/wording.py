@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING
 
 from slotstream.schemas.policy import MeasureName, Policy, Term
@@ -74,23 +74,55 @@ def figures(runs: list[Run], run: Run, measures: list[MeasureName]) -> Iterator[
         yield text, run.is_plan and text == best != worst
 
 
+def counts(runs: list[Run]) -> dict[str, dict[str, str]]:
+    """A column of releases and one of alerts, each by run, and only if some run has any."""
+    columns: dict[str, Callable[[Run], int]] = {
+        "Releases": lambda run: run.releases,
+        "Alerts": lambda run: len(run.alerts),
+    }
+    return {
+        heading: {run.name: "" if run.method == "realised" else f"{count(run):,}" for run in runs}
+        for heading, count in columns.items()
+        if any(map(count, runs))
+    }
+
+
 def notes(runs: list[Run]) -> list[str]:
-    """The runs' warnings and broken rules; each is told once, with the runs that it holds for."""
+    """The runs' warnings, broken rules and alerts; each is told once, with the runs that it holds for."""
     told: dict[str, list[str]] = {}
     for run in runs:
         messages = [re.sub(r"^stages\[\d+\]", "a stage", warning) for warning in run.warnings]
         if run.violations and run.method != "realised":
             more = len(run.violations) - 1
             messages.append(run.violations[0].message + (f" ({more} more rules gave way.)" if more else ""))
+        if run.alerts:
+            more = len(run.alerts) - 1
+            messages.append(run.alerts[0].text + (f" (And {_counted(more, 'more alert')}.)" if more else ""))
         for message in messages:
             told.setdefault(message, []).append(run.name)
     return [f"{', '.join(names)}: {message}" for message, names in told.items()]
 
 
+def holding(schedule: Schedule) -> str:
+    """How arrivals wait, at their origins and in the air; empty if none does."""
+    releases = sum(row.release is not None for row in schedule.assignments)
+    airborne_minutes = schedule.measures.get("airborne_delay")
+    parts = [
+        f"{_counted(releases, 'arrival')} held at the origin" if releases else "",
+        f"{airborne_minutes:,.0f} min of airborne delay" if airborne_minutes else "",
+    ]
+    return ", ".join(filter(None, parts))
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
 def summary(schedule: Schedule, *, optimised: bool) -> str:
     """A solve in one line."""
     proof = f" Objective {number(schedule.objective)}, proven bound {number(schedule.bound)}." if optimised else ""
+    waits = f", {words}" if (words := holding(schedule)) else ""
     return (
         f"{schedule.status.capitalize()} in {schedule.seconds:.2f} s: {len(schedule.assignments):,} flights, "
-        f"{schedule.measures['total_delay']:,.0f} min of delay.{proof}"
+        f"{schedule.measures['total_delay']:,.0f} min of delay{waits}.{proof}"
     )
