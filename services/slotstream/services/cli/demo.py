@@ -23,7 +23,7 @@ def demo(
     ] = None,
     listen: Listen = None,
 ) -> None:
-    """Play a stormy day through an embedded Kafka and Redis, and show its revisions and trades."""
+    """Play a stormy day of a hub and its spokes through an embedded Kafka and Redis, and tell what happens."""
     end_quietly_on_signals()
     from slotstream.services.adapters.embedded import servers_for
     from slotstream.services.adapters.logs import configure_logs
@@ -41,11 +41,15 @@ def demo(
     http = {name: value for name, value in load_config(listen=listen) if name == "listen" or "token" in name}
     config = Config.model_construct(**http, clock="events", log_level="warning", log_format="text")
     listener, config, links = open_listener(config, airlines, or_any_port=listen is None)
+    if hub := demo_day.hub_of(lines):  # The page would open on the first airport in the alphabet.
+        links = [(label, f"{text}&airport={hub}" if "#" in text else text) for label, text in links]
     configure_logs(config)
     with listener, servers_for(config) as config:
         from slotstream.services.cli.demo_clients import DemoClients
+        from slotstream.services.replay.demo_story import DemoStory
         from slotstream.services.service import run_service
 
         next_day = None if exit_at_end else demo_day.next_morning if events is None else list
-        show = DemoClients(config, demo_day.at_demo_pace(lines, speed), airlines, links, next_day)
+        story = None if events else DemoStory([line.event for line in lines if line.event])
+        show = DemoClients(config, demo_day.at_demo_pace(lines, speed), airlines, links, next_day, story)
         run_service(config, listener, show.run)

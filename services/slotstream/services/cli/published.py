@@ -13,9 +13,12 @@ from rich.text import Text
 from slotstream.schemas import messages
 from slotstream.schemas.errors import printable
 from slotstream.services.cli.console import out, wants_table
+from slotstream.services.tabular.notes import counted
 from slotstream.services.zones import zone_of
 
 _MESSAGE = TypeAdapter[messages.Message](messages.Message)
+_MOST_NAMED = 3
+_BY_ANOTHER_AIRPORT = {"origin": " (late from its origin)", "destination": " (held for its destination)"}
 
 
 def show(values: Iterable[bytes]) -> None:
@@ -28,11 +31,17 @@ def show(values: Iterable[bytes]) -> None:
     sys.stdout.flush()
 
 
-def line_for(value: bytes) -> Text:
-    """A message in a few words, in its airport's local time."""
+def message_in(value: bytes) -> messages.Message | None:
+    """None if it is not one that slotstream publishes."""
     try:
-        message = _MESSAGE.validate_json(value)
+        return _MESSAGE.validate_json(value)
     except ValidationError:
+        return None
+
+
+def line_for(value: bytes) -> Text:
+    """A message in a few words, in its airport's local time. Releases and alerts each add a line."""
+    if (message := message_in(value)) is None:
         return Text(printable(value.decode(errors="replace")))
     if isinstance(message, messages.Rejected):
         return Text.assemble(("rejected ", "red"), printable(f"{message.reason} ({message.source})"), overflow="fold")
@@ -42,17 +51,30 @@ def line_for(value: bytes) -> Text:
         return f"{moment.astimezone(zone):%H:%M}" if moment else "none"
 
     def move(change: messages.Change) -> str:
-        return f"{change.flight} {local(change.was)}→{local(change.time) if change.time else change.reason}"
+        if change.time is None:
+            return f"{change.flight} {local(change.was)}→{change.reason.replace('_', ' ')}"
+        return f"{change.flight} {local(change.was)}→{local(change.time)}{_BY_ANOTHER_AIRPORT.get(change.reason, '')}"
 
     place = (f"{message.airport} {local(message.time)} ", "dim")
     if isinstance(message, messages.ScheduleRevised):
         moved = [change for change in message.changes if change.time != change.was]
         delay = (message.measures or {}).get("total_delay")
-        words = f"{message.trigger.replace('_', ' '):<12} {len(moved):>4} changed  "
+        words = f"{message.trigger.replace('_', ' '):<14} {len(moved):>4} changed  "
         words += "" if delay is None else f"delay {delay:>6,.0f} min  "
         warning = ("rules broken  " if message.status == "relaxed" else "", "red")
-        examples = printable(", ".join(move(change) for change in moved[:3] if change.was))
-        return Text.assemble(place, (f"#{message.revision:<4}", "bold"), words, warning, (examples, "dim"))
+        examples = printable(", ".join(move(each) for each in moved[:_MOST_NAMED] if each.was))
+        held = sorted((each.release, each.flight) for each in message.changes if each.release)
+        releases = [f"{flight} not before {local(release)}" for release, flight in held if release > message.time]
+        alerts = [f"{each.text.removesuffix('.')} ({each.alert.replace('_', ' ')})" for each in message.alerts or ()]
+        return Text.assemble(
+            place,
+            (f"#{message.revision:<4}", "bold"),
+            words,
+            warning,
+            (examples, "dim"),
+            (_listed("release", releases), "cyan"),
+            (_listed("alert", alerts), "red"),
+        )
     if isinstance(message, messages.TradeSuggested):
         words = f"{message.up.flight} up, {message.down.flight} down"
         verb = "suggested and offered" if message.submitted else "suggested"
@@ -62,6 +84,10 @@ def line_for(value: bytes) -> Text:
         return Text.assemble(place, (f"{message.airline} trade accepted: ", "bold green"), printable(words))
     verb = message.type.replace("_", " ")
     return Text.assemble(place, (f"{message.airline} {verb}: ", "yellow"), printable(message.reason))
+
+
+def _listed(noun: str, items: list[str]) -> str:
+    return f"\n    {counted(len(items), noun)}: {printable('; '.join(items[:_MOST_NAMED]))}" if items else ""
 
 
 def figures_table(columns: Mapping[str, Mapping[str, float]]) -> Table:

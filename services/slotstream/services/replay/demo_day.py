@@ -1,7 +1,8 @@
-"""What the demo plays: a generated stormy day with trading, at a pace that a person can follow."""
+"""What the demo plays: a stormy day of a hub and its spokes, with trading, at a pace that a person can follow."""
 
 from __future__ import annotations
 
+from collections import Counter
 from datetime import timedelta
 
 from slotstream.schemas.events import CapacityChanged, Event, PreferencesChanged
@@ -18,10 +19,10 @@ AUTOMATIC_TRADERS = ("XB", "XC")
 
 def stormy_day() -> list[Line]:
     """The whole day."""
-    events = generator.stormy_day()
-    first = events[0]
+    events = generator.stormy_network()
+    opening = events[0].time
     wishes = [
-        PreferencesChanged(id=f"demo-{code}", airport=first.airport, time=first.time, airline=code, auto_submit=True)
+        PreferencesChanged(id=f"demo-{code}", airport=generator.AIRPORT, time=opening, airline=code, auto_submit=True)
         for code in AUTOMATIC_TRADERS
     ]
     return _lines([*wishes, *events])
@@ -29,7 +30,7 @@ def stormy_day() -> list[Line]:
 
 def next_morning() -> list[Line]:
     """The next day until its own storm is forecast, which leaves a queue to look at and slots to trade."""
-    events = generator.stormy_day(generator.SEED + 1, day=generator.DAY + timedelta(days=1))
+    events = generator.stormy_network(generator.SEED + 1, day=generator.DAY + timedelta(days=1))
     forecast = next(each.time for each in events if isinstance(each, CapacityChanged) and each.time > events[0].time)
     return _lines([event for event in events if event.time <= forecast])
 
@@ -38,6 +39,12 @@ def at_demo_pace(lines: list[Line], speed: float | None) -> list[Line]:
     """The lines with the quiet hours left out, at `speed` or spread over a short while."""
     busy_seconds = paced(lines, 1, longest_gap=LONGEST_GAP)[-1].due_seconds
     return paced(lines, speed or max(SLOWEST_SPEED, busy_seconds / PLAY_SECONDS), longest_gap=LONGEST_GAP)
+
+
+def hub_of(lines: list[Line]) -> str | None:
+    """The busiest airport, if there are several."""
+    airports = Counter(line.event.airport for line in lines if line.event)
+    return airports.most_common(1)[0][0] if len(airports) > 1 else None
 
 
 def _lines(events: list[Event]) -> list[Line]:
