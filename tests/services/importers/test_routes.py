@@ -45,6 +45,8 @@ def test_a_doubtful_bts_block_time_is_left_out_with_a_remark(importer, row):
         ("BLK", "0130"),
         ("Duration", "1h 30m"),
         ("Block (min)", "90.0"),
+        ("Block", "9.0E+01"),
+        ("Block", "90 min"),
         ("Block (hours)", "1.5"),
     ],
 )

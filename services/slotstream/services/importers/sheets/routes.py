@@ -72,6 +72,7 @@ class SheetRoutes:
             return 60 * int(parts[1]) + int(parts[2] or 0)
         if self._in_hours and re.fullmatch(r"\d\d?([.,]\d+)?", text):
             return round(60 * float(text.replace(",", ".")))
-        if minutes := re.fullmatch(r"(\d{1,4})(?:[.,]0+)? ?(?:m|mins?|minutes)?", text):
-            return int(minutes[1])
-        raise ValueError("is not a length of time. Write it like 95 or 1:35.")
+        try:
+            return cells.whole_number(re.sub(r" ?(m|mins?|minutes)$", "", text))
+        except ValueError:
+            raise ValueError("is not a length of time. Write it like 95 or 1:35.") from None
