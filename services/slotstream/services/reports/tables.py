@@ -37,7 +37,7 @@ _REASONS = {
     "no_estimate": "no estimate",
 }
 _HEADLINE = ("total_delay", "average_delay", "max_delay", "average_passenger_delay", "delay_deviation")
-_SHORT = {"average": "avg", "passenger": "pax", "deviation": "dev.", "connections": "conn."}
+_SHORT = {"average": "avg", "passenger": "pax", "deviation": "dev.", "connections": "conn.", "airborne": "air"}
 _LATE_MINUTES = 15
 
 
@@ -117,15 +117,15 @@ def report_tables(report: Report) -> Iterator[RenderableType]:
     """One table for each case. The best figure among the plans is bold."""
     for case in report.cases:
         title = case.name if report.kind == "comparison" else f"{report.airport}, {case.name}"
-        counted = counts(case.runs)
-        headings = [*map(_heading, report.measures), *(f">{name}" for name in counted)]
+        held = counts(case.runs).get("Releases")  # A terminal has no room for the alerts, which the notes count.
+        headings = [*map(_heading, report.measures), *([">Held"] if held else [])]
         table = _table(title, ["Run", *headings, "Proof", ">Time\n(s)", "Beaten by"])
         for _, runs in groupby(case.runs, key=lambda run: run.group):
             for run in runs:
                 cells = [
                     Text(text, "bold green" if best else "") for text, best in figures(case.runs, run, report.measures)
                 ]
-                cells += [Text(column[run.name]) for column in counted.values()]
+                cells += [Text(held[run.name])] if held else []
                 seconds = f"{run.seconds:.1f}" if run.method == "optimize" else ""
                 table.add_row(_plain(run.name), *cells, verdict(run), seconds, _plain(run.dominated_by or "", "dim"))
             table.add_section()
