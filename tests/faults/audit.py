@@ -87,7 +87,45 @@ def require_same_views(audience, state):
         require(not differences, f"{topic} and Redis differ at {airport}: {sorted(differences, key=str)[:6]}")
 
 
-def require_legal_plan(events, times):
+def unheard_legs(states):
+    """The flights of which one airport has told another more than that one has heard."""
+    return [
+        (code, name)
+        for code, state in states.items()
+        for name, flight in state.flights.items()
+        if flight.leg and flight.other_airport in states and (other := states[flight.other_airport].flights.get(name))
+        if not (other.leg and other.leg.heard and other.leg.heard.number >= flight.leg.number)
+    ]
+
+
+def cancelled_flights(events_by_airport, airport):
+    """Those of an airport's arrivals that were cancelled at their origin."""
+    arrivals = [
+        each for each in events_by_airport[airport] if each.type == "flight_scheduled" and each.kind == "arrival"
+    ]
+    return {
+        arrival.flight
+        for arrival in arrivals
+        for event in events_by_airport.get(arrival.origin, ())
+        if event.type == "flight_cancelled" and event.flight == arrival.flight
+    }
+
+
+def require_flyable_legs(events, subscriber):
+    """No flight arrives sooner than it can fly from its slot at the origin. Returns how many legs that judged."""
+    plans, judged = {airport: subscriber.schedule(airport) for airport in subscriber.airports}, 0
+    for event in events:
+        if event.type == "flight_scheduled" and event.kind == "arrival" and event.flight in plans.get(event.origin, ()):
+            leaves, arrival = plans[event.origin][event.flight].time, plans[event.airport][event.flight]
+            if arrival.time:
+                can_be_flown = leaves and leaves + timedelta(minutes=event.block_minutes) <= arrival.time
+                require(can_be_flown, f"{event.flight} leaves at {leaves}, and cannot arrive at {arrival.time}")
+                require(leaves >= (arrival.release or leaves), f"{event.flight} leaves before {arrival.release}")
+                judged += 1
+    return judged
+
+
+def require_legal_plan(events, times, cancelled_elsewhere=frozenset()):
     """The published times keep the rules of the events, which are read here without the planner's help."""
     events = sorted(events, key=lambda event: (event.time, event.id))
     flights, connections, capacity = {}, [], []
@@ -105,7 +143,7 @@ def require_legal_plan(events, times):
                 connections.append(Connection(**_fields(event, Connection)))
             case "capacity_changed":
                 capacity.append(CapacityRule(**_fields(event, CapacityRule)))
-    for name in {event.flight for event in events if event.type == "flight_cancelled"}:
+    for name in {event.flight for event in events if event.type == "flight_cancelled"} | cancelled_elsewhere:
         del flights[name]
     airport, slotted = events[0].airport, {name for name, time in times.items() if time}
     require(slotted == flights.keys(), f"at {airport} these wrongly have or lack a slot: {slotted ^ flights.keys()}")

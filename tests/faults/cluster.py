@@ -12,7 +12,7 @@ from kafka import KafkaConsumer
 from slotstream.schemas import topics
 from slotstream.services.core.state import State
 from tests.faults import audit
-from tests.faults.day import AIRPORTS, PARTITIONS, Day
+from tests.faults.day import PARTITIONS, Day
 from tests.servers.processes import wait_until
 from tests.servers.real import Kafka, Redis
 from tests.services.runtime.rig import SLOTSTREAM, Worker
@@ -37,6 +37,7 @@ class Cluster(ExitStack):
         }
         self.traps = folder / "traps"
         self.workers = []
+        self.legs_checked = 0
 
     def open(self, workers):
         self.traps.mkdir()
@@ -91,7 +92,7 @@ class Cluster(ExitStack):
 
         def answered():
             self.audience.listen()
-            times = [self.audience.first_published.get((airport, flight)) for airport in AIRPORTS]
+            times = [self.audience.first_published.get((airport, flight)) for airport in self.day.airports]
             return all(times) and max(times)
 
         return self.wait(answered, f"every airport to publish {flight}") - since
@@ -102,9 +103,11 @@ class Cluster(ExitStack):
         self.day.request_plans()
         for airport, state in self._settle().items():
             audit.require_same_views(self.audience, state)
-            audit.require_legal_plan(
-                self.day.accepted[airport], self.audience.times(topics.SCHEDULE_AUTHORITY, airport)
-            )
+            cancelled = audit.cancelled_flights(self.day.accepted, airport)
+            times = self.audience.times(topics.SCHEDULE_AUTHORITY, airport)
+            audit.require_legal_plan(self.day.accepted[airport], times, cancelled)
+        everything = [event for events in self.day.accepted.values() for event in events]
+        self.legs_checked = audit.require_flyable_legs(everything, self.audience.subscribers[topics.SCHEDULE_AUTHORITY])
 
     def wait(self, condition, what):
         def report():
@@ -122,10 +125,12 @@ class Cluster(ExitStack):
             for worker in self.workers:
                 assert worker.running, f"a worker ended by itself:\n{worker.output()[-4000:]}"
             states = {}
-            for airport in AIRPORTS:
+            for airport in self.day.airports:
                 state = states[airport] = self._state(airport)
                 if unfinished := audit.lost_events(self.day.accepted[airport], state) or state.head.request:
                     return notes.append(f"{airport} to take in or solve {unfinished}")
+            if on_their_way := audit.unheard_legs(states):
+                return notes.append(f"news of these legs to arrive: {on_their_way}")
             self.audience.listen()
             for airport, state in states.items():
                 heard = self.audience.subscribers[topics.SCHEDULE_AUTHORITY].revision(airport)

@@ -1,4 +1,4 @@
-"""A stormy day at several airports, sent to Kafka a slice at a time."""
+"""A stormy day at a hub with its spokes, and at some airports that stand alone, sent to Kafka a slice at a time."""
 
 from collections import deque
 from datetime import timedelta
@@ -8,25 +8,27 @@ from itertools import count
 from kafka import KafkaProducer
 
 from slotstream.schemas.events import FlightScheduled, RescheduleRequested
-from slotstream.services.replay.generator import stormy_day
+from slotstream.services.replay.generator import stormy_day, stormy_network
 
 PARTITIONS = 4
-AIRPORTS = ("MSP", "ORD", "DFW", "STL")
+HUB, SPOKES, ALONE = "MSP", 3, ("DFW", "STL")
 
 
 class Day:
     """Remembers each event that the broker accepted, since none of those may be lost."""
 
     def __init__(self, broker, seed, flights, slices):
-        days = [stormy_day(seed + index, airport, flights) for index, airport in enumerate(AIRPORTS)]
+        days = [stormy_day(seed + index, airport, flights) for index, airport in enumerate(ALONE)]
+        days.append(stormy_network(seed, HUB, flights, spokes=SPOKES))
         events = list(merge(*days, key=lambda event: event.time))
-        self._timetable = [event for event in events if event.time == events[0].time]
+        self._timetable = [event for event in events if event.time <= max(day[0].time for day in days)]
         self._unsent = deque(events[len(self._timetable) :])
         self._slice_events = -(-len(self._unsent) // slices)
         self._producer = KafkaProducer(bootstrap_servers=broker, acks="all")
         self._numbers = count(1)
         self.clock = events[0].time
-        self.accepted = {airport: [] for airport in AIRPORTS}
+        self.airports = sorted({event.airport for event in events})
+        self.accepted = {airport: [] for airport in self.airports}
 
     def close(self):
         self._producer.close()
@@ -46,13 +48,15 @@ class Day:
         flight = f"XP{next(self._numbers)}"
         scheduled = self.clock.replace(second=0) + timedelta(hours=3)
         fields = {"flight": flight, "airline": "XP", "kind": "departure", "scheduled": scheduled}
-        self._send([FlightScheduled(id=flight, airport=airport, time=self.clock, **fields) for airport in AIRPORTS])
+        self._send(
+            [FlightScheduled(id=flight, airport=airport, time=self.clock, **fields) for airport in self.airports]
+        )
         return flight
 
     def request_plans(self):
         """Have every airport solve now, so that no small slip is left waiting."""
         name = f"request-{next(self._numbers)}"
-        self._send([RescheduleRequested(id=name, airport=airport, time=self.clock) for airport in AIRPORTS])
+        self._send([RescheduleRequested(id=name, airport=airport, time=self.clock) for airport in self.airports])
 
     def _send(self, events):
         sent = [

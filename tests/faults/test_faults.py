@@ -37,6 +37,7 @@ def test_nothing_is_lost_to_one_fault_of_each_kind(tmp_path, pytestconfig):
     with Cluster(tmp_path, pytestconfig.getoption("--fault-seed"), len(FAULTS), 40, IMPATIENT) as cluster:
         assert inject(cluster, len(FAULTS)).keys() == FAULTS.keys()
         assert cluster.audience.repeats, "no fault made a worker repeat itself, so the traps are in the wrong place"
+        assert cluster.legs_checked >= 30
 
 
 def test_the_harness_fails_when_redis_is_written_before_publishing(tmp_path):

@@ -4,7 +4,7 @@ from functools import cache
 from itertools import product
 
 from slotstream.solver.checker import find_violations
-from tests.solver.cases import small_situation
+from tests.solver.cases import small_situation, with_routes
 
 OPEN_ENDED_SLOTS = 12
 
@@ -25,6 +25,12 @@ def small_case(seed):
     return situation, legal_schedules(situation)
 
 
+@cache
+def small_case_with_routes(seed):
+    situation = with_routes(small_situation(seed), seed)
+    return situation, legal_schedules(situation)
+
+
 def missed(situation, times):
     return [
         connection
@@ -37,9 +43,17 @@ def delay(flight, slot):
     return max(0, slot - flight.scheduled)
 
 
+def airborne_delay(situation, flight, slot):
+    if not (flight.inbound and flight.inbound.airborne):
+        return 0
+    could_arrive = max(flight.earliest, flight.inbound.leaves + flight.inbound.block_minutes)
+    return max(0, slot - could_arrive - situation.holding.absorb_minutes)
+
+
 def default_objective(situation, times):
     holds = sum(connection.max_hold_minutes or 0 for connection in missed(situation, times))
-    return holds + sum(map(delay, situation.flights, times))
+    in_the_air = sum(airborne_delay(situation, *pair) for pair in zip(situation.flights, times, strict=True))
+    return holds + sum(map(delay, situation.flights, times)) + (situation.holding.airborne_weight - 1) * in_the_air
 
 
 def mean(values):
@@ -74,6 +88,7 @@ def measured(situation, times, term, policy):
         "avoidable_delay": lambda: mean(
             [delay(each, slot) - delay(each, min(slot, each.earliest)) for each, slot in pairs]
         ),
+        "airborne_delay": lambda: sum(airborne_delay(situation, *pair) for pair in pairs),
         "max_delay": lambda: max(delays, default=0),
         "max_earliness": lambda: max([0, *(each.scheduled - slot for each, slot in pairs)]),
         "max_change": lambda: max((abs(each.scheduled - slot) for each, slot in pairs), default=0),

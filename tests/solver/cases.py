@@ -1,12 +1,21 @@
 """Small situations for the solver's tests, written by hand or drawn at random."""
 
 import random
+from dataclasses import replace
 
 from slotstream.schemas.policy import Policy, Stage, Term
 from slotstream.solver.budget import Budget
 from slotstream.solver.model.planning import PlanningModel
 from slotstream.solver.optimizer.optimize import optimize
-from slotstream.solver.situation import Situation, SolverConnection, SolverFlight, SolverRule
+from slotstream.solver.situation import (
+    Holding,
+    Inbound,
+    Outbound,
+    Situation,
+    SolverConnection,
+    SolverFlight,
+    SolverRule,
+)
 
 NOON = 29_538_000
 """2026-02-28T12:00Z. The builders below take minutes after it."""
@@ -94,6 +103,19 @@ def small_situation(seed, *, bounded=True):
         else:
             rules.append(limit(kind, draw.randint(1, 2), draw.randint(1, 2 * step), start, end))
     return Situation(flights, connections, rules, step, _at(draw.randint(0, 2 * step)) if draw.random() < 0.2 else None)
+
+
+def with_routes(situation, seed):
+    """The same situation, in which some arrivals are in the air or held, and some departures wait for a release."""
+    draw, step, flights = random.Random(seed), situation.slot_minutes, []
+    for each in situation.flights:
+        soonest = each.earliest + draw.choice([-1, 0, 0, 1, 2]) * step
+        if each.kind == "departure":
+            flights.append(each._replace(outbound=draw.choice([None, Outbound(soonest)])))
+        else:
+            has_left = draw.random() < 0.7
+            flights.append(each._replace(inbound=Inbound(60, soonest - 60, soonest - 60, has_left, not has_left)))
+    return replace(situation, flights=flights, holding=Holding(draw.randint(0, 1), draw.choice([1, 2, 2.5, 4]), 1000))
 
 
 def busy_situation(seed, count=120):

@@ -10,7 +10,15 @@ from slotstream.schemas.policy import DelayCost, DelayStep, Limit, Policy, Stage
 from slotstream.solver.checker import find_violations
 from slotstream.solver.measures import MEASURES
 from slotstream.solver.scoring import Scorecard
-from tests.solver.brute_force import default_objective, least, legal_schedules, measured, small_case, stage_value
+from tests.solver.brute_force import (
+    default_objective,
+    least,
+    legal_schedules,
+    measured,
+    small_case,
+    small_case_with_routes,
+    stage_value,
+)
 from tests.solver.cases import small_situation, solved
 
 SEEDS = range(40)
@@ -52,6 +60,14 @@ def assert_optimal(situation, schedules, policy):
 @pytest.mark.parametrize("seed", SEEDS)
 def test_the_default_objective(seed):
     assert_optimal(*small_case(seed), Policy())
+
+
+@pytest.mark.parametrize("seed", range(80))
+def test_flights_in_the_air_and_releases(seed):
+    draw = random.Random(seed)
+    for measure in (None, "airborne_delay", "total_delay", draw.choice(list(MEASURES))):
+        stages = [Stage(minimize=[Term(**random_measure(draw, measure))])] if measure else []
+        assert_optimal(*small_case_with_routes(seed), Policy(stages=stages, delay_cost=SHORT_STEPS))
 
 
 @pytest.mark.parametrize("seed", SEEDS)

@@ -9,8 +9,7 @@ from numpy.typing import NDArray
 
 from slotstream.schemas.base import time_of
 from slotstream.schemas.schedule import Violation
-from slotstream.solver.arrays import NEVER
-from slotstream.solver.situation import Situation, SolverConnection, SolverFlight, SolverRule, Times
+from slotstream.solver.situation import Situation, SolverConnection, SolverFlight, SolverRule, Times, is_known
 
 
 class SolverBugError(AssertionError):
@@ -57,13 +56,13 @@ def missed_connections(situation: Situation, times: Times) -> list[int]:
 
 
 def _clock(minute: int) -> str:
-    return "not known yet" if minute >= NEVER else f"{time_of(minute):%Y-%m-%dT%H:%MZ}"
+    return f"{time_of(minute):%Y-%m-%dT%H:%MZ}" if is_known(minute) else "not known yet"
 
 
 def _unslotted_flights(situation: Situation, times: Times) -> Iterator[Violation]:
     if without := [flight for flight, slot in zip(situation.flights, times, strict=True) if slot is None]:
         remedy = "Give the closure an end, or cancel them."
-        if any(_soonest(situation, flight) >= NEVER for flight in without):
+        if not all(is_known(_soonest(situation, flight)) for flight in without):
             remedy = "Some wait for an estimate, or for a slot at the other end of their route."
         message = f"No slot can hold {len(without)} of the flights. {remedy}"
         yield Violation(rule="no_capacity", flights=[flight.id for flight in without], message=message)

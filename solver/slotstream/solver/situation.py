@@ -12,6 +12,11 @@ Times = list[int | None]
 """A slot for each flight of a situation, in its order; None where no slot can hold the flight."""
 
 
+def is_known(minute: int) -> bool:
+    """Whether a minute is a time, and does not stand for NEVER."""
+    return minute < 2**32
+
+
 class Inbound(NamedTuple):
     """What an arrival with a block time brings from its origin. All these minutes are times at the origin."""
 

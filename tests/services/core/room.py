@@ -22,12 +22,20 @@ def arrival(name, scheduled):
     return flight(name, scheduled, "arrival")
 
 
+def inbound(name, scheduled, block_minutes, **more):
+    return flight(name, scheduled, "arrival", **more) | {"origin": "BGO", "block_minutes": block_minutes}
+
+
+def left_origin(name, clock):
+    return pinned(name, clock, "left_origin")
+
+
 def delayed(name, minutes):
     return {"type": "flight_delayed", "flight": name, "minutes": minutes}
 
 
 def ready(name, clock):
-    return {"type": "earliest_changed", "flight": name, "earliest": at(clock)}
+    return {"type": "earliest_changed", "flight": name, "earliest": clock and at(clock)}
 
 
 def cancelled(name):
@@ -67,8 +75,8 @@ REQUEST = {"type": "reschedule_requested"}
 class Room:
     """One airport, and everything that it has published."""
 
-    def __init__(self, *events):
-        self.airport = Airport.new("OSL")
+    def __init__(self, *events, code="OSL"):
+        self.code, self.airport = code, Airport.new(code)
         self.published = defaultdict(list)
         self._count = 0
         if events:
@@ -78,9 +86,9 @@ class Room:
         inputs = []
         for event in events:
             self._count += 1
-            envelope = {"id": f"e{self._count:05}", "airport": "OSL", "time": at(clock, day)}
+            envelope = {"id": f"e{self._count:05}", "airport": self.code, "time": at(clock, day)}
             inputs.append(Input(f"event {self._count}", parse_event(envelope | event)))
-        return Inputs(airport="OSL", inputs=inputs)
+        return Inputs(airport=self.code, inputs=inputs)
 
     def hears(self, clock, *events, day=1):
         self.collect(settle(self.airport, self.entry(clock, *events, day=day)))
@@ -100,6 +108,17 @@ class Room:
     @property
     def times(self):
         return {name: change["time"] and change["time"][11:16] for name, change in self.latest().items()}
+
+    @property
+    def releases(self):
+        return {name: change["release"][11:16] for name, change in self.latest().items() if "release" in change}
+
+    @property
+    def reasons(self):
+        return {name: change["reason"] for name, change in self.latest().items()}
+
+    def alerts(self, topic="schedule.authority"):
+        return {each["flight"]: each["alert"] for each in self.published[topic][-1]["alerts"]}
 
     def trade_news(self, airline, *types):
         """An airline's trade messages of these types; by default all but suggestions."""

@@ -9,13 +9,13 @@ from tests.services.core.room import Room, flight
 
 def test_a_state_from_a_later_release_is_refused():
     records = Room(flight("QA1", "09:00")).airport.state.records()
-    records["head"] = json.dumps(json.loads(records["head"]) | {"version": 2}).encode()
-    with pytest.raises(NewerFormatError, match=r"state of OSL has format version 2.*Upgrade"):
+    records["head"] = json.dumps(json.loads(records["head"]) | {"version": 99}).encode()
+    with pytest.raises(NewerFormatError, match=r"state of OSL has format version 99.*Upgrade"):
         Airport.restore(records)
 
 
 @pytest.mark.parametrize("kind", ["inputs", "invented later"])
 def test_a_journal_entry_from_a_later_release_is_refused(kind):
     entry = json.loads(encode_entry(Room().entry("06:00", flight("QA1", "09:00"))))
-    with pytest.raises(NewerFormatError, match="format version 2"):
-        decode_entry(json.dumps(entry | {"version": 2, "kind": kind}).encode())
+    with pytest.raises(NewerFormatError, match="format version 99"):
+        decode_entry(json.dumps(entry | {"version": 99, "kind": kind}).encode())

@@ -1,5 +1,6 @@
 """What the commands show of releases, alerts and airborne delay."""
 
+import csv
 from pathlib import Path
 
 import pytest
@@ -54,6 +55,18 @@ def test_solve_shows_releases_alerts_and_airborne_delay(slotstream):
     assert "170 min of delay, 1 arrival held at the origin, 85 min of airborne delay." in " ".join(ran.err.split())
     assert "alert: XB1 is to wait 90 min in the air." in ran.err
     assert ran.status == 0
+
+
+@pytest.mark.usefixtures("storm")
+def test_a_saved_plan_ends_in_its_routes_releases_and_alerts_and_reads_back(slotstream, problem):
+    problem["flights"][0] |= {"origin": "ORD", "destination": "MSP"}
+    slotstream("solve", "problem.json", "--out", "plan.csv")
+    header, *rows = csv.reader(Path("plan.csv").read_text("utf-8-sig").splitlines())
+    assert header[12:] == ["Time zone", "Origin", "Destination", "Block minutes", "Release", "Alerts"]
+    assert rows[0][13:] == ["ORD", "MSP", "60", "2026-03-01 09:55", ""]
+    assert rows[1][13:] == ["", "", "120", "", "long_hold"]
+    flights = slotstream("import", "plan.csv").json["flights"]
+    assert sorted(each["block_minutes"] for each in flights) == [60, 120, 240]
 
 
 @pytest.mark.parametrize("command", ["solve", "compare", "trade"])

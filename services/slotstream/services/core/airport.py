@@ -17,12 +17,14 @@ from slotstream.schemas.events import Event, TradeOffered, TradeWithdrawn
 from slotstream.schemas.messages import Rejected, Trigger
 from slotstream.services.core import legs, offers, overdue, requests, retention, revisions, suggestions, triggers
 from slotstream.services.core.apply_event import apply_event
-from slotstream.services.core.jobs import Job
+from slotstream.services.core.jobs import Job, PlanJob
 from slotstream.services.core.journal import Entry, Inputs, Solved, Suggested
 from slotstream.services.core.outbox import Outbox
 from slotstream.services.core.records import Request, Seen
-from slotstream.services.core.solver_input import SolverInputBuilder
+from slotstream.services.core.solver_input import SolverInputBuilder, flights_are_independent
 from slotstream.services.core.state import State, key_of
+
+SMALL_JOB_FLIGHTS = 100
 
 
 class Airport:
@@ -68,6 +70,16 @@ class Airport:
             return requests.suggestion_job(self.state, self._solver_input.build(), number)
         return requests.plan_job(self.state, self._solver_input.build(only_news=True), number)
 
+    def small_job(self, number: int) -> PlanJob | None:
+        """The job for a plan, if it answers a linked airport and a trip to another process would take longer."""
+        state = self.state
+        if not state.head.round or state.open_offers or state.settings.policy:
+            return None
+        if len(state.flights) > SMALL_JOB_FLIGHTS and not flights_are_independent(state):
+            return None
+        inputs = self._solver_input.build(only_news=True)
+        return requests.plan_job(state, inputs, number) if len(inputs.position) <= SMALL_JOB_FLIGHTS else None
+
     def next_solve(self) -> datetime | None:
         """When the passing of time alone can next change the plan."""
         moments = (triggers.deadline(self.state), time_if_given(self.state.head.review_due))
@@ -81,6 +93,8 @@ class Airport:
         minutes = [head.swept + retention.SWEEP_MINUTES] if state.flights or state.seen else []
         if head.suggestions_due is not None and head.suggestion_request is None:
             minutes.append(head.suggestions_due)
+        if head.greeting_due:
+            minutes.append(state.now)
         if state.open_offers or any(not record.stale for record in state.suggestions.values()):
             minutes.append(state.now + 1)
         expiries = [record.terms.expires for record in state.open_offers.values() if record.terms]
@@ -127,6 +141,7 @@ class Airport:
             return
         if unfinished:
             triggers.at_once(state, "improvement")
+        legs.greet_if_due(state, outbox)
         overdue.review(state)
         suggestions.review(state, outbox)
         offers.review(state, outbox)

@@ -24,7 +24,6 @@ from slotstream.solver.trading.clearing import clear
 from slotstream.solver.trading.offers import Cleared, SolverOffer
 from slotstream.solver.trading.suggestions import suggest
 
-SMALL_JOB_FLIGHTS = 40
 _WITHIN_A_CHOICE = ("capacity", "steady", "policy", "early")
 _OUR_BUG = "This is a bug in slotstream, and no contradiction in your rules. Please report it, with a recording."
 _BUG_WARNING = f"The solver made a plan that breaks a rule, so a simpler plan stands in. {_OUR_BUG}"
@@ -51,12 +50,6 @@ class PlanJob:
     overdue: list[Alert]
     pinned: dict[int, Reason]
     """The flights that an event has fixed, as opposed to those whose slot has passed."""
-
-    @property
-    def is_small(self) -> bool:
-        """Whether it takes no longer to run than to send to another process."""
-        is_plain = not (self.offers or self.replanning.policy)
-        return is_plain and len(self.replanning.situation.flights) <= SMALL_JOB_FLIGHTS
 
     def run(self, *, quick: bool = False) -> Solved:
         """The answer. A `quick` one only repairs the plan, in plain Python: it stands in when a solver fails."""

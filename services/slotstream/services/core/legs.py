@@ -14,6 +14,7 @@ last round, so the messages always stop.
 from __future__ import annotations
 
 from dataclasses import replace
+from operator import attrgetter
 
 from slotstream.services.core import overdue, triggers
 from slotstream.services.core.leg_news import ArrivalNews, DepartureNews, DepartureStatus, LegNews
@@ -22,6 +23,7 @@ from slotstream.services.core.records import FlightRecord, LegRecord
 from slotstream.services.core.routes import MISSES_BEFORE_IT_GOES, Routes
 from slotstream.services.core.state import State
 from slotstream.solver.arrays import NEVER
+from slotstream.solver.live.linked import Unheld
 from slotstream.solver.releases import release_for
 from slotstream.solver.situation import Inbound
 
@@ -141,9 +143,24 @@ def tell(state: State, flight: FlightRecord, outbox: Outbox, round_: int) -> Non
     if round_ > LAST_ROUND:
         state.warn(f"{flight.id}: the plans here and at {other} did not settle. Look for a circle of connections.")
         return
-    leg.number, leg.told, leg.owed = leg.number + 1, news, False
+    leg.owed = False
+    _send(state, flight, other, news, outbox, heard=leg.heard.number if leg.heard else 0, round_=round_)
+
+
+def _send(
+    state: State,
+    flight: FlightRecord,
+    other: str,
+    news: DepartureNews | ArrivalNews,
+    outbox: Outbox,
+    *,
+    heard: int,
+    round_: int,
+) -> None:
+    leg = flight.leg
+    assert leg is not None
+    leg.number, leg.told = leg.number + 1, news
     departure, arrival = (news, None) if isinstance(news, DepartureNews) else (None, news)
-    heard = leg.heard.number if leg.heard else 0
     outbox.tell(other, LegNews(flight.id, state.head.airport, leg.number, heard, round_, departure, arrival))
     state.flights[flight.id] = flight
 
@@ -160,8 +177,16 @@ def _as_origin(state: State, flight: FlightRecord, leg: LegRecord) -> DepartureN
     news = DepartureNews(status, flight.announced.scheduled, flight.block_minutes, flight.slot, flight.slot)
     if leg.unheld:
         conditions = (leg.unheld.ready, state.head.capacity_changes)
-        news = replace(news, could_leave=leg.unheld.could_leave, conditions=conditions)
+        news = replace(news, could_leave=_could_leave(state, leg.unheld, leg.told), conditions=conditions)
     return news if leg.owed or news != leg.told else None
+
+
+def _could_leave(state: State, unheld: Unheld, told: DepartureNews | ArrivalNews | None) -> int | None:
+    """A hold alone never makes this later. Else the hold would seem needless, be lifted, and be needed again."""
+    before = told.could_leave if isinstance(told, DepartureNews) else None
+    if before is None or unheld.ready is None or unheld.could_leave is None or state.head.reopen_all:
+        return unheld.could_leave
+    return before if unheld.ready <= before < unheld.could_leave else unheld.could_leave
 
 
 def _as_destination(state: State, flight: FlightRecord, leg: LegRecord) -> ArrivalNews | None:
@@ -171,7 +196,7 @@ def _as_destination(state: State, flight: FlightRecord, leg: LegRecord) -> Arriv
         news = ArrivalNews(flight.release, _leave_by(flight) if inbound.can_be_held else None, no_slot)
     told = leg.told if isinstance(leg.told, ArrivalNews) else None
     planned = NEVER if origin is None or origin.planned is None else origin.planned
-    needs_sooner = bool(origin and inbound) and inbound.leaves <= (news.leave_by or 0) < planned  # type: ignore[union-attr]
+    needs_sooner = origin is not None and inbound is not None and inbound.leaves <= (news.leave_by or 0) < planned
     is_answered = leg.heard is not None and leg.heard.heard >= leg.number
     is_new = told is None or (told.release, told.no_slot) != (news.release, news.no_slot)
     if not (leg.owed or is_new or (needs_sooner and (is_answered or news != told))):
@@ -182,6 +207,16 @@ def _as_destination(state: State, flight: FlightRecord, leg: LegRecord) -> Arriv
 
 def _leave_by(flight: FlightRecord) -> int | None:
     return None if flight.slot is None else flight.slot - (flight.flying_minutes or 0)
+
+
+def greet_if_due(state: State, outbox: Outbox) -> None:
+    """Say again what was last told of every leg, as an end that has heard nothing, so that the other answers."""
+    if not state.head.greeting_due:
+        return
+    state.head.greeting_due = False
+    for flight in sorted(state.flights.values(), key=attrgetter("id")):
+        if flight.leg and flight.leg.told and flight.other_airport:
+            _send(state, flight, flight.other_airport, flight.leg.told, outbox, heard=0, round_=1)
 
 
 def unlink(state: State, flight: FlightRecord, other: str | None, outbox: Outbox) -> None:

@@ -42,6 +42,8 @@ class Head:
     revision: int = 0
     revised_at: datetime | None = None
     snapshot_due: bool = False
+    greeting_due: bool = False
+    """Whether news from linked airports may have been lost with part of the journal."""
     event_count: int = 0
     request_count: int = 0
     swept: int = 0

@@ -16,8 +16,9 @@ from operator import attrgetter
 from typing import NamedTuple
 
 from slotstream.schemas.base import minute_from
-from slotstream.services.core import routes, rules
-from slotstream.services.core.records import ConnectionRecord, FlightRecord
+from slotstream.services.core import rules
+from slotstream.services.core.records import ConnectionRecord
+from slotstream.services.core.solver_flights import solver_flights
 from slotstream.services.core.state import State
 from slotstream.solver.scoring import Scorecard
 from slotstream.solver.situation import Holding, Situation, SolverConnection, SolverFlight, holding_of
@@ -69,7 +70,7 @@ class SolverInputBuilder:
             self._past = _past(state, settled_before)
         past = self._past
 
-        by_id = _by_id(map(state.flights.__getitem__, state.flights.keys() - past.flights), state)
+        by_id = solver_flights(state, state.flights.keys() - past.flights)
         connections = _between(map(state.connections.__getitem__, state.connections.keys() - past.connections), by_id)
         relevant = {
             name
@@ -80,7 +81,7 @@ class SolverInputBuilder:
             if by_id[each.arrival].fixed is None or by_id[each.departure].fixed is None:
                 relevant.update((each.arrival, each.departure))
 
-        if only_news and _flights_are_independent(state):
+        if only_news and flights_are_independent(state):
             relevant &= _reached_by_news(state)
 
         flights = sorted(map(by_id.__getitem__, relevant), key=attrgetter("scheduled", "id"))
@@ -93,7 +94,8 @@ class SolverInputBuilder:
         )
 
 
-def _flights_are_independent(state: State) -> bool:
+def flights_are_independent(state: State) -> bool:
+    """Whether the news since the last solve can reach other flights only by their connections."""
     return not (state.head.reopen_all or state.open_offers or state.settings.policy or rules.limit_anything(state))
 
 
@@ -121,7 +123,7 @@ def _still_holds(past: Past, state: State, settled_before: int) -> bool:
 
 
 def _past(state: State, before: int) -> Past:
-    by_id = _by_id(state.flights.values(), state)
+    by_id = solver_flights(state, state.flights)
     gone = {
         name: flight
         for name, flight in by_id.items()
@@ -143,25 +145,6 @@ def _past(state: State, before: int) -> Past:
     state.connections.marked = set(connections)
     marks = (len(state.flights.marked), len(state.connections.marked))
     return Past(before, names, set(connections), holding, scorecard, marks)
-
-
-def _by_id(flights: Iterable[FlightRecord], state: State) -> dict[str, SolverFlight]:
-    now, inbound = state.now, routes.Routes(state).inbound
-    return {
-        each.id: SolverFlight(
-            each.id,
-            *each.listing,
-            each.ready_for_slot,
-            None,
-            each.held_to(now),
-            each.slot,
-            each.passengers,
-            inbound(each),
-            routes.outbound(each),
-        )
-        for each in flights
-        if each.listing and not each.is_cancelled
-    }
 
 
 def _between(connections: Iterable[ConnectionRecord], by_id: dict[str, SolverFlight]) -> list[ConnectionRecord]:

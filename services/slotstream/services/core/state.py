@@ -55,16 +55,20 @@ class RecordTable(dict[str, R], Generic[R]):
         self.changed: set[str] = set()
         self.marked: set[str] = set()
         """The keys of the records that a cache was made from. Writing or deleting one takes its mark away."""
+        self.derived: dict[str, Any] = {}
+        """What has been worked out from single records. Writing or deleting one drops its entry."""
 
     def __setitem__(self, key: str, record: R) -> None:
         super().__setitem__(key, record)
         self.changed.add(key)
         self.marked.discard(key)
+        self.derived.pop(key, None)
 
     def __delitem__(self, key: str) -> None:
         super().__delitem__(key)
         self.changed.add(key)
         self.marked.discard(key)
+        self.derived.pop(key, None)
 
     def encode(self, key: str) -> bytes:
         """One record as it is stored."""

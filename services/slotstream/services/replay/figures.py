@@ -40,7 +40,9 @@ class PublishedFigures:
         trades = Counter(kind for kind, _ in self._trades)
         return {
             "flights": len(slotted),
-            "without_slot": sum(flight["reason"] == "no_capacity" for flight in self._flights.values()),
+            "without_slot": sum(
+                not flight["time"] and flight["reason"] != "cancelled" for flight in self._flights.values()
+            ),
             "total_delay": round(overall["total_delay"]),
             "average_delay": round(overall["average_delay"], 2),
             "max_delay": round(overall["max_delay"]),

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from pydantic_core import from_json, to_json
 
 from slotstream.schemas.errors import InputError
-from slotstream.schemas.events import Event, parse_event
+from slotstream.schemas.events import Event, FlightScheduled, parse_event
 from slotstream.services.core.journal import NewerFormatError
 
 RECORDING_VERSION = 1
@@ -48,6 +48,16 @@ def refuse_newer(lines: Iterable[tuple[int, bytes]]) -> Iterator[tuple[int, byte
 def parse_lines(lines: Iterable[tuple[int, bytes]]) -> list[Line]:
     """Numbered lines with their events."""
     return [Line(number, raw, _event_in(raw)) for number, raw in refuse_newer(lines)]
+
+
+def linked_airports(lines: Iterable[Line]) -> set[str]:
+    """The airports at which a leg begins or ends whose other end is in the recording too."""
+    ends = {
+        (event.flight, event.airport, event.origin if event.kind == "arrival" else event.destination)
+        for line in lines
+        if isinstance(event := line.event, FlightScheduled)
+    }
+    return {here for flight, here, there in ends if there and there != here and (flight, there, here) in ends}
 
 
 def paced(

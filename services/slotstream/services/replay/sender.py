@@ -2,6 +2,9 @@
 
 Kafka orders nothing across topics. So before an airport's next event goes to another topic, the sender waits until
 the workers have committed the last one, which they do once it is in the journal.
+
+Where events drive the clock, an airport with no news would fall behind those that it is linked to. So linked airports
+also get a tick whenever the sender has waited for the planner.
 """
 
 from __future__ import annotations
@@ -16,15 +19,17 @@ from typing import Any
 from kafka import KafkaProducer
 from kafka.errors import KafkaError
 
-from slotstream.schemas import topics
+from slotstream.schemas import limits, topics
 from slotstream.schemas.errors import InputError
-from slotstream.schemas.events import Event
+from slotstream.schemas.events import ClockTicked, Event
 from slotstream.services.adapters.kafka.admin import LAST_OF_RECORDING, Admin, client_arguments, plain_errors
 from slotstream.services.config import Config
-from slotstream.services.replay.recordings import Line
+from slotstream.services.replay.recordings import Line, linked_airports
 
 # How far the recording's clock may run ahead of the planner. Slots that pass during a solve go unused.
 LONGEST_LEAD = timedelta(minutes=10)
+MOST_WAITS = 200
+"""For the journal to stop growing, which it never does while others feed the same service."""
 NO_WORKER_SECONDS = 15
 STALLED_SECONDS = 300
 # Kafka takes a megabyte by default. A line that is cut here is still far over the limit, and is rejected.
@@ -39,6 +44,7 @@ class Sender:
         self._unconfirmed: list[Any] = []
         self._latest: dict[str, set[tuple[str, datetime]]] = {}
         self._unsettled: set[str] = set()
+        self._linked: set[str] = set()
         self._stamp_ms = 0
         self._has_met_worker = self._has_told = False
         self.in_step = True
@@ -60,6 +66,7 @@ class Sender:
         """Send each line when it is due, and give it back. At the end, all that follows from them is published."""
         last_lines = {line.event.airport: line for line in lines if line.event}
         started, settled_at, previous = time.monotonic(), None, None
+        linked = linked_airports(lines)
         for line in lines:
             event = line.event
             if event and previous and event.time != previous.time and event.time - (settled_at or event.time) >= lead:
@@ -68,6 +75,13 @@ class Sender:
             if self._stop.wait(max(0, started + line.due_seconds - time.monotonic())):
                 return
             if event:
+                if (
+                    previous
+                    and not settled_at
+                    and previous.time < event.time <= previous.time + limits.AHEAD_OF_EVENT_CLOCK
+                ):
+                    self._tick(event.time)
+                self._linked |= linked & {event.airport}
                 is_new_time = previous is None or event.time != previous.time
                 self._send_event(line.raw, event, is_new_time, is_last=line is last_lines[event.airport])
                 settled_at, previous = settled_at or event.time, event
@@ -75,6 +89,14 @@ class Sender:
                 self._unconfirmed.append(self._producer.send(topics.COMMANDS, line.raw[:LONGEST_LINE_BYTES]))
             yield line
         self._settle()
+        if previous and self._linked:
+            self._tick(previous.time, is_last=True)
+            self._settle()
+
+    def _tick(self, moment: datetime, *, is_last: bool = False) -> None:
+        for code in sorted(self._linked):
+            tick = ClockTicked(id=f"{'end' if is_last else 'tick'}-{moment.isoformat()}", airport=code, time=moment)
+            self._send_event(tick.model_dump_json().encode(), tick, is_new_time=False, is_last=is_last)
 
     def _send_event(self, raw: bytes, event: Event, is_new_time: bool, *, is_last: bool) -> None:
         ahead = self._latest.get(event.airport, ())
@@ -95,11 +117,16 @@ class Sender:
         self._await_commits({(each.topic, each.partition): each.offset + 1 for each in landed})
 
     def _settle(self) -> None:
-        """Wait until the planner has also published all that follows from it."""
+        """Wait until the planner has also published all that follows from it, at linked airports too."""
         self._confirm()
         airports, self._unsettled = self._unsettled, set()
-        if self.in_step and airports:
-            self._await_commits(self._admin.journal_ends(airports))
+        awaited: dict[tuple[str, int], int] = {}
+        for _ in range(MOST_WAITS if self._linked else 1):
+            if not (self.in_step and airports) or self._stop.is_set():
+                return
+            if awaited == (awaited := self._admin.journal_ends(airports | self._linked)):
+                return
+            self._await_commits(awaited)
 
     def _await_commits(self, offsets: dict[tuple[str, int], int]) -> None:
         started = time.monotonic()

@@ -10,7 +10,7 @@ from datetime import UTC, datetime, tzinfo
 from pathlib import Path
 
 from slotstream.schemas.errors import InputError
-from slotstream.schemas.problem import Problem
+from slotstream.schemas.problem import Flight, Problem
 from slotstream.schemas.schedule import Schedule
 from slotstream.services.zones import zone_for
 
@@ -19,6 +19,8 @@ _HEADER = (
     *("Flight", "Airline", "Direction", "Scheduled", "Estimate", "Slot", "Slot delay (min)", "Reason"),
     *("Waits for", "Tail", "Passengers", "Airport", "Time zone"),
 )
+_ROUTE_HEADER = ("Origin", "Destination", "Block minutes", "Release", "Alerts")
+"""These follow the others, and only for a problem with routes."""
 _UNPRINTABLE = re.compile("[\0-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 _FORMULA_MARKS = tuple("=+-@\uff1d\uff0b\uff0d\uff20")
 
@@ -41,15 +43,23 @@ def write_schedule(path: Path, problem: Problem, schedule: Schedule, timezone: s
     """Write a row for each flight, in the order of the slots and in the airport's local time, as CSV or xlsx."""
     if path.suffix.lower() not in SUFFIXES:
         raise InputError(f"{path}: a spreadsheet's name ends in {' or '.join(SUFFIXES)}. Rename it.")
-    rows = _rows(problem, schedule, zone_for(problem.airport, timezone) or UTC)
+    header = _HEADER + _ROUTE_HEADER if any(map(_has_route, problem.flights)) else _HEADER
+    rows = [row[: len(header)] for row in _rows(problem, schedule, zone_for(problem.airport, timezone) or UTC)]
     if path.suffix.lower() == ".csv":
-        path.write_bytes(csv_bytes([_HEADER, *([_as_text(cell) for cell in row] for row in rows)]))
+        path.write_bytes(csv_bytes([header, *([_as_text(cell) for cell in row] for row in rows)]))
     else:
-        path.write_bytes(_xlsx_bytes(rows, schedule))
+        path.write_bytes(_xlsx_bytes([header, *rows], schedule))
+
+
+def _has_route(flight: Flight) -> bool:
+    return any((flight.origin, flight.destination, flight.block_minutes, flight.left_origin))
 
 
 def _rows(problem: Problem, schedule: Schedule, zone: tzinfo) -> list[list[object]]:
     flights = {flight.id: flight for flight in problem.flights}
+    alerts: dict[str, list[str]] = {}
+    for alert in schedule.alerts:
+        alerts.setdefault(alert.flight, []).append(alert.alert)
     rows: list[list[object]] = []
     for slot in sorted(schedule.assignments, key=lambda each: (each.time is None, each.time, each.flight)):
         flight = flights[slot.flight]
@@ -66,6 +76,11 @@ def _rows(problem: Problem, schedule: Schedule, zone: tzinfo) -> list[list[objec
                 flight.passengers,
                 problem.airport,
                 str(zone),
+                flight.origin,
+                flight.destination,
+                flight.block_minutes,
+                _local(slot.release, zone),
+                " ".join(alerts.get(flight.id, ())) or None,
             ]
         )
     return rows
@@ -85,7 +100,7 @@ def _as_text(cell: object) -> object:
     return cell.isoformat(" ", "minutes") if isinstance(cell, datetime) else cell
 
 
-def _xlsx_bytes(rows: list[list[object]], schedule: Schedule) -> bytes:
+def _xlsx_bytes(rows: Sequence[Sequence[object]], schedule: Schedule) -> bytes:
     from openpyxl import Workbook
     from openpyxl.styles import Font
 
@@ -98,10 +113,11 @@ def _xlsx_bytes(rows: list[list[object]], schedule: Schedule) -> bytes:
             for each in schedule.missed_connections
         ),
         *(("rule that gave way", each.message) for each in schedule.violations),
+        *(("alert", each.text) for each in schedule.alerts),
     ]
     book = Workbook()
     book.remove(book.active)
-    for title, table in (("Schedule", [_HEADER, *rows]), ("Summary", summary)):
+    for title, table in (("Schedule", rows), ("Summary", summary)):
         sheet = book.create_sheet(title)
         sheet.freeze_panes = "A2"
         for row in table:

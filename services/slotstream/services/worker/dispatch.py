@@ -1,10 +1,14 @@
-"""Answers the airports' open requests: each job runs in a solver process, and its answer goes to the journal."""
+"""Answers the airports' open requests: a job runs in a solver process, and its answer goes to the journal.
+
+Most news at a linked airport moves a flight or two. Such a job runs here, and so never queues behind a hub's.
+"""
 
 from __future__ import annotations
 
 import asyncio
 import logging
 import math
+import time
 from collections.abc import Callable
 from functools import partial
 
@@ -27,6 +31,8 @@ class Solvers:
     def __init__(self, plan_processes: int, limit_seconds: float) -> None:
         self.plans = SolverPool(plan_processes)
         self.background = SolverPool(1, niceness=BACKGROUND_NICENESS)
+        self.here = asyncio.Lock()
+        """For the jobs that run in the worker's own process."""
         self.limit_seconds = limit_seconds
 
     async def warm(self) -> None:
@@ -69,11 +75,17 @@ class Dispatcher:
     async def _answer(self, airport: Airport, number: int) -> None:
         code = airport.state.head.airport
         is_plan = number != airport.state.head.suggestion_request
-        async with (self._solvers.plans if is_plan else self._solvers.background).borrow() as solver:
-            if number not in airport.open_jobs():
-                return  # The partition's last owner has answered meanwhile.
-            with metrics.solve_time.labels("plan" if is_plan else "suggestions").time():
-                answer = await self._solve(solver, airport, number)
+        answer: Entry | None = None
+        if is_plan:
+            async with self._solvers.here:
+                await asyncio.sleep(0)  # One small job for each turn of the loop, or many would hold up all else.
+                answer = _solve_if_small(airport, number)
+        if answer is None:
+            async with (self._solvers.plans if is_plan else self._solvers.background).borrow() as solver:
+                if number not in airport.open_jobs():
+                    return  # The partition's last owner has answered meanwhile.
+                with metrics.solve_time.labels("plan" if is_plan else "suggestions").time():
+                    answer = await self._solve(solver, airport, number)
         if isinstance(answer, Solved):
             metrics.solve_gap.labels(code).set(math.nan if answer.gap is None else answer.gap)
             if answer.bugs:
@@ -106,3 +118,16 @@ class Dispatcher:
             if number not in airport.open_jobs():
                 break
         return None
+
+
+def _solve_if_small(airport: Airport, number: int) -> Solved | None:
+    """None leaves the job to a solver process, which also deals with any failure."""
+    started = time.perf_counter()
+    try:
+        job = airport.small_job(number) if number in airport.open_jobs() else None
+        answer = job.run() if job else None
+    except Exception:
+        return None
+    if answer:
+        metrics.solve_time.labels("plan").observe(time.perf_counter() - started)
+    return answer

@@ -56,13 +56,17 @@ class FeedReader:
         raw = message.value or b""
         named, served = feeds.airports_named(message.topic, raw), await self._store.airports()
         key = (message.key or b"").decode(errors="replace")
-        airports = [code for code in named if code in served or code == key] or [code for code in served if code == key]
+        airports = [code for code in named if code in served or code == key]
+        airports += [key] if key in served and key not in airports else []
         events: list[Event] = []
         warnings = [] if airports else [f"A message names no airport that is served, only: {', '.join(named)}."]
         for airport in airports:
             timetable = await self._timetable(airport, oldest_seconds)
             now = timetable.clock if self._config.clock == "events" else None
-            translation = feeds.translate(message.topic, raw, airport, timetable.flights, now or datetime.now(UTC))
+            now = now or datetime.now(UTC)
+            translation = feeds.translate(message.topic, raw, airport, timetable.flights, now, served)
+            onward = feeds.destinations_of(translation.events, timetable.flights)
+            airports += [code for code in onward if code in served and code not in airports]  # The loop comes to them.
             events += translation.events
             warnings += translation.warnings
         return events, warnings

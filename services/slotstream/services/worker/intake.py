@@ -12,7 +12,7 @@ from faust.types import Message
 
 from slotstream.schemas import limits, topics
 from slotstream.schemas.errors import InputError
-from slotstream.schemas.events import Event
+from slotstream.schemas.events import ROUTE_FIELDS, Event, FlightScheduled
 from slotstream.schemas.messages import Rejected
 from slotstream.services.adapters.kafka.admin import LAST_OF_RECORDING
 from slotstream.services.adapters.kafka.broker import Broker, Keyed
@@ -42,6 +42,7 @@ class Intake:
         self._waiting_bytes = 0
         self._arrived, self._has_room = asyncio.Event(), asyncio.Event()
         self._admitted: set[tuple[Kind, str]] = set()
+        self._warned: set[tuple[str, ...]] = set()
         self.writing = asyncio.Lock()
 
     async def put(self, message: Message) -> None:
@@ -97,6 +98,8 @@ class Intake:
                 continue
             for event in events:
                 inputs[event.airport].append(Input(source, event))
+                if isinstance(event, FlightScheduled) and event.passed_over:
+                    self._warn_once(event, source)
                 if message.headers and LAST_OF_RECORDING in dict(message.headers):
                     ending.add(event.airport)
         metrics.events.inc(sum(map(len, inputs.values())))
@@ -106,6 +109,14 @@ class Intake:
             for code, each in inputs.items()
         )
         return [Keyed(topics.JOURNAL, entry.airport, encode_entry(entry)) for entry in entries] + rejections
+
+    def _warn_once(self, event: FlightScheduled, source: str) -> None:
+        """A feed that has a field wrong has it wrong for every flight."""
+        if (
+            kind := (event.airport, *(name for name in ROUTE_FIELDS if name in (event.passed_over or ())))
+        ) not in self._warned:
+            self._warned.add(kind)
+            log.warning("%s", " ".join(event.warnings), extra={"airport": event.airport, "source": source})
 
     async def _check(self, event: Event, clock: datetime | None) -> None:
         if clock and event.time - clock > limits.AHEAD_OF_WALL_CLOCK:

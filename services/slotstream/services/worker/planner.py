@@ -72,7 +72,10 @@ class Planner:
             published = await self._broker.planned_up_to(self._partition)
             if published > history.end or (resumption.rebuilt and resumption.stored):
                 published = 0  # It may be another journal's.
-            shard = Shard(self._partition, resumption, self._broker, self._store, published)
+            on_wall_clock = self._config.clock == "wall"
+            shard = Shard(
+                self._partition, resumption, self._broker, self._store, published, on_wall_clock=on_wall_clock
+            )
             await self._read_on(shard, history, published)
         if resumption.rebuilt and shard.airports:
             metrics.rebuilds.inc()

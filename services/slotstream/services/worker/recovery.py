@@ -100,6 +100,7 @@ async def _base(partition: int, history: History, broker: Broker, store: Store) 
     for code in orphans:
         if airport := await _load(store, code):
             airport.state.head.snapshot_due = True  # Its topics may be as new as the journal.
+            airport.state.head.greeting_due = True
             adopted[code] = airport.state.records()
     base = Checkpoint(max(base.as_of, history.start), airports | adopted)
     if adopted:

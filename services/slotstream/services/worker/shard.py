@@ -8,12 +8,14 @@ import time
 import zlib
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from datetime import UTC, datetime
 
 from slotstream.schemas import topics
 from slotstream.services.adapters.kafka.broker import Broker, Keyed, Record
 from slotstream.services.adapters.redis_store import Changes, Position, Store
 from slotstream.services.core.airport import Airport
-from slotstream.services.core.journal import Entry, Inputs
+from slotstream.services.core.journal import Entry, Inputs, decode_entry, encode_entry
+from slotstream.services.core.outbox import Outgoing
 from slotstream.services.worker import metrics
 from slotstream.services.worker.checkpoints import Checkpoint, entry_in
 from slotstream.services.worker.recovery import Resumption, write_checkpoint
@@ -36,7 +38,17 @@ class Step:
 class Shard:
     """One partition's airports, from a resumption until Redis turns out to be out of step."""
 
-    def __init__(self, partition: int, resumption: Resumption, broker: Broker, store: Store, published: int) -> None:
+    def __init__(
+        self,
+        partition: int,
+        resumption: Resumption,
+        broker: Broker,
+        store: Store,
+        published: int,
+        *,
+        on_wall_clock: bool,
+    ) -> None:
+        self._on_wall_clock = on_wall_clock
         self.partition, self.airports = partition, resumption.airports
         self.offset, self.checkpointed = resumption.position.offset, resumption.position.checkpointed
         self.stored = resumption.stored
@@ -104,6 +116,8 @@ class Shard:
     def _apply(self, entry: Entry, record: Record) -> None:
         code, step = entry.airport, self._step
         if code not in self.airports:
+            if isinstance(entry, Inputs) and entry.legs:
+                return  # A route may lead to an airport that nobody plans. If one is loaded later, it asks again.
             self.airports[code] = Airport.new(code)
             step.whole.add(code)
         head = self.airports[code].state.head
@@ -119,7 +133,7 @@ class Shard:
             step.whole.add(code)
             return
         if record.offset >= self._published:
-            step.messages += [Keyed(topic, code, value) for topic, value in outbox]
+            step.messages += [self._keyed(code, message) for message in outbox]
             if head.revision > revision:
                 step.triggered.append(self._cause.get(code, record).written)
             if head.request and head.request != request:
@@ -130,3 +144,12 @@ class Shard:
             self._cause[code] = record
         elif head.request != request and code in self._next_cause:
             self._cause[code] = self._next_cause.pop(code)
+
+    def _keyed(self, code: str, message: Outgoing) -> Keyed:
+        """News for a linked airport goes straight to its journal, so here it gets the stamp that intake would give."""
+        if message.topic != topics.JOURNAL:
+            return Keyed(message.topic, code, message.value)
+        entry = decode_entry(message.value)
+        if self._on_wall_clock:
+            entry = entry.model_copy(update={"clock": datetime.now(UTC)})
+        return Keyed(topics.JOURNAL, entry.airport, encode_entry(entry))

@@ -47,7 +47,7 @@ class OwnPolicy:
         measured = [*self._policy.limits, *(term for stage in stages for term in stage.minimize)]
         self.sooner_is_safe = not any(each.measure in _CAN_RISE_WHEN_SOONER for each in measured)
 
-        self._model = PlanningModel(Situation(list(self._own.values()), [], []))
+        self._model = PlanningModel(Situation(list(self._own.values()), [], [], holding=plan.situation.holding))
         self._place = {flight: place for place, flight in enumerate(self._own)}
         self._slots = np.array([plan.slots[flight] for flight in self._own], dtype=np.int64)
         goals = [weighted_goal(self._model, stage.minimize, policy) for stage in stages]
