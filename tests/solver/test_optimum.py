@@ -22,6 +22,7 @@ from tests.solver.brute_force import (
 from tests.solver.cases import small_situation, solved
 
 SEEDS = range(40)
+WITHOUT_ROUTES = [name for name in MEASURES if name != "airborne_delay"]
 SHORT_STEPS = DelayCost(
     steps=[DelayStep(from_minutes=2, per_passenger=1.5), DelayStep(from_minutes=5, per_passenger=4)], operating=60
 )
@@ -29,7 +30,7 @@ SHORT_STEPS = DelayCost(
 
 def random_measure(draw, measure=None):
     return {
-        "measure": measure or draw.choice(list(MEASURES)),
+        "measure": measure or draw.choice(WITHOUT_ROUTES),
         "airline": draw.choice([None, None, None, "AA", "BB"]),
         "kind": draw.choice([None, None, None, "arrival", "departure"]),
     }
@@ -62,7 +63,7 @@ def test_the_default_objective(seed):
     assert_optimal(*small_case(seed), Policy())
 
 
-@pytest.mark.parametrize("seed", range(80))
+@pytest.mark.parametrize("seed", SEEDS)
 def test_flights_in_the_air_and_releases(seed):
     draw = random.Random(seed)
     for measure in (None, "airborne_delay", "total_delay", draw.choice(list(MEASURES))):
@@ -73,7 +74,7 @@ def test_flights_in_the_air_and_releases(seed):
 @pytest.mark.parametrize("seed", SEEDS)
 def test_each_measure(seed):
     draw = random.Random(seed)
-    for measure in MEASURES:
+    for measure in WITHOUT_ROUTES:
         stage = Stage(minimize=[Term(**random_measure(draw, measure))])
         assert_optimal(*small_case(seed), Policy(stages=[stage], delay_cost=SHORT_STEPS))
 

@@ -38,3 +38,23 @@ def test_a_stormy_day_replays_legally_steadily_and_the_same_twice(tmp_path):
     # Ration-by-schedule, rerun at every event, ends at 17,048 minutes after 2,061 changes.
     assert measures["total_delay"] < 17_048
     assert measures["changes"] <= 2_061 / 3
+
+
+def test_every_scenario_of_routes_holds():
+    assert "hold-lifted: ok" in run(
+        sys.executable, data_path("tools", "check_scenarios.py"), data_path("scenarios", "routes")
+    )
+
+
+def test_linked_airports_fly_two_storms_for_less_than_one_planner_that_rations_them_all(tmp_path):
+    recording = data_path("streams", "network", "two-storms.jsonl.gz")
+    run(BIN / "slotstream", "replay", recording, "--out", tmp_path)
+
+    revisions = tmp_path / "slotstream.schedule.authority.jsonl"
+    measures = json.loads(run(sys.executable, data_path("tools", "network_referee.py"), recording, revisions))[
+        "measures"
+    ]
+    # That planner, rerun at every event, ends at a cost of 135,848 after 10,845 changes.
+    assert measures["cost"] < 135_848
+    assert measures["changes"] <= 10_845 / 2
+    assert measures["longest_hold"] <= 60

@@ -113,6 +113,7 @@ def _apply_flight(state: State, event: FlightEvent, stamp: Stamp, outbox: Outbox
         flight.touched = True
         triggers.weigh_flight(state, flight)
     if is_news and (flight.listing != listing or not isinstance(event, events.FlightScheduled)):
+        flight.report_lost = False
         overdue.clear(state, flight)
 
 

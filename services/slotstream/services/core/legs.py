@@ -105,8 +105,6 @@ def _review_floor(flight: FlightRecord, leg: LegRecord, origin: DepartureNews, *
 
 def _weigh(state: State, flight: FlightRecord, before: Inbound | None, after: Inbound | None) -> None:
     """Lateness that breaks the leg is solved at once, and so is a hold that no longer fits. A small gain can wait."""
-    if after == before:
-        return
     slot, absorb_minutes = flight.slot, state.settings.absorb_minutes
     was, soonest = (
         max(flight.ready_for_slot, each.leaves + each.block_minutes if each else 0) for each in (before, after)

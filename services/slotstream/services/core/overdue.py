@@ -14,6 +14,8 @@ STEP_MINUTES = 5
 STEP_SHARE = 0.25
 """The longer a flight has been silent, the longer it is likely to stay so. Each step is this share of that time."""
 LONGEST_STEP_MINUTES = 30
+LONGEST_WAIT_MINUTES = 24 * 60
+"""After this the report is taken for lost, and the flight for gone."""
 
 
 def note_setting(state: State) -> None:
@@ -30,7 +32,9 @@ def note_setting(state: State) -> None:
 def is_awaited(state: State, flight: FlightRecord) -> bool:
     """Whether the flight will have gone only once an event says so, and none has."""
     since = state.head.reported_since
-    return since is not None and flight.operated is None and (flight.slot is None or flight.slot >= since)
+    if since is None or flight.operated is not None or flight.report_lost:
+        return False
+    return flight.slot is None or flight.slot >= since
 
 
 def clear(state: State, flight: FlightRecord) -> None:
@@ -82,6 +86,10 @@ def _due(state: State, flight: FlightRecord) -> int | None:
 
 def _plan_again(state: State, flight: FlightRecord) -> None:
     assert flight.slot is not None
+    if flight.overdue_since is not None and state.now - flight.overdue_since >= LONGEST_WAIT_MINUTES:
+        flight.report_lost = True
+        clear(state, flight)
+        return
     flight.missed_slot, flight.overdue_since = flight.slot, flight.overdue_since or flight.slot
     step_minutes = min(int(STEP_SHARE * (state.now - flight.overdue_since)), LONGEST_STEP_MINUTES)
     flight.expected, flight.touched = state.now + max(STEP_MINUTES, step_minutes), True

@@ -145,6 +145,8 @@ class FlightRecord:
     """The first such slot since the last news of it."""
     expected: int | None = None
     """When an overdue flight is now taken to be ready."""
+    report_lost: bool = False
+    """Whether it was overdue for so long that it is taken to have gone."""
 
     announced: Listing | None = None
     """The listing as last published; None until the flight's first revision."""

@@ -41,7 +41,7 @@ def _is_long_gone(flight: FlightRecord, cutoff: int) -> bool:
         return False
     if flight.listing is None:
         return True
-    if flight.is_cancelled or flight.overdue_since or (flight.slot is None and flight.reason != "no_capacity"):
+    if flight.is_cancelled or (flight.slot is None and flight.reason != "no_capacity"):
         return flight.listing.scheduled < cutoff
     return flight.slot is not None and flight.slot < cutoff
 
