@@ -5,10 +5,9 @@ import json
 import pytest
 
 from slotstream.schemas import topics
-from slotstream.services.core.airport import Airport
 from slotstream.services.replay.offline import Replay
 from tests.services.core.network import Network, leg
-from tests.services.core.room import Room, at, cancelled, connection, delayed, pinned, rate, ready
+from tests.services.core.room import TICK, Room, at, cancelled, connection, delayed, pinned, rate, ready, settings
 
 ONE_LEG = leg("QA1", "OSL", "12:00", "BGO", 60)
 ROTATION = [*ONE_LEG, *leg("QA2", "BGO", "13:40", "TRD", 70), ("BGO", connection("QA1", "QA2", 35))]
@@ -178,24 +177,39 @@ def test_news_of_one_flight_at_an_airport_with_no_queue_is_a_small_job():
     assert job.run().outcome.measures["total_delay"] == 60 + 55
 
 
-def test_a_state_that_is_stored_between_any_two_steps_plans_the_same():
-    network = Network(*ROTATION)
-    for clock, news in (("10:00", CLOSED), ("12:20", ("OSL", delayed("QA1", 40))), ("12:45", OPEN), ("13:30", CLOSED)):
-        network.hears(clock, news)
-        for room in network.rooms.values():
-            assert room.airport.job(0).recent == Airport.restore(room.airport.state.records()).job(0).recent
+def replayed(timed):
+    """The authority's revisions for lines of a time, an airport and an event."""
+    events = (
+        event | {"id": str(n), "airport": code, "time": at(clock)} for n, (clock, code, event) in enumerate(timed)
+    )
+    published = list(Replay().play(enumerate((json.dumps(event, default=str).encode() for event in events), 1)))
+    assert topics.JOURNAL not in {topic for topic, _ in published}
+    return [json.loads(value) for topic, value in published if topic == topics.SCHEDULE_AUTHORITY]
+
+
+def told(revisions, code):
+    return [(each["time"][11:16], each["changes"][0]["time"][11:16]) for each in revisions if each["airport"] == code]
 
 
 def test_in_a_replay_linked_airports_share_one_clock():
-    reported = ("OSL", {"type": "settings_changed", "movements_reported": True})
-    timed = [("06:00", *each) for each in (reported, *ONE_LEG)] + [("12:30", "BGO", {"type": "clock_ticked"})]
-    events = [
-        event | {"id": str(number), "airport": code, "time": at(clock)}
-        for number, (clock, code, event) in enumerate(timed)
+    listed = [("06:00", *each) for each in (("OSL", settings(movements_reported=True)), *ONE_LEG)]
+    assert told(replayed([*listed, ("12:30", "BGO", TICK)]), "BGO") == [
+        ("06:00", "13:00"),
+        ("12:10", "13:15"),
+        ("12:16", "13:21"),
+        ("12:22", "13:27"),
+        ("12:28", "13:35"),
     ]
-    published = list(Replay().play(enumerate(json.dumps(event, default=str).encode() for event in events)))
 
-    revisions = [json.loads(value) for topic, value in published if topic == topics.SCHEDULE_AUTHORITY]
-    told = [(each["time"][11:16], each["changes"][0]["time"][11:16]) for each in revisions if each["airport"] == "BGO"]
-    assert told == [("06:00", "13:00"), ("12:10", "13:15"), ("12:16", "13:21"), ("12:22", "13:27"), ("12:28", "13:35")]
-    assert topics.JOURNAL not in {topic for topic, _ in published}
+
+def test_airports_that_share_no_leg_keep_their_own_clocks(caplog):
+    _, other_flight = leg("QB9", "OSL", "12:00", "BGO", 60)
+    lines = [("06:00", *other_flight), ("20:00", *ONE_LEG[0]), ("07:00", "BGO", delayed("QB9", 30))]
+    assert told(replayed(lines), "BGO") == [("06:00", "13:00"), ("07:00", "13:30")]
+    assert not caplog.messages
+
+
+def test_linked_recordings_that_were_joined_end_to_end_get_one_warning(caplog):
+    replayed([("06:00", *ONE_LEG[0]), ("20:00", "OSL", TICK), ("06:00", *ONE_LEG[1]), ("07:00", "BGO", TICK)])
+    (warning,) = caplog.messages
+    assert warning.startswith("line 3: ") and "sort their lines" in warning

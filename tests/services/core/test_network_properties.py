@@ -4,9 +4,10 @@ import random
 
 import pytest
 
-from slotstream.services.core import legs
 from slotstream.services.core.airport import Airport
+from slotstream.services.core.legs.sending import LAST_ROUND_WITH_GAINS
 from slotstream.services.core.routes import MISSES_BEFORE_IT_GOES
+from slotstream.services.core.solver_flights import solver_flights
 from slotstream.services.replay.generator import stormy_network
 from tests.services.core.network import Network, clock_of, leg, minute
 from tests.services.core.room import cancelled, connection, delayed, rate, ready
@@ -72,11 +73,12 @@ def assert_can_be_flown(network, listed):
 
 def assert_a_restart_changes_nothing(network):
     for room in network.rooms.values():
-        assert room.airport.job(0).recent == Airport.restore(room.airport.state.records()).job(0).recent
+        state, restored = room.airport.state, Airport.restore(room.airport.state.records()).state
+        assert solver_flights(state, state.flights) == solver_flights(restored, restored.flights)
 
 
 def assert_settled_early(network):
-    assert max(news.round for entry in network.delivered for news in entry.legs) <= legs.LAST_ROUND_WITH_GAINS
+    assert max(news.round for entry in network.delivered for news in entry.legs) <= LAST_ROUND_WITH_GAINS
 
 
 @pytest.mark.parametrize("seed", SEEDS)

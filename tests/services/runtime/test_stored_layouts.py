@@ -18,7 +18,7 @@ from slotstream.schemas import topics
 from slotstream.services.adapters.embedded import embedded_broker, embedded_redis
 from slotstream.services.adapters.kafka.admin import Admin
 from slotstream.services.config import Config
-from slotstream.services.replay.generator import stormy_day
+from slotstream.services.replay.generator import stormy_network
 from tests.conftest import Servers
 from tests.servers.processes import wait_until
 from tests.services.runtime.rig import Worker, event, play, produce, published, records, stored
@@ -32,6 +32,10 @@ def summary(state):
     return {
         "revision": state.head.revision,
         "slots": {name: flight.slot for name, flight in state.flights.items()},
+        "releases": {name: flight.release for name, flight in state.flights.items() if flight.release},
+        "linked": sorted(
+            name for name, flight in state.flights.items() if flight.from_origin or flight.from_destination
+        ),
         "freeze_minutes": state.settings.freeze_minutes,
         "counts": [len(table) for table in (state.connections, state.rules, state.seen, state.suggestions)],
         "offers": {key: offer.status for key, offer in (state.open_offers | state.closed_offers).items()},
@@ -41,6 +45,7 @@ def summary(state):
 @pytest.mark.parametrize("name", sorted(path.name for path in FOLDER.glob("*.json")))
 def test_a_worker_goes_on_from_a_stored_redis_and_rebuilds_it_from_the_stored_journal(name, embedded_servers, tmp_path):
     servers, kept = embedded_servers, json.loads((FOLDER / name).read_text())
+    kept["summary"] = {"releases": {}, "linked": []} | kept["summary"]
     with closing(Admin(Config(broker=servers.broker, partitions=1))) as admin, Redis.from_url(servers.redis) as redis:
         admin.create_topics()
         produce(servers, topics.JOURNAL, *(value.encode() for value in kept["journal"]))
@@ -64,9 +69,9 @@ def test_a_worker_goes_on_from_a_stored_redis_and_rebuilds_it_from_the_stored_jo
 
 
 def capture(name):
-    """Play a small day until its storm is near, with trades, and keep what a clean stop leaves."""
-    day = stormy_day(flights=60)
-    forecast = [each.time for each in day if each.type == "capacity_changed"][3]
+    """Play a small network until its storm is near, with trades, and keep what a clean stop leaves."""
+    day = stormy_network(flights=30, spokes=2)
+    forecast = min(each.time for each in day if each.type == "capacity_changed" and each.start)
     opening = {"start": day[0].time}
     events = [
         event("settings_changed", "settings", freeze_minutes=15, **opening),

@@ -15,10 +15,11 @@ from slotstream.schemas.base import time_if_given, time_of
 from slotstream.schemas.errors import InputError
 from slotstream.schemas.events import Event, TradeOffered, TradeWithdrawn
 from slotstream.schemas.messages import Rejected, Trigger
-from slotstream.services.core import legs, offers, overdue, requests, retention, revisions, suggestions, triggers
+from slotstream.services.core import offers, overdue, requests, retention, revisions, suggestions, triggers
 from slotstream.services.core.apply_event import apply_event
 from slotstream.services.core.jobs import Job, PlanJob
 from slotstream.services.core.journal import Entry, Inputs, Solved, Suggested
+from slotstream.services.core.legs import floors, receiving, sending
 from slotstream.services.core.outbox import Outbox
 from slotstream.services.core.records import Request, Seen
 from slotstream.services.core.solver_input import SolverInputBuilder, flights_are_independent
@@ -123,7 +124,7 @@ class Airport:
         else:
             revisions.adopt(state, answer, answer.outcome, trigger, outbox)
             head.reopen_all = False
-            legs.ask_again(state, answer.room_sooner)
+            floors.ask_again(state, answer.room_sooner)
             overdue.schedule_review(state)
             if not (head.urgent or answer.unfinished):
                 head.round = None
@@ -141,7 +142,7 @@ class Airport:
             return
         if unfinished:
             triggers.at_once(state, "improvement")
-        legs.greet_if_due(state, outbox)
+        sending.greet_if_due(state, outbox)
         overdue.review(state)
         suggestions.review(state, outbox)
         offers.review(state, outbox)
@@ -150,7 +151,8 @@ class Airport:
 
     def _apply_all(self, entry: Inputs, outbox: Outbox) -> None:
         state, head = self.state, self.state.head
-        if entry.clock:
+        legs = [news for news in entry.legs if receiving.concerns(state, news)]
+        if entry.clock and (legs or not entry.legs):  # An airport that shares no leg must not move the clock.
             head.clock = max(entry.clock, head.clock or entry.clock)
         for source, event in entry.inputs:
             if event.id in state.seen:
@@ -164,8 +166,8 @@ class Airport:
             else:
                 head.event_count, head.round = head.event_count + 1, 0
                 state.seen[event.id] = Seen(head.event_count, state.now)
-        for news in entry.legs:
-            legs.receive(state, news, outbox)
+        for news in legs:
+            receiving.receive(state, news, outbox)
 
     def _advance_clock(self, event: Event) -> None:
         head = self.state.head

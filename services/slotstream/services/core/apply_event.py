@@ -9,7 +9,8 @@ from slotstream.schemas import events, limits
 from slotstream.schemas.base import minute_from, minute_if_given, minute_of
 from slotstream.schemas.errors import InputError
 from slotstream.schemas.settings import Preferences, Settings
-from slotstream.services.core import legs, offers, overdue, rules, triggers
+from slotstream.services.core import offers, overdue, rules, triggers
+from slotstream.services.core.legs import floors, sending
 from slotstream.services.core.outbox import Outbox
 from slotstream.services.core.records import AirlineRecord, Choice, ConnectionRecord, FlightRecord, Listing, Stamp
 from slotstream.services.core.state import State, chosen, key_of
@@ -102,7 +103,7 @@ def _apply_flight(state: State, event: FlightEvent, stamp: Stamp, outbox: Outbox
         and flight.listing
         and (listing.kind, route.other_airport) != (flight.listing.kind, flight.other_airport)
     ):
-        legs.unlink(state, flight, route.other_airport, outbox)
+        sending.unlink(state, flight, route.other_airport, outbox)
     if flight.presumed_left and (flight.no_estimate or flight.earliest - (flight.flying_minutes or 0) > state.now):
         flight.presumed_left = None
 
@@ -177,7 +178,7 @@ def _apply_settings(state: State, event: events.SettingsChanged, stamp: Stamp) -
     if settings != state.settings:
         state.settings = settings
         overdue.note_setting(state)
-        legs.drop_floors(state)
+        floors.drop_all(state)
         triggers.at_once(state, "settings")
 
 

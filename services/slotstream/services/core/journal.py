@@ -12,7 +12,7 @@ from slotstream.schemas.errors import InputError
 from slotstream.schemas.events import Event
 from slotstream.schemas.offers import Window
 from slotstream.schemas.schedule import Alert, MissedConnection, Reason, Status, Violation
-from slotstream.services.core.leg_news import LegNews
+from slotstream.services.core.legs.news import LegNews
 from slotstream.solver.live.linked import Unheld
 
 JOURNAL_VERSION = 2

@@ -9,7 +9,7 @@ from pydantic import BaseModel
 
 from slotstream.schemas import topics
 from slotstream.services.core.journal import Inputs, encode_entry
-from slotstream.services.core.leg_news import LegNews
+from slotstream.services.core.legs.news import LegNews
 
 
 class Outgoing(NamedTuple):

@@ -14,7 +14,7 @@ from slotstream.schemas.base import ConnectionKind, FlightKind
 from slotstream.schemas.messages import Trigger
 from slotstream.schemas.offers import Offer
 from slotstream.schemas.schedule import Reason, Status
-from slotstream.services.core.leg_news import ArrivalNews, DepartureNews, LegNews
+from slotstream.services.core.legs.news import ArrivalNews, DepartureNews, LegNews
 from slotstream.solver.arrays import NEVER
 from slotstream.solver.live.linked import Unheld
 from slotstream.solver.situation import SolverRule
@@ -58,6 +58,8 @@ class Head:
     warnings: list[str] = field(default_factory=list)
     """For the next revision."""
 
+    is_linked: bool = False
+    """Whether the other end of any leg has ever answered."""
     capacity_changes: int = 0
     reported_since: int | None = None
     """From which slot on a flight has gone only when an event says so."""
@@ -187,6 +189,11 @@ class FlightRecord:
     def from_destination(self) -> ArrivalNews | None:
         """What a linked destination last said of this departure."""
         return self.leg.heard.arrival if self.leg and self.leg.heard else None
+
+    @property
+    def leave_by(self) -> int | None:
+        """The last minute at which an arrival can leave its origin and make its slot."""
+        return None if self.slot is None else self.slot - (self.flying_minutes or 0)
 
     @property
     def flying_minutes(self) -> int | None:

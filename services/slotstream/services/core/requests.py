@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from slotstream.services.core import deals, legs, overdue, revisions
+from slotstream.services.core import deals, overdue, revisions
 from slotstream.services.core.jobs import PlanJob, SuggestionJob
+from slotstream.services.core.legs.sending import LAST_ROUND_WITH_GAINS
 from slotstream.services.core.routes import Routes
 from slotstream.services.core.solver_input import SolverInput
 from slotstream.services.core.state import State
@@ -30,7 +31,7 @@ def plan_job(state: State, inputs: SolverInput, number: int) -> PlanJob:
         touched=[index for index, flight in enumerate(records) if flight.touched],
         freed=sorted((each.announced.kind, each.slot) for each in vacated if each.announced and each.slot is not None),
         reopen_all=state.head.reopen_all,
-        mend_only=(state.head.round or 0) > legs.LAST_ROUND_WITH_GAINS,
+        mend_only=(state.head.round or 0) > LAST_ROUND_WITH_GAINS,
     )
     sooner = enumerate(map(Routes(state).sooner_if_unheld, records))
     offers = {}

@@ -10,8 +10,9 @@ from typing import NamedTuple
 from slotstream.schemas import topics
 from slotstream.schemas.messages import Change, ScheduleRevised, Trigger
 from slotstream.schemas.schedule import Alert
-from slotstream.services.core import deals, legs, suggestions, views
+from slotstream.services.core import deals, suggestions, views
 from slotstream.services.core.journal import Placement, PlanSummary, Solved
+from slotstream.services.core.legs import sending
 from slotstream.services.core.outbox import Outbox
 from slotstream.services.core.records import FlightRecord, Move, RevisionRecord
 from slotstream.services.core.routes import Routes
@@ -61,13 +62,13 @@ def adopt(state: State, answer: Solved, outcome: PlanSummary, trigger: Trigger, 
         state.flights[flight.id] = flight
     held = [each for each in state.flights.values() if each.leg and each.leg.unheld] if state.head.reopen_all else []
     for flight in sorted(affected + held, key=attrgetter("id")):
-        legs.tell(state, flight, outbox, (state.head.round or 0) + 1)
+        sending.tell(state, flight, outbox, (state.head.round or 0) + 1)
 
     alerts_before, state.outcomes["last"] = state.outcome.alerts, outcome
     if slots_before or released or outcome.alerts != alerts_before or state.head.warnings:
         state.outcomes["last"] = outcome.model_copy(update={"warnings": outcome.warnings + state.head.warnings})
         state.head.warnings = []
-        _record(state, trigger, slots_before)
+        _record(state, trigger, slots_before, len(released))
         handed_over.sort(key=attrgetter("flight"))
         _publish(state, trigger, _Revised(slots_before, released, handed_over, alerts_before), outbox)
     for key in answer.accepted:
@@ -84,13 +85,15 @@ def placement_of(flight: FlightRecord) -> Placement:
 
 def _place(flight: FlightRecord, placement: Placement) -> None:
     _, flight.slot, flight.reason, flight.because_of, flight.release, unheld = placement
+    if flight.slot == flight.missed_slot:
+        flight.missed_slot = None
     if flight.leg:
         flight.leg.unheld = unheld
     flight.announced, flight.planned_earliest = flight.listing, flight.soonest
     flight.touched, flight.slip_minutes = False, 0
 
 
-def _record(state: State, trigger: Trigger, slots_before: dict[str, int | None]) -> None:
+def _record(state: State, trigger: Trigger, slots_before: dict[str, int | None], new_releases: int) -> None:
     head, outcome = state.head, state.outcome
     head.revision += 1
     head.revised_at = state.clock
@@ -98,7 +101,8 @@ def _record(state: State, trigger: Trigger, slots_before: dict[str, int | None])
         move = Move(head.revision, state.clock, trigger, flight.slot, flight.reason)
         flight.history = [*flight.history[1 - KEPT_MOVES :], move]
     total_delay = outcome.measures.get("total_delay", 0)
-    record = RevisionRecord(head.revision, state.clock, trigger, outcome.status, len(slots_before), total_delay)
+    changes = len(slots_before) + new_releases
+    record = RevisionRecord(head.revision, state.clock, trigger, outcome.status, changes, total_delay)
     state.revisions[str(head.revision)] = record
     if str(head.revision - KEPT_REVISIONS) in state.revisions:
         del state.revisions[str(head.revision - KEPT_REVISIONS)]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from slotstream.schemas.base import minute_from
-from slotstream.services.core.leg_news import DepartureNews
+from slotstream.services.core.legs.news import DepartureNews
 from slotstream.services.core.records import FlightRecord
 from slotstream.services.core.state import State
 from slotstream.solver.arrays import NEVER

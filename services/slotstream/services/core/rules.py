@@ -6,7 +6,8 @@ from math import inf
 
 from slotstream.schemas import limits
 from slotstream.schemas.errors import InputError
-from slotstream.services.core import legs, triggers
+from slotstream.services.core import triggers
+from slotstream.services.core.legs import floors
 from slotstream.services.core.records import RuleRecord, Stamp
 from slotstream.services.core.state import State, key_of
 from slotstream.solver.situation import SolverRule
@@ -40,7 +41,7 @@ def add(state: State, rule: SolverRule, stamp: Stamp) -> None:
     state.rules[key_of(*rule)] = new
     if in_order(state) != before:
         state.head.capacity_changes += 1
-        legs.drop_floors(state)
+        floors.drop_all(state)
         triggers.at_once(state, "capacity")
 
 

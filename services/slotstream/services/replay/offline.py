@@ -5,7 +5,7 @@ from __future__ import annotations
 import logging
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack
-from datetime import datetime
+from datetime import datetime, timedelta
 from pathlib import Path
 from typing import BinaryIO
 
@@ -18,9 +18,11 @@ from slotstream.services.core import rules
 from slotstream.services.core.airport import Airport
 from slotstream.services.core.jobs import PlanJob
 from slotstream.services.core.journal import Entry, Input, Inputs, Solved, decode_entry
-from slotstream.services.core.leg_news import LegNews
+from slotstream.services.core.legs.news import LegNews
 from slotstream.services.core.outbox import Outbox, Outgoing
 from slotstream.services.core.records import Choice
+
+FAR_BEHIND = timedelta(hours=3)
 
 log = logging.getLogger(__name__)
 
@@ -52,6 +54,7 @@ class Replay:
         """Of the linked airports."""
         self._clock: datetime | None = None
         """Theirs."""
+        self._has_warned = False
 
     def play(self, lines: Iterable[tuple[int, bytes]]) -> Iterator[Outgoing]:
         """All that the service would publish for these numbered lines."""
@@ -96,6 +99,19 @@ class Replay:
         for code, inputs in by_airport.items():
             yield from self._step(Inputs(airport=code, inputs=inputs))
         yield from self._deliver()
+        for code in filter(self._next_solve.__contains__, by_airport):
+            self._warn_if_far_behind(by_airport[code][0])
+
+    def _warn_if_far_behind(self, line: Input) -> None:
+        if self._clock and line.event.time < self._clock - FAR_BEHIND and not self._has_warned:
+            self._has_warned = True
+            log.warning(
+                "%s: its time is %s, but the airports that it is linked to have reached %s, and they share one clock. "
+                "If several recordings were joined, sort their lines by `time`.",
+                line.source,
+                f"{line.event.time:%Y-%m-%dT%H:%MZ}",
+                f"{self._clock:%Y-%m-%dT%H:%MZ}",
+            )
 
     def _is_in_time(self, code: str, moment: datetime) -> bool:
         """An event that its airport will refuse must not move the others' clock."""
@@ -117,8 +133,7 @@ class Replay:
                 yield message
             elif isinstance(sent := decode_entry(message.value), Inputs) and sent.airport in self.airports:
                 self._mail.setdefault(sent.airport, []).extend(sent.legs)
-                self._next_solve.setdefault(entry.airport, None)
-        if entry.legs or entry.airport in self._next_solve:
+        if airport.state.head.is_linked:
             self._next_solve[entry.airport] = airport.next_solve()
             self._clock = max(airport.state.clock, self._clock or airport.state.clock)
 
