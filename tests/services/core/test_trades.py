@@ -132,7 +132,7 @@ def test_an_airline_s_own_values_and_standing_order_trade_for_it():
 
 def test_suggestions_never_hold_up_a_revision():
     room = Room()
-    room.airport.apply(room.entry("06:00", rate(60), flight("QA1", "09:00")))
+    room.airport.apply(room.entry("06:00", flight("QA1", "09:00")))
     room.airport.apply(room.airport.job(room.airport.open_jobs()[0]).run())
     (suggestions,) = room.airport.open_jobs()
     room.airport.apply(room.entry("07:00", delayed("QA1", 10)))

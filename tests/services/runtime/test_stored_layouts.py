@@ -18,13 +18,16 @@ from slotstream.schemas import topics
 from slotstream.services.adapters.embedded import embedded_broker, embedded_redis
 from slotstream.services.adapters.kafka.admin import Admin
 from slotstream.services.config import Config
+from slotstream.services.core.airport import Airport
 from slotstream.services.replay.generator import stormy_network
+from slotstream.services.worker.checkpoints import entry_in
 from tests.conftest import Servers
 from tests.servers.processes import wait_until
 from tests.services.runtime.rig import Worker, event, play, produce, published, records, stored
 
 FOLDER = Path(__file__).with_name("stored")
 POSITION = "slotstream:position:0"
+WITHOUT_ROUTES = {"releases": {}, "linked": []}
 ONE_PARTITION = {"SLOTSTREAM_PARTITIONS": "1"}
 
 
@@ -45,7 +48,7 @@ def summary(state):
 @pytest.mark.parametrize("name", sorted(path.name for path in FOLDER.glob("*.json")))
 def test_a_worker_goes_on_from_a_stored_redis_and_rebuilds_it_from_the_stored_journal(name, embedded_servers, tmp_path):
     servers, kept = embedded_servers, json.loads((FOLDER / name).read_text())
-    kept["summary"] = {"releases": {}, "linked": []} | kept["summary"]
+    kept["summary"] = WITHOUT_ROUTES | kept["summary"]
     with closing(Admin(Config(broker=servers.broker, partitions=1))) as admin, Redis.from_url(servers.redis) as redis:
         admin.create_topics()
         produce(servers, topics.JOURNAL, *(value.encode() for value in kept["journal"]))
@@ -66,6 +69,16 @@ def test_a_worker_goes_on_from_a_stored_redis_and_rebuilds_it_from_the_stored_jo
             play(servers, event("flight_cancelled", "later", start=state.clock, flight=last.id))
 
     assert published(servers)[0]["previous"] == kept["summary"]["revision"]
+
+
+@pytest.mark.parametrize("name", sorted(path.name for path in FOLDER.glob("*.json")))
+def test_the_stored_journal_gives_the_same_state_without_its_checkpoints(name):
+    """As after a crash. Each answer in it must still meet the request that it was made for."""
+    kept, airports = json.loads((FOLDER / name).read_text()), {}
+    for entry in filter(None, (entry_in(value.encode(), 0) for value in kept["journal"])):
+        if entry.airport in airports or entry.inputs:
+            airports.setdefault(entry.airport, Airport.new(entry.airport)).apply(entry)
+    assert summary(airports["MSP"].state) == WITHOUT_ROUTES | kept["summary"]
 
 
 def capture(name):

@@ -166,7 +166,7 @@ class SuggestionJob:
 
     def run(self, *, quick: bool = False) -> Suggested:
         """The answer; a `quick` one suggests nothing."""
-        if quick:
+        if quick or not self.preferences:
             return self.give_up()
         model = PlanningModel(self.situation, frozen_until=self.frozen_until, deals=self.deals)
         times = [flight.published for flight in self.situation.flights]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from slotstream.services.core import deals, overdue, revisions
+from slotstream.services.core import deals, overdue, revisions, rules
 from slotstream.services.core.jobs import PlanJob, SuggestionJob
 from slotstream.services.core.legs.sending import LAST_ROUND_WITH_GAINS
 from slotstream.services.core.routes import Routes
@@ -61,7 +61,9 @@ def plan_job(state: State, inputs: SolverInput, number: int) -> PlanJob:
 
 def suggestion_job(state: State, inputs: SolverInput, number: int) -> SuggestionJob:
     """The job that works out each airline's suggested trades from the published plan."""
-    airlines = sorted({flight.airline for flight in inputs.current.flights if flight.fixed is None})
+    # With no queue, no flight needs another's slot.
+    flights = inputs.current.flights if rules.limit_anything(state) else []
+    airlines = sorted({flight.airline for flight in flights if flight.fixed is None})
     return SuggestionJob(
         airport=state.head.airport,
         request=number,

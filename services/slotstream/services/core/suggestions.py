@@ -8,7 +8,7 @@ from slotstream.schemas import topics
 from slotstream.schemas.base import time_of
 from slotstream.schemas.messages import TradeSuggested, Trigger
 from slotstream.schemas.offers import Offer
-from slotstream.services.core import deals, offers, rules
+from slotstream.services.core import deals, offers
 from slotstream.services.core.journal import Proposal, Suggested
 from slotstream.services.core.outbox import Outbox
 from slotstream.services.core.records import SuggestionRecord
@@ -22,8 +22,6 @@ _RESHAPING_THE_QUEUE = ("new_flight", "capacity", "settings", "request")
 
 def note_solve(state: State, trigger: Trigger, *, revised: bool) -> None:
     """Plan the next refresh: at once when the queue has a new shape, else after a while."""
-    if not rules.limit_anything(state):
-        return  # With no queue, no flight needs another's slot.
     if trigger == "request" or (revised and trigger in _RESHAPING_THE_QUEUE):
         _refresh_by(state, state.now)
     elif revised:
