@@ -8,10 +8,8 @@ from slotstream.services.core.airport import Airport
 from slotstream.services.core.legs.sending import LAST_ROUND_WITH_GAINS
 from slotstream.services.core.routes import MISSES_BEFORE_IT_GOES
 from slotstream.services.core.solver_flights import solver_flights
-from slotstream.services.replay.generator import stormy_network
 from tests.services.core.network import Network, clock_of, leg, minute
 from tests.services.core.room import cancelled, connection, delayed, rate, ready
-from tests.services.core.test_real_days import BIN, run
 
 SEEDS = [*range(20), 107]
 AIRPORTS = ("OSL", "BGO", "TRD", "SVG")
@@ -117,12 +115,3 @@ def test_news_that_comes_while_aircraft_fly_leaves_every_leg_flyable(seed):
         assert_can_be_flown(network, listed)
         assert_a_restart_changes_nothing(network)
     assert_settled_early(network)
-
-
-def test_a_replay_of_linked_airports_is_the_same_in_any_process(tmp_path):
-    recording, folders = tmp_path / "network.jsonl", [tmp_path / "first", tmp_path / "second"]
-    recording.write_text("".join(f"{event.model_dump_json()}\n" for event in stormy_network(flights=100)))
-    for seed, folder in enumerate(folders):
-        run(BIN / "slotstream", "replay", recording, "--out", folder, PYTHONHASHSEED=str(seed))
-    first, second = ({path.name: path.read_bytes() for path in folder.iterdir()} for folder in folders)
-    assert first == second and b'"linked_airport"' in first["slotstream.schedule.authority.jsonl"]

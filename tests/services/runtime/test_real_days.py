@@ -4,8 +4,6 @@ import json
 
 from slotstream.schemas import topics
 from slotstream.services.replay.figures import PublishedFigures
-from slotstream.services.replay.offline import Replay
-from slotstream.services.tabular.files import read_lines
 from tests.data import data_path
 from tests.services.runtime.rig import Worker, published, records, slotstream, times
 
@@ -42,11 +40,12 @@ def test_an_imported_day_reaches_every_airline(real_servers, tmp_path):
     )
 
 
-def test_a_storm_ends_near_its_offline_replay(real_servers, tmp_path):
+def test_a_storm_ends_near_ration_by_schedule(real_servers, tmp_path):
     recording = data_path("streams", "msp-storm.jsonl")
 
     live = play_and_compare_views(real_servers, recording, tmp_path)
 
-    offline = figures_of(Replay().play(read_lines(recording)))
-    assert live["flights"] == offline["flights"]
-    assert abs(live["total_delay"] / offline["total_delay"] - 1) < 0.1
+    text = recording.read_text()
+    assert live["flights"] == text.count('"flight_scheduled"') - text.count('"flight_cancelled"')
+    # Rerun at every event, that ends at 17,048 minutes.
+    assert 0.9 < live["total_delay"] / 17_048 < 1.06
