@@ -119,6 +119,11 @@ def test_word_that_it_has_left_moves_the_arrival_and_its_next_departure_until_it
     assert room.hears("11:16", left_origin("QA1", None)).times == {"QA1": "12:00", "QA2": "12:45"}
 
 
+def test_word_that_a_departure_has_left_its_origin_is_refused_with_the_remedy():
+    (rejected,) = Room(flight("QA1", "12:00")).hears("12:00", left_origin("QA1", "12:00")).published["rejected"]
+    assert rejected["reason"].endswith("is a departure here. Send `flight_operated`.")
+
+
 def test_only_an_estimate_told_after_it_left_overrides_the_block_time():
     room = Room(inbound("QA1", "12:00", 90)).hears("10:00", ready("QA1", "12:20"))
     assert room.hears("11:15", left_origin("QA1", "11:15")).times == {"QA1": "12:45"}

@@ -89,6 +89,8 @@ def _apply_flight(state: State, event: FlightEvent, stamp: Stamp, outbox: Outbox
         _admit_airline(state, event.airline)
         for warning in event.warnings:
             state.warn(warning)
+    if isinstance(event, events.FlightLeftOrigin) and flight.listing and flight.listing.kind == "departure":
+        raise InputError(f"flight_left_origin: flight: {flight.id!r} is a departure here. Send `flight_operated`.")
     was_active, listing, route, needs = flight.active, flight.listing, _route(flight), _needs(flight)
     is_news = False
     for fact, fields in _facts_in(event).items():
