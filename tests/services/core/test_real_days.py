@@ -20,18 +20,19 @@ def run(*command, **variables):
     return result.stdout
 
 
+def judged_replay(recording, referee, folder):
+    """The referee's measures. It exits with an error if it finds a fault."""
+    run(BIN / "slotstream", "replay", recording, "--out", folder)
+    revisions = folder / "slotstream.schedule.authority.jsonl"
+    return json.loads(run(sys.executable, data_path("tools", referee), recording, revisions))["measures"]
+
+
 def test_every_scenario_holds():
     assert "trade-pair: ok" in run(sys.executable, data_path("tools", "check_scenarios.py"))
 
 
 def test_a_stormy_day_replays_legally_and_steadily(tmp_path):
-    recording = data_path("streams", "msp-storm.jsonl")
-    run(BIN / "slotstream", "replay", recording, "--out", tmp_path)
-
-    revisions = tmp_path / "slotstream.schedule.authority.jsonl"
-    measures = json.loads(run(sys.executable, data_path("tools", "stream_referee.py"), recording, revisions))[
-        "measures"
-    ]
+    measures = judged_replay(data_path("streams", "msp-storm.jsonl"), "stream_referee.py", tmp_path)
     # Ration-by-schedule, rerun at every event, ends at 17,048 minutes after 2,061 changes.
     assert measures["total_delay"] < 17_048
     assert measures["changes"] <= 2_061 / 3
@@ -44,13 +45,7 @@ def test_every_scenario_of_routes_holds():
 
 
 def test_linked_airports_fly_two_storms_for_less_than_one_planner_that_rations_them_all(tmp_path):
-    recording = data_path("streams", "network", "two-storms.jsonl.gz")
-    run(BIN / "slotstream", "replay", recording, "--out", tmp_path)
-
-    revisions = tmp_path / "slotstream.schedule.authority.jsonl"
-    measures = json.loads(run(sys.executable, data_path("tools", "network_referee.py"), recording, revisions))[
-        "measures"
-    ]
+    measures = judged_replay(data_path("streams", "network", "two-storms.jsonl.gz"), "network_referee.py", tmp_path)
     # That planner, rerun at every event, ends at a cost of 135,848 after 10,845 changes.
     assert measures["cost"] < 135_848
     assert measures["changes"] <= 10_845 / 2

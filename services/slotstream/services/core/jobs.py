@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from slotstream.schemas.base import time_of
+from slotstream.schemas.base import time_if_given, time_of
 from slotstream.schemas.offers import Window
 from slotstream.schemas.schedule import Alert, Reason, Violation
 from slotstream.schemas.settings import Preferences
@@ -188,7 +188,7 @@ class SuggestionJob:
         return Suggested(airport=self.airport, request=self.request)
 
     def _window(self, window: FlightWindow) -> Window:
-        not_before = None if window.not_before is None else time_of(window.not_before)
+        not_before = time_if_given(window.not_before)
         return Window(
             flight=self.situation.flights[window.flight].id, not_after=time_of(window.not_after), not_before=not_before
         )

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import replace
 
-from slotstream.schemas.base import Model, time_of
+from slotstream.schemas.base import Model, time_if_given, time_of
 from slotstream.schemas.errors import InputError, shorten, suggest_name
 from slotstream.schemas.offers import Window
 from slotstream.schemas.problem import Problem
@@ -145,7 +145,7 @@ def _close_gaps(model: PlanningModel, times: Times, airlines: set[str]) -> Times
 
 
 def _window_of(situation: Situation, window: FlightWindow) -> Window:
-    not_before = None if window.not_before is None else time_of(window.not_before)
+    not_before = time_if_given(window.not_before)
     return Window(
         flight=situation.flights[window.flight].id, not_before=not_before, not_after=time_of(window.not_after)
     )
@@ -160,7 +160,7 @@ def _passenger_minutes_saved(situation: Situation, before: Times, after: Times, 
 
 
 def _schedule_after(problem: Problem, times: Times, traded: set[int]) -> Schedule:
-    moments = {each.id: None if at is None else time_of(at) for each, at in zip(problem.flights, times, strict=True)}
+    moments = {each.id: time_if_given(at) for each, at in zip(problem.flights, times, strict=True)}
     schedule = evaluate(problem, moments)
     assignments = [
         row.model_copy(update={"reason": "trade", "because_of": None}) if at in traded else row

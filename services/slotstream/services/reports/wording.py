@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from slotstream.schemas.policy import MeasureName, Policy, Term
 from slotstream.schemas.schedule import Schedule
+from slotstream.services.tabular.notes import counted
 
 if TYPE_CHECKING:
     from slotstream.services.reports.report import Run
@@ -97,7 +98,7 @@ def notes(runs: list[Run]) -> list[str]:
             messages.append(run.violations[0].message + (f" ({more} more rules gave way.)" if more else ""))
         if run.alerts:
             more = len(run.alerts) - 1
-            messages.append(run.alerts[0].text + (f" (And {_counted(more, 'more alert')}.)" if more else ""))
+            messages.append(run.alerts[0].text + (f" (And {counted(more, 'more alert')}.)" if more else ""))
         for message in messages:
             told.setdefault(message, []).append(run.name)
     return [f"{', '.join(names)}: {message}" for message, names in told.items()]
@@ -108,14 +109,10 @@ def holding(schedule: Schedule) -> str:
     releases = sum(row.release is not None for row in schedule.assignments)
     airborne_minutes = schedule.measures.get("airborne_delay")
     parts = [
-        f"{_counted(releases, 'arrival')} held at the origin" if releases else "",
+        f"{counted(releases, 'arrival')} held at the origin" if releases else "",
         f"{airborne_minutes:,.0f} min of airborne delay" if airborne_minutes else "",
     ]
     return ", ".join(filter(None, parts))
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def summary(schedule: Schedule, *, optimised: bool) -> str:

@@ -112,9 +112,8 @@ class Intake:
 
     def _warn_once(self, event: FlightScheduled, source: str) -> None:
         """A feed that has a field wrong has it wrong for every flight."""
-        if (
-            kind := (event.airport, *(name for name in ROUTE_FIELDS if name in (event.passed_over or ())))
-        ) not in self._warned:
+        kind = (event.airport, *(name for name in ROUTE_FIELDS if name in (event.passed_over or ())))
+        if kind not in self._warned:
             self._warned.add(kind)
             log.warning("%s", " ".join(event.warnings), extra={"airport": event.airport, "source": source})
 
