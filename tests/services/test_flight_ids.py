@@ -1,6 +1,6 @@
 import pytest
 
-from slotstream.services.core.records import Listing
+from slotstream.services.core.flight_record import Listing
 from slotstream.services.importers.feeds.matching import name_in
 from slotstream.services.web.flights import board_row
 

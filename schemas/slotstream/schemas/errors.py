@@ -12,13 +12,35 @@ class InputError(ValueError):
     """Input that cannot be used. The message names the cause, the place and the remedy."""
 
 
+_OTHER_WORDS = {
+    "start": ("from", "since", "begin", "begins", "valid_from"),
+    "end": ("until", "till", "to", "stop", "finish", "expires", "valid_to", "valid_until"),
+    "not_before": ("from", "start", "earliest", "after", "ctot", "edct"),
+    "not_after": ("until", "to", "end", "latest", "before"),
+    "per_hour": ("rate", "hourly", "hourly_rate", "aar", "adr"),
+    "only": ("airline", "airlines", "origin", "origins", "destination", "destinations", "tag", "tags", "scope"),
+    "minutes": ("delay",),
+    "tail": ("registration", "reg", "aircraft"),
+    "passengers": ("pax",),
+    "cause": ("reason",),
+    "program": ("name",),
+}
+"""What people write in place of a field, where the spelling gives no hint of it."""
+
+
+def nearest_name(name: str, known: Iterable[str]) -> str | None:
+    """The known name that is nearest in meaning or in spelling; None when none is near."""
+    folded, by_folded = name.casefold()[:80], {each.casefold(): each for each in sorted(known)}
+    meant = [each for each in by_folded if folded in _OTHER_WORDS.get(each, ())]
+    nearest = meant or get_close_matches(folded, by_folded, n=1)
+    return by_folded[nearest[0]] if nearest else None
+
+
 def suggest_name(name: str, known: Iterable[str]) -> str:
     """A sentence that offers the nearest known name, or lists them all when none is near."""
     names = sorted(known)
-    by_folded = {each.casefold(): each for each in names}
-    if nearest := get_close_matches(name.casefold()[:80], by_folded, n=1):
-        return f"Did you mean '{by_folded[nearest[0]]}'?"
-    return f"Use one of: {', '.join(names)}."
+    nearest = nearest_name(name, names)
+    return f"Did you mean '{nearest}'?" if nearest else f"Use one of: {', '.join(names)}."
 
 
 def printable(text: str) -> str:

@@ -6,6 +6,7 @@ from datetime import datetime
 from typing import Annotated, Any, ClassVar, Literal, Self, get_args
 
 from pydantic import (
+    BeforeValidator,
     Field,
     ModelWrapValidatorHandler,
     SerializerFunctionWrapHandler,
@@ -13,7 +14,6 @@ from pydantic import (
     model_serializer,
     model_validator,
 )
-from pydantic_core import from_json
 
 from slotstream.schemas import limits, topics
 from slotstream.schemas.base import (
@@ -31,9 +31,10 @@ from slotstream.schemas.base import (
     Time,
     left_out_when_null,
 )
-from slotstream.schemas.errors import InputError, describe, shorten, suggest_name
+from slotstream.schemas.capacity import CapacityFields, GroundStopFields
+from slotstream.schemas.errors import shorten
 from slotstream.schemas.offers import Offer
-from slotstream.schemas.problem import CapacityFields, ConnectionFields
+from slotstream.schemas.problem import ConnectionFields, WindowFields
 from slotstream.schemas.settings import FlightValues, PolicyInEvent, Seconds
 
 ROUTE_FIELDS = {
@@ -43,6 +44,12 @@ ROUTE_FIELDS = {
     "tags": f"a list of up to {limits.TAGS_PER_FLIGHT} short texts",
 }
 """Each with what it takes. Feeds use these names for other things too, so a value that does not fit refuses nothing."""
+
+Text = Annotated[str, Field(max_length=limits.TEXT_CHARACTERS)]
+
+
+def _if_a_name(value: object) -> object:
+    return value if isinstance(value, str) and 0 < len(value) <= limits.ID_CHARACTERS else None
 
 
 class Envelope(Model):
@@ -54,10 +61,12 @@ class Envelope(Model):
     airport: Code
     time: Time
     """When the sender learnt it."""
+    sender: Annotated[Name | None, BeforeValidator(_if_a_name)] = left_out_when_null()
+    """An airline's code, `authority` or `feed`. The HTTP API sets it from the token."""
 
     @model_validator(mode="after")
     def _speaks_of_near_times(self) -> Self:
-        for name in ("scheduled", "earliest", "at"):
+        for name in ("scheduled", "earliest", "at", "not_before", "not_after"):
             moment = self.__dict__.get(name)
             if isinstance(moment, datetime) and abs(moment - self.time) > limits.EVENT_HORIZON:
                 raise ValueError(f"`{name}` is over {limits.EVENT_HORIZON.days} days from `time`. Check both dates.")
@@ -150,8 +159,25 @@ class FlightCancelled(Envelope):
     flight: Name
 
 
+class WindowSet(WindowFields, Envelope):
+    """A window is imposed on a flight; with neither end it is lifted."""
+
+    topic = topics.FLIGHTS
+    type: Literal["window_set"] = "window_set"
+    flight: Name
+
+
+class FlightExempted(Envelope):
+    """A flight goes ahead of the queue, or no longer does."""
+
+    topic = topics.FLIGHTS
+    type: Literal["flight_exempted"] = "flight_exempted"
+    flight: Name
+    exempt: bool
+
+
 class ConnectionSet(ConnectionFields, Envelope):
-    """A departure waits for an arrival."""
+    """A departure waits for an arrival. The newest `aircraft` connection of a flight replaces its others."""
 
     topic = topics.FLIGHTS
     type: Literal["connection_set"] = "connection_set"
@@ -174,7 +200,7 @@ class FlightDelayed(Envelope):
     type: Literal["flight_delayed"] = "flight_delayed"
     flight: Name
     minutes: Annotated[int, Field(ge=-limits.DURATION_MINUTES, le=limits.DURATION_MINUTES), WHOLE]
-    cause: Annotated[str, Field(max_length=limits.TEXT_CHARACTERS)] | None = None
+    cause: Text | None = None
 
 
 class EarliestChanged(Envelope):
@@ -191,6 +217,27 @@ class CapacityChanged(CapacityFields, Envelope):
 
     topic = topics.CAPACITY
     type: Literal["capacity_changed"] = "capacity_changed"
+
+
+class ProgramSet(Envelope):
+    """Sets a programme, or wholly replaces the one of this name. Its rules hold beside all others."""
+
+    topic = topics.CAPACITY
+    type: Literal["program_set"] = "program_set"
+    program: Name
+    rules: Annotated[list[CapacityFields], Field(max_length=limits.RULES_PER_AIRPORT)] | None = left_out_when_null()
+    ground_stops: Annotated[list[GroundStopFields], Field(max_length=limits.RULES_PER_AIRPORT)] | None = (
+        left_out_when_null()
+    )
+    note: Text | None = left_out_when_null()
+
+
+class ProgramEnded(Envelope):
+    """Withdraws the programme of this name, or the `capacity_changed` with this id."""
+
+    topic = topics.CAPACITY
+    type: Literal["program_ended"] = "program_ended"
+    program: Name
 
 
 class SettingsChanged(PartialUpdate):
@@ -259,11 +306,15 @@ AnyEvent = (
     | FlightOperated
     | FlightLeftOrigin
     | FlightCancelled
+    | WindowSet
+    | FlightExempted
     | ConnectionSet
     | ConnectionRemoved
     | FlightDelayed
     | EarliestChanged
     | CapacityChanged
+    | ProgramSet
+    | ProgramEnded
     | SettingsChanged
     | RescheduleRequested
     | ClockTicked
@@ -273,42 +324,3 @@ AnyEvent = (
 )
 Event = Annotated[AnyEvent, Field(discriminator="type")]
 EVENT_TYPES: dict[str, type[AnyEvent]] = {model.model_fields["type"].default: model for model in get_args(AnyEvent)}
-
-
-def parse_event(raw: bytes | str | dict[str, Any]) -> Event:
-    """Read one event from JSON text or its decoded object. Anything else raises `InputError`."""
-    data = raw if isinstance(raw, dict) else _decode(raw)
-    if not isinstance(data, dict):
-        raise InputError(f"An event is a JSON object, but this is {shorten(data)}. Send one object per message.")
-    if data.get("type") == "trade_suggested":  # An airline may send a suggestion back unchanged.
-        data = data | {"type": "trade_offered"}
-    name = data.get("type")
-    if not isinstance(name, str) or name not in EVENT_TYPES:
-        cause = "this field is required" if name is None else f"unknown event type {shorten(name)}"
-        raise InputError(f"type: {cause}. {suggest_name(str(name), EVENT_TYPES)}")
-    try:
-        return EVENT_TYPES[name].model_validate(data)
-    except ValidationError as error:
-        raise InputError(f"{name}: {describe(error)}") from None
-
-
-def _decode(raw: bytes | str) -> object:
-    encoded = raw.encode(errors="surrogatepass") if isinstance(raw, str) else raw
-    if len(encoded) > limits.MESSAGE_BYTES:
-        raise InputError(f"The message has {len(encoded)} bytes; the limit is {limits.MESSAGE_BYTES}. Send less.")
-    too_deep = InputError(f"The message is nested over {limits.NESTING_DEPTH} levels deep. Send a flat event.")
-    try:
-        data = from_json(encoded.removeprefix(b"\xef\xbb\xbf"), allow_inf_nan=False)
-    except ValueError as error:
-        if "recursion limit" in str(error):
-            raise too_deep from None
-        raise InputError(f"This is not valid JSON ({error}). Send one whole JSON object in UTF-8.") from None
-    if encoded.count(b"{") + encoded.count(b"[") > limits.NESTING_DEPTH and _depth(data) > limits.NESTING_DEPTH:
-        raise too_deep
-    return data
-
-
-def _depth(value: object) -> int:
-    if isinstance(value, dict):
-        value = list(value.values())
-    return 1 + max(map(_depth, value), default=0) if isinstance(value, list) else 0

@@ -10,7 +10,7 @@ from pydantic import Field
 from slotstream.schemas import limits
 from slotstream.schemas.base import FlightKind, Model, Time, left_out_when_null
 from slotstream.schemas.offers import Offer
-from slotstream.schemas.schedule import Alert, MissedConnection, Reason, Status, Violation
+from slotstream.schemas.schedule import Alert, MinutesByCause, MissedConnection, Reason, Status, Violation
 
 Trigger = Literal[
     "new_flight",
@@ -25,6 +25,8 @@ Trigger = Literal[
     "improvement",
     "linked_airport",
     "overdue",
+    "window",
+    "exemption",
 ]
 
 
@@ -44,8 +46,10 @@ class Change(Model):
     """The arrival that this flight waits for, where the reader may know it."""
     release: Time | None = left_out_when_null()
     """The arrival is not to leave its origin before this. Passengers are not told it."""
+    causes: MinutesByCause | None = left_out_when_null()
+    """Its delay in minutes by cause, largest first. Left out when it has no slot, and for passengers."""
     text: str | None = left_out_when_null()
-    """The reason in plain words, on the passengers' topic."""
+    """The largest cause in plain words, on the passengers' topic."""
 
 
 class ScheduleRevised(Model):

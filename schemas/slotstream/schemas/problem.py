@@ -7,12 +7,10 @@ from unicodedata import normalize
 
 from pydantic import Field, model_validator
 
-from slotstream.schemas import limits
 from slotstream.schemas.base import (
     WHOLE,
     AirborneWeight,
     BlockMinutes,
-    CapacityKind,
     ConnectionKind,
     FlightKind,
     Handwritten,
@@ -23,12 +21,26 @@ from slotstream.schemas.base import (
     Tags,
     Time,
     left_out_when_null,
+    minute_from,
+    minute_of,
 )
+from slotstream.schemas.capacity import CapacityRule, GroundStop
 
-Movements = Annotated[int, Field(ge=0, le=limits.MOVEMENTS_PER_RULE), WHOLE]
+
+class WindowFields(Model):
+    not_before: Time | None = left_out_when_null()
+    """The start of a window that is imposed on the flight, such as a CTOT's."""
+    not_after: Time | None = left_out_when_null()
+    """Its end. A flight that cannot meet it goes as soon as it can."""
+
+    @model_validator(mode="after")
+    def _holds_a_minute(self) -> Self:
+        if self.not_before and self.not_after and minute_of(self.not_after) < minute_from(self.not_before):
+            raise ValueError("there is no whole minute from `not_before` to `not_after`. Check both times.")
+        return self
 
 
-class Flight(Handwritten):
+class Flight(WindowFields, Handwritten):
     """An arrival or a departure."""
 
     id: Name
@@ -56,6 +68,8 @@ class Flight(Handwritten):
     """Any texts, such as a runway or an exit route."""
     left_origin: Time | None = left_out_when_null()
     """When this arrival left its origin."""
+    exempt: bool = Field(False, exclude_if=lambda exempt: not exempt)
+    """It goes ahead of the queue, within capacity."""
 
     @model_validator(mode="after")
     def _can_have_left(self) -> Self:
@@ -78,33 +92,6 @@ class Connection(ConnectionFields, Handwritten):
     """An aircraft, passengers or a crew that a departure needs from an arrival."""
 
 
-class CapacityFields(Model):
-    kind: CapacityKind
-    limit: Movements | None = None
-    """At most this many movements in every window of `window_minutes`."""
-    window_minutes: Annotated[int, Field(ge=1, le=limits.WINDOW_MINUTES), WHOLE] | None = None
-    """By default one slot."""
-    per_hour: Movements | None = None
-    """Evenly spaced slots on the UTC hour; 0 closes the runway."""
-    start: Time | None = None
-    end: Time | None = None
-    """The rule holds until just before this."""
-
-    @model_validator(mode="after")
-    def _is_one_rule(self) -> Self:
-        if (self.limit is None) == (self.per_hour is None):
-            raise ValueError("a capacity rule takes either `limit` or `per_hour`. Give exactly one of them.")
-        if self.per_hour is not None and self.window_minutes is not None:
-            raise ValueError("`window_minutes` goes with `limit`, not `per_hour`. Remove it, or use `limit`.")
-        if self.start and self.end and self.end <= self.start:
-            raise ValueError("the capacity rule's `end` is not after its `start`. Check both times.")
-        return self
-
-
-class CapacityRule(CapacityFields, Handwritten):
-    """A limit on movements. Of overlapping rules of one kind and window, the later in the list wins."""
-
-
 class HoldingFields(Model):
     absorb_minutes: Minutes = 10
     """An arrival can lose this long on its way at no cost. A longer wait is spent at its origin."""
@@ -122,6 +109,7 @@ class Problem(HoldingFields, Handwritten):
     flights: list[Flight]
     connections: list[Connection] = []
     capacity: list[CapacityRule] = []
+    ground_stops: list[GroundStop] = Field([], exclude_if=lambda stops: not stops)
 
     @model_validator(mode="after")
     def _connections_join_known_flights(self) -> Self:

@@ -16,6 +16,7 @@ Reason = Literal[
     "crew",
     "origin",  # the arrival cannot be here sooner, given when it leaves
     "destination",  # the departure waits for its release
+    "window",  # an imposed window opens no sooner
     "capacity",  # the runway has no room sooner
     "steady",  # a sooner slot is not worth a change to the published time
     "trade",  # where an accepted trade put it
@@ -29,7 +30,11 @@ Reason = Literal[
 AlertName = Literal[
     "long_hold",  # it waits in the air for longer than `max_airborne_minutes`
     "overdue",  # its slot has passed, and there is no news of it
+    "no_aircraft",  # the arrival that was to bring its aircraft is cancelled or diverted
+    "window_missed",  # it cannot keep to its imposed window, or is not ready by its fixed time
 ]
+DelayCause = Literal["own", "origin", "connection", "destination", "queue"]
+MinutesByCause = dict[DelayCause | str, int]
 
 
 class Assignment(Model):
@@ -43,6 +48,8 @@ class Assignment(Model):
     """The arrival that this flight waits for."""
     release: Time | None = left_out_when_null()
     """The arrival is not to leave its origin before this."""
+    causes: MinutesByCause | None = left_out_when_null()
+    """Its delay in minutes by cause, largest first. Left out when it has no slot."""
 
 
 class Alert(Model):
@@ -106,6 +113,8 @@ class Schedule(Model):
             f"  objective {_figure(self.objective)}, bound {_figure(self.bound)}",
             *(f"  {name.replace('_', ' ')} {_figure(self.measures[name])}" for name in shown if name in self.measures),
         ]
+        if without_slot := self.measures.get("without_slot"):
+            lines.insert(1, f"  without a slot {_figure(without_slot)}, whose delay is still to be added")
         for number, stage in enumerate(self.stages if len(self.stages) > 1 else [], 1):
             owner = f" ({stage.stakeholder})" if stage.stakeholder else ""
             lines.append(f"  stage {number}{owner}: {_figure(stage.value)}, bound {_figure(stage.bound)}")

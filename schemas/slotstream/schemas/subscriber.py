@@ -31,6 +31,8 @@ class Slot(Model):
     text: str | None = None
     release: Time | None = left_out_when_null()
     """The arrival is not to leave its origin before this."""
+    causes: dict[str, int] | None = left_out_when_null()
+    """Its delay in minutes by cause, as of its last change."""
 
 
 class _RevisionMessage(Model):

@@ -15,17 +15,20 @@ from slotstream.schemas.errors import InputError, shorten, suggest_name
 from slotstream.schemas.policy import Policy
 from slotstream.schemas.problem import Problem
 from slotstream.schemas.schedule import Assignment, Schedule, Violation
+from slotstream.solver.alerts import alerts_of
 from slotstream.solver.arrays import NEVER, as_minutes
 from slotstream.solver.baselines.compression import compress
 from slotstream.solver.baselines.rationing import ration_by_schedule
 from slotstream.solver.budget import Budget
-from slotstream.solver.checker import find_violations, release_violations
+from slotstream.solver.causes import causes_of
+from slotstream.solver.checker import find_violations
+from slotstream.solver.checker.flights import release_violations, window_violations
 from slotstream.solver.model.planning import PlanningModel
 from slotstream.solver.optimizer.optimize import Solution, optimize, with_own_latest
 from slotstream.solver.optimizer.private_rules import PrivateRule, collect_tallies
 from slotstream.solver.policies import named_policy, require_known_names
 from slotstream.solver.reasons import explain
-from slotstream.solver.releases import long_hold, releases_of
+from slotstream.solver.releases import releases_of
 from slotstream.solver.scoring import Scorecard
 from slotstream.solver.situation import Situation, Times, situation_of
 
@@ -62,14 +65,14 @@ def solve(
     else:
         model = with_own_latest(model, policy)
         solution = _judge(model, (ration_by_schedule if method == "rbs" else compress)(model))
-    return _schedule_of(problem.airport, model, policy, solution, started)
+    return _schedule_of(problem, model, policy, solution, started)
 
 
 def evaluate(problem: Problem, times: Mapping[str, datetime | None], policy: Policy | None = None) -> Schedule:
     """Times from elsewhere, such as the realised day, with their measures, their reasons and the rules they break."""
     model = PlanningModel(situation_of(problem))
     solution = _judge(model, _in_minutes(model.situation, times))
-    return _schedule_of(problem.airport, model, policy or Policy(), solution, time.perf_counter())
+    return _schedule_of(problem, model, policy or Policy(), solution, time.perf_counter())
 
 
 def check(problem: Problem, schedule: Schedule) -> list[Violation]:
@@ -77,12 +80,16 @@ def check(problem: Problem, schedule: Schedule) -> list[Violation]:
     situation = situation_of(problem)
     times = _in_minutes(situation, {each.flight: each.time for each in schedule.assignments})
     releases = _in_minutes(situation, {each.flight: each.release for each in schedule.assignments})
-    return find_violations(situation, times) + release_violations(situation, times, releases)
+    return _broken_rules(situation, times) + release_violations(situation, times, releases)
+
+
+def _broken_rules(situation: Situation, times: Times) -> list[Violation]:
+    return find_violations(situation, times) + window_violations(situation, times)
 
 
 def _judge(model: PlanningModel, times: Times) -> Solution:
     """Times that no search made, valued by the default objective."""
-    violations, slots = find_violations(model.situation, times), as_minutes(times)
+    violations, slots = _broken_rules(model.situation, times), as_minutes(times)
     slotted, connections = np.flatnonzero(slots < NEVER), model.connections
     total = model.cost.at(slotted, slots[slotted]).sum() + connections.hold_price[connections.missed(slots)].sum()
     return Solution(times, "relaxed" if violations else "feasible", float(total), 0, [], violations, [])
@@ -92,9 +99,11 @@ def _in_minutes(situation: Situation, times: Mapping[str, datetime | None]) -> T
     return [minute_if_given(times.get(flight.id)) for flight in situation.flights]
 
 
-def _schedule_of(airport: str, model: PlanningModel, policy: Policy, solution: Solution, started: float) -> Schedule:
+def _schedule_of(
+    problem: Problem, model: PlanningModel, policy: Policy, solution: Solution, started: float
+) -> Schedule:
     flights, times = model.situation.flights, solution.times
-    releases, longest_minutes = releases_of(model.situation, times), model.situation.holding.max_airborne_minutes
+    releases = releases_of(model.situation, times)
     assignments = [
         Assignment(
             flight=flight.id,
@@ -103,16 +112,17 @@ def _schedule_of(airport: str, model: PlanningModel, policy: Policy, solution: S
             reason=reason,
             because_of=None if arrival is None else flights[arrival].id,
             release=time_if_given(release),
+            causes=causes and causes.as_published(),
         )
-        for flight, slot, release, (reason, arrival) in zip(
-            flights, times, releases, explain(model, times), strict=True
+        for flight, slot, release, (reason, arrival), causes in zip(
+            flights, times, releases, explain(model, times), causes_of(model, times), strict=True
         )
     ]
-    alerts = (long_hold(*each, longest_minutes) for each in zip(flights, times, releases, strict=True))
+    operated = {index for index, each in enumerate(problem.flights) if each.fixed and each.fixed == each.actual}
     scorecard = Scorecard.of(model.situation, times)
     measures, airlines = scorecard.measure(policy)
     return Schedule(
-        airport=airport,
+        airport=problem.airport,
         status=solution.status,
         objective=solution.objective,
         bound=solution.bound,
@@ -124,5 +134,5 @@ def _schedule_of(airport: str, model: PlanningModel, policy: Policy, solution: S
         missed_connections=[each.as_published() for each in scorecard.missed],
         violations=solution.violations,
         warnings=solution.warnings,
-        alerts=list(filter(None, alerts)),
+        alerts=alerts_of(model, times, releases, operated),
     )

@@ -8,8 +8,8 @@ import numpy as np
 
 from slotstream.schemas.base import CapacityKind
 from slotstream.solver.arrays import Flags, Floats, Ints
-from slotstream.solver.model.capacity import UNLIMITED
 from slotstream.solver.model.planning import PlanningModel
+from slotstream.solver.model.timelines import UNLIMITED
 
 KINDS: tuple[CapacityKind, ...] = get_args(CapacityKind)
 
@@ -42,7 +42,7 @@ def _tightest(model: PlanningModel, kind: CapacityKind, periods: range) -> Float
     )
     period, most = (slots - periods.start) // periods.step, np.full(len(periods), np.inf)
     for resource in model.capacity.resources:
-        if resource.series.kind in (kind, "total") and resource.users[_of_kind(model, kind)].all():
+        if resource.series.kind in (kind, "total") and resource.series.only is None:
             limits = resource.limits(slots)
             allowed = np.bincount(period, np.where(limits < UNLIMITED, limits, np.inf), len(periods))
             most = np.minimum(most, allowed / len(resource.offsets))

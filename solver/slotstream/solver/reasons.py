@@ -20,14 +20,17 @@ _REASONS: dict[Cause, Reason] = {
     "fixed": "fixed",
     "earliest": "earliest",
     "origin": "origin",
+    "ground_stop": "capacity",
+    "aircraft": "aircraft",
     "destination": "destination",
+    "not_before": "window",
 }
 """For a flight at the start of its window, by the cause of that start."""
 
 
 def explain(model: PlanningModel, times: Times) -> list[Why]:
     """The reason for each of these times."""
-    runway, step = model.runway(times), model.step
+    runway, step, last_open = model.runway(times), model.step, model.last_open()
     soonest, (first_causes, _) = model.soonest.tolist(), causes_of_ends(model.bounds)
 
     def why_none(index: int, inbound: list[ConnectionRow]) -> Why:
@@ -38,7 +41,8 @@ def explain(model: PlanningModel, times: Times) -> list[Why]:
             if each.hold_until == NEVER and times[each.arrival] is None:
                 cause, _ = why_none(each.arrival, [])
                 return each.kind if cause == "origin" else cause, each.arrival
-        if soonest[index] == NEVER and model.capacity.last_open()[index] >= flights[index].earliest:
+        is_open = first_causes[index] != "ground_stop" and last_open[index] >= flights[index].earliest
+        if soonest[index] == NEVER and is_open:
             return _REASONS[first_causes[index]], None
         return "no_capacity", None
 
@@ -54,7 +58,7 @@ def explain(model: PlanningModel, times: Times) -> list[Why]:
             return "scheduled", None
         if slot < soonest[index] + step:
             return _REASONS[first_causes[index]], None
-        ready, awaited = _last_kept(inbound, times, slot)
+        ready, awaited = last_kept(inbound, times, slot)
         if awaited and slot < ready + step:
             return awaited.kind, awaited.arrival
         if runway.sooner_slot(index, max(flight.scheduled, soonest[index], ready), slot) is None:
@@ -64,7 +68,7 @@ def explain(model: PlanningModel, times: Times) -> list[Why]:
     return [why(index, *each) for index, each in enumerate(zip(model.situation.flights, times, strict=True))]
 
 
-def _last_kept(inbound: list[ConnectionRow], times: Times, slot: int) -> tuple[int, ConnectionRow | None]:
+def last_kept(inbound: list[ConnectionRow], times: Times, slot: int) -> tuple[int, ConnectionRow | None]:
     """Of the connections that a departure in this slot keeps, the one ready last; on a tie, the aircraft."""
     last, awaited = -NEVER, None
     for connection in inbound:

@@ -11,7 +11,7 @@ import numpy as np
 from slotstream.schemas.base import ConnectionKind
 from slotstream.schemas.policy import MeasureName, Policy
 from slotstream.schemas.schedule import MissedConnection
-from slotstream.solver.arrays import Floats, Ints, Numbers
+from slotstream.solver.arrays import NEVER, Flags, Floats, Ints, Numbers, as_minutes
 from slotstream.solver.checker import missed_connections
 from slotstream.solver.measures import MEASURES, equity_groups, excess_over_average, number_airlines
 from slotstream.solver.model.costs import minutes_after
@@ -41,6 +41,11 @@ def missed_in(situation: Situation, times: Times) -> list[Miss]:
     return [Miss(kind, one.id, other.id, frozenset((one.airline, other.airline))) for kind, one, other in ends]
 
 
+def _at_best(flight: SolverFlight, now: int | None) -> int:
+    minutes = (flight.scheduled, flight.earliest, flight.published, flight.lost_slot, now)
+    return max(each for each in minutes if each is not None and each < NEVER)
+
+
 @dataclass(frozen=True)
 class Scorecard:
     """All that the measures read of some flights with their slots. The scorecards of different flights add up."""
@@ -51,25 +56,30 @@ class Scorecard:
     """Each flight's, as a position in `airlines`."""
     facts: Facts
     minutes: Ints
+    """A flight without a slot counts as going no sooner than it last could, so that losing it saves no delay."""
+    has_slot: Flags
     missed: list[Miss]
 
     @classmethod
     def of(cls, situation: Situation, times: Times, *, leave_out: Container[int] = ()) -> Self:
-        """A flight without a slot, or at a position in `leave_out`, counts only for its connections."""
+        """A flight at a position in `leave_out` counts only for its connections."""
         names, airline = number_airlines(situation)
-        counted = [index for index, slot in enumerate(times) if slot is not None and index not in leave_out]
-        minutes = np.array([times[index] for index in counted], dtype=np.int64)
-        rows = np.array(counted, dtype=np.int64)
-        return cls(names, airline[rows], facts_of(situation).only(rows), minutes, missed_in(situation, times))
+        minutes = as_minutes(times)
+        has_slot = minutes < NEVER
+        for index in np.flatnonzero(~has_slot).tolist():
+            minutes[index] = _at_best(situation.flights[index], situation.now)
+        rows = np.array([index for index in range(len(times)) if index not in leave_out], dtype=np.int64)
+        facts = facts_of(situation).only(rows)
+        return cls(names, airline[rows], facts, minutes[rows], has_slot[rows], missed_in(situation, times))
 
     @classmethod
-    def of_published(cls, flights: list[SolverFlight]) -> Self:
+    def of_published(cls, flights: list[SolverFlight], now: int | None = None) -> Self:
         """Flights at their published times, with no connections."""
-        return cls.of(Situation(flights, [], []), [flight.published for flight in flights])
+        return cls.of(Situation(flights, [], [], now=now), [flight.published for flight in flights])
 
     @property
     def delays(self) -> Numbers:
-        """Of each flight that has a slot."""
+        """Of each flight."""
         return minutes_after(self.facts.scheduled).at(np.arange(len(self.minutes)), self.minutes)
 
     def __add__(self, other: Scorecard) -> Scorecard:
@@ -78,13 +88,13 @@ class Scorecard:
             np.array(list(map(names.index, each.airlines)), dtype=np.int64)[each.airline] for each in (self, other)
         ]
         facts = Facts(*map(np.concatenate, zip(self.facts, other.facts, strict=True)))
-        minutes = np.concatenate((self.minutes, other.minutes))
-        return Scorecard(names, np.concatenate(numbers), facts, minutes, self.missed + other.missed)
+        minutes, has_slot = np.append(self.minutes, other.minutes), np.append(self.has_slot, other.has_slot)
+        return Scorecard(names, np.concatenate(numbers), facts, minutes, has_slot, self.missed + other.missed)
 
     def measure(
         self, policy: Policy | None = None, names: Iterable[MeasureName] = MEASURES
     ) -> tuple[Figures, dict[str, Figures]]:
-        """These measures of all the flights, and of each airline's."""
+        """These measures and the count `without_slot`, of all the flights and of each airline's."""
         policy, airline = policy or Policy(), self.airline
         divisors = {
             "sum": np.ones(1),
@@ -109,6 +119,7 @@ class Scorecard:
             else:
                 figures = self._totals(values) / divisors[combine]
             columns[str(name)] = figures.tolist()
+        columns["without_slot"] = self._totals((~self.has_slot).astype(np.int64)).tolist()
         rows = [{name: column[row] for name, column in columns.items()} for row in range(len(self.airlines) + 1)]
         return rows[-1], dict(zip(self.airlines, rows, strict=False))
 

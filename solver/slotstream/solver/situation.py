@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from slotstream.schemas.base import CapacityKind, ConnectionKind, FlightKind, minute_from, minute_if_given, minute_of
-from slotstream.schemas.problem import CapacityFields, Flight, HoldingFields, Problem
+from slotstream.schemas.capacity import CapacityFields, GroundStopFields, ScopeFields
+from slotstream.schemas.problem import Flight, HoldingFields, Problem, WindowFields
 
 Times = list[int | None]
 """A slot for each flight of a situation, in its order; None where no slot can hold the flight."""
@@ -41,6 +42,30 @@ class Outbound(NamedTuple):
     """After this it would miss its slot at the destination."""
 
 
+class Route(NamedTuple):
+    """What a rule for part of the traffic can pick a flight by, beside its airline."""
+
+    origin: str | None = None
+    destination: str | None = None
+    tags: tuple[str, ...] = ()
+
+
+class Imposed(NamedTuple):
+    """What the authority has laid down for one flight."""
+
+    not_before: int | None = None
+    not_after: int | None = None
+    exempt: bool = False
+
+
+class Claim(NamedTuple):
+    """What a flight would be but for its own airline's word, which must win it nothing at another airline's cost."""
+
+    place: int
+    """The scheduled time by which it queues; NEVER for the back of the queue."""
+    passengers: int
+
+
 class SolverFlight(NamedTuple):
     """A flight, as in `slotstream.schemas.Flight`. Its `earliest` is NEVER while there is no estimate."""
 
@@ -55,6 +80,13 @@ class SolverFlight(NamedTuple):
     passengers: int = 0
     inbound: Inbound | None = None
     outbound: Outbound | None = None
+    route: Route = Route()
+    imposed: Imposed | None = None
+    aircraft_ready: int | None = None
+    """A departure waits until then for an arrival that is not in the situation."""
+    claim: Claim | None = None
+    lost_slot: int | None = None
+    """The last slot of a flight that has none now."""
 
     @property
     def airborne_until(self) -> int | None:
@@ -72,6 +104,17 @@ class SolverConnection(NamedTuple):
     departure: int
     minutes: int
     max_hold_minutes: int | None = None
+    is_claim: bool = False
+    """Whether it rests on the airline's own word."""
+
+
+class SolverScope(NamedTuple):
+    """Part of the traffic. Each list is sorted, codes are in capitals, and an empty list matches every flight."""
+
+    airlines: tuple[str, ...] = ()
+    origins: tuple[str, ...] = ()
+    destinations: tuple[str, ...] = ()
+    tags: tuple[str, ...] = ()
 
 
 class SolverRule(NamedTuple):
@@ -83,11 +126,21 @@ class SolverRule(NamedTuple):
     per_hour: int | None
     start: int | None
     end: int | None
+    only: SolverScope | None = None
+    program: str | None = None
 
     @property
     def series(self) -> SolverRule:
         """The rule without its amount and its times. Where two rules of one series overlap, the later holds."""
         return self._replace(limit=None, per_hour=None, start=None, end=None)
+
+
+class SolverStop(NamedTuple):
+    """A ground stop. Its minutes are times at the flights' origins."""
+
+    start: int
+    end: int | None
+    only: SolverScope | None = None
 
 
 class FlightWindow(NamedTuple):
@@ -126,11 +179,12 @@ class Situation:
     now: int | None = None
     """No flight that is free to move gets a slot before this. Unlike `earliest`, it does not extend a hold limit."""
     holding: Holding = field(default_factory=lambda: holding_of(HoldingFields()))
+    ground_stops: list[SolverStop] = field(default_factory=list)
 
 
 def situation_of(problem: Problem) -> Situation:
     """The problem in minutes: an earliest time rounds up, all others down."""
-    flights = [_in_minutes(each) for each in problem.flights]
+    flights = [_in_minutes(each, problem.airport) for each in problem.flights]
     position = {flight.id: index for index, flight in enumerate(flights)}
     connections = [
         SolverConnection(
@@ -138,11 +192,12 @@ def situation_of(problem: Problem) -> Situation:
         )
         for each in problem.connections
     ]
-    rules = [rule_of(each, problem.slot_minutes) for each in problem.capacity]
-    return Situation(flights, connections, rules, problem.slot_minutes, holding=holding_of(problem))
+    rules = [rule_of(each, problem.slot_minutes, each.program) for each in problem.capacity]
+    stops = [stop_of(each) for each in problem.ground_stops]
+    return Situation(flights, connections, rules, problem.slot_minutes, holding=holding_of(problem), ground_stops=stops)
 
 
-def _in_minutes(flight: Flight) -> SolverFlight:
+def _in_minutes(flight: Flight, airport: str) -> SolverFlight:
     earliest = minute_from(flight.earliest) if flight.earliest else minute_of(flight.scheduled)
     inbound = None
     if flight.kind == "arrival" and (left := minute_if_given(flight.left_origin)) is not None:
@@ -160,11 +215,44 @@ def _in_minutes(flight: Flight) -> SolverFlight:
         minute_if_given(flight.published),
         flight.passengers,
         inbound,
+        route=route_of(airport, flight.kind, flight.origin, flight.destination, flight.tags),
+        imposed=imposed_if_any(*window_in_minutes(flight), flight.exempt),
     )
 
 
-def rule_of(rule: CapacityFields, slot_minutes: int = 1) -> SolverRule:
+def route_of(
+    airport: str, kind: FlightKind, origin: str | None, destination: str | None, tags: list[str] | None
+) -> Route:
+    """The route of one of an airport's flights. Its end at that airport goes without saying."""
+    if kind == "arrival":
+        return Route(origin, destination or airport, tuple(tags or ()))
+    return Route(origin or airport, destination, tuple(tags or ()))
+
+
+def window_in_minutes(window: WindowFields) -> tuple[int | None, int | None]:
+    """The first and the last minute of an imposed window."""
+    return minute_from(window.not_before) if window.not_before else None, minute_if_given(window.not_after)
+
+
+def imposed_if_any(not_before: int | None, not_after: int | None, exempt: bool) -> Imposed | None:
+    """None for a flight on which nothing is imposed."""
+    return Imposed(not_before, not_after, exempt) if not_before or not_after or exempt else None
+
+
+def rule_of(rule: CapacityFields, slot_minutes: int = 1, program: str | None = None) -> SolverRule:
     """A capacity rule in minutes."""
     window_minutes = rule.window_minutes or slot_minutes
     start, end = minute_if_given(rule.start), minute_if_given(rule.end)
-    return SolverRule(rule.kind, window_minutes, rule.limit, rule.per_hour, start, end)
+    return SolverRule(rule.kind, window_minutes, rule.limit, rule.per_hour, start, end, _scope_of(rule.only), program)
+
+
+def stop_of(stop: GroundStopFields) -> SolverStop:
+    """A ground stop in minutes."""
+    return SolverStop(minute_of(stop.start), minute_from(stop.end) if stop.end else None, _scope_of(stop.only))
+
+
+def _scope_of(only: ScopeFields | None) -> SolverScope | None:
+    if only is None:
+        return None
+    codes = ({code.upper() for code in each or ()} for each in (only.airlines, only.origins, only.destinations))
+    return SolverScope(*(tuple(sorted(each)) for each in (*codes, set(only.tags or ()))))

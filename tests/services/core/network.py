@@ -4,7 +4,7 @@ from collections import defaultdict
 
 from slotstream.schemas import topics
 from slotstream.schemas.base import minute_of, time_of
-from slotstream.schemas.events import parse_event
+from slotstream.schemas.reading import parse_event
 from slotstream.services.core.journal import Inputs, decode_entry
 from slotstream.services.replay.offline import settle
 from tests.services.core.room import Room, at, flight

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from slotstream.schemas import InputError, limits, topics
 from slotstream.schemas.base import minute_of
-from slotstream.services.core.records import FlightRecord, Listing
+from slotstream.services.core.flight_record import FlightRecord, Listing
 from slotstream.services.importers import feeds
 from tests.services.importers.cases import brief, utc
 from tests.services.importers.test_aidx import DUE, IN, OUT, at, link, notice, status

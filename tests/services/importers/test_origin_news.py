@@ -6,7 +6,7 @@ import pytest
 
 from slotstream.schemas import topics
 from slotstream.schemas.base import minute_of, time_if_given
-from slotstream.services.core.records import FlightRecord, Listing
+from slotstream.services.core.flight_record import FlightRecord, Listing
 from slotstream.services.importers import feeds
 from slotstream.services.importers.recording import line_of
 from slotstream.services.replay.offline import Replay

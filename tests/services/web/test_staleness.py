@@ -2,7 +2,7 @@
 
 from datetime import datetime
 
-from slotstream.schemas.events import parse_event
+from slotstream.schemas.reading import parse_event
 from slotstream.services.core.airport import Airport
 from slotstream.services.core.journal import Input, Inputs
 from slotstream.services.replay.offline import settle

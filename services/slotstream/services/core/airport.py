@@ -107,7 +107,7 @@ class Airport:
         if deadline and entry.clock is None and entry.inputs:
             first = min(event.time for _, event in entry.inputs)
             if deadline < first <= deadline + limits.AHEAD_OF_EVENT_CLOCK:
-                self._apply_entries([Inputs(airport=entry.airport, clock=deadline)], outbox)
+                self._apply_entries([Inputs(version=entry.version, airport=entry.airport, clock=deadline)], outbox)
 
     def _take_answer(self, answer: Solved, outbox: Outbox) -> None:
         state, head = self.state, self.state.head
@@ -151,6 +151,7 @@ class Airport:
 
     def _apply_all(self, entry: Inputs, outbox: Outbox) -> None:
         state, head = self.state, self.state.head
+        head.entry_version = max(entry.version, head.entry_version or 0)
         legs = [news for news in entry.legs if receiving.concerns(state, news)]
         if entry.clock and (legs or not entry.legs):  # An airport that shares no leg must not move the clock.
             head.clock = max(entry.clock, head.clock or entry.clock)

@@ -9,9 +9,10 @@ from slotstream.schemas.base import minute_from, minute_of
 from slotstream.schemas.messages import TradeAccepted, TradeBroken
 from slotstream.schemas.offers import Offer, Window
 from slotstream.services.core import offers, views
+from slotstream.services.core.flight_record import FlightRecord
 from slotstream.services.core.outbox import Outbox
-from slotstream.services.core.records import FlightRecord
 from slotstream.services.core.state import State
+from slotstream.solver.arrays import NEVER
 from slotstream.solver.situation import FlightWindow
 
 
@@ -69,6 +70,8 @@ def _cause(flight: FlightRecord, minutes: FlightWindow) -> str:
         return "its time is fixed outside it"
     if flight.ready_for_slot > minutes.not_after:
         return "it is not ready in time"
+    if not (flight.not_before or 0) <= minutes.not_after or (flight.not_after or NEVER) < (minutes.not_before or 0):
+        return "another window is imposed on it"
     if flight.reason in ("origin", "destination"):
         return "it cannot leave its origin in time" if flight.reason == "origin" else "its destination holds it"
     return "it must wait for a connection" if flight.because_of else "the runway has no slot left for it there"

@@ -10,14 +10,17 @@ from slotstream.schemas.offers import Window
 from slotstream.schemas.schedule import Alert, Reason, Violation
 from slotstream.schemas.settings import Preferences
 from slotstream.services.core.journal import Placement, PlanSummary, Proposal, Solved, Suggested
+from slotstream.solver.alerts import alerts_of
+from slotstream.solver.arrays import NEVER
+from slotstream.solver.causes import NO_DELAY, Causes, causes_of
 from slotstream.solver.checker import SolverBugError
 from slotstream.solver.live.audit import Audit, audit
 from slotstream.solver.live.linked import unheld_departures, with_room_from
-from slotstream.solver.live.replan import replan
+from slotstream.solver.live.replan import after_trades, replan
 from slotstream.solver.live.request import Replanned, ReplanRequest
 from slotstream.solver.model.planning import PlanningModel
 from slotstream.solver.reasons import explain
-from slotstream.solver.releases import long_hold, releases_of
+from slotstream.solver.releases import releases_of
 from slotstream.solver.scoring import Scorecard, missed_in
 from slotstream.solver.situation import FlightWindow, Situation, Times
 from slotstream.solver.trading.clearing import clear
@@ -47,20 +50,23 @@ class PlanJob:
     """Each flight as the last solve left it."""
     sooner_if_unheld: dict[int, int]
     """For each arrival that is kept back by a floor from its origin, when it could be here without."""
-    overdue: list[Alert]
+    alerts: list[Alert]
+    """Those that do not depend on the plan."""
+    lost_aircraft: dict[int, str]
+    """For each departure that has no aircraft, the arrival that was to bring it."""
     pinned: dict[int, Reason]
     """The flights that an event has fixed, as opposed to those whose slot has passed."""
 
     def run(self, *, quick: bool = False) -> Solved:
         """The answer. A `quick` one only repairs the plan, in plain Python: it stands in when a solver fails."""
         bugs: list[Violation] = []
-        plan, (times, accepted), verdict = self._first_sound_plan(quick, bugs)
+        plan, (times, accepted), releases, verdict = self._first_sound_plan(quick, bugs)
         keys, offers = list(self.offers), list(self.offers.values())
         traded = {window.flight for window in self.replanning.deals if window.holds(times[window.flight])}
         traded.update(window.flight for index in accepted for window in (offers[index].up, offers[index].down))
         violations = [*map(_as_our_bug, verdict.unforeseen), *verdict.foreseen, *plan.violations]
         warnings = plan.warnings + ([_BUG_WARNING] if bugs and not verdict.unforeseen else [])
-        model, releases = self.replanning.model, releases_of(self.replanning.situation, times)
+        model = self.replanning.model
         return Solved(
             airport=self.airport,
             request=self.request,
@@ -77,26 +83,32 @@ class PlanJob:
         """The answer when the job cannot be run at all."""
         return Solved(airport=self.airport, request=self.request, outcome=None)
 
-    def _first_sound_plan(self, quick: bool, bugs: list[Violation]) -> tuple[Replanned, Cleared, Audit]:
-        """The best plan in which the checker finds no surprise, or else the repaired one. Surprises go to `bugs`."""
+    def _first_sound_plan(self, quick: bool, bugs: list[Violation]) -> tuple[Replanned, Cleared, Times, Audit]:
+        """The best plan in which the checker finds no surprise, or else the repaired one, with its releases.
+
+        Surprises go to `bugs`.
+        """
         model = self.replanning.model
         try:
             for plan, cleared in () if quick else self._full_plans():
-                if not (verdict := audit(model, cleared.times)).unforeseen:
-                    return plan, cleared, verdict
+                releases = releases_of(model.situation, cleared.times)
+                if not (verdict := audit(model, cleared.times, releases)).unforeseen:
+                    return plan, cleared, releases, verdict
                 bugs += [each for each in verdict.unforeseen if each not in bugs]
         except SolverBugError as error:
             bugs += error.violations
         plan = replan(self.replanning, quick=True)
-        verdict = audit(model, plan.times)
+        releases = releases_of(model.situation, plan.times)
+        verdict = audit(model, plan.times, releases)
         bugs += [each for each in verdict.unforeseen if each not in bugs]
-        return plan, Cleared(plan.times, []), verdict
+        return plan, Cleared(plan.times, []), releases, verdict
 
     def _full_plans(self) -> Iterator[tuple[Replanned, Cleared]]:
         """The next plan with the trades that clear against it, and then without them."""
-        plan = replan(self.replanning)
-        if self.offers and (cleared := clear(self.replanning.model, plan.times, list(self.offers.values()))).accepted:
-            yield plan, cleared
+        plan, offers = replan(self.replanning), list(self.offers.values())
+        if offers and (cleared := clear(self.replanning.model, plan.times, offers)).accepted:
+            deals = [window for index in cleared.accepted for window in (offers[index].up, offers[index].down)]
+            yield plan, cleared._replace(times=after_trades(self.replanning, cleared.times, deals))
         yield plan, Cleared(plan.times, [])
 
     def _summary(
@@ -117,34 +129,48 @@ class PlanJob:
             missed_connections=missed,
             violations=violations,
             warnings=warnings,
-            alerts=sorted(
-                [*self._long_holds(times, releases), *self.overdue], key=lambda each: (each.flight, each.alert)
-            ),
+            alerts=sorted([*self._alerts(times, releases), *self.alerts], key=lambda each: (each.flight, each.alert)),
         )
 
-    def _long_holds(self, times: Times, releases: Times) -> Iterator[Alert]:
-        situation = self.replanning.situation
-        for index, (flight, slot, release) in enumerate(zip(situation.flights, times, releases, strict=True)):
-            has_landed = flight.fixed is not None and (
-                flight.fixed < (situation.now or 0) or self.pinned.get(index) == "operated"
-            )
-            if not has_landed and (alert := long_hold(flight, slot, release, situation.holding.max_airborne_minutes)):
-                yield alert
+    def _alerts(self, times: Times, releases: Times) -> list[Alert]:
+        flights = enumerate(self.replanning.situation.flights)
+        gone = {index for index, flight in flights if flight.fixed is not None and self.pinned.get(index) != "fixed"}
+        return alerts_of(self.replanning.model, times, releases, gone)
 
     def _placements(self, times: Times, releases: Times, traded: set[int]) -> list[Placement]:
-        flights, placements = self.replanning.situation.flights, []
-        unheld = unheld_departures(self.replanning.model, times)
-        for index, (reason, awaited) in enumerate(explain(self.replanning.model, times)):
-            flight = flights[index]
+        model, flights, placements = self.replanning.model, self.replanning.situation.flights, []
+        unheld, causes = (
+            unheld_departures(model, times),
+            causes_of(model, times, list(map(_causes_so_far, self.placed))),
+        )
+        touched = set(self.replanning.touched)
+        for index, (reason, awaited) in enumerate(explain(model, times)):
+            flight, before = flights[index], self.placed[index]
             if flight.fixed is not None and index not in self.pinned:
-                continue  # Its slot has passed, and so it keeps the reason that it had.
-            if index in traded and reason in _WITHIN_A_CHOICE:
+                # Its slot has passed, and so it keeps what it had. Only a retime can change its delay.
+                if index in touched and causes[index] != before.causes:
+                    placements.append(before._replace(causes=causes[index]))
+                continue
+            because_of = None if awaited is None else flights[awaited].id
+            if index in self.pinned:
+                reason = self.pinned[index]
+            elif index in self.lost_aircraft:
+                reason, because_of = "aircraft", self.lost_aircraft[index]
+            elif index in traded and reason in _WITHIN_A_CHOICE:
                 reason = "trade"
-            why = (self.pinned.get(index, reason), None if awaited is None else flights[awaited].id)
-            placement = Placement(flight.id, times[index], *why, releases[index], unheld.get(index))
-            if placement != self.placed[index]:
-                placements.append(placement)
+            placement = (flight.id, times[index], reason, because_of, releases[index], unheld.get(index), causes[index])
+            if placement != before:
+                placements.append(Placement(*placement))
         return placements
+
+
+def _causes_so_far(placed: Placement) -> Causes:
+    """A flight with no slot has waited all along for the one reason."""
+    if placed.causes is not None:
+        return placed.causes
+    if placed.reason == "no_estimate" and placed.because_of:
+        return Causes.all_for("aircraft", NEVER)
+    return NO_DELAY if placed.reason in ("scheduled", "cancelled") else Causes.all_for(placed.reason, NEVER)
 
 
 def _as_our_bug(violation: Violation) -> Violation:

@@ -13,9 +13,10 @@ from slotstream.schemas.events import Event
 from slotstream.schemas.offers import Window
 from slotstream.schemas.schedule import Alert, MissedConnection, Reason, Status, Violation
 from slotstream.services.core.legs.news import LegNews
+from slotstream.solver.causes import Causes
 from slotstream.solver.live.linked import Unheld
 
-JOURNAL_VERSION = 2
+JOURNAL_VERSION = 3
 
 
 class NewerFormatError(InputError):
@@ -61,6 +62,7 @@ class Placement(NamedTuple):
     because_of: str | None = None
     release: int | None = None
     unheld: Unheld | None = None
+    causes: Causes | None = None
 
 
 class PlanSummary(Model):

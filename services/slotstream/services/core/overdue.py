@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 from slotstream.schemas.base import time_of
 from slotstream.schemas.schedule import Alert
 from slotstream.services.core import triggers
-from slotstream.services.core.records import FlightRecord
+from slotstream.services.core.flight_record import FlightRecord
 from slotstream.services.core.state import State
+from slotstream.solver.arrays import NEVER
 
 GRACE_MINUTES = 10
 """How long a report may take to come."""
@@ -46,20 +49,20 @@ def clear(state: State, flight: FlightRecord) -> None:
 
 
 def review(state: State) -> None:
-    """Ask for a solve if a flight has let its slot pass, or one with an alert has landed."""
+    """Ask for a solve if a flight has let its slot pass, or one with an alert has gone."""
     if state.head.review_due is None or state.head.review_due > state.now:
         return
     for flight in list(state.flights.values()):
         if (due := _due(state, flight)) is not None and due <= state.now:
             _plan_again(state, flight)
-    if any(minute <= state.now for minute in _ends_of_long_holds(state)):
+    if any(minute <= state.now for minute in _ends_of_alerts(state)):
         triggers.soon(state)
     schedule_review(state)
 
 
 def schedule_review(state: State) -> None:
     """Note when `review` will next have work, so that until then it costs nothing."""
-    minutes = [minute for minute in _ends_of_long_holds(state) if minute > state.now]
+    minutes = [minute for minute in _ends_of_alerts(state) if minute > state.now]
     if state.head.reported_since is not None:
         minutes += filter(None, (_due(state, flight) for flight in state.flights.values()))
     state.head.review_due = min(minutes, default=None)
@@ -98,6 +101,11 @@ def _plan_again(state: State, flight: FlightRecord) -> None:
     triggers.at_once(state, "overdue")
 
 
-def _ends_of_long_holds(state: State) -> list[int]:
-    flights = (state.flights.get(each.flight) for each in state.outcome.alerts if each.alert == "long_hold")
-    return [flight.slot + 1 for flight in flights if flight and flight.slot is not None]
+def _ends_of_alerts(state: State) -> Iterator[int]:
+    """A fixed flight that is late has its alert until it is ready. The others end with the slot."""
+    for alert in state.outcome.alerts:
+        flight = state.flights.get(alert.flight)
+        if alert.alert in ("long_hold", "window_missed") and flight and flight.slot is not None:
+            end = max(flight.slot, flight.soonest) if alert.alert == "window_missed" else flight.slot
+            if end < NEVER:
+                yield end + 1

@@ -10,16 +10,13 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any, Literal, NamedTuple
 
-from slotstream.schemas.base import ConnectionKind, FlightKind
+from slotstream.schemas.base import ConnectionKind
 from slotstream.schemas.messages import Trigger
 from slotstream.schemas.offers import Offer
-from slotstream.schemas.schedule import Reason, Status
-from slotstream.services.core.legs.news import ArrivalNews, DepartureNews, LegNews
-from slotstream.solver.arrays import NEVER
-from slotstream.solver.live.linked import Unheld
-from slotstream.solver.situation import SolverRule
+from slotstream.schemas.schedule import Status
+from slotstream.solver.situation import SolverRule, SolverStop
 
-STATE_VERSION = 2
+STATE_VERSION = 3
 
 Stamp = tuple[float, str]
 """An event's `time` and `id`. For each fact the greatest stamp wins, in whatever order the events come."""
@@ -47,6 +44,8 @@ class Head:
     event_count: int = 0
     request_count: int = 0
     swept: int = 0
+    entry_version: int | None = None
+    """The highest among the journal's entries so far."""
 
     request: Request | None = None
     urgent: Trigger | None = None
@@ -70,187 +69,13 @@ class Head:
     suggested: int = 0
     suggestions_due: int | None = None
 
-
-class Listing(NamedTuple):
-    """A flight's line in the timetable."""
-
-    airline: str
-    kind: FlightKind
-    scheduled: int
-
-
-class Move(NamedTuple):
-    """One published time in a flight's history."""
-
-    revision: int
-    at: datetime
-    trigger: Trigger
-    slot: int | None
-    reason: Reason
-
-
-@dataclass(slots=True)
-class LegRecord:
-    """What has passed between this airport and the one at a flight's other end."""
-
-    number: int = 0
-    """Of the last message sent."""
-    told: DepartureNews | ArrivalNews | None = None
-    heard: LegNews | None = None
-    owed: bool = False
-    """Whether the other end waits for a message, even one with nothing new."""
-
-    unheld: Unheld | None = None
-    """Of a departure that is held."""
-
-    asked_sooner: bool = False
-    """Whether the origin has been asked to leave sooner than it planned, and has not answered."""
-    floor: int | None = None
-    """The slot that the origin gave when it could not meet a release."""
-    misses: int = 0
-    """How often that has happened under the origin's present `conditions`."""
-    conditions: tuple[int | None, int] | None = None
-
-
-@dataclass(slots=True)
-class FlightRecord:
-    """All that is known of a flight. Without a `listing`, its news is waiting for its `flight_scheduled`."""
-
-    id: str
-    heard: int
-    """When the last news of it came."""
-    stamps: dict[str, Stamp] = field(default_factory=dict)
-    """For each fact, the stamp of the event that set it."""
-    listing: Listing | None = None
-    passengers: int = 0
-    tail: str | None = None
-    cancelled: bool = False
-    delay_minutes: int = 0
-    ready: int | None = None
-    cause: str | None = None
-    fixed: int | None = None
-    operated: int | None = None
-    no_estimate: bool = False
-
-    origin: str | None = None
-    destination: str | None = None
-    block_minutes: int | None = None
-    tags: list[str] | None = None
-    left_origin: int | None = None
-    presumed_left: int | None = None
-    """When an arrival is taken to have left. It stays in the air, whatever then becomes of its slot."""
-    leg: LegRecord | None = None
-
-    missed_slot: int | None = None
-    """The last slot that passed with no report that the flight had used it."""
-    overdue_since: int | None = None
-    """The first such slot since the last news of it."""
-    expected: int | None = None
-    """When an overdue flight is now taken to be ready."""
-    report_lost: bool = False
-    """Whether it was overdue for so long that it is taken to have gone."""
-
-    announced: Listing | None = None
-    """The listing as last published; None until the flight's first revision."""
-    slot: int | None = None
-    reason: Reason = "scheduled"
-    because_of: str | None = None
-    release: int | None = None
-    history: list[Move] = field(default_factory=list)
-
-    touched: bool = False
-    """Whether there has been news of it since the last solve."""
-    slip_minutes: int = 0
-    planned_earliest: int | None = None
-    """Its earliest time at the last solve."""
-
     @property
-    def active(self) -> bool:
-        """Whether the flight needs a slot."""
-        return self.listing is not None and not self.is_cancelled
+    def corrects(self) -> bool:
+        """Whether news undoes the older news that it contradicts.
 
-    @property
-    def is_cancelled(self) -> bool:
-        """Whether it is cancelled here, or at its origin."""
-        origin = self.from_origin
-        return self.cancelled or (origin is not None and origin.status == "cancelled" and self.operated is None)
-
-    @property
-    def other_airport(self) -> str | None:
-        """Where a listed flight comes from, or goes to."""
-        return self.listing and (self.origin if self.listing.kind == "arrival" else self.destination)
-
-    @property
-    def from_origin(self) -> DepartureNews | None:
-        """What a linked origin last said of this arrival."""
-        return self.leg.heard.departure if self.leg and self.leg.heard else None
-
-    @property
-    def from_destination(self) -> ArrivalNews | None:
-        """What a linked destination last said of this departure."""
-        return self.leg.heard.arrival if self.leg and self.leg.heard else None
-
-    @property
-    def leave_by(self) -> int | None:
-        """The last minute at which an arrival can leave its origin and make its slot."""
-        return None if self.slot is None else self.slot - (self.flying_minutes or 0)
-
-    @property
-    def flying_minutes(self) -> int | None:
-        """An arrival's block time: its own, or else what its linked origin has, or else the timetable's."""
-        if self.listing is None or self.listing.kind == "departure":
-            return None
-        if self.block_minutes or (origin := self.from_origin) is None:
-            return self.block_minutes
-        return origin.block_minutes or max(1, self.listing.scheduled - origin.scheduled)
-
-    @property
-    def earliest(self) -> int:
-        """When a listed flight is ready."""
-        assert self.listing is not None
-        return self.listing.scheduled + self.delay_minutes if self.ready is None else self.ready
-
-    @property
-    def ready_for_slot(self) -> int:
-        """As `earliest`, but later for a flight that is overdue, and NEVER for one with no estimate."""
-        return NEVER if self.no_estimate else max(self.earliest, self.expected or 0)
-
-    @property
-    def soonest(self) -> int:
-        """When a listed flight can be here at best, given also what has been said of its leaving its origin."""
-        origin, leaves = self.from_origin, self.left_origin
-        if leaves is None and origin:
-            leaves = NEVER if origin.planned is None else origin.planned
-        if (
-            leaves is None
-            or self.listing is None
-            or self.listing.kind == "departure"
-            or self.has_estimate_since(leaves)
-        ):
-            return self.ready_for_slot
-        return max(self.ready_for_slot, leaves + (self.flying_minutes or 0))
-
-    def has_estimate_since(self, minute: int) -> bool:
-        """Whether its delay or estimate was told at or after this minute."""
-        return "earliest" in self.stamps and self.stamps["earliest"][0] >= minute * 60
-
-    @property
-    def pinned(self) -> int | None:
-        """The time that an event has fixed the flight to, unless it is known to have missed that."""
-        if self.operated is not None or self.fixed is None:
-            return self.operated
-        return self.fixed if self.fixed > (self.missed_slot or 0) else None
-
-    def held_to(self, now: int) -> int | None:
-        """The time that a listed flight is held to. A past slot counts as used, unless it cannot have been."""
-        if (pinned := self.pinned) is not None or self.slot is None or self.slot > now:
-            return pinned
-        return self.slot if self.slot != self.missed_slot and self.soonest <= self.slot else None
-
-    def has_gone(self, now: int) -> bool:
-        """Whether a listed flight has operated, or counts as having done so."""
-        held = self.held_to(now)
-        return self.operated is not None or (held is not None and held <= now)
+        It does not in a journal from before version 3, which must ask for the same solves as when it was written.
+        """
+        return self.entry_version is None or self.entry_version >= 3
 
 
 @dataclass(slots=True)
@@ -264,6 +89,21 @@ class ConnectionRecord:
     max_hold_minutes: int | None
     stamp: Stamp
     heard: int
+    sender: str | None = None
+    last_set: Stamp | None = None
+    """Of a removed one. What it replaced then stays replaced."""
+    lapsed: bool = False
+    """Whether newer news of its flights has made it void."""
+
+    @property
+    def holds(self) -> bool:
+        """Whether it is neither removed nor lapsed."""
+        return self.minutes is not None and not self.lapsed
+
+    @property
+    def set_at(self) -> Stamp | None:
+        """The stamp of its newest `connection_set`."""
+        return self.last_set if self.minutes is None else self.stamp
 
 
 class RuleRecord(NamedTuple):
@@ -271,6 +111,25 @@ class RuleRecord(NamedTuple):
 
     stamp: Stamp
     rule: SolverRule
+    hidden: bool = False
+    """Whether a later rule covers it wholly. It is kept in case that one is withdrawn."""
+
+
+@dataclass(slots=True)
+class ProgramRecord:
+    """A programme, or only the word that it has ended, which stays so that an older event cannot bring it back."""
+
+    heard: int
+    stamp: Stamp | None = None
+    rules: list[SolverRule] = field(default_factory=list)
+    ground_stops: list[SolverStop] = field(default_factory=list)
+    note: str | None = None
+    ended: Stamp | None = None
+
+    @property
+    def in_force(self) -> bool:
+        """Whether it was set after it was last ended."""
+        return self.stamp is not None and (self.ended is None or self.ended < self.stamp)
 
 
 class Choice(NamedTuple):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from slotstream.services.core import deals, overdue, revisions, rules
+from slotstream.services.core import deals, overdue, revisions, rules, stranded
 from slotstream.services.core.jobs import PlanJob, SuggestionJob
 from slotstream.services.core.legs.sending import LAST_ROUND_WITH_GAINS
 from slotstream.services.core.routes import Routes
@@ -50,7 +50,10 @@ def plan_job(state: State, inputs: SolverInput, number: int) -> PlanJob:
         offers=offers,
         placed=[revisions.placement_of(flight) for flight in records],
         sooner_if_unheld={index: minute for index, minute in sooner if minute is not None},
-        overdue=overdue.alerts(state),
+        alerts=overdue.alerts(state) + stranded.alerts(state, inputs.stranded),
+        lost_aircraft={
+            inputs.position[name]: each.arrival for name, each in inputs.stranded.items() if name in inputs.position
+        },
         pinned={
             index: "fixed" if flight.operated is None else "operated"
             for index, flight in enumerate(records)

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from slotstream.services.core import rules
-from slotstream.services.core.records import FlightRecord, OfferRecord
+from slotstream.services.core import programs, rules
+from slotstream.services.core.flight_record import FlightRecord
+from slotstream.services.core.records import OfferRecord
 from slotstream.services.core.state import State
 
 # News of a flight can come a day after its slot: the longest real delays are over 20 hours.
@@ -34,6 +35,7 @@ def sweep(state: State) -> None:
     for key in [key for key, seen in state.seen.items() if seen.heard < cutoff or seen.number < oldest_number]:
         del state.seen[key]
     rules.forget_before(state, cutoff)
+    programs.forget_before(state, cutoff)
 
 
 def _is_long_gone(flight: FlightRecord, cutoff: int) -> bool:

@@ -11,12 +11,14 @@ from slotstream.schemas import topics
 from slotstream.schemas.messages import Change, ScheduleRevised, Trigger
 from slotstream.schemas.schedule import Alert
 from slotstream.services.core import deals, suggestions, views
+from slotstream.services.core.flight_record import FlightRecord, Move
 from slotstream.services.core.journal import Placement, PlanSummary, Solved
 from slotstream.services.core.legs import sending
 from slotstream.services.core.outbox import Outbox
-from slotstream.services.core.records import FlightRecord, Move, RevisionRecord
+from slotstream.services.core.records import RevisionRecord
 from slotstream.services.core.routes import Routes
 from slotstream.services.core.state import State
+from slotstream.solver.arrays import NEVER
 
 SNAPSHOT_EVERY = 100
 KEPT_REVISIONS = 200
@@ -28,6 +30,8 @@ class _Revised(NamedTuple):
     """Of the flights that have a new slot or listing."""
     released: list[str]
     """The other flights that have a new release."""
+    restated: list[str]
+    """The others again that have lost their aircraft or got one, which passengers must be told."""
     handed_over: list[Change]
     """For the airlines that flights no longer belong to."""
     alerts_before: list[Alert]
@@ -54,7 +58,7 @@ def adopt(state: State, answer: Solved, outcome: PlanSummary, trigger: Trigger, 
         elif new.release != flight.release:
             released.append(flight.id)
         if flight.announced and flight.announced.airline != flight.listing.airline:
-            gone = {"time": None, "reason": "cancelled", "because_of": None, "release": None}
+            gone = {"time": None, "reason": "cancelled", "because_of": None, "release": None, "causes": None}
             handed_over.append(views.change_of(flight, flight.slot).model_copy(update=gone))
         if flight.active and flight.left_origin is None and flight.from_origin is None:
             flight.presumed_left = routes.left_at(flight)
@@ -68,9 +72,11 @@ def adopt(state: State, answer: Solved, outcome: PlanSummary, trigger: Trigger, 
     if slots_before or released or outcome.alerts != alerts_before or state.head.warnings:
         state.outcomes["last"] = outcome.model_copy(update={"warnings": outcome.warnings + state.head.warnings})
         state.head.warnings = []
-        _record(state, trigger, slots_before, len(released))
+        restated = sorted(_with_no_aircraft(outcome.alerts) ^ _with_no_aircraft(alerts_before))
+        restated = [name for name in restated if name in state.flights and name not in slots_before]
+        _record(state, trigger, slots_before, len(released) + len(restated))
         handed_over.sort(key=attrgetter("flight"))
-        _publish(state, trigger, _Revised(slots_before, released, handed_over, alerts_before), outbox)
+        _publish(state, trigger, _Revised(slots_before, released, restated, handed_over, alerts_before), outbox)
     for key in answer.accepted:
         deals.accept(state, key, slots_before, outbox)
     deals.review(state, outbox)
@@ -80,11 +86,19 @@ def adopt(state: State, answer: Solved, outcome: PlanSummary, trigger: Trigger, 
 def placement_of(flight: FlightRecord) -> Placement:
     """A flight as the last solve left it."""
     unheld = flight.leg.unheld if flight.leg else None
-    return Placement(flight.id, flight.slot, flight.reason, flight.because_of, flight.release, unheld)
+    return Placement(
+        flight.id, flight.slot, flight.reason, flight.because_of, flight.release, unheld, flight.delay_causes
+    )
+
+
+def _with_no_aircraft(alerts: list[Alert]) -> set[str]:
+    return {each.flight for each in alerts if each.alert == "no_aircraft"}
 
 
 def _place(flight: FlightRecord, placement: Placement) -> None:
-    _, flight.slot, flight.reason, flight.because_of, flight.release, unheld = placement
+    _, flight.slot, flight.reason, flight.because_of, flight.release, unheld, flight.causes = placement
+    if flight.rejoined == NEVER and flight.slot is not None:
+        flight.rejoined = flight.slot
     if flight.slot == flight.missed_slot:
         flight.missed_slot = None
     if flight.leg:
@@ -93,7 +107,7 @@ def _place(flight: FlightRecord, placement: Placement) -> None:
     flight.touched, flight.slip_minutes = False, 0
 
 
-def _record(state: State, trigger: Trigger, slots_before: dict[str, int | None], new_releases: int) -> None:
+def _record(state: State, trigger: Trigger, slots_before: dict[str, int | None], other_changes: int) -> None:
     head, outcome = state.head, state.outcome
     head.revision += 1
     head.revised_at = state.clock
@@ -101,7 +115,7 @@ def _record(state: State, trigger: Trigger, slots_before: dict[str, int | None],
         move = Move(head.revision, state.clock, trigger, flight.slot, flight.reason)
         flight.history = [*flight.history[1 - KEPT_MOVES :], move]
     total_delay = outcome.measures.get("total_delay", 0)
-    changes = len(slots_before) + new_releases
+    changes = len(slots_before) + other_changes
     record = RevisionRecord(head.revision, state.clock, trigger, outcome.status, changes, total_delay)
     state.revisions[str(head.revision)] = record
     if str(head.revision - KEPT_REVISIONS) in state.revisions:
@@ -110,10 +124,10 @@ def _record(state: State, trigger: Trigger, slots_before: dict[str, int | None],
 
 def _publish(state: State, trigger: Trigger, revised: _Revised, outbox: Outbox) -> None:
     number, alerts = state.head.revision, state.outcome.alerts
-    slots_before, released, handed_over, alerts_before = revised
+    slots_before, released, restated, handed_over, alerts_before = revised
     snapshot = number == 1 or number % SNAPSHOT_EVERY == 0 or state.head.snapshot_due
     state.head.snapshot_due = False
-    flights = map(state.flights.__getitem__, state.flights if snapshot else [*slots_before, *released])
+    flights = map(state.flights.__getitem__, state.flights if snapshot else [*slots_before, *released, *restated])
     changes = [views.change_of(each, slots_before.get(each.id, each.slot)) for each in flights if each.announced]
     changes.sort(key=lambda change: (change.scheduled, change.flight))
     revision = partial(
@@ -149,5 +163,6 @@ def _publish(state: State, trigger: Trigger, revised: _Revised, outbox: Outbox) 
         airline.last_revision = number
         state.airlines[code] = airline
 
-    public = [views.public_change(change) for change in changes if snapshot or change.flight in slots_before]
+    told = (change for change in changes if snapshot or change.flight in slots_before or change.flight in restated)
+    public = [views.public_change(change, state.flights[change.flight].delay_causes) for change in told]
     outbox.send(topics.SCHEDULE_PASSENGERS, revision(changes=public))

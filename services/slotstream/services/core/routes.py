@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from slotstream.schemas.base import minute_from
+from slotstream.services.core.flight_record import FlightRecord
 from slotstream.services.core.legs.news import DepartureNews
-from slotstream.services.core.records import FlightRecord
 from slotstream.services.core.state import State
 from slotstream.solver.arrays import NEVER
-from slotstream.solver.situation import Inbound, Outbound
+from slotstream.solver.model.stops import Spans, first_outside, spans_of
+from slotstream.solver.situation import Inbound, Outbound, Route, SolverFlight, route_of
 
 MISSES_BEFORE_IT_GOES = 2
 """Two runways' slots may never lie a block time apart. After this many releases that its origin could not meet, a
@@ -18,8 +19,23 @@ class Routes:
     """Reads flights at one moment."""
 
     def __init__(self, state: State) -> None:
+        self._state, self._stops = state, state.ground_stops
         self._now, self._frozen_until = state.now, state.frozen_until
         self._notice = minute_from(state.clock) + state.settings.freeze_minutes
+
+    def stopped(self, flight: FlightRecord) -> Spans:
+        """When ground stops keep a listed arrival at its origin."""
+        if not self._stops or flight.pinned is not None:
+            return ()
+        return spans_of(self._stops, bare_flight(self._state, flight))
+
+    def leave_by(self, flight: FlightRecord) -> int | None:
+        """The last minute at which an arrival can leave its linked origin and make its slot, short of a ground stop."""
+        if flight.slot is None:
+            return None
+        last, origin = flight.slot - (flight.flying_minutes or 0), flight.from_origin
+        first = flight.release or (origin and origin.could_leave) or 0
+        return min([last, *(start - 1 for start, _ in self.stopped(flight) if first < start)])
 
     def left_at(self, flight: FlightRecord) -> int | None:
         """When an arrival left its origin, by a report or by presumption; None if it has not."""
@@ -54,9 +70,9 @@ class Routes:
         assert flight.leg is not None
         leg, planned, release = flight.leg, origin.planned, flight.release
         unheld = max(ready, NEVER if origin.could_leave is None else origin.could_leave)
-        if planned is not None:
-            if origin.status == "fixed":
-                return Inbound(block_minutes, planned, planned, airborne=True, can_be_held=False)
+        if planned is not None and origin.status == "fixed":
+            return Inbound(block_minutes, planned, planned, airborne=True, can_be_held=False)
+        if planned is not None and first_outside(self.stopped(flight), planned) == planned:
             if leg.floor is not None and leg.misses >= MISSES_BEFORE_IT_GOES:
                 return Inbound(block_minutes, planned, planned, airborne=True, can_be_held=False, release=release)
             if planned <= self._frozen_until:  # A release may come too late. It is still sent, if one is needed.
@@ -72,6 +88,18 @@ class Routes:
             return None
         leaves = max(origin.could_leave, self._frozen_until + 1)
         return max(leaves + (flight.flying_minutes or 0), flight.ready_for_slot) if leaves < leg.floor else None
+
+
+def bare_flight(state: State, flight: FlightRecord) -> SolverFlight:
+    """A listed flight with no more than a rule can pick it by."""
+    assert flight.listing is not None
+    return SolverFlight(flight.id, *flight.listing, flight.earliest, route=route_in(state, flight))
+
+
+def route_in(state: State, flight: FlightRecord) -> Route:
+    """A listed flight's route."""
+    assert flight.listing is not None
+    return route_of(state.head.airport, flight.listing.kind, flight.origin, flight.destination, flight.tags)
 
 
 def outbound(flight: FlightRecord) -> Outbound | None:

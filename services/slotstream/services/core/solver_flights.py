@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from slotstream.services.core.records import FlightRecord
-from slotstream.services.core.routes import Routes, outbound
+from slotstream.services.core.flight_record import FlightRecord
+from slotstream.services.core.routes import Routes, outbound, route_in
 from slotstream.services.core.state import State
 from slotstream.solver.arrays import NEVER
-from slotstream.solver.situation import SolverFlight
+from slotstream.solver.situation import Claim, SolverFlight, imposed_if_any
 
 
 class _Built(NamedTuple):
@@ -26,13 +26,13 @@ def solver_flights(state: State, names: Iterable[str]) -> dict[str, SolverFlight
     for name in names:
         built = cache.get(name)
         if built is None or built.good_until < now or built.freeze_minutes != freeze_minutes:
-            built = cache[name] = _build(state.flights[name], routes, now, freeze_minutes)
+            built = cache[name] = _build(state, state.flights[name], routes, now, freeze_minutes)
         if built.flight:
             found[name] = built.flight
     return found
 
 
-def _build(record: FlightRecord, routes: Routes, now: int, freeze_minutes: int) -> _Built:
+def _build(state: State, record: FlightRecord, routes: Routes, now: int, freeze_minutes: int) -> _Built:
     if record.listing is None or record.is_cancelled:
         return _Built(None, NEVER, freeze_minutes)
     inbound, slot = routes.inbound(record), record.slot
@@ -45,6 +45,10 @@ def _build(record: FlightRecord, routes: Routes, now: int, freeze_minutes: int) 
         passengers=record.passengers,
         inbound=inbound,
         outbound=outbound(record),
+        route=route_in(state, record),
+        imposed=imposed_if_any(record.not_before, record.not_after, record.exempt),
+        claim=_claim(record, record.listing.scheduled),
+        lost_slot=record.lost_slot,
     )
     good_until = slot - 1 if slot is not None and slot > now else NEVER
     if inbound and routes.left_at(record) is None:
@@ -52,3 +56,9 @@ def _build(record: FlightRecord, routes: Routes, now: int, freeze_minutes: int) 
         leaves = min(inbound.unheld, origin.planned if origin and origin.planned else NEVER)
         good_until = min(good_until, leaves - freeze_minutes - 2)
     return _Built(flight, good_until, freeze_minutes)
+
+
+def _claim(record: FlightRecord, scheduled: int) -> Claim | None:
+    place = max(scheduled, record.place or 0, record.rejoined or 0)
+    passengers = record.passengers if record.vouched_passengers is None else record.vouched_passengers
+    return None if (place, passengers) == (scheduled, record.passengers) else Claim(place, passengers)

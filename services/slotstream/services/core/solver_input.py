@@ -12,16 +12,17 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from operator import attrgetter
 from typing import NamedTuple
 
 from slotstream.schemas.base import minute_from
-from slotstream.services.core import rules
+from slotstream.services.core import rules, stranded
+from slotstream.services.core.flight_news import is_airline
 from slotstream.services.core.records import ConnectionRecord
 from slotstream.services.core.solver_flights import solver_flights
 from slotstream.services.core.state import State
+from slotstream.services.core.stranded import Stranded
 from slotstream.solver.scoring import Scorecard
-from slotstream.solver.situation import Holding, Situation, SolverConnection, SolverFlight, holding_of
+from slotstream.solver.situation import Holding, Situation, SolverConnection, SolverFlight, SolverRule, holding_of
 
 SETTLED_MINUTES = 120
 """This long after a flight has gone, more news of it is rare."""
@@ -38,6 +39,8 @@ class SolverInput(NamedTuple):
     past: Scorecard
     position: dict[str, int]
     """Of the flights in `current`."""
+    stranded: dict[str, Stranded]
+    """The departures that have no aircraft."""
 
 
 @dataclass(frozen=True)
@@ -64,19 +67,24 @@ class SolverInputBuilder:
         """The state as it is now; with `only_news`, for a solve that answers the news since the last one."""
         state = self._state
         capacity = rules.in_order(state)
-        in_window_from = state.now - max((rule.window_minutes for rule in capacity), default=0)
+        in_window_from = state.now - max(map(_reach_minutes, capacity), default=0)
         settled_before = min(in_window_from, state.now - SETTLED_MINUTES)
         if self._past is None or not _still_holds(self._past, state, settled_before):
             self._past = _past(state, settled_before)
         past = self._past
 
         by_id = solver_flights(state, state.flights.keys() - past.flights)
+        without_aircraft = stranded.everywhere(state)
+        for name in without_aircraft.keys() & by_id.keys():
+            ready = max(without_aircraft[name].ready, by_id[name].published or 0)
+            by_id[name] = by_id[name]._replace(aircraft_ready=ready)
         connections = _between(map(state.connections.__getitem__, state.connections.keys() - past.connections), by_id)
         relevant = {
             name
             for name, flight in by_id.items()
             if flight.fixed is None or flight.fixed >= in_window_from or state.flights[name].touched
         }
+        relevant.update(name for name in _with_alerts_of_the_plan(state) if name in by_id)
         for each in connections:
             if by_id[each.arrival].fixed is None or by_id[each.departure].fixed is None:
                 relevant.update((each.arrival, each.departure))
@@ -84,14 +92,28 @@ class SolverInputBuilder:
         if only_news and flights_are_independent(state):
             relevant &= _reached_by_news(state)
 
-        flights = sorted(map(by_id.__getitem__, relevant), key=attrgetter("scheduled", "id"))
+        flights = sorted(map(by_id.__getitem__, relevant), key=_place_in_the_queue)
         position, count = {flight.id: index for index, flight in enumerate(flights)}, len(flights)
         flights += map(by_id.__getitem__, sorted(by_id.keys() - relevant))
-        recent = Situation(flights, _placed(connections, flights), capacity, 1, minute_from(state.clock), past.holding)
+        now, placed = minute_from(state.clock), _placed(connections, flights)
+        recent = Situation(flights, placed, capacity, 1, now, past.holding, state.ground_stops)
         current_connections = [each for each in recent.connections if each.arrival < count and each.departure < count]
-        return SolverInput(
-            replace(recent, flights=flights[:count], connections=current_connections), recent, past.scorecard, position
-        )
+        current = replace(recent, flights=flights[:count], connections=current_connections)
+        return SolverInput(current, recent, past.scorecard, position, without_aircraft)
+
+
+def _reach_minutes(rule: SolverRule) -> int:
+    """How long a flight that has gone still counts against a rule."""
+    return 60 if rule.only and rule.per_hour else rule.window_minutes
+
+
+def _place_in_the_queue(flight: SolverFlight) -> tuple[int, str]:
+    return flight.claim.place if flight.claim else flight.scheduled, flight.id
+
+
+def _with_alerts_of_the_plan(state: State) -> set[str]:
+    """These alerts stand only while each solve finds them again."""
+    return {each.flight for each in state.outcome.alerts if each.alert == "window_missed"}
 
 
 def flights_are_independent(state: State) -> bool:
@@ -123,11 +145,11 @@ def _still_holds(past: Past, state: State, settled_before: int) -> bool:
 
 
 def _past(state: State, before: int) -> Past:
-    by_id = solver_flights(state, state.flights)
+    by_id, alerted = solver_flights(state, state.flights), _with_alerts_of_the_plan(state)
     gone = {
         name: flight
         for name, flight in by_id.items()
-        if flight.fixed is not None and flight.fixed < before and not state.flights[name].touched
+        if flight.fixed is not None and flight.fixed < before and not (state.flights[name].touched or name in alerted)
     }
     names, others = set(gone), by_id.keys() - gone.keys()
     for each in state.connections.values():
@@ -162,8 +184,13 @@ def _placed(connections: list[ConnectionRecord], flights: list[SolverFlight]) ->
     position = {flight.id: index for index, flight in enumerate(flights)}
     return sorted(
         SolverConnection(
-            each.kind, position[each.arrival], position[each.departure], each.minutes, each.max_hold_minutes
+            each.kind,
+            arrival := position[each.arrival],
+            position[each.departure],
+            each.minutes,
+            each.max_hold_minutes,
+            each.sender is not None and is_airline(each.sender, flights[arrival].airline),
         )
         for each in connections
-        if each.minutes is not None
+        if each.minutes is not None and not each.lapsed
     )

@@ -1,82 +1,44 @@
-"""An airport's state, as tables of records that know which of them must be stored again."""
+"""An airport's state, and how it is stored and restored."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping
 from datetime import datetime
-from functools import cache
-from typing import Any, Generic, Self, TypeVar
+from typing import Any, Self, TypeVar
 
-from pydantic import BaseModel, TypeAdapter
+from pydantic import BaseModel
 from pydantic_core import from_json, to_json
 
+from slotstream.schemas import limits
 from slotstream.schemas.base import IGNORE_UNKNOWN, minute_of
+from slotstream.schemas.errors import InputError
 from slotstream.schemas.settings import Preferences, Settings
+from slotstream.services.core.flight_record import FlightRecord
 from slotstream.services.core.journal import Inputs, NewerFormatError, PlanSummary, Suggested
 from slotstream.services.core.records import (
     STATE_VERSION,
     AirlineRecord,
     Choice,
-    ConnectionRecord,
-    FlightRecord,
     Head,
     OfferRecord,
+    ProgramRecord,
     RevisionRecord,
     RuleRecord,
     Seen,
     SuggestionRecord,
 )
+from slotstream.services.core.tables import ConnectionTable, RecordTable, adapter_for
+from slotstream.solver.situation import SolverStop
 
 HEAD = "head"
 _STORED_NAMES = {"connections": "links"}
 _MOST_WARNINGS = 20
-R = TypeVar("R")
 M = TypeVar("M", bound=BaseModel)
-
-
-@cache
-def _adapter(record_type: Any) -> TypeAdapter[Any]:
-    return TypeAdapter(record_type)
 
 
 def key_of(*parts: object) -> str:
     """One key for several values, whatever text they hold."""
     return to_json(parts).decode()
-
-
-class RecordTable(dict[str, R], Generic[R]):
-    """Records by key. Assign a record again after changing it, and it will be stored.
-
-    A restored table has another order than the original, so sort wherever order shows.
-    """
-
-    def __init__(self, record_type: Any) -> None:
-        self.record_type = record_type
-        self.changed: set[str] = set()
-        self.marked: set[str] = set()
-        """The keys of the records that a cache was made from. Writing or deleting one takes its mark away."""
-        self.derived: dict[str, Any] = {}
-        """What has been worked out from single records. Writing or deleting one drops its entry."""
-
-    def __setitem__(self, key: str, record: R) -> None:
-        super().__setitem__(key, record)
-        self.changed.add(key)
-        self.marked.discard(key)
-        self.derived.pop(key, None)
-
-    def __delitem__(self, key: str) -> None:
-        super().__delitem__(key)
-        self.changed.add(key)
-        self.marked.discard(key)
-        self.derived.pop(key, None)
-
-    def encode(self, key: str) -> bytes:
-        """One record as it is stored."""
-        return _adapter(self.record_type).dump_json(self[key])
-
-    def load(self, key: str, raw: bytes) -> None:
-        """Take one stored record, without counting it as changed."""
-        super().__setitem__(key, _adapter(self.record_type).validate_json(raw))
 
 
 class State:
@@ -85,8 +47,9 @@ class State:
     def __init__(self, airport: str) -> None:
         self.head = Head(airport)
         self.flights = RecordTable[FlightRecord](FlightRecord)
-        self.connections = RecordTable[ConnectionRecord](ConnectionRecord)
+        self.connections = ConnectionTable()
         self.rules = RecordTable[RuleRecord](RuleRecord)
+        self.programs = RecordTable[ProgramRecord](ProgramRecord)
         self.choices = RecordTable[Choice](Choice)
         self.airlines = RecordTable[AirlineRecord](AirlineRecord)
         self.open_offers = RecordTable[OfferRecord](OfferRecord)
@@ -123,11 +86,36 @@ class State:
         """What the last solve said of the plan."""
         return self.outcomes.get("last") or PlanSummary()
 
+    @property
+    def programs_in_force(self) -> list[ProgramRecord]:
+        """In the order of their names."""
+        return [self.programs[name] for name in sorted(self.programs) if self.programs[name].in_force]
+
+    @property
+    def ground_stops(self) -> list[SolverStop]:
+        """Those of every programme in force."""
+        return [stop for program in self.programs_in_force for stop in program.ground_stops]
+
     def warn(self, text: str) -> None:
         """Have the next revision tell the authority. Past a few warnings, only that there were more is told."""
         warnings = self.head.warnings
         if len(warnings) <= _MOST_WARNINGS and text not in warnings:
             warnings.append(text if len(warnings) < _MOST_WARNINGS else "There are more warnings like these.")
+
+    def require_room(self, count: int, limit: int, what: str) -> None:
+        """Raise `InputError` if the airport has as many of something as it may."""
+        if count >= limit:
+            raise InputError(
+                f"{self.head.airport} already has {count} {what}, which is the limit. "
+                f"Check the feed for made-up {what}, or send them nearer their day."
+            )
+
+    def admit_airline(self, code: str) -> AirlineRecord:
+        """An airline's record, which is made if there is room for it."""
+        if code not in self.airlines:
+            self.require_room(len(self.airlines), limits.AIRLINES_PER_AIRPORT, "airlines")
+            self.airlines[code] = AirlineRecord()
+        return self.airlines[code]
 
     def preferences(self, airline: str) -> Preferences:
         """An airline's private trading preferences."""
@@ -136,11 +124,11 @@ class State:
     def records(self) -> dict[str, bytes]:
         """The whole state, as it is stored."""
         records = {f"{name}:{key}": table.encode(key) for name, table in self.tables.items() for key in table}
-        return records | {HEAD: _adapter(Head).dump_json(self.head)}
+        return records | {HEAD: adapter_for(Head).dump_json(self.head)}
 
     def take_changes(self) -> dict[str, bytes | None]:
         """The records that changed since the last call; None for one that is gone."""
-        changes: dict[str, bytes | None] = {HEAD: _adapter(Head).dump_json(self.head)}
+        changes: dict[str, bytes | None] = {HEAD: adapter_for(Head).dump_json(self.head)}
         for name, table in self.tables.items():
             changes.update((f"{name}:{key}", table.encode(key) if key in table else None) for key in table.changed)
         self.forget_changes()
@@ -158,7 +146,7 @@ class State:
         if head["version"] > STATE_VERSION:
             raise NewerFormatError(f"The stored state of {head.get('airport')}", head["version"], STATE_VERSION)
         state = cls(head["airport"])
-        state.head = _adapter(Head).validate_json(records[HEAD])
+        state.head = adapter_for(Head).validate_json(records[HEAD])
         state.head.version = STATE_VERSION  # Each version so far only adds fields, which have defaults.
         for field, raw in records.items():
             name, _, key = field.partition(":")

@@ -5,8 +5,10 @@ from __future__ import annotations
 from datetime import datetime, timedelta
 
 from slotstream.schemas.messages import Trigger
-from slotstream.services.core.records import ConnectionRecord, FlightRecord
+from slotstream.services.core.flight_record import FlightRecord
+from slotstream.services.core.records import ConnectionRecord
 from slotstream.services.core.state import State
+from slotstream.solver.arrays import NEVER
 
 _REACHING_EVERY_FLIGHT = ("capacity", "settings", "request", "improvement")
 
@@ -20,6 +22,12 @@ def at_once(state: State, trigger: Trigger) -> None:
 def soon(state: State) -> None:
     """Ask for a solve within the longest wait."""
     state.head.waiting_since = state.head.waiting_since or state.clock
+
+
+def touch(state: State, flight: FlightRecord) -> None:
+    """Have the next solve look at a flight."""
+    flight.touched = True
+    state.flights[flight.id] = flight
 
 
 def weigh_flight(state: State, flight: FlightRecord) -> None:
@@ -42,14 +50,15 @@ def weigh_flight(state: State, flight: FlightRecord) -> None:
 
 
 def weigh_connection(state: State, connection: ConnectionRecord) -> None:
-    """Judge a changed connection by how far it would push its departure."""
+    """Judge a changed connection by how far it could move its departure."""
     arrival, departure = state.flights.get(connection.arrival), state.flights.get(connection.departure)
     if not (arrival and departure and arrival.active and departure.active):
         return
-    for flight in (arrival, departure):
-        flight.touched = True
-        state.flights[flight.id] = flight
-    if arrival.slot is None or departure.slot is None or connection.minutes is None:
+    touch(state, arrival)
+    touch(state, departure)
+    if connection.lapsed and departure.listing:  # A swap of aircraft can end a wait of hours.
+        _weigh(state, (departure.slot or NEVER) - departure.earliest)
+    elif arrival.slot is None or departure.slot is None or connection.minutes is None:
         soon(state)
     else:
         slip_minutes = max(0, arrival.slot + connection.minutes - departure.slot)

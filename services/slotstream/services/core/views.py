@@ -5,8 +5,9 @@ from __future__ import annotations
 from slotstream.schemas.base import time_if_given, time_of
 from slotstream.schemas.messages import Change
 from slotstream.schemas.schedule import Alert, MissedConnection
-from slotstream.services.core.records import FlightRecord
+from slotstream.services.core.flight_record import FlightRecord
 from slotstream.services.core.state import State
+from slotstream.solver.causes import Causes
 
 PLAIN_WORDS: dict[str, str] = {
     "scheduled": "On time",
@@ -15,6 +16,7 @@ PLAIN_WORDS: dict[str, str] = {
     "aircraft": "Waiting for the incoming aircraft",
     "origin": "Late leaving its last airport",
     "destination": "Waiting for a landing slot at its destination",
+    "window": "Waiting for a time set by air traffic control",
     "capacity": "Waiting for a runway slot",
     "fixed": "Time confirmed",
     "operated": "The flight has operated",
@@ -44,6 +46,7 @@ def change_of(flight: FlightRecord, was: int | None) -> Change:
         scheduled=time_of(flight.announced.scheduled),
         because_of=flight.because_of,
         release=time_if_given(flight.release),
+        causes=causes.as_published() if (causes := flight.delay_causes) else None,
     )
 
 
@@ -54,12 +57,15 @@ def own_change(state: State, change: Change) -> Change:
     return change.model_copy(update={"because_of": None})
 
 
-def public_change(change: Change) -> Change:
-    """A change as passengers see it."""
+def public_change(change: Change, causes: Causes | None) -> Change:
+    """A change as passengers see it. Its reason is the largest cause of its delay."""
     reason = public_reason(change.reason)
-    if change.time and change.time <= change.scheduled and reason not in ("fixed", "operated"):
-        reason = "scheduled" if change.time == change.scheduled else "early"
-    public = {"reason": reason, "because_of": None, "release": None, "text": PLAIN_WORDS[reason]}
+    if change.time and reason not in ("fixed", "operated"):
+        if change.time > change.scheduled:
+            reason = public_reason(causes.largest) if causes else reason
+        elif reason != "aircraft":  # A departure with no aircraft is not on time, whatever its slot.
+            reason = "scheduled" if change.time == change.scheduled else "early"
+    public = {"reason": reason, "because_of": None, "release": None, "causes": None, "text": PLAIN_WORDS[reason]}
     return change.model_copy(update=public)
 
 

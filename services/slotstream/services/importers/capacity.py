@@ -10,8 +10,9 @@ from datetime import datetime, time, timedelta, tzinfo
 
 from slotstream.schemas import limits
 from slotstream.schemas.base import CapacityKind
+from slotstream.schemas.capacity import CapacityRule
 from slotstream.schemas.errors import InputError, shorten
-from slotstream.schemas.problem import CapacityRule, Flight
+from slotstream.schemas.problem import Flight
 from slotstream.services.importers.options import parse_span
 from slotstream.services.tabular.notes import Notes
 

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from slotstream.schemas.base import time_if_given, time_of
+from slotstream.schemas.capacity import CapacityRule
 from slotstream.schemas.events import CapacityChanged, Event
-from slotstream.schemas.problem import CapacityRule, Connection, Flight, HoldingFields, Problem
-from slotstream.services.core.records import FlightRecord
+from slotstream.schemas.problem import Connection, Flight, HoldingFields, Problem
+from slotstream.services.core.flight_record import FlightRecord
 from slotstream.services.importers.feeds.ledger import Ledger
 from slotstream.services.tabular.notes import Notes
 

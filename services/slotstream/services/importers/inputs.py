@@ -9,8 +9,9 @@ from itertools import chain, islice
 from pathlib import Path
 
 from slotstream.schemas.errors import InputError, shorten
-from slotstream.schemas.events import Event, parse_event
+from slotstream.schemas.events import Event
 from slotstream.schemas.problem import Problem
+from slotstream.schemas.reading import parse_event
 from slotstream.services.importers.bts import columns as bts_columns
 from slotstream.services.importers.feeds.legs import Notice, parse_notices
 from slotstream.services.importers.feeds.telex import Telex, looks_like_telex, split_telexes

@@ -7,9 +7,10 @@ from random import Random
 from typing import NamedTuple
 
 from slotstream.schemas.base import FlightKind
+from slotstream.schemas.capacity import CapacityRule
 from slotstream.schemas.errors import InputError, shorten
 from slotstream.schemas.events import ClockTicked
-from slotstream.schemas.problem import CapacityRule, Flight
+from slotstream.schemas.problem import Flight
 from slotstream.services.importers.recording import MINUTE, Recording
 from slotstream.services.zones import zone_of
 

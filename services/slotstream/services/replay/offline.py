@@ -11,8 +11,8 @@ from typing import BinaryIO
 
 from slotstream.schemas import limits, topics
 from slotstream.schemas.errors import InputError, printable
-from slotstream.schemas.events import parse_event
 from slotstream.schemas.messages import Rejected
+from slotstream.schemas.reading import parse_event
 from slotstream.schemas.settings import Settings
 from slotstream.services.core import rules
 from slotstream.services.core.airport import Airport

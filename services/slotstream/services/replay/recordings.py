@@ -10,7 +10,8 @@ from typing import Any, NamedTuple
 from pydantic_core import from_json, to_json
 
 from slotstream.schemas.errors import InputError
-from slotstream.schemas.events import Event, FlightScheduled, parse_event
+from slotstream.schemas.events import Event, FlightScheduled
+from slotstream.schemas.reading import parse_event
 from slotstream.services.core.journal import NewerFormatError
 
 RECORDING_VERSION = 1

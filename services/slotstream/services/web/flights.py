@@ -11,7 +11,7 @@ from slotstream.schemas.base import time_if_given, time_of
 from slotstream.schemas.messages import Change
 from slotstream.schemas.schedule import Reason
 from slotstream.services.core import overdue, views
-from slotstream.services.core.records import FlightRecord, Listing, Move
+from slotstream.services.core.flight_record import FlightRecord, Listing, Move
 from slotstream.services.core.state import State
 from slotstream.services.flight_ids import parts_of
 from slotstream.services.web.models import BoardRow, FlightRow
@@ -107,7 +107,7 @@ def board_row(
 ) -> BoardRow:
     """A flight as passengers see it."""
     fields = _public_fields(name, listing, slot, other_airport, awaited)
-    change = views.public_change(Change(**fields, was=None, reason=reason))
+    change = views.public_change(Change(**fields, was=None, reason=reason), None)
     return BoardRow(**fields | vars(change), city=_cities().get(fields["other_airport"]))
 
 

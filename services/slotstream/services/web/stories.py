@@ -6,7 +6,7 @@ from copy import copy
 from dataclasses import replace
 
 from slotstream.schemas.base import time_if_given, time_of
-from slotstream.services.core.records import FlightRecord
+from slotstream.services.core.flight_record import FlightRecord
 from slotstream.services.core.routes import Routes
 from slotstream.services.core.state import State
 from slotstream.services.web.connections import connection_statuses

@@ -13,7 +13,8 @@ from pydantic_core import from_json, to_json
 
 from slotstream.schemas import events, limits, topics
 from slotstream.schemas.errors import InputError, shorten
-from slotstream.schemas.events import Event, parse_event
+from slotstream.schemas.events import Event
+from slotstream.schemas.reading import parse_event
 from slotstream.services.core.journal import Inputs
 from slotstream.services.core.state import State
 from slotstream.services.web.access import Holder

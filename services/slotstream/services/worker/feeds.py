@@ -14,7 +14,7 @@ from faust.types import Message
 from slotstream.schemas.events import Event
 from slotstream.services.adapters.redis_store import Store
 from slotstream.services.config import Config
-from slotstream.services.core.records import FlightRecord
+from slotstream.services.core.flight_record import FlightRecord
 from slotstream.services.core.state import State
 from slotstream.services.importers import feeds
 from slotstream.services.worker import metrics

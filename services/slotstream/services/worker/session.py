@@ -12,7 +12,8 @@ from faust import StreamT
 from faust.types import TP, Message
 
 from slotstream.schemas import topics
-from slotstream.schemas.events import Event, parse_event
+from slotstream.schemas.events import Event
+from slotstream.schemas.reading import parse_event
 from slotstream.services.adapters.kafka.broker import Broker, Record
 from slotstream.services.adapters.kafka.workarounds.faust_app import App
 from slotstream.services.adapters.kafka.workarounds.shutdown import cancel_for_good

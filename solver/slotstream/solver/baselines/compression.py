@@ -3,15 +3,16 @@
 Airlines own the slots that ration-by-schedule would give if no flight were late. In order of time, each slot goes to
 its owner's first ready flight, or else to anyone's, and the owner then gets the slot which that frees. The order that
 results is served once more as a list, which closes the gaps and places the flights that were too late for every slot.
-Flights in the air head that list, whoever owns their slots.
+Exempt flights and those in the air head that list, whoever owns their slots.
 """
 
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import Any
 
 from slotstream.solver.arrays import NEVER
-from slotstream.solver.baselines.rationing import Rationing, by_schedule, ration_by_schedule
+from slotstream.solver.baselines.rationing import Rationing, by_schedule, exempt_and_awaited, ration_by_schedule
 from slotstream.solver.checker import find_violations
 from slotstream.solver.model.planning import PlanningModel
 from slotstream.solver.situation import Times
@@ -21,19 +22,21 @@ def compress(model: PlanningModel) -> Times:
     """The compressed schedule, or that of ration-by-schedule if it breaks fewer rules."""
     order, soonest = by_schedule(model.situation), model.soonest.tolist()
     filled = _fill_owned_slots(model, order)
-    in_the_air = [index for index in order if model.facts.absorbed_until[index] < NEVER]
-    on_the_ground = order[len(in_the_air) :]
-    on_the_ground.sort(key=lambda index: soonest[index] if (slot := filled[index]) is None else slot)
+    exempt = exempt_and_awaited(model.situation)
+    ahead = [index for index in order if index in exempt or model.facts.absorbed_until[index] < NEVER]
+    others = order[len(ahead) :]
+    others.sort(key=lambda index: soonest[index] if (slot := filled[index]) is None else slot)
 
     def flights_in_violation(times: Times) -> int:
         return sum(len(violation.flights) for violation in find_violations(model.situation, times))
 
-    return min(Rationing(model).serve(in_the_air + on_the_ground), ration_by_schedule(model), key=flights_in_violation)
+    return min(Rationing(model).serve(ahead + others), ration_by_schedule(model), key=flights_in_violation)
 
 
 def _fill_owned_slots(model: PlanningModel, order: list[int]) -> Times:
     flights, soonest, class_of = model.situation.flights, model.soonest.tolist(), model.capacity.class_of.tolist()
-    punctual = [each._replace(earliest=each.scheduled, latest=None, inbound=None, outbound=None) for each in flights]
+    unhindered: dict[str, Any] = dict.fromkeys(("latest", "inbound", "outbound", "imposed", "aircraft_ready"))
+    punctual = [each._replace(earliest=each.scheduled, **unhindered) for each in flights]
     rationed = ration_by_schedule(PlanningModel(replace(model.situation, flights=punctual, connections=[])))
     owned = {index: slot for index in order if (slot := rationed[index]) is not None}
     times: Times = [flight.fixed for flight in flights]

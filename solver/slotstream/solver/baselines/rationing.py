@@ -10,7 +10,9 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from slotstream.solver.arrays import NEVER
+import numpy as np
+
+from slotstream.solver.arrays import NEVER, Ints
 from slotstream.solver.model.planning import PlanningModel
 from slotstream.solver.situation import Situation, Times
 
@@ -20,20 +22,32 @@ _PROMOTION_ROUNDS = 4
 def ration_by_schedule(model: PlanningModel) -> Times:
     """In order of scheduled time, then id, each flight takes the first legal slot; a departure after its arrivals.
 
-    Flights in the air go before all those, in the order in which they can be here.
+    Flights in the air go before all those, in the order in which they can be here, and exempt flights before them.
     A flight that would miss a deadline that way is served ahead of the rest. Capacity never gives way.
     """
     return Rationing(model).serve(by_schedule(model.situation))
 
 
 def by_schedule(situation: Situation) -> list[int]:
-    """The positions of the flights that are not fixed: those in the air as they came, then by scheduled time and id."""
+    """The positions of the flights that are not fixed: the exempt, those in the air as they came, then by schedule."""
+    first = exempt_and_awaited(situation)
     free = [
-        ((each.inbound and each.airborne_until) or NEVER, each.scheduled, each.id, index)
+        (index not in first, (each.inbound and each.airborne_until) or NEVER, each.scheduled, each.id, index)
         for index, each in enumerate(situation.flights)
         if each.fixed is None
     ]
-    return [index for _, _, _, index in sorted(free)]
+    return [each[-1] for each in sorted(free)]
+
+
+def exempt_and_awaited(situation: Situation) -> set[int]:
+    """The flights that go ahead of the queue: the exempt, any ready too late for its window, and what they wait for."""
+    first = {
+        index
+        for index, each in enumerate(situation.flights)
+        if each.imposed and each.fixed is None
+        if each.imposed.exempt or each.earliest > (each.imposed.not_after or NEVER)
+    }
+    return first.union(each.arrival for each in situation.connections if each.departure in first) if first else first
 
 
 class Rationing:
@@ -44,7 +58,7 @@ class Rationing:
         self._model = model
         self._soonest: list[int] = model.soonest.tolist()
         self._touching = model.connections.by_flight
-        self._deadline: list[int] = model.connections.deadlines(model.latest).tolist() if latest is None else latest
+        self._deadline: list[int] = _deadlines(model).tolist() if latest is None else latest
 
     def serve(self, order: list[int], not_before: Sequence[int] | None = None) -> Times:
         """Give each flight of `order` its first legal slot, if possible no sooner than its `not_before`."""
@@ -121,3 +135,11 @@ class Rationing:
             return times
         moved = set(late)
         return self._serve_once(sorted(order, key=moved.__contains__), floors)
+
+
+def _deadlines(model: PlanningModel) -> Ints:
+    """The latest times, and the ends of the imposed windows that an empty runway would let their flights meet."""
+    last = model.latest
+    if (model.not_after < NEVER).any():
+        last = np.where(model.windows().first <= model.not_after, np.minimum(last, model.not_after), last)
+    return model.connections.deadlines(last)

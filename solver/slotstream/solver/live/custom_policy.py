@@ -1,6 +1,6 @@
-"""Follows an airport's own policy, with the optimiser, inside the freeze, the deals and the overtake limit.
+"""Follows an airport's own policy, with the optimiser, inside all that outranks it.
 
-The optimiser takes only hard rules, and those three may contradict each other. The default plan has already settled
+The optimiser takes only hard rules, and those bounds may contradict each other. The default plan has already settled
 what gives way, so its result is turned into rules that it keeps itself: frozen and traded flights are fixed where it
 has them, and every other flight gets the end of its window as its latest time. The optimiser starts from that plan.
 """
@@ -23,7 +23,7 @@ from slotstream.solver.live.stability import TOLERANCE, keep_published_times
 from slotstream.solver.model.planning import PlanningModel
 from slotstream.solver.model.windows import intersect
 from slotstream.solver.optimizer.optimize import optimize, with_own_latest
-from slotstream.solver.situation import Situation
+from slotstream.solver.situation import Imposed, Situation
 
 WORK = 0.5
 _POLICY_RULES = ("limit", "latest")
@@ -59,9 +59,11 @@ def _as_hard_rules(draft: Draft) -> Situation:
     model, slots = draft.model, draft.slots
     situation, slotted = model.situation, model.free & (slots < NEVER)
     stays = slotted & ((slots <= model.frozen_until) | (model.deals.last < NEVER))
-    last = np.maximum(slots, intersect([*model.bounds_after(slots), draft.prices.overtake]).last)
+    last = np.maximum(slots, intersect([*model.bounds_around(slots), draft.prices.overtake]).last)
     last = np.where(slots <= draft.prices.leave_by, np.minimum(last, draft.prices.leave_by), last)
-    flights = list(situation.flights)
+    flights = [
+        each._replace(imposed=Imposed(each.imposed.not_before)) if each.imposed else each for each in situation.flights
+    ]
     for index in np.flatnonzero(stays).tolist():
         flights[index] = flights[index]._replace(fixed=int(slots[index]))
     for index in np.flatnonzero(slotted & ~stays & (last < NEVER)).tolist():

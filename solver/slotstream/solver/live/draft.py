@@ -1,8 +1,9 @@
 """A plan while it is being revised, and the greedy moves that keep it within capacity.
 
-A draft starts as a repair of the published plan. Every slot that still holds is kept, those of frozen and traded
-flights first, and the other flights take the first free slot: those in the air as they came, the other arrivals, and
-then the departures, in order of schedule. That alone is a usable plan, and the search only improves on it.
+A draft starts as a repair of the published plan. Every slot that still holds is kept, first those of flights that
+go ahead of the queue, then of frozen and of traded ones. The other flights take the first free slot: those in the air
+as they came, the other arrivals, and then the departures, in order of schedule. That alone is a usable plan, and the
+search only improves on it.
 """
 
 from __future__ import annotations
@@ -25,7 +26,8 @@ class Draft:
 
         valid = np.flatnonzero(model.free & (wanted >= model.soonest) & (wanted < NEVER))
         frozen = prices.published[valid] <= model.frozen_until
-        by_claim = valid[np.lexsort((wanted[valid], ~prices.has_deadline[valid], ~frozen))]
+        ahead = (prices.priority.first | prices.priority.awaited)[valid]
+        by_claim = valid[np.lexsort((wanted[valid], ~prices.has_deadline[valid], ~frozen, ~ahead))]
         kept = []
         for index, slot in zip(by_claim.tolist(), wanted[by_claim].tolist(), strict=True):
             if self.runway.fits(index, slot):
@@ -66,15 +68,22 @@ class Draft:
                 self.runway.take(index, slot)
                 self.slots[index] = slot
 
-    def advance(self, flights: Ints) -> None:
-        """Bring each of these flights forward into free room, where that pays."""
+    def close_gaps(self, flights: Ints, least_minutes: int) -> None:
+        """Bring these flights forward into free room, until none can gain this much more."""
+        flights, before = flights[self.model.free[flights]], None
+        while before is None or (before != self.slots).any():
+            before = self.slots.copy()
+            self.advance(flights[np.argsort(self.slots[flights], kind="stable")], least_minutes)
+
+    def advance(self, flights: Ints, least_minutes: int = 1) -> None:
+        """Bring each of these flights forward into free room, where that pays and it gains this much."""
         prices = self.prices
         starts = np.max([prices.floors(self.slots), prices.scheduled, prices.windows.first], axis=0)
         starts = np.where(prices.published < NEVER, np.maximum(starts, self.model.frozen_until + 1), starts)
-        late = flights[(starts[flights] < self.slots[flights]) & (self.slots[flights] < NEVER)]
+        late = flights[(starts[flights] <= self.slots[flights] - least_minutes) & (self.slots[flights] < NEVER)]
         for index, start, slot in zip(late.tolist(), starts[late].tolist(), self.slots[late].tolist(), strict=True):
             sooner = self.runway.sooner_slot(index, start, slot)
-            if sooner is not None and self._pays(index, sooner):
+            if sooner is not None and slot - sooner >= least_minutes and self._pays(index, sooner):
                 self.move(np.array([index]), np.array([sooner]))
 
     def _pays(self, index: int, slot: int) -> bool:

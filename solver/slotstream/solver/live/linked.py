@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import NamedTuple
 
+import numpy as np
+
 from slotstream.solver.arrays import NEVER, as_minutes
 from slotstream.solver.baselines.rationing import by_schedule
 from slotstream.solver.model.planning import PlanningModel
@@ -30,7 +32,8 @@ def unheld_departures(model: PlanningModel, times: Times) -> dict[int, Unheld]:
     held = [each.fixed is None and each.outbound is not None and each.outbound.release is not None for each in flights]
     if not any(held):
         return {}
-    ready = model.connections.floors(model.facts.earliest, as_minutes(times)).tolist()
+    own = np.max([model.facts.earliest, model.first_by("aircraft"), model.first_by("not_before")], axis=0)
+    ready = model.connections.floors(own, as_minutes(times)).tolist()
     runway = model.runway(None if departs else slot for departs, slot in zip(model.departs, times, strict=True))
     found = {}
     for index in filter(model.departs.__getitem__, by_schedule(model.situation)):

@@ -1,8 +1,9 @@
 """The default live policy as one cost to minimise, in minutes of delay.
 
-The policy is lexicographic: the rules, then the freeze, the limit on a wait in the air, the deals, the overtake limit,
-and last delay and changes. Each of the higher levels is a penalty large enough to outweigh those below it. Any plan
-within capacity then has a cost, so the search can go on, and choose what gives way, when they cannot all hold.
+The policy is lexicographic: the rules, then imposed windows, the freeze, exempt flights, the limit on a wait in the
+air, the deals, the overtake limit, and last delay and changes. Each of the higher levels is a penalty large enough to
+outweigh those below it. Any plan within capacity then has a cost, so the search can go on, and choose what gives way,
+when they cannot all hold.
 """
 
 from __future__ import annotations
@@ -14,6 +15,7 @@ import numpy as np
 
 from slotstream.schemas.policy import ChangeCost
 from slotstream.solver.arrays import NEVER, Flags, Floats, Ints, Numbers, as_minutes
+from slotstream.solver.live.priority import priority_of
 from slotstream.solver.live.request import ReplanRequest
 from slotstream.solver.model.costs import (
     FlightCost,
@@ -23,12 +25,19 @@ from slotstream.solver.model.costs import (
     minutes_before,
     minutes_outside,
 )
-from slotstream.solver.model.windows import Bound, Cause, intersect
+from slotstream.solver.model.windows import Bound, Cause, deadline_bound, intersect
 from slotstream.solver.situation import Times
 
 BROKEN_RULE = 1e7
 """The penalty for a connection that had to hold."""
-PENALTIES: dict[Cause, float] = {"latest": 5e6, "freeze": 1e6, "airborne": 7e5, "deal": 5e5}
+PENALTIES: dict[Cause, float] = {
+    "latest": 5e6,
+    "not_after": 4e6,
+    "freeze": 1e6,
+    "exempt": 9e5,
+    "airborne": 7e5,
+    "deal": 5e5,
+}
 """For a flight outside a bound with this cause. Bounds with any other cause are never passed."""
 PER_MINUTE_OVERTAKEN = 100
 PER_MINUTE_EARLY = 0.01
@@ -65,17 +74,20 @@ class Prices:
         can_change = model.free[every.arrival] | model.free[every.departure]
         self.connections = every.only(can_change & (every.hold_until > -NEVER))
 
-        bounds = model.bounds_after(self.published, self.rationed)
+        self.priority = priority_of(model)
+        bounds = model.bounds_after(self.published, self.rationed, self.priority.slots)
         self.windows = intersect(bounds)
         """Where each flight passes no bound, the overtake limit aside."""
-        self.has_deadline: Flags = np.minimum(model.latest, model.deals.last) < NEVER
-        self._must_land_by = next(bound.last for bound in bounds if bound.cause == "airborne")
+        self.has_deadline: Flags = (np.minimum(model.latest, model.deals.last) < NEVER) | self.priority.first
+        last = {bound.cause: bound.last for bound in bounds}
+        within_reach = np.maximum(model.not_after, self.priority.slots)
+        self._must_go_by: Ints = np.min([model.latest, within_reach, last["exempt"], last["airborne"]], axis=0)
         self.leave_by = as_minutes([each.outbound and each.outbound.leave_by for each in model.situation.flights])
         # An airline that trades a flight down has agreed to its being overtaken.
         agreed = np.where(model.deals.last < NEVER, model.deals.last, -NEVER)
         self.limit: Ints = np.max([self.rationed + replanning.max_overtake_minutes, self.scheduled, agreed], axis=0)
         """The last minute within the overtake limit."""
-        self.overtake = Bound("overtake", np.full_like(self.limit, -NEVER), self.limit)
+        self.overtake = deadline_bound("overtake", self.limit)
 
         self.change = replanning.policy.change_cost if replanning.policy else ChangeCost()
         self.per_move: Floats = self.change.per_flight * np.clip(replanning.moves, 1, MOST_PRICES_PER_MOVE)
@@ -146,8 +158,8 @@ class Prices:
         return float(self.cheapest(free, floors[free]).sum())
 
     def too_late(self, slots: Ints) -> Flags:
-        """The free flights that are past the overtake limit, their latest time or the limit on a wait in the air."""
-        return self.model.free & (slots > np.minimum(np.minimum(self.limit, self.model.latest), self._must_land_by))
+        """The free flights that are past the overtake limit, or another deadline that they could meet."""
+        return self.model.free & (slots > np.minimum(self.limit, self._must_go_by))
 
     def breaks_a_limit(self, slots: Ints) -> bool:
         """Whether a plan breaks a connection that must hold, or leaves a flight that is not frozen too far behind."""

@@ -89,7 +89,7 @@ class Reopening:
     def _candidates(self, group: Ints, chosen: Flags, supply: Supply) -> Candidates:
         slots = self._draft.slots[group]
         flight, slot = self._open_slots(group, chosen, supply)
-        others = slot != slots[flight]
+        others = (slot != slots[flight]) & ~self._draft.model.stops.in_a_gap(group[flight], slot)
         everyone = np.arange(len(group))
         # Where some flight has no slot, any other may give up its own.
         may_lose = everyone[slots < NEVER] if (slots == NEVER).any() else everyone[:0]

@@ -17,7 +17,7 @@ class ReplanRequest:
     """A published plan, in the flights' `published` times, and the news since."""
 
     situation: Situation
-    """Its flights are in order of scheduled time, then id, which is how ties go."""
+    """Its flights are in order of their places in the queue, then of id, which is how ties go."""
     policy: Policy | None
     moves: list[int]
     """How often each flight's published time has changed so far."""

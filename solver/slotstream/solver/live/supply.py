@@ -15,8 +15,9 @@ import numpy as np
 
 from slotstream.solver.arrays import NEVER, Flags, Ints
 from slotstream.solver.flow import SINK
-from slotstream.solver.model.capacity import UNLIMITED, Resource
+from slotstream.solver.model.capacity import Resource
 from slotstream.solver.model.planning import PlanningModel
+from slotstream.solver.model.timelines import UNLIMITED
 
 
 class Scopes:

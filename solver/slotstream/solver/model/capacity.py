@@ -1,25 +1,25 @@
 """The capacity rules as resources, and the flights that use each.
 
-A *resource* is a series of rules that count the same flights over the same length of time; where two overlap, the
-later holds. It limits every rolling window of that length, and each window is known by the slot at which it opens.
+A *resource* is the rules that count the same flights over the same length of time, as one timeline (`timelines.py`).
+It limits every rolling window of that length, and each window is known by the slot at which it opens.
 Flights of one kind that use the same resources form a *traffic class*. As far as capacity goes, any flight of a class
 can take the slot of any other.
 
-This is the only module in which the solvers learn what a rule counts and allows. They see classes, windows and room.
+The solvers never read a rule. They see classes, windows and room.
 """
 
 from __future__ import annotations
 
 from bisect import bisect_right
-from collections import defaultdict
 from typing import NamedTuple
 
 import numpy as np
 
 from slotstream.solver.arrays import NEVER, Flags, Ints, merge_intervals, ranges
-from slotstream.solver.situation import Situation, SolverFlight, SolverRule
+from slotstream.solver.model.scope import counts
+from slotstream.solver.model.timelines import UNLIMITED, Period, timelines_of
+from slotstream.solver.situation import Situation, SolverRule
 
-UNLIMITED = 10**9
 _MOST_SLOTS = 5_000_000
 
 
@@ -27,38 +27,32 @@ class TooLargeError(Exception):
     """A model would not fit the memory or the budget, so the search must do without it."""
 
 
-def counts(rule: SolverRule, flight: SolverFlight) -> bool:
-    """Whether a flight counts against a rule."""
-    return rule.kind == "total" or rule.kind == flight.kind
-
-
 class Resource:
     """One series of rules, as a limit that changes with time."""
 
-    def __init__(self, rules: list[SolverRule], situation: Situation) -> None:
-        self.series = rules[0].series
+    def __init__(self, series: SolverRule, periods: list[Period], situation: Situation) -> None:
+        self.series = series
         self.step = situation.slot_minutes
         self.users: Flags = np.array([counts(self.series, flight) for flight in situation.flights], dtype=bool)
         self.offsets = range(0, self.series.window_minutes, self.step)
         """A window that opens at `t` holds the slots `t + offset`."""
-        edges = {edge for rule in rules for edge in (rule.start, rule.end) if edge is not None}
-        self._starts = [-NEVER, *sorted(edges)]
-        self._limit = np.full(len(self._starts), UNLIMITED)
-        self._per_hour = np.zeros(len(self._starts), dtype=np.int64)
-        for rule in rules:
-            first = 0 if rule.start is None else self._starts.index(rule.start)
-            last = None if rule.end is None else self._starts.index(rule.end)
-            self._limit[first:last] = rule.limit or 0
-            self._per_hour[first:last] = rule.per_hour or 0
-        self._closed: list[bool] = ((self._limit == 0) & (self._per_hour == 0)).tolist()
+        self._starts, self._closed = [each.start for each in periods], [each.is_closed for each in periods]
+        self._limit = np.array([0 if each.is_closed else each.limit for each in periods])
+        self._per_hour = np.array([each.per_hour or 0 for each in periods])
+        self._out_of = np.array([each.out_of or each.per_hour or 1 for each in periods])
+        self._picks_from_a_grid = any(each.out_of for each in periods)
         self.ever_closes = any(self._closed)
 
     def limits(self, openings: Ints) -> Ints:
         """The limit on each window that opens at one of these slots; UNLIMITED where no rule holds."""
         period = np.searchsorted(self._starts, openings, side="right") - 1
         rate = self._per_hour[period]
-        spaced = (-openings * rate) // 60 - (-(openings + self.step) * rate) // 60
-        return np.asarray(self._limit[period] + spaced)
+        grid = self._out_of[period]
+        # The grid's slots before each end of the window, negated, since dividing then rounds them up.
+        before, by_end = (-openings * grid) // 60, (-(openings + self.step) * grid) // 60
+        if self._picks_from_a_grid:
+            before, by_end = before * rate // grid, by_end * rate // grid
+        return np.asarray(np.minimum(self._limit[period], np.where(rate > 0, before - by_end, UNLIMITED)))
 
     def openings(self, slots: Ints) -> Ints:
         """A row for each slot, of the windows that hold it."""
@@ -102,10 +96,8 @@ class Capacity:
 
     def __init__(self, situation: Situation, departs: Flags, fixed: Ints) -> None:
         self._step, self._fixed = situation.slot_minutes, fixed
-        by_series: dict[SolverRule, list[SolverRule]] = defaultdict(list)
-        for rule in situation.rules:
-            by_series[rule.series].append(rule)
-        self.resources = [Resource(rules, situation) for rules in by_series.values()]
+        timelines = timelines_of(tuple(situation.rules), situation.slot_minutes)
+        self.resources = [Resource(series, periods, situation) for series, periods in timelines.items()]
 
         _, samples, class_of = np.unique(departs, return_index=True, return_inverse=True)
         for resource in self.resources:

@@ -2,7 +2,7 @@
 
 Every flight must get one slot. For each flight the model has
 
-- a window, with the cause of each end (`windows.py`);
+- a window, with the cause of each end (`windows.py`), and any gaps that ground stops leave in it (`stops.py`);
 - a cost for each minute that it could take (`costs.py`);
 - the capacity rules that count it (`capacity.py`);
 - the connections that it is an end of (`connections.py`).
@@ -19,16 +19,19 @@ from functools import cached_property
 import numpy as np
 
 from slotstream.schemas.base import FlightKind
-from slotstream.solver.arrays import NEVER, Flags, Ints
+from slotstream.solver.arrays import NEVER, Flags, Ints, as_minutes
 from slotstream.solver.model.capacity import Capacity
 from slotstream.solver.model.connections import Connections
 from slotstream.solver.model.costs import delay_in_all
 from slotstream.solver.model.facts import facts_of
-from slotstream.solver.model.runway import Runway
+from slotstream.solver.model.runway import Runway, RunwayWithGaps
+from slotstream.solver.model.stops import Stops
 from slotstream.solver.model.windows import (
     Bound,
+    Cause,
     Windows,
     airborne_bound,
+    deadline_bound,
     deal_bound,
     freeze_bound,
     intersect,
@@ -52,8 +55,13 @@ class PlanningModel:
         self.free: Flags = np.array([each.fixed is None for each in flights], dtype=bool)
         self.facts = facts_of(situation)
 
-        self.bounds = rule_bounds(situation)
+        self.stops = Stops(situation)
+        self.bounds = rule_bounds(situation, self.stops.first)
         self.soonest, self.latest = intersect(self.bounds)
+        imposed = [each.imposed if each.fixed is None else None for each in flights]
+        self.not_after = as_minutes([each and each.not_after for each in imposed])
+        """The end of each imposed window. It gives way to the rules, and so is not among `bounds`."""
+        self.exempt: Flags = np.array([each is not None and each.exempt for each in imposed], dtype=bool)
         self.frozen_until = -NEVER if frozen_until is None else frozen_until
         self.deals = deal_bound(len(flights), deals)
 
@@ -66,14 +74,32 @@ class PlanningModel:
         """Which flights are of this kind."""
         return self.departs if kind == "departure" else ~self.departs
 
-    def bounds_after(self, plan: Ints, rationed: Ints | None = None) -> list[Bound]:
+    def first_by(self, cause: Cause) -> Ints:
+        """The first minute that one of the rules allows each flight."""
+        return next(bound.first for bound in self.bounds if bound.cause == cause)
+
+    def bounds_after(self, plan: Ints, rationed: Ints, ahead: Ints) -> list[Bound]:
         """The bounds on a revision of these slots, in order of precedence.
 
-        They are the rules, the freeze, the limit on a wait in the air, and the deals. A flight may pass that limit as
-        far as it does in `rationed`, which by default is the plan itself.
+        An exempt flight goes no later than in `ahead`, and nor does one that misses its window there. A flight may pass
+        the limit on a wait in the air as far as it does in `rationed`.
         """
-        in_the_air = airborne_bound(self.situation, plan if rationed is None else rationed)
-        return [*self.bounds, freeze_bound(plan, self.frozen_until), in_the_air, self.deals]
+        return [
+            *self.bounds,
+            deadline_bound("not_after", self.not_after),
+            freeze_bound(plan, self.frozen_until),
+            deadline_bound("exempt", np.where(self.exempt | (ahead > self.not_after), ahead, NEVER)),
+            airborne_bound(self.situation, rationed),
+            self.deals,
+        ]
+
+    def bounds_around(self, plan: Ints) -> list[Bound]:
+        """The bounds on a change that leaves alone what gave way in this plan, and takes no flight across a gap."""
+        return [*self.bounds_after(plan, plan, plan), Bound("ground_stop", *self.stops.around(plan))]
+
+    def last_open(self) -> Ints:
+        """For each flight, the last minute before a closure or a ground stop with no end; NEVER if there is none."""
+        return np.minimum(self.capacity.last_open(), self.stops.last_open())
 
     def with_deals(self, deals: Iterable[FlightWindow]) -> PlanningModel:
         """The same model with more accepted offers."""
@@ -89,13 +115,14 @@ class PlanningModel:
 
     @cached_property
     def _fixed_runway(self) -> Runway:
-        runway = Runway(self.capacity, self.step)
+        gaps = self.stops.gaps
+        runway = RunwayWithGaps(self.capacity, self.step, gaps) if gaps else Runway(self.capacity, self.step)
         runway.take_all(enumerate(flight.fixed for flight in self.situation.flights))
         return runway
 
     def windows(self) -> Windows:
         """What the rules allow each flight before any other free flight takes a slot."""
-        last = np.where(self.free, np.minimum(self.latest, self.capacity.last_open()), self.latest)
+        last = np.where(self.free, np.minimum(self.latest, self.last_open()), self.latest)
         return self.narrow(Windows(self.soonest, last))
 
     def narrow(self, windows: Windows) -> Windows:

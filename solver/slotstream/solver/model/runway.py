@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 
+from slotstream.solver.arrays import NEVER
 from slotstream.solver.model.capacity import Capacity, Resource
+from slotstream.solver.model.stops import Spans, first_outside
 
 _BLOCK_SLOTS = 256
 
@@ -42,10 +44,13 @@ class Runway:
 
     def copy(self) -> Runway:
         """A runway with the same flights on it, which changes apart from this one."""
-        twin = Runway(self._capacity, self._step)
+        twin = self._empty()
         for own, theirs in zip(self.rooms, twin.rooms, strict=True):
             theirs.update(own)
         return twin
+
+    def _empty(self) -> Runway:
+        return Runway(self._capacity, self._step)
 
     def fits(self, flight: int, slot: int) -> bool:
         """Whether the flight has room in this slot, which must be on the grid."""
@@ -110,3 +115,32 @@ class Runway:
             if all(room[slot - back] + (held - slot + back in room.resource.offsets) > 0 for room, back in windows):
                 return slot
         return stop if stop < held else None
+
+
+class RunwayWithGaps(Runway):
+    """Gives no flight a slot in one of the gaps that ground stops leave it."""
+
+    def __init__(self, capacity: Capacity, step: int, gaps: Mapping[int, Spans]) -> None:
+        super().__init__(capacity, step)
+        self._gaps = gaps
+
+    def _empty(self) -> Runway:
+        return RunwayWithGaps(self._capacity, self._step, self._gaps)
+
+    def _past_gap(self, flight: int, slot: int) -> int:
+        return first_outside(self._gaps.get(flight, ()), slot)
+
+    def fits(self, flight: int, slot: int) -> bool:
+        return self._past_gap(flight, slot) == slot and super().fits(flight, slot)
+
+    def next_free(self, flight: int, minute: int) -> int | None:
+        while minute < NEVER and (slot := super().next_free(flight, minute)) is not None:
+            if (minute := self._past_gap(flight, slot)) == slot:
+                return slot
+        return None
+
+    def sooner_slot(self, flight: int, minute: int, held: int) -> int | None:
+        while minute < held and (slot := super().sooner_slot(flight, minute, held)) is not None:
+            if (minute := self._past_gap(flight, slot)) == slot:
+                return slot
+        return None

@@ -15,8 +15,23 @@ import numpy as np
 from slotstream.solver.arrays import NEVER, Ints, as_minutes
 from slotstream.solver.situation import FlightWindow, Situation
 
-Cause = Literal["fixed", "earliest", "origin", "destination", "latest", "freeze", "airborne", "deal", "overtake"]
-"""In order of precedence: each gives way only to those before it. The first four never give way."""
+Cause = Literal[
+    "fixed",
+    "earliest",
+    "origin",
+    "ground_stop",
+    "aircraft",
+    "destination",
+    "not_before",
+    "latest",
+    "not_after",
+    "freeze",
+    "exempt",
+    "airborne",
+    "deal",
+    "overtake",
+]
+"""In order of precedence: each gives way only to those before it. Those before `latest` never give way."""
 
 
 class Windows(NamedTuple):
@@ -52,7 +67,7 @@ def causes_of_ends(bounds: Sequence[Bound]) -> tuple[list[Cause], list[Cause]]:
     return [causes[number] for number in firsts], [causes[number] for number in lasts]
 
 
-def rule_bounds(situation: Situation) -> list[Bound]:
+def rule_bounds(situation: Situation, after_stops: Ints) -> list[Bound]:
     """The bounds that any legal schedule keeps. A fixed time overrides a flight's other times."""
     flights = situation.flights
     fixed = as_minutes([each.fixed for each in flights])
@@ -60,13 +75,24 @@ def rule_bounds(situation: Situation) -> list[Bound]:
     latest, free, never = as_minutes([each.latest for each in flights]), fixed == NEVER, np.full_like(fixed, NEVER)
     flown = as_minutes([each.inbound and each.inbound.leaves + each.inbound.block_minutes for each in flights], -NEVER)
     released = as_minutes([each.outbound and each.outbound.release for each in flights], -NEVER)
+    starts: dict[Cause, Ints] = {
+        "earliest": earliest,
+        "origin": np.minimum(flown, NEVER),
+        "ground_stop": after_stops,
+        "aircraft": as_minutes([each.aircraft_ready for each in flights], -NEVER),
+        "destination": released,
+        "not_before": as_minutes([each.imposed and each.imposed.not_before for each in flights], -NEVER),
+    }
     return [
         Bound("fixed", np.where(free, -NEVER, fixed), fixed),
-        Bound("earliest", np.where(free, earliest, -NEVER), never),
-        Bound("origin", np.where(free, np.minimum(flown, NEVER), -NEVER), never),
-        Bound("destination", np.where(free, released, -NEVER), never),
+        *(Bound(cause, np.where(free, first, -NEVER), never) for cause, first in starts.items()),
         Bound("latest", -never, np.where(free, latest, NEVER)),
     ]
+
+
+def deadline_bound(cause: Cause, last: Ints) -> Bound:
+    """A bound with no start."""
+    return Bound(cause, np.full_like(last, -NEVER), last)
 
 
 def freeze_bound(plan: Ints, frozen_until: int) -> Bound:
@@ -82,8 +108,8 @@ def airborne_bound(situation: Situation, in_order: Ints) -> Bound:
     from meeting it for many at the cost of one, which would circle for hours.
     """
     until = as_minutes([each.inbound and each.airborne_until for each in situation.flights])
-    last = np.maximum(np.minimum(until + situation.holding.max_airborne_minutes, NEVER), in_order)
-    return Bound("airborne", np.full_like(last, -NEVER), last)
+    last = np.minimum(until + situation.holding.max_airborne_minutes, NEVER)
+    return deadline_bound("airborne", np.maximum(last, in_order))
 
 
 def deal_bound(flight_count: int, deals: Iterable[FlightWindow]) -> Bound:

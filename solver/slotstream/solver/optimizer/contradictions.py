@@ -1,7 +1,8 @@
 """Decides what gives way when no schedule keeps every rule.
 
 Capacity, fixed times and earliest times never do. What can is a latest time, a connection to a fixed departure and,
-under a closure without end, a flight's having a slot at all. As few as possible do, and in that order of preference.
+under a closure or ground stop without end, a flight's having a slot at all. As few as possible do, and in that order
+of preference.
 
 The method is elastic programming. Each of those rules is replaced by a price for breaking it, the total price is
 minimised, and just the rules that this solution breaks are loosened.
@@ -18,9 +19,9 @@ import numpy as np
 from slotstream.solver.arrays import NEVER, Ints
 from slotstream.solver.baselines.rationing import Rationing, by_schedule
 from slotstream.solver.budget import Meter
-from slotstream.solver.model.capacity import UNLIMITED
 from slotstream.solver.model.costs import FlightCost
 from slotstream.solver.model.planning import PlanningModel
+from slotstream.solver.model.timelines import UNLIMITED, series_of
 from slotstream.solver.optimizer.goals import Goal
 from slotstream.solver.optimizer.parts import Sum
 from slotstream.solver.optimizer.search.minimise import StopRule
@@ -53,7 +54,7 @@ def reconcile(whole: PlanningModel, meter: Meter) -> Feasible:
     model = PlanningModel(_only(whole.situation, positions))
     slots, connections = _breach_least(model, meter), model.connections
 
-    unslotted = model.free & (slots > model.capacity.last_open())
+    unslotted = model.free & (slots > model.last_open())
     unslotted[connections.departure[unslotted[connections.arrival] & (connections.hold_until == NEVER)]] = True
     flights = [
         flight if flight.latest is None else flight._replace(latest=max(flight.latest, slot))
@@ -78,15 +79,19 @@ def _only(situation: Situation, positions: list[int]) -> Situation:
 def _breach_least(model: PlanningModel, meter: Meter) -> Ints:
     """Solve the model with a price in place of each rule that can give way."""
     situation = model.situation
+    closes = {resource.series: resource.closes_for_good() for resource in model.capacity.resources}
     reopened = [
-        resource.series._replace(limit=UNLIMITED, start=start)
-        for resource in model.capacity.resources
-        if (start := resource.closes_for_good()) < NEVER
+        series._replace(limit=UNLIMITED, start=start)
+        for series in dict.fromkeys(rule.series for rule in situation.rules)
+        if (start := closes.get(series_of(series), NEVER)) < NEVER
     ]
+    stops = [stop for stop in situation.ground_stops if stop.end is not None]
     flights = [flight._replace(latest=None) for flight in situation.flights]
     connections = list(compress(situation.connections, model.free[model.connections.departure]))
     elastic = PlanningModel(
-        replace(situation, flights=flights, connections=connections, rules=situation.rules + reopened)
+        replace(
+            situation, flights=flights, connections=connections, rules=situation.rules + reopened, ground_stops=stops
+        )
     )
     breaches = _breaches(model)
     layers = range(max(map(len, breaches), default=0))
@@ -100,7 +105,7 @@ def _breach_least(model: PlanningModel, meter: Meter) -> Ints:
 
 def _breaches(model: PlanningModel) -> list[list[_Breach]]:
     breaches: list[list[_Breach]] = [[] for _ in model.everyone]
-    for last, price in ((model.latest, _LATEST_PRICE), (model.capacity.last_open(), _NO_SLOT_PRICE)):
+    for last, price in ((model.latest, _LATEST_PRICE), (model.last_open(), _NO_SLOT_PRICE)):
         for index in np.flatnonzero(model.free & (last < NEVER)).tolist():
             breaches[index].append(_Breach(int(last[index]), NEVER, price))
     for index in np.flatnonzero(model.free & ~model.departs).tolist():

@@ -1,9 +1,10 @@
 """Finds the best times under a policy, by lexicographic optimisation with slack: the paper's Algorithm 1.
 
-First it finds a legal schedule, and if there is none, loosens as few rules as it can (`contradictions.py`). Then it
-meets the policy's limits in turn, and minimises each stage's goal (`goals.py`) under ceilings that hold the earlier
-stages near their best (`search/stages.py`). What is left open is settled by the default objective and by polishing.
-Every step starts from a legal schedule and only improves it, so the budget can end the solve at any point.
+First it finds a legal schedule, and if there is none, loosens as few rules as it can (`contradictions.py`). It settles
+what outranks any policy (`precedence.py`). Then it meets the policy's limits in turn, and minimises each stage's goal
+(`goals.py`) under ceilings that hold the earlier stages near their best (`search/stages.py`). What is left open is
+settled by the default objective and by polishing. Every step starts from a legal schedule and only improves it, so the
+budget can end the solve at any point.
 """
 
 from __future__ import annotations
@@ -19,14 +20,15 @@ import numpy as np
 from slotstream.schemas.base import minute_of
 from slotstream.schemas.policy import Policy, Stage
 from slotstream.schemas.schedule import StageResult, Status, Violation
-from slotstream.solver.arrays import NEVER, Ints, as_minutes
+from slotstream.solver.arrays import Ints, as_minutes
 from slotstream.solver.baselines.rationing import Rationing, by_schedule, ration_by_schedule
 from slotstream.solver.budget import Budget, Meter
 from slotstream.solver.checker import SolverBugError, find_violations
+from slotstream.solver.checker.flights import window_violations
 from slotstream.solver.model.planning import PlanningModel
-from slotstream.solver.model.windows import airborne_bound
 from slotstream.solver.optimizer.contradictions import Feasible, reconcile
 from slotstream.solver.optimizer.goals import Ceiling, Goal, goal_of, rounding_error, weighted_goal
+from slotstream.solver.optimizer.precedence import ready_for_policy
 from slotstream.solver.optimizer.private_rules import Tally, excess_by_rule
 from slotstream.solver.optimizer.search.incumbent import Incumbent
 from slotstream.solver.optimizer.search.list_scheduling import mending_turns
@@ -75,7 +77,7 @@ def optimize(
     situation = model.situation
     meter = whole.less(min(0.25 * whole.left, 0.01 * whole.left + _POLISH_SECONDS_PER_FLIGHT * len(situation.flights)))
     feasible, schedules = _first_schedules(model, start, meter)
-    stages = StageSolver(*_with_airborne_limit(feasible.model, schedules, is_revision=start is not None))
+    stages, is_proven = ready_for_policy(feasible.model, schedules, meter, is_revision=start is not None)
     unmet = _meet_limits(stages, policy, tallies, meter)
     ended = _run_stages(stages, policy, meter)
 
@@ -87,10 +89,11 @@ def optimize(
     if violations := find_violations(feasible.model.situation, slots.tolist()):
         raise SolverBugError(violations)
     violations = ([] if feasible.model is model else find_violations(situation, times)) + unmet
+    violations += window_violations(situation, times)
 
     results = [_result(each, slots, is_last=each is ended[-1]) for each in ended]
     objective, bound = results[-1].value, results[-1].bound
-    status: Status = "relaxed" if violations else "optimal" if objective == bound else "feasible"
+    status: Status = "relaxed" if violations else "optimal" if objective == bound and is_proven else "feasible"
     return Solution(times, status, objective, bound, results, violations, policy_warnings(policy))
 
 
@@ -118,22 +121,6 @@ def _first_schedules(model: PlanningModel, start: Times | None, meter: Meter) ->
         return Feasible(model, list(range(len(situation.flights))), legal[0]), legal
     feasible = reconcile(model, meter.share(_SHARE))
     return feasible, [feasible.slots]
-
-
-def _with_airborne_limit(
-    model: PlanningModel, schedules: list[Ints], *, is_revision: bool
-) -> tuple[PlanningModel, list[Ints]]:
-    """The limit on a wait in the air as latest times, which no policy can pass. One of the schedules keeps them."""
-    if (model.facts.absorbed_until == NEVER).all():
-        return model, schedules
-    in_order = schedules[0 if is_revision else -1]
-    last = np.minimum(airborne_bound(model.situation, in_order).last, model.latest)
-    flights = [
-        flight._replace(latest=minute) if flight.fixed is None and minute < NEVER else flight
-        for flight, minute in zip(model.situation.flights, last.tolist(), strict=True)
-    ]
-    kept = [slots for slots in schedules if (slots <= last).all()]
-    return PlanningModel(replace(model.situation, flights=flights)), kept
 
 
 def _meet_limits(stages: StageSolver, policy: Policy, tallies: Sequence[Tally], meter: Meter) -> list[Violation]:

@@ -1,8 +1,9 @@
 """How far each flight of a plan may move in a trade, capacity aside.
 
-In a trade every bound of the model is hard: the rules, the freeze and earlier deals. But the plan being traded may
-already break some, and that must not stop the others from trading. So each window is stretched to hold the flight's
-present slot, and each connection asks no more than the plan now gives it. Doing nothing is then always feasible.
+In a trade every bound of the model is hard: the rules, imposed windows, the freeze, exemptions and earlier deals.
+But the plan being traded may already break some, and that must not stop the others from trading. So each window is
+stretched to hold the flight's present slot, and each connection asks no more than the plan now gives it. Doing nothing
+is then always feasible.
 """
 
 from __future__ import annotations
@@ -52,7 +53,7 @@ class TradablePlan:
         self.model, self.situation, self.times = model, model.situation, times
         self.slots = {flight: slot for flight, slot in enumerate(times) if slot is not None}
         slots, step = as_minutes(times), model.step
-        first, last = intersect(model.bounds_after(slots))
+        first, last = intersect(model.bounds_around(slots))
         stays = (slots < first) | (slots % step > 0) | ~model.free
         self._first: list[int] = np.where(stays, slots, first + -first % step).tolist()
         self._last: list[int] = np.where(stays, slots, np.maximum(slots, last - last % step)).tolist()

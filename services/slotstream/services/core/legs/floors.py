@@ -7,8 +7,8 @@ outlive their cause. So it goes when conditions change at either end, and when t
 from __future__ import annotations
 
 from slotstream.services.core import triggers
+from slotstream.services.core.flight_record import LegRecord
 from slotstream.services.core.legs.news import DepartureNews
-from slotstream.services.core.records import FlightRecord, LegRecord
 from slotstream.services.core.routes import MISSES_BEFORE_IT_GOES
 from slotstream.services.core.state import State
 from slotstream.solver.arrays import NEVER
@@ -17,7 +17,7 @@ MOST_MISSES = MISSES_BEFORE_IT_GOES + 2
 """After this many, only a change of conditions drops a floor."""
 
 
-def review(flight: FlightRecord, leg: LegRecord, origin: DepartureNews, *, is_answer: bool) -> None:
+def review(leg: LegRecord, origin: DepartureNews, leave_by: int | None, *, is_answer: bool) -> None:
     """Take new word from the origin. Only its answer to the latest release can show a miss."""
     planned = NEVER if origin.planned is None else origin.planned
     if origin.conditions and origin.conditions != leg.conditions:
@@ -28,7 +28,6 @@ def review(flight: FlightRecord, leg: LegRecord, origin: DepartureNews, *, is_an
     if not is_answer:
         return
     asked_sooner, leg.asked_sooner = leg.asked_sooner, False
-    leave_by = flight.leave_by
     if leave_by is None or planned <= leave_by or origin.could_leave is None or planned == leg.floor:
         return
     if asked_sooner or origin.could_leave < planned:

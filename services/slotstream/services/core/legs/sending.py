@@ -13,9 +13,9 @@ from dataclasses import replace
 from operator import attrgetter
 
 from slotstream.services.core import overdue
+from slotstream.services.core.flight_record import FlightRecord, LegRecord
 from slotstream.services.core.legs.news import ArrivalNews, DepartureNews, DepartureStatus, LegNews
 from slotstream.services.core.outbox import Outbox
-from slotstream.services.core.records import FlightRecord, LegRecord
 from slotstream.services.core.routes import Routes
 from slotstream.services.core.state import State
 from slotstream.solver.arrays import NEVER
@@ -108,10 +108,11 @@ def _could_leave(state: State, unheld: Unheld, told: DepartureNews | ArrivalNews
 
 
 def _as_destination(state: State, flight: FlightRecord, leg: LegRecord) -> ArrivalNews | None:
-    inbound, origin, news = Routes(state).inbound(flight), flight.from_origin, ArrivalNews()
+    routes = Routes(state)
+    inbound, origin, news = routes.inbound(flight), flight.from_origin, ArrivalNews()
     if flight.active and flight.operated is None and inbound:
         no_slot = flight.slot is None and inbound.can_be_held
-        news = ArrivalNews(flight.release, flight.leave_by if inbound.can_be_held else None, no_slot)
+        news = ArrivalNews(flight.release, routes.leave_by(flight) if inbound.can_be_held else None, no_slot)
     told = leg.told if isinstance(leg.told, ArrivalNews) else None
     planned = NEVER if origin is None or origin.planned is None else origin.planned
     needs_sooner = origin is not None and inbound is not None and inbound.leaves <= (news.leave_by or 0) < planned

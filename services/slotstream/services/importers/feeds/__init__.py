@@ -10,7 +10,7 @@ from typing import NamedTuple
 from slotstream.schemas import limits, topics
 from slotstream.schemas.errors import InputError
 from slotstream.schemas.events import Event
-from slotstream.services.core.records import FlightRecord
+from slotstream.services.core.flight_record import FlightRecord
 from slotstream.services.importers.feeds.aidx import read_notice
 from slotstream.services.importers.feeds.ledger import Ledger
 from slotstream.services.importers.feeds.legs import airports_in, parse_notices

@@ -13,7 +13,7 @@ from slotstream.schemas.events import (
     FlightOperated,
     FlightScheduled,
 )
-from slotstream.services.core.records import Listing
+from slotstream.services.core.flight_record import Listing
 from slotstream.services.flight_ids import flight_id
 from slotstream.services.importers import block_times
 from slotstream.services.importers.feeds.ledger import Ledger

@@ -14,8 +14,8 @@ from pydantic import ValidationError
 from slotstream.schemas.errors import InputError, describe
 from slotstream.schemas.events import AnyEvent, Event
 from slotstream.services.core.apply_event import apply_event
+from slotstream.services.core.flight_record import FlightRecord
 from slotstream.services.core.outbox import Outbox
-from slotstream.services.core.records import FlightRecord
 from slotstream.services.core.state import State
 from slotstream.services.importers.feeds.matching import Match, Sought, matches, name_in, route_of
 from slotstream.services.tabular.notes import Notes

@@ -11,7 +11,7 @@ from datetime import UTC, date, datetime, time, timedelta
 from typing import NamedTuple
 
 from slotstream.schemas.base import FlightKind, time_of
-from slotstream.services.core.records import FlightRecord
+from slotstream.services.core.flight_record import FlightRecord
 from slotstream.services.flight_ids import DESIGNATOR, designator, parts_of
 from slotstream.services.zones import kilometres_between
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from slotstream.schemas.base import minute_of, time_of
 from slotstream.schemas.events import EarliestChanged, FlightLeftOrigin
-from slotstream.services.core.records import FlightRecord
+from slotstream.services.core.flight_record import FlightRecord
 from slotstream.services.importers.feeds.ledger import Ledger
 
 NO_BLOCK_TIME = "an arrival without a block time is at least not here before it leaves its origin; give it one"

@@ -57,6 +57,8 @@ class StageSolver:
         self._schedules = schedules
         self._held: tuple[Ceiling, ...] = ()
         self._proofs: list[_Proof] = []
+        if model.stops.gaps:
+            self.hold(Goal(((1.0, Sum(model.stops.cost(), is_whole=True)),)), 0)
 
     def minimise(self, goal: Goal, meter: Meter, stop: StopRule) -> Incumbent:
         """Lower the goal until the stop rule is met or the budget is spent."""

@@ -1,0 +1,125 @@
+"""Judges a schedule against the capacity rules. Fixed flights are facts, so they alone can break no rule."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from slotstream.schemas.schedule import Violation
+from slotstream.solver.checker.terms import clock, matches
+from slotstream.solver.situation import Situation, SolverFlight, SolverRule, Times
+
+Numbers = NDArray[np.int64]
+_NONE = 10**6
+"""Above any limit or rate."""
+
+
+class _InForce(NamedTuple):
+    """At each of some minutes: the lowest limit, the lowest rate, and the rate that the ordinary rules set."""
+
+    limit: Numbers
+    per_hour: Numbers
+    ordinary_per_hour: Numbers
+
+
+def capacity_violations(situation: Situation, times: Times) -> Iterator[Violation]:
+    """Each window that holds more than it may."""
+    step = situation.slot_minutes
+    for series in dict.fromkeys(rule.series._replace(program=None) for rule in situation.rules):
+        counted = [
+            (flight, slot - slot % step)
+            for flight, slot in zip(situation.flights, times, strict=True)
+            if slot is not None and _is_counted(flight, series)
+        ]
+        yield from _full_windows(situation, series, counted)
+        if series.only:
+            yield from _crowded_runs(situation, series, sorted(counted, key=lambda each: each[1]))
+
+
+def _is_counted(flight: SolverFlight, rule: SolverRule) -> bool:
+    return rule.kind in ("total", flight.kind) and matches(flight, rule.only)
+
+
+def _full_windows(
+    situation: Situation, series: SolverRule, counted: list[tuple[SolverFlight, int]]
+) -> Iterator[Violation]:
+    window, step = series.window_minutes, situation.slot_minutes
+    slots = np.sort(np.array([slot for _, slot in counted], dtype=np.int64))
+    planned = np.array([slot for flight, slot in counted if flight.fixed is None], dtype=np.int64)
+    opens = np.unique(planned[:, None] - np.arange(0, window, step))
+    loads = np.searchsorted(slots, opens + window) - np.searchsorted(slots, opens)
+    limits = _limits(situation, series, opens)
+    over = loads > limits
+    for at, load, limit in zip(opens[over].tolist(), loads[over].tolist(), limits[over].tolist(), strict=True):
+        names = [flight.id for flight, slot in counted if at <= slot < at + window]
+        message = f"{load} {_movements(series)} in the {window} min from {clock(at)}, where the limit is {limit}."
+        yield Violation(rule="capacity", flights=names, message=message)
+
+
+def _limits(situation: Situation, series: SolverRule, opens: Numbers) -> Numbers:
+    own = _in_force(situation, series, opens)
+    if series.only:
+        return np.where(own.per_hour == 0, 0, own.limit)
+    if (own.per_hour == _NONE).all():
+        return own.limit
+    grid, rate = own.per_hour, own.per_hour
+    if series.kind != "total":
+        total = _in_force(situation, series._replace(kind="total"), opens)
+        by_program = (own.per_hour < own.ordinary_per_hour) | (total.per_hour < total.ordinary_per_hour)
+        grid = np.where(by_program & (total.per_hour > 0) & (total.per_hour < _NONE), total.per_hour, grid)
+        rate = np.minimum(rate, grid)
+
+    def slots_before(minutes: Numbers) -> Numbers:
+        of_grid = (minutes * grid + 59) // 60
+        return np.asarray((of_grid * rate + grid - 1) // np.maximum(1, grid))
+
+    within_hour = opens % 60
+    slots = slots_before(within_hour + situation.slot_minutes) - slots_before(within_hour)
+    return np.where(own.per_hour < _NONE, np.minimum(own.limit, slots), own.limit)
+
+
+def _crowded_runs(
+    situation: Situation, series: SolverRule, counted: list[tuple[SolverFlight, int]]
+) -> Iterator[Violation]:
+    """Runs of flights that are too many or too close, even for the highest rate between their first and their last."""
+    slots = [slot for _, slot in counted]
+    for first, start in enumerate(slots):
+        rates = np.maximum.accumulate(_in_force(situation, series, np.arange(start, start + 60)).per_hour).tolist()
+        is_planned = counted[first][0].fixed is None
+        for last in range(first + 1, len(slots)):
+            minutes, count = slots[last] - start, last - first + 1
+            if minutes >= 60 or (rate := rates[minutes]) == _NONE:
+                break
+            is_planned |= counted[last][0].fixed is None
+            if is_planned and rate and (count > rate or minutes < 60 // rate):
+                message = (
+                    f"{count} {_movements(series)} within {minutes} min from {clock(start)}, where the limit is "
+                    f"{rate} an hour, {60 // rate} min apart."
+                )
+                yield Violation(
+                    rule="capacity", flights=[each.id for each, _ in counted[first : last + 1]], message=message
+                )
+                break
+
+
+def _in_force(situation: Situation, series: SolverRule, minutes: Numbers) -> _InForce:
+    """The minutes are in order."""
+    by_program: dict[str | None, Numbers] = {None: np.full((2, len(minutes)), _NONE)}
+    for rule in situation.rules:
+        if (rule.kind, rule.window_minutes, rule.only) == (series.kind, series.window_minutes, series.only):
+            first = 0 if rule.start is None else np.searchsorted(minutes, rule.start)
+            last = len(minutes) if rule.end is None else np.searchsorted(minutes, rule.end)
+            amounts = by_program.setdefault(rule.program, np.full((2, len(minutes)), _NONE))
+            amounts[:, first:last] = [[_NONE if each is None else each] for each in (rule.limit, rule.per_hour)]
+    limit, per_hour = np.min(list(by_program.values()), axis=0)
+    return _InForce(limit, per_hour, by_program[None][1])
+
+
+def _movements(series: SolverRule) -> str:
+    if series.only is None:
+        return f"{series.kind} movements"
+    lists = (f"{name} {', '.join(values)}" for name, values in series.only._asdict().items() if values)
+    return f"{series.kind} movements ({'; '.join(lists)})"
