@@ -56,6 +56,20 @@ def default_objective(situation, times):
     return holds + sum(map(delay, situation.flights, times)) + (situation.holding.airborne_weight - 1) * in_the_air
 
 
+def within_precedence(situation, schedules):
+    """The fewest windows missed, and the schedules that do so with the least lateness for those and the exempt."""
+    imposed = [(at, each) for at, each in enumerate(situation.flights) if each.imposed and each.fixed is None]
+
+    def lateness(times):
+        past = [max(0, times[at] - (each.imposed.not_after or times[at])) for at, each in imposed]
+        return sum(map(bool, past)), sum(past) + sum(
+            delay(each, times[at]) for at, each in imposed if each.imposed.exempt
+        )
+
+    best = min(map(lateness, schedules), default=(0, 0))
+    return best[0], [times for times in schedules if lateness(times) == best]
+
+
 def mean(values):
     return sum(values) / len(values) if values else 0
 

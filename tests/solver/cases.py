@@ -9,12 +9,16 @@ from slotstream.solver.model.planning import PlanningModel
 from slotstream.solver.optimizer.optimize import optimize
 from slotstream.solver.situation import (
     Holding,
+    Imposed,
     Inbound,
     Outbound,
+    Route,
     Situation,
     SolverConnection,
     SolverFlight,
     SolverRule,
+    SolverScope,
+    SolverStop,
 )
 
 NOON = 29_538_000
@@ -64,12 +68,12 @@ def solved(situation, policy=None, **options):
     return optimize(PlanningModel(situation), policy, Budget(work=30), **options)
 
 
-def small_situation(seed, *, bounded=True):
+def small_situation(seed, *, bounded=True, most_flights=5):
     """Up to five flights that use every kind of rule. With `bounded`, every flight has a latest time."""
     draw = random.Random(seed)
     step = draw.choice([1, 1, 1, 2, 5])
     flights = []
-    for number in range(draw.randint(2, 5 if bounded else 4)):
+    for number in range(draw.randint(2, most_flights if bounded else 4)):
         scheduled = draw.randint(0, 4 * step)
         earliest = scheduled + draw.choice([0, 0, -2, -1, 1, 3]) * step
         has_latest = bounded or draw.random() < 0.2
@@ -116,6 +120,58 @@ def with_routes(situation, seed):
             has_left = draw.random() < 0.7
             flights.append(each._replace(inbound=Inbound(60, soonest - 60, soonest - 60, has_left, not has_left)))
     return replace(situation, flights=flights, holding=Holding(draw.randint(0, 1), draw.choice([1, 2, 2.5, 4]), 1000))
+
+
+def with_scoped_rules(situation, seed, most_slots):
+    """Rules for part of the traffic, and programmes. Some nest within the usual rules, and some cut across them."""
+    draw, step = random.Random(seed), situation.slot_minutes
+    routes = [Route("BGO", "TRD", ("north",)), Route("SVG", "trd", ("north", "heavy")), Route("BGO"), Route()]
+    flights = [each._replace(route=draw.choice(routes)) for each in situation.flights]
+    scopes = [
+        SolverScope(airlines=("AA",)),
+        SolverScope(airlines=("AA", "BB"), origins=("BGO",)),
+        SolverScope(destinations=("TRD",)),
+        SolverScope(tags=("heavy", "north")),
+        None,
+    ]
+    rules, only = [], draw.choice(scopes)
+    for _ in range(draw.randint(2, 4)):
+        kind, only = draw.choice(["arrival", "departure", "total", "total"]), draw.choice([only, *scopes])
+        start = draw.choice([None, draw.randint(0, 2 * most_slots * step)])
+        end = draw.choice([None, (start or 0) + draw.randint(1, 2 * most_slots * step)])
+        minutes = draw.randint(2, most_slots) * step
+        if draw.random() < 0.3:
+            rule = limit(kind, 1, minutes, start, end)
+        else:
+            rule = rate(kind, draw.choice([60 // minutes, 60 // minutes + 1, *([0] if end else [])]), start, end)
+            rule = rule._replace(window_minutes=step)
+        rules.append(rule._replace(only=only, program=draw.choice([None, "snow", "wind"])))
+    return replace(situation, flights=flights, rules=situation.rules + rules)
+
+
+def with_windows_and_exemptions(situation, seed):
+    draw, step, flights = random.Random(seed), situation.slot_minutes, []
+    for each in situation.flights:
+        opens = each.earliest + draw.randint(-2, 2) * step
+        closes = opens + draw.randint(0, 2) * step
+        terms = draw.choice([None, opens]), draw.choice([None, closes]), draw.random() < 0.35
+        flights.append(each._replace(imposed=Imposed(*terms)) if draw.random() < 0.7 else each)
+    return replace(situation, flights=flights)
+
+
+def with_ground_stops(situation, seed):
+    """Every arrival is an hour from its origin, and can still be held."""
+    draw, step = random.Random(seed), situation.slot_minutes
+    flights = [
+        each._replace(inbound=Inbound(60, each.earliest - 60, each.earliest - 60)) if each.kind == "arrival" else each
+        for each in situation.flights
+    ]
+    starts = [_at(draw.randint(0, 6 * step) - 60) for _ in range(2)]
+    stops = [
+        SolverStop(start, start + draw.randint(1, 3 * step) if draw.random() < 0.85 else None, only)
+        for start, only in zip(starts, (None, SolverScope(airlines=("AA",))), strict=True)
+    ]
+    return replace(situation, flights=flights, ground_stops=stops, holding=Holding(draw.randint(0, 1), 2, 1000))
 
 
 def busy_situation(seed, count=120):

@@ -18,8 +18,15 @@ from tests.solver.brute_force import (
     small_case,
     small_case_with_routes,
     stage_value,
+    within_precedence,
 )
-from tests.solver.cases import small_situation, solved
+from tests.solver.cases import (
+    small_situation,
+    solved,
+    with_ground_stops,
+    with_scoped_rules,
+    with_windows_and_exemptions,
+)
 
 SEEDS = range(40)
 WITHOUT_ROUTES = [name for name in MEASURES if name != "airborne_delay"]
@@ -42,6 +49,7 @@ def random_terms(draw, count):
 
 def assert_optimal(situation, schedules, policy):
     outcome = solved(situation, policy)
+    missed_windows, schedules = within_precedence(situation, schedules)
     for each in policy.limits:
         schedules = [times for times in schedules if measured(situation, times, each, policy) <= each.at_most + 1e-9]
     if not schedules:
@@ -54,7 +62,8 @@ def assert_optimal(situation, schedules, policy):
         assert (result.value, result.bound) == pytest.approx((value, value), abs=1e-5)
     value, schedules = least(schedules, partial(default_objective, situation))
     assert tuple(outcome.times) in schedules
-    assert outcome.status == "optimal"
+    assert [each.rule for each in outcome.violations] == ["window"] * missed_windows
+    assert outcome.status == ("relaxed" if missed_windows else "optimal")
     assert outcome.objective == outcome.bound == (outcome.stages[-1].value if policy.stages else value)
 
 
@@ -69,6 +78,19 @@ def test_flights_in_the_air_and_releases(seed):
     for measure in (None, "airborne_delay", "total_delay", draw.choice(list(MEASURES))):
         stages = [Stage(minimize=[Term(**random_measure(draw, measure))])] if measure else []
         assert_optimal(*small_case_with_routes(seed), Policy(stages=stages, delay_cost=SHORT_STEPS))
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_scoped_rules_windows_exemptions_and_ground_stops(seed):
+    draw, plain = random.Random(seed), small_situation(seed, most_flights=4)
+    scoped = with_scoped_rules(plain, seed, most_slots=3)
+    for situation in (
+        scoped,
+        *(with_windows_and_exemptions(each, seed) for each in (scoped, with_ground_stops(plain, seed))),
+    ):
+        schedules = legal_schedules(situation)
+        for stages in ([], [Stage(minimize=random_terms(draw, 1))]):
+            assert_optimal(situation, schedules, Policy(stages=stages, delay_cost=SHORT_STEPS))
 
 
 @pytest.mark.parametrize("seed", SEEDS)
@@ -133,4 +155,4 @@ def test_reported_measures_are_the_ones_that_are_minimised(seed):
     overall, by_airline = Scorecard.of(situation, times).measure(policy)
     for airline, figures in {None: overall, **by_airline}.items():
         expected = {name: measured(situation, times, Term(measure=name, airline=airline), policy) for name in MEASURES}
-        assert figures == pytest.approx(expected)
+        assert figures == pytest.approx(expected | {"without_slot": 0})

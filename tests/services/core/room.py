@@ -46,8 +46,36 @@ def pinned(name, clock, how="fixed"):
     return {"type": f"flight_{how}", "flight": name, "at": clock and at(clock)}
 
 
-def rate(per_hour, kind="departure", **span):
-    return {"type": "capacity_changed", "kind": kind, "per_hour": per_hour, **{k: at(v) for k, v in span.items()}}
+def _times(**clocks):
+    return {name: at(clock) for name, clock in clocks.items() if clock}
+
+
+def rule(per_hour, kind="departure", only=None, **span):
+    return {"kind": kind, "per_hour": per_hour, **_times(**span)} | ({"only": only} if only else {})
+
+
+def rate(*terms, **more):
+    return {"type": "capacity_changed", **rule(*terms, **more)}
+
+
+def program(name, *rules, stops=()):
+    return {"type": "program_set", "program": name, "rules": list(rules), "ground_stops": list(stops)}
+
+
+def stop(start, end=None, **only):
+    return _times(start=start, end=end) | ({"only": only} if only else {})
+
+
+def ended(name):
+    return {"type": "program_ended", "program": name}
+
+
+def window(name, not_before=None, not_after=None):
+    return {"type": "window_set", "flight": name, **_times(not_before=not_before, not_after=not_after)}
+
+
+def exempt(name, is_exempt=True):
+    return {"type": "flight_exempted", "flight": name, "exempt": is_exempt}
 
 
 def connection(inbound, outbound, minutes, kind="aircraft", **more):
@@ -116,6 +144,14 @@ class Room:
     @property
     def reasons(self):
         return {name: change["reason"] for name, change in self.latest().items()}
+
+    @property
+    def causes(self):
+        return {name: change["causes"] for name, change in self.latest().items() if change.get("causes")}
+
+    @property
+    def texts(self):
+        return {name: change["text"] for name, change in self.latest("schedule.passengers").items()}
 
     def alerts(self, topic="schedule.authority"):
         return {each["flight"]: each["alert"] for each in self.published[topic][-1]["alerts"]}

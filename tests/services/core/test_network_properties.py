@@ -9,7 +9,7 @@ from slotstream.services.core.legs.sending import LAST_ROUND_WITH_GAINS
 from slotstream.services.core.routes import MISSES_BEFORE_IT_GOES
 from slotstream.services.core.solver_flights import solver_flights
 from tests.services.core.network import Network, clock_of, leg, minute
-from tests.services.core.room import cancelled, connection, delayed, rate, ready
+from tests.services.core.room import cancelled, connection, delayed, ended, program, rate, ready, stop
 
 SEEDS = [*range(20), 107]
 AIRPORTS = ("OSL", "BGO", "TRD", "SVG")
@@ -115,3 +115,26 @@ def test_news_that_comes_while_aircraft_fly_leaves_every_leg_flyable(seed):
         assert_can_be_flown(network, listed)
         assert_a_restart_changes_nothing(network)
     assert_settled_early(network)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_no_leg_leaves_during_a_ground_stop_and_ending_it_leaves_no_hold(seed):
+    draw = random.Random(seed)
+    listed = timetable(draw)
+    network, code = Network(*listed, draw=draw), draw.choice([code for code, _ in listed])
+    start, has_end = minute("09:00") + draw.randint(0, 120), draw.random() < 0.8
+    end = start + draw.randint(3, 90)
+    bound_here = [event for here, event in listed if here == code and event.get("kind") == "arrival"]
+    troubles = [trouble(draw, listed) for _ in range(draw.randint(1, 4))]
+    stopped = program("stop", stops=[stop(clock_of(start), clock_of(end) if has_end else None)])
+    troubles.insert(0, ((code, stopped), (code, ended("stop"))))
+    for number, (news, _) in enumerate(troubles):
+        network.hears(f"06:{number:02}", news)
+        assert_can_be_flown(network, listed)
+        for leaves in (network[each["origin"]].airport.state.flights[each["flight"]].slot for each in bound_here):
+            assert leaves is None or leaves < start or (has_end and leaves >= end)
+
+    for number, (_, taken_back) in enumerate(troubles):
+        network.hears(f"07:{number:02}", taken_back)
+    assert_settled_early(network)
+    assert network.releases == {}

@@ -34,7 +34,7 @@ def counted_plainly(state):
     slots = {name: each.slot for name, each in state.flights.items() if each.active}
     delay = sum(max(0, slot - state.flights[name].listing.scheduled) for name, slot in slots.items())
     connections = [
-        each for each in state.connections.values() if each.minutes and {each.arrival, each.departure} <= slots.keys()
+        each for each in state.connections.values() if each.holds and {each.arrival, each.departure} <= slots.keys()
     ]
     missed = [each for each in connections if slots[each.arrival] + each.minutes > slots[each.departure]]
     return delay, sorted((each.arrival, each.departure) for each in missed)

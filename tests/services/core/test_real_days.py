@@ -6,6 +6,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 from tests.data import data_path
 from tests.servers.processes import SOLVER_BUG
 
@@ -38,10 +40,9 @@ def test_a_stormy_day_replays_legally_and_steadily(tmp_path):
     assert measures["changes"] <= 2_061 / 3
 
 
-def test_every_scenario_of_routes_holds():
-    assert "hold-lifted: ok" in run(
-        sys.executable, data_path("tools", "check_scenarios.py"), data_path("scenarios", "routes")
-    )
+@pytest.mark.parametrize(("folder", "one"), [("routes", "hold-lifted"), ("day", "ground-stop")])
+def test_every_scenario_in_a_folder_holds(folder, one):
+    assert f"{one}: ok" in run(sys.executable, data_path("tools", "check_scenarios.py"), data_path("scenarios", folder))
 
 
 def test_linked_airports_fly_two_storms_for_less_than_one_planner_that_rations_them_all(tmp_path):

@@ -22,7 +22,7 @@ def test_each_end_of_a_window_has_its_cause():
     }
     deals = [FlightWindow(4, NOON + 25, NOON + 44)]
     model = PlanningModel(Situation(list(expected), [], []), frozen_until=NOON + 10, deals=deals)
-    bounds = model.with_deals([FlightWindow(4, None, NOON + 41)]).bounds_after(model.facts.published)
+    bounds = model.with_deals([FlightWindow(4, None, NOON + 41)]).bounds_around(model.facts.published)
     (first, last), (first_causes, last_causes) = intersect(bounds), causes_of_ends(bounds)
     assert list(zip(first - NOON, first_causes, last - NOON, last_causes, strict=True)) == list(expected.values())
     assert model.deals.last[4] == NOON + 44

@@ -80,8 +80,7 @@ class Prices:
         """Where each flight passes no bound, the overtake limit aside."""
         self.has_deadline: Flags = (np.minimum(model.latest, model.deals.last) < NEVER) | self.priority.first
         last = {bound.cause: bound.last for bound in bounds}
-        within_reach = np.maximum(model.not_after, self.priority.slots)
-        self._must_go_by: Ints = np.min([model.latest, within_reach, last["exempt"], last["airborne"]], axis=0)
+        self._must_go_by: Ints = np.min([model.latest, last["exempt"], last["airborne"]], axis=0)
         self.leave_by = as_minutes([each.outbound and each.outbound.leave_by for each in model.situation.flights])
         # An airline that trades a flight down has agreed to its being overtaken.
         agreed = np.where(model.deals.last < NEVER, model.deals.last, -NEVER)

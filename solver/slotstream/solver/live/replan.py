@@ -37,19 +37,18 @@ def replan(replanning: ReplanRequest, *, quick: bool = False) -> Replanned:
     plan = _replan(claims.without_claims(replanning, mended), quick)
     if ((slots := as_minutes(plan.times)) != mended)[arrivals].any():
         plan = _replan(claims.with_arrivals_settled(replanning, slots), quick)
-    draft = Draft(prices, as_minutes(plan.times))
-    if not replanning.mend_only:
-        draft.close_gaps(claims.out_of_place(situation), least_minutes=1)
-        _end_needless_waits(replanning, draft)
+    if replanning.mend_only or not (draft := _resumed(prices, plan.times)):
+        return plan
+    draft.close_gaps(claims.out_of_place(situation), least_minutes=1)
+    _end_needless_waits(replanning, draft)
     return replace(plan, times=as_times(draft.slots))
 
 
 def after_trades(replanning: ReplanRequest, times: Times, deals: Sequence[FlightWindow]) -> Times:
     """The traded plan, in which other flights have taken the room that the new deals left."""
-    if _own_policy(replanning):
-        return times
     traded = replace(replanning, deals=[*replanning.deals, *deals])
-    draft = Draft(_prices(traded), as_minutes(times))
+    if _own_policy(replanning) or not (draft := _resumed(_prices(traded), times)):
+        return times
     _end_needless_waits(traded, draft)
     return as_times(draft.slots)
 
@@ -79,6 +78,13 @@ def _replan(replanning: ReplanRequest, quick: bool) -> Replanned:
 
 def _prices(replanning: ReplanRequest) -> Prices:
     return Prices(replanning, ration_by_schedule(replanning.model))
+
+
+def _resumed(prices: Prices, times: Times) -> Draft | None:
+    """A draft of a finished plan. None if it would need mending, which is for the checker to report."""
+    slots = as_minutes(times)
+    draft = Draft(prices, slots)
+    return draft if (draft.slots == slots)[slots < NEVER].all() else None
 
 
 def _own_policy(replanning: ReplanRequest) -> Policy | None:

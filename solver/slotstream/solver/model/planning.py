@@ -81,14 +81,14 @@ class PlanningModel:
     def bounds_after(self, plan: Ints, rationed: Ints, ahead: Ints) -> list[Bound]:
         """The bounds on a revision of these slots, in order of precedence.
 
-        An exempt flight goes no later than in `ahead`, and nor does one that misses its window there. A flight may pass
-        the limit on a wait in the air as far as it does in `rationed`.
+        An exempt flight goes no later than in `ahead`, and nor does one that misses its window. A flight may pass the
+        limit on a wait in the air as far as it does in `rationed`.
         """
         return [
             *self.bounds,
             deadline_bound("not_after", self.not_after),
             freeze_bound(plan, self.frozen_until),
-            deadline_bound("exempt", np.where(self.exempt | (ahead > self.not_after), ahead, NEVER)),
+            deadline_bound("exempt", np.where(self.exempt, ahead, np.maximum(self.not_after, ahead))),
             airborne_bound(self.situation, rationed),
             self.deals,
         ]
