@@ -18,7 +18,8 @@ AIDX = notice(OUT, DUE, at("OFB EST", "14:20"), status("RT", "COS"), link(IN)).e
 
 
 def known():
-    return {OUT: FlightRecord(OUT, 0, listing=Listing("XC", "departure", minute_of(utc("2026-05-12 14:00"))))}
+    listing = Listing("XC", "departure", minute_of(utc("2026-05-12 14:00")))
+    return {OUT: FlightRecord(OUT, 0, {"listing": (0, "timetable")}, listing)}
 
 
 def test_a_message_is_matched_without_changing_the_state():

@@ -19,7 +19,14 @@ from slotstream.services.importers.final_problem import problem_after
 from slotstream.services.importers.inputs import InputFiles
 from slotstream.services.importers.messages import airports_of_notices, read_messages
 from slotstream.services.importers.options import ImportOptions
-from slotstream.services.importers.recording import MINUTE, NEWS_NOTICE, events_of, in_time_order
+from slotstream.services.importers.recording import (
+    MINUTE,
+    NEWS_NOTICE,
+    events_of,
+    in_time_order,
+    note_several_aircraft,
+    note_what_events_lack,
+)
 from slotstream.services.importers.sheets.reader import read_sheet
 from slotstream.services.importers.timetables import Timetables
 from slotstream.services.importers.turnarounds import Turnarounds
@@ -50,10 +57,11 @@ class Conversion:
                 (read_bts if bts_columns.is_bts(table) else read_sheet)(table, self._timetables)
         self._has_feeds = bool(self._inputs.telexes or self._inputs.notices)
         self._airports = self._choose_airports() if options.has_several_airports else [self._choose_airport()]
-        self._recorded: dict[str, list[Event]] = {airport: [] for airport in self._airports}
+        first_by_id: dict[str, dict[str, Event]] = {airport: {} for airport in self._airports}
         for event in self._inputs.events:
-            self._recorded.get(event.airport, []).append(event)
-        if others := len(self._inputs.events) - sum(map(len, self._recorded.values())):
+            first_by_id.get(event.airport, {}).setdefault(event.id, event)
+        self._recorded = {airport: list(events.values()) for airport, events in first_by_id.items()}
+        if others := sum(event.airport not in first_by_id for event in self._inputs.events):
             notes.skipped(f"{counted(others, 'event')} of other airports")
         self._has_news = self._has_feeds or any(self._recorded.values())
         self._cancelled: defaultdict[str, list[Flight]] = defaultdict(list)
@@ -67,6 +75,7 @@ class Conversion:
         ((airport, problem),) = self._bases.items()
         flights_without_estimate = False
         if self._has_news:
+            note_several_aircraft(problem, self._notes)
             ledger = self._follow_news(self._base_events(self._bases))[airport]
             problem = problem_after(ledger, problem, self._recorded[airport])
             flights_without_estimate = any(each.no_estimate and each.active for each in ledger.flights.values())
@@ -76,6 +85,9 @@ class Conversion:
 
     def events(self) -> Iterable[Event]:
         """The airports' events, in time order."""
+        for problem in self._bases.values():
+            note_several_aircraft(problem, self._notes)
+            note_what_events_lack(problem, self._notes)
         if self._has_news:
             planned = self._with_capacity({airport: base for airport, base in self._bases.items() if base.flights})
             base = self._base_events(self._bases | planned)
@@ -183,9 +195,12 @@ class Conversion:
         }
 
     def _follow_news(self, base: dict[str, list[Event]]) -> dict[str, Ledger]:
-        ledgers = {airport: Ledger(airport, {}, self._notes, self._airports) for airport in self._airports}
+        ledgers = {
+            airport: Ledger(airport, {}, self._notes, self._airports, turnaround=self._options.turnaround)
+            for airport in self._airports
+        }
         for airport, ledger in ledgers.items():
-            for event in (*base[airport], *{event.id: event for event in reversed(self._recorded[airport])}.values()):
+            for event in (*base[airport], *self._recorded[airport]):
                 ledger.apply(event)
         read_messages(self._inputs, ledgers, self._names)
         return ledgers

@@ -11,12 +11,13 @@ from pathlib import Path
 from slotstream.schemas.errors import InputError, shorten
 from slotstream.schemas.events import Event
 from slotstream.schemas.problem import Problem
-from slotstream.schemas.reading import parse_event
+from slotstream.schemas.reading import read_event
 from slotstream.services.importers.bts import columns as bts_columns
 from slotstream.services.importers.feeds.legs import Notice, parse_notices
 from slotstream.services.importers.feeds.telex import Telex, looks_like_telex, split_telexes
 from slotstream.services.importers.options import ImportOptions
 from slotstream.services.importers.sheets import columns as sheet_columns
+from slotstream.services.importers.unknown_fields import UnknownFields
 from slotstream.services.tabular.files import OnProgress, Source, open_sources, parse_model, recording_lines
 from slotstream.services.tabular.notes import Notes, counted
 from slotstream.services.tabular.tables import HEAD_LINES, Table, csv_table
@@ -86,12 +87,17 @@ class InputFiles:
         self.notes.read(f"{name}: AIDX, {counted(sum(len(notice.legs) for notice in notices), 'leg')}")
 
     def _read_recording(self, name: str, lines: Iterator[str]) -> None:
-        before = len(self.events)
+        before, unknown = len(self.events), UnknownFields()
         for number, line in recording_lines(lines):
             try:
-                self.events.append(parse_event(line))
+                event, fields = read_event(line)
             except InputError as error:
                 self.notes.refuse(f"{name}, line {number}: {error}", self.options.skip_bad_rows)
+            else:
+                self.events.append(event)
+                unknown.add(number, fields)
+        for remark in unknown.remarks():
+            self.notes.skipped(f"{name}, {remark}")
         self.notes.read(f"{name}: a recording, {counted(len(self.events) - before, 'event')}")
 
 

@@ -3,17 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from datetime import UTC, datetime, time, timedelta
 
 from slotstream.schemas.base import time_of
 from slotstream.schemas.errors import InputError
 from slotstream.services.importers.feeds.aidx import read_notice
 from slotstream.services.importers.feeds.ledger import Ledger
-from slotstream.services.importers.feeds.legs import airports_in
-from slotstream.services.importers.feeds.mvt import concerns, read_telex
+from slotstream.services.importers.feeds.legs import Notice, airports_in
+from slotstream.services.importers.feeds.mvt import concerns, lacks_schedule, read_telex, stamp_of
+from slotstream.services.importers.feeds.telex import Telex
 from slotstream.services.importers.inputs import InputFiles
 
+_Stamped = tuple[datetime, str, Notice | Telex]
 _LONGEST_SCHEDULE = timedelta(days=3)
 """Beyond this, a schedule's middle day says too little of the messages' month."""
 
@@ -30,19 +32,47 @@ def airports_of_notices(inputs: InputFiles) -> set[str]:
 
 
 def read_messages(inputs: InputFiles, ledgers: Mapping[str, Ledger], names: str) -> None:
-    """AIDX in the order of its stamps, since it may bring the schedule, and then MVT in the order of the files."""
+    """In the order of their stamps. An MVT whose flight is not known by then is read last, as AIDX may yet bring it."""
     needs_date = inputs.telexes or not all(notice.time for _, notice in inputs.notices)
     clock = inputs.options.start_of_day or (
         _day_of_schedule(inputs, ledgers, names) if needs_date else datetime.min.replace(tzinfo=UTC)
     )
-    for place, notice in sorted(inputs.notices, key=lambda each: each[1].time or clock):
+
+    def read(place: str, message: Notice | Telex) -> None:
         with _refusing(inputs, place):
-            for ledger in _readers(inputs, ledgers, airports_in(notice), place):
-                read_notice(notice, ledger, clock, place, inputs.options.turnaround)
+            if isinstance(message, Notice):
+                for ledger in _readers(inputs, ledgers, airports_in(message), place):
+                    read_notice(message, ledger, clock, place)
+            else:
+                for ledger in _readers(inputs, ledgers, concerns(message, ledgers.values()), place):
+                    read_telex(message, ledger, clock, place)
+
+    stamped: list[_Stamped] = [(notice.time or clock, place, notice) for place, notice in inputs.notices]
+    put_off: list[tuple[str, Telex]] = []
+    for _, place, message in sorted([*stamped, *_with_stamps(inputs, clock)], key=lambda each: each[0]):
+        if inputs.notices and not isinstance(message, Notice) and _must_wait(message, ledgers, clock):
+            put_off.append((place, message))
+        else:
+            read(place, message)
+    for place, telex in put_off:
+        read(place, telex)
+
+
+def _with_stamps(inputs: InputFiles, clock: datetime) -> Iterator[_Stamped]:
+    """A message without a stamp follows all those before it in the files, and all AIDX."""
+    latest = max((notice.time or clock for _, notice in inputs.notices), default=clock)
     for place, telex in inputs.telexes:
-        with _refusing(inputs, place):
-            for ledger in _readers(inputs, ledgers, concerns(telex, ledgers.values()), place):
-                read_telex(telex, ledger, clock, place)
+        stamp = None
+        with suppress(InputError):  # It is refused, with its place, when it is read.
+            stamp = stamp_of(telex, clock)
+        latest = max(latest, stamp or latest)
+        yield stamp or latest, place, telex
+
+
+def _must_wait(telex: Telex, ledgers: Mapping[str, Ledger], clock: datetime) -> bool:
+    with suppress(InputError):
+        return telex.is_movement and lacks_schedule(telex, ledgers.values(), clock)
+    return False
 
 
 def _readers(inputs: InputFiles, ledgers: Mapping[str, Ledger], concerned: set[str], place: str) -> list[Ledger]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import heapq
 import re
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from datetime import UTC, datetime, time, timedelta, tzinfo
 from hashlib import blake2s
@@ -14,6 +15,7 @@ from pydantic import ValidationError
 from pydantic_core import to_json
 
 from slotstream.schemas.base import CODE_PATTERN
+from slotstream.schemas.capacity import CapacityFields, CapacityRule
 from slotstream.schemas.errors import InputError, describe, shorten
 from slotstream.schemas.events import (
     ROUTE_FIELDS,
@@ -24,19 +26,25 @@ from slotstream.schemas.events import (
     Event,
     FlightCancelled,
     FlightDelayed,
+    FlightExempted,
     FlightFixed,
     FlightLeftOrigin,
     FlightOperated,
     FlightScheduled,
     PartialUpdate,
+    ProgramSet,
     SettingsChanged,
+    WindowSet,
 )
 from slotstream.schemas.problem import Flight, HoldingFields, Problem
+from slotstream.services.tabular.notes import Notes
 
 MINUTE = timedelta(minutes=1)
 TIMETABLE_NOTICE = timedelta(hours=3)
 CAPACITY_NOTICE = timedelta(minutes=90)
 NEWS_NOTICE = timedelta(minutes=45)
+GROUND_STOPS = "ground stops"
+"""The programme that a problem's ground stops are told as."""
 _NULL_HAS_MEANING = {EarliestChanged, FlightFixed, FlightLeftOrigin, FlightOperated, *PartialUpdate.__subclasses__()}
 
 
@@ -84,6 +92,23 @@ class Recording:
             self.tell(max(told[connection.arrival], told[connection.departure]), ConnectionSet, **vars(connection))
         return told
 
+    def tell_rule(self, when: datetime, rule: CapacityRule) -> None:
+        """Tell an ordinary capacity rule."""
+        self.tell(when, CapacityChanged, **_fields_of(rule))
+
+    def tell_programs(self, opening: datetime, problem: Problem, *, at_once: bool) -> None:
+        """Tell each of a problem's programmes whole, ahead of its first rule but not before `opening`."""
+        rules: defaultdict[str, list[CapacityRule]] = defaultdict(list)
+        for rule in problem.capacity:
+            if rule.program is not None:
+                rules[rule.program].append(rule)
+        for name in dict.fromkeys([*rules, *([GROUND_STOPS] if problem.ground_stops else [])]):
+            stops = problem.ground_stops if name == GROUND_STOPS else []
+            starts = [*(rule.start for rule in rules[name]), *(stop.start for stop in stops)]
+            when = opening if at_once else min(_notice_of(start, opening) for start in starts)
+            own = [_fields_of(rule) for rule in rules[name]]
+            self.tell(when, ProgramSet, program=name, rules=own or None, ground_stops=list(map(vars, stops)) or None)
+
     def tell_readiness(self, when: datetime, flight: Flight, earliest: datetime, cause: str | None = None) -> None:
         """Tell a flight's earliest time, as a delay where it is one."""
         minutes, odd_seconds = divmod(earliest - flight.scheduled, MINUTE)
@@ -106,6 +131,15 @@ class Recording:
                 raise InputError(f"{fields.get('flight', self._airport)}: {describe(error)}") from None
 
 
+def _fields_of(rule: CapacityRule) -> dict[str, Any]:
+    """An absent `only` is left out, since the fields make the digest in the events' ids."""
+    return {name: getattr(rule, name) for name in CapacityFields.model_fields if name != "only" or rule.only}
+
+
+def _notice_of(start: datetime | None, opening: datetime) -> datetime:
+    return max(opening, start - CAPACITY_NOTICE) if start else opening
+
+
 def events_of(problem: Problem, cancelled: list[Flight], zone: tzinfo, by: datetime | None = None) -> Iterator[Event]:
     """A problem as a recording. Each delay, cancellation and change of capacity is told shortly ahead of it.
 
@@ -122,21 +156,46 @@ def events_of(problem: Problem, cancelled: list[Flight], zone: tzinfo, by: datet
     opening = min(told.values())
     if terms := own_holding_terms(problem):
         recording.tell(opening, SettingsChanged, **terms)
-    due = [max(opening, rule.start - CAPACITY_NOTICE) if rule.start else opening for rule in problem.capacity]
-    for rule, when in zip(problem.capacity, reversed(list(accumulate(reversed(due), min))), strict=True):
-        recording.tell(when, CapacityChanged, **vars(rule))
+    ordinary = [rule for rule in problem.capacity if rule.program is None]
+    due = [_notice_of(rule.start, opening) for rule in ordinary]
+    for rule, when in zip(ordinary, reversed(list(accumulate(reversed(due), min))), strict=True):
+        recording.tell_rule(when, rule)
+    # With `by`, a programme is told at once, so that a recording can replace it or end it at any time.
+    recording.tell_programs(opening, problem, at_once=by is not None)
     for flight in problem.flights:
         if flight.earliest and flight.earliest != flight.scheduled:
             when = told[flight.id] if by else _first_due(flight) - NEWS_NOTICE
             recording.tell_readiness(when, flight, flight.earliest)
         if flight.fixed:
             recording.tell(told[flight.id], FlightFixed, flight=flight.id, at=flight.fixed)
+        if flight.not_before or flight.not_after:
+            window = {"not_before": flight.not_before, "not_after": flight.not_after}
+            recording.tell(told[flight.id], WindowSet, flight=flight.id, **window)
+        if flight.exempt:
+            recording.tell(told[flight.id], FlightExempted, flight=flight.id, exempt=True)
         if flight.left_origin:
             when = told[flight.id] if by else flight.left_origin
             recording.tell(when, FlightLeftOrigin, flight=flight.id, at=flight.left_origin)
     for flight in cancelled:
         recording.tell(told[flight.id] if by else _first_due(flight) - NEWS_NOTICE, FlightCancelled, flight=flight.id)
     return recording.events()
+
+
+def note_several_aircraft(problem: Problem, notes: Notes) -> None:
+    """Remark on each flight with more than one aircraft connection, of which events keep only the newest."""
+    turns = {(each.arrival, each.departure) for each in problem.connections if each.kind == "aircraft"}
+    for flight, count in sorted(Counter(name for turn in turns for name in turn).items()):
+        if count > 1:
+            notes.skipped("all but the last of a flight's aircraft connections, as events give it only one", flight)
+
+
+def note_what_events_lack(problem: Problem, notes: Notes) -> None:
+    """Remark on the rest of what bears on a problem's plan, and has no event."""
+    if problem.slot_minutes != 1:
+        notes.skipped(f"slot_minutes of {problem.slot_minutes}, as events are planned to the minute")
+    for flight in problem.flights:
+        if flight.latest:
+            notes.skipped("`latest` times, which no event gives; `not_after` is the nearest", flight.id)
 
 
 def own_holding_terms(problem: Problem) -> dict[str, Any]:

@@ -7,7 +7,7 @@ from collections import Counter, defaultdict
 from datetime import date, datetime
 
 from slotstream.schemas.base import FlightKind, minute_of, time_of
-from slotstream.schemas.events import CapacityChanged, Event, FlightCancelled
+from slotstream.schemas.events import Event, FlightCancelled
 from slotstream.schemas.problem import Connection, Flight, Problem
 from slotstream.services.importers.recording import MINUTE, Recording
 from slotstream.services.replay.invented_day import (
@@ -175,7 +175,7 @@ class _Day(InventedDay):
             (self.at(CLEARING_FORECAST), self.rules(self.usual_rate, STORM_CLEARS, STORM_END)),
         ):
             for rule in rules:
-                recording.tell(when, CapacityChanged, **vars(rule))
+                recording.tell_rule(when, rule)
         for flight in self.flights:
             if flight.earliest:
                 self.tell_delay(recording, flight, flight.earliest, CAUSES)

@@ -14,7 +14,7 @@ from itertools import chain, pairwise
 from typing import NamedTuple
 
 from slotstream.schemas.errors import InputError
-from slotstream.schemas.events import CapacityChanged, ConnectionSet, Event, FlightCancelled
+from slotstream.schemas.events import ConnectionSet, Event, FlightCancelled
 from slotstream.schemas.problem import Connection, Flight, Problem
 from slotstream.services.flight_ids import flight_id
 from slotstream.services.importers.recording import MINUTE, Recording, in_time_order
@@ -162,7 +162,7 @@ class NetworkDay(InventedDay):
             (CLEARING_FORECAST, self.rules(usual, STORM_CLEARS, STORM_END)),
         ):
             for rule in rules:
-                hub.tell(self.at(hours), CapacityChanged, **vars(rule))
+                hub.tell_rule(self.at(hours), rule)
 
     def _cancel_a_trip(self, recordings: dict[str, Recording], rotation: Rotation) -> list[InventedLeg]:
         """Perhaps cancel a round trip that starts in the storm. The aircraft waits at the hub for its next one."""

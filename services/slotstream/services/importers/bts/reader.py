@@ -7,31 +7,25 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from datetime import date
 from functools import lru_cache, partial
-from zoneinfo import ZoneInfo
 
 from slotstream.schemas.base import FlightKind, time_of
 from slotstream.schemas.errors import InputError
 from slotstream.schemas.problem import Flight
 from slotstream.services.flight_ids import designator, flight_id
-from slotstream.services.importers import block_times
+from slotstream.services.importers.bts import codes
 from slotstream.services.importers.bts import columns as bts_columns
-from slotstream.services.importers.bts import times as bts_times
-from slotstream.services.importers.bts.times import DAY_MINUTES, clock_minutes
+from slotstream.services.importers.bts.row_times import RowTimes
 from slotstream.services.importers.timetable import Timetable, TimetableEntry, earliest_of, pass_over
 from slotstream.services.importers.timetables import Timetables
 from slotstream.services.tabular import cells, dates
 from slotstream.services.tabular.dates import DateOrder
 from slotstream.services.tabular.notes import counted
 from slotstream.services.tabular.tables import BadRowError, Row, Table, read_rows
-from slotstream.services.zones import zone_of
 
 _NUMBERED_AIRPORTS = re.compile(r'1\d{4}"?[,;\t|] ?"?1\d{4}\b')
-_EARLIEST_ACTUAL_MINUTES = -2 * 60
-"""Without a delay column, an actual clock reading is placed in the day that starts here."""
 _NEAR_DAYS = 3
 """A row dated this near to the chosen day may still be wanted, as an overnight flight is."""
 _time_of = lru_cache(maxsize=1 << 16)(time_of)
-_zone_of = lru_cache(maxsize=1 << 12)(zone_of)
 
 
 def read_bts(table: Table, timetables: Timetables) -> None:
@@ -45,6 +39,7 @@ class _BtsReader:
         self.options, self.notes = timetables.options, timetables.notes
         self.columns = table.columns(bts_columns.WORDS)
         bts_columns.require_columns(table, self.columns)
+        self.times = RowTimes(self.columns, self.notes)
         self.is_one_sided = not {"origin", "destination"} <= self.columns.keys()
         title = re.search(r"(?:Origin|Destination) Airport:.*\(([A-Z0-9]{3})\)", table.title, re.IGNORECASE)
         titled = title[1].upper() if title else None
@@ -132,7 +127,7 @@ class _BtsReader:
                         days.append(self._day(row, order))
                 is_near[written] = not days or any(map(self._is_near, days))
             elif not is_near[written]:
-                self.found += any(self.options.includes(_code(row[end])) for end in ("origin", "destination"))
+                self.found += any(self.options.includes(codes.code_in(row[end])) for end in ("origin", "destination"))
                 pass_over(self.options, self.notes, row.place)
                 continue
             yield row
@@ -180,7 +175,7 @@ class _BtsReader:
     def _airport(self, row: Row, meaning: str) -> str:
         if meaning not in self.columns:
             return self.here
-        code = _code(row[meaning])
+        code = codes.code_in(row[meaning])
         return self.here if self.here and code in self.names_here else code
 
     def _entry(
@@ -194,22 +189,22 @@ class _BtsReader:
         if not self._is_near(day):
             pass_over(self.options, self.notes, row.place)
             return None
-        if (scheduled := self._scheduled(row, timetable, kind, day, origin, destination)) is None:
+        if (scheduled := self.times.scheduled(row, timetable, kind, day, origin, destination)) is None:
             self.notes.skipped("flights without a scheduled time", row.place)
             return None
         due = _time_of(scheduled)
         if not timetable.is_wanted(day, due, row.place):
             return None
-        fate = self._fate(row, kind)
-        actual = None if fate else self._actual(row, timetable.zone, kind, day, scheduled)
+        fate = self.times.fate(row, kind)
+        actual = None if fate else self.times.actual(row, timetable.zone, kind, day, scheduled)
         if actual is None and not fate:
             self.notes.assumed("flights without an actual time or a delay were ready on time", row.place)
         operated = None if actual is None else _time_of(actual)
-        airline = row.need("airline", _airline)
+        airline = row.need("airline", codes.airline_in)
         if self._last_block[0] != row.number:
-            self._last_block = row.number, self._block_minutes(row, day, origin, destination)
+            self._last_block = row.number, self.times.block_minutes(row, day, origin, destination)
         flight = Flight(
-            id=flight_id(designator(airline, row.need("number", _flight_number)), origin, destination, day),
+            id=flight_id(designator(airline, row.need("number", codes.flight_number)), origin, destination, day),
             airline=airline,
             kind=kind,
             scheduled=due,
@@ -229,84 +224,8 @@ class _BtsReader:
         year, month = row.need("year", cells.whole_number), row.need("month", cells.whole_number)
         return row.need("day", lambda cell: dates.read_date(None, f"{year}-{month}-{cells.whole_number(cell)}"))
 
-    def _scheduled_clock(self, row: Row, kind: FlightKind) -> int | None:
-        """Old files write 0 where the scheduled time is missing; the actual time less the delay gives it back."""
-        clock = row.get(f"{kind}_scheduled", clock_minutes)
-        if clock:
-            return clock
-        actual, delay = row.get(f"{kind}_actual", clock_minutes), row.get(f"{kind}_delay", cells.delay_minutes)
-        if actual is None or delay is None or self._fate(row, kind):
-            other = row.get("arrival_scheduled" if kind == "departure" else "departure_scheduled", clock_minutes)
-            return None if other == 0 else clock
-        if recovered := (actual - delay) % DAY_MINUTES:
-            self.notes.assumed("a missing scheduled time is the actual time less the delay", row.place)
-        return recovered
-
-    def _scheduled(
-        self, row: Row, timetable: Timetable, kind: FlightKind, day: date, origin: str, destination: str
-    ) -> int | None:
-        zone = timetable.zone
-        leaves, arrives = self._scheduled_clock(row, "departure"), self._scheduled_clock(row, "arrival")
-        elapsed = row.get("elapsed", cells.whole_number)
-        elapsed = elapsed if elapsed and 0 < elapsed < DAY_MINUTES else None
-        if kind == "departure":
-            if leaves is None:
-                return None
-            return bts_times.scheduled_departure(zone, _zone_of(destination), day, leaves, arrives, elapsed)
-        if arrives is None:
-            return None
-        if (origin_zone := _zone_of(origin)) is None:
-            self.notes.assumed(
-                f"origins of unknown time zone are in that of {timetable.airport}, to date arrivals", row.place
-            )
-        return bts_times.scheduled_arrival(origin_zone or zone, zone, day, leaves, arrives, elapsed)
-
-    def _block_minutes(self, row: Row, day: date, origin: str, destination: str) -> int | None:
-        """The scheduled elapsed time, or the time between the two clocks. Where there are both, they must agree."""
-        leaves, arrives = self._scheduled_clock(row, "departure"), self._scheduled_clock(row, "arrival")
-        origin_zone, destination_zone = _zone_of(origin), _zone_of(destination)
-        elapsed = row.get("elapsed", cells.whole_number)
-        if leaves is not None and arrives is not None and origin_zone and destination_zone:
-            readings = bts_times.minutes_between(origin_zone, destination_zone, day, leaves, arrives)
-            readings &= {elapsed} if elapsed else readings
-        elif elapsed:
-            readings = {elapsed}
-        else:
-            return None
-        if len(readings) == 1 and block_times.is_possible(minutes := readings.pop(), origin, destination):
-            return minutes
-        self.notes.skipped(block_times.DOUBTFUL, row.place)
-        return None
-
-    def _fate(self, row: Row, kind: FlightKind) -> str | None:
-        """Why a flight did not operate here as planned, if it did not. A diverted flight did leave its origin."""
-        if "cancelled" in self.columns:
-            cancelled, diverted = row.get("cancelled", cells.truth), row.get("diverted", cells.truth)
-        else:
-            actual = row.get(f"{kind}_actual", clock_minutes)
-            never_arrived = row.get("actual_elapsed", cells.whole_number) == 0
-            blank = f"{kind}_actual" in self.columns and actual is None
-            cancelled = (blank or (actual == 0 and never_arrived)) and not row.get(f"{kind}_delay", cells.delay_minutes)
-            diverted = never_arrived or row.get("diverted", cells.truth)
-        return "cancelled flights" if cancelled else "diverted arrivals" if diverted and kind == "arrival" else None
-
-    def _actual(self, row: Row, zone: ZoneInfo, kind: FlightKind, day: date, scheduled: int) -> int | None:
-        """The delay is trusted over the clock, which cannot tell a day's delay from none."""
-        delay, lateness = (
-            row.get(f"{kind}_delay", cells.delay_minutes),
-            row.get(f"{kind}_lateness", cells.delay_minutes),
-        )
-        if delay is not None or lateness:
-            return scheduled + (lateness or 0 if delay is None else delay)
-        if (clock := row.get(f"{kind}_actual", clock_minutes)) is None:
-            return None if lateness is None else scheduled
-        if lateness == 0:  # That column hides how early a flight was.
-            return min(scheduled, bts_times.nearest(zone, day, clock, scheduled))
-        self.notes.assumed("without a delay, a flight operated from 2 hours early to 22 hours late", row.place)
-        return bts_times.nearest(zone, day, clock, scheduled + _EARLIEST_ACTUAL_MINUTES + DAY_MINUTES / 2)
-
     def _tail(self, row: Row) -> str | None:
-        tail = _tail_number(row["tail"])
+        tail = codes.tail_number(row["tail"])
         if tail is None:
             self.notes.skipped("garbled tail numbers; their flights get no aircraft connection", row.place)
         return tail or None
@@ -315,29 +234,3 @@ class _BtsReader:
 def _is_footer(row: Row) -> bool:
     """The line that credits the source, or a row of totals."""
     return not (row["origin"] or row["destination"] or row["date"])
-
-
-@lru_cache(maxsize=1 << 14)
-def _tail_number(cell: str) -> str | None:
-    """Empty for a placeholder, and None if it is garbled."""
-    tail = _code(cell)
-    if re.fullmatch(r"|UNKNOWN?|0+|-\d*", tail):
-        return ""
-    return tail if re.fullmatch(r"[A-Z0-9-]{2,10}", tail) else None
-
-
-@lru_cache(maxsize=1 << 14)
-def _code(cell: str) -> str:
-    return re.sub(r"\.0*$", "", cells.plain(cell).upper())
-
-
-@lru_cache(maxsize=1 << 8)
-def _airline(cell: str) -> str:
-    # A code that passed to another airline is written like `PA (1)`.
-    if match := re.fullmatch(r"([A-Z0-9]{2,3})( ?\(\d\))?", _code(cell)):
-        return match[1]
-    raise ValueError("is not an airline code. Give one like DL.")
-
-
-def _flight_number(cell: str) -> int:
-    return cells.number_up_to(99_999, cell)

@@ -11,6 +11,7 @@ from slotstream.schemas import limits, topics
 from slotstream.schemas.errors import InputError
 from slotstream.schemas.events import Event
 from slotstream.services.core.flight_record import FlightRecord
+from slotstream.services.core.tables import ConnectionTable
 from slotstream.services.importers.feeds.aidx import read_notice
 from slotstream.services.importers.feeds.ledger import Ledger
 from slotstream.services.importers.feeds.legs import airports_in, parse_notices
@@ -48,13 +49,15 @@ def translate(
     known: Mapping[str, FlightRecord],
     now: datetime,
     planned: Collection[str] = (),
+    connections: ConnectionTable | None = None,
 ) -> Translation:
     """The events that a message of a feed topic gives at `airport`, whose flights are `known` and stay unchanged.
 
-    `planned` are all the airports that are served, so that the two ends of a leg are told the same.
+    `planned` are all the airports that are served, so that the two ends of a leg are told the same. Without the
+    airport's `connections`, a link or a registration that a feed only repeats cannot be told from a swap.
     A message that cannot be read raises `InputError`. One that only fits no flight gives a warning.
     """
-    ledger = Ledger(airport, known, Notes(), planned)
+    ledger = Ledger(airport, known, Notes(), planned, connections)
     if topic == topics.FEED_MVT:
         for telex in _telexes(raw):
             read_telex(telex, ledger, now, f"line {telex.line_number}")

@@ -4,11 +4,9 @@ from __future__ import annotations
 
 from datetime import datetime, timedelta
 
-from slotstream.schemas.base import FlightKind, time_of
+from slotstream.schemas.base import FlightKind, minute_from, time_of
 from slotstream.schemas.events import (
-    ConnectionSet,
     EarliestChanged,
-    FlightCancelled,
     FlightLeftOrigin,
     FlightOperated,
     FlightScheduled,
@@ -16,11 +14,11 @@ from slotstream.schemas.events import (
 from slotstream.services.core.flight_record import Listing
 from slotstream.services.flight_ids import flight_id
 from slotstream.services.importers import block_times
+from slotstream.services.importers.feeds import aircraft, schedule
 from slotstream.services.importers.feeds.ledger import Ledger
 from slotstream.services.importers.feeds.legs import Leg, LegIdentity, Notice, parse_leg
-from slotstream.services.importers.feeds.matching import Sought
-from slotstream.services.importers.feeds.origin import OriginNews, tell_arrival
-from slotstream.services.importers.options import DEFAULT_TURNAROUND_MINUTES
+from slotstream.services.importers.feeds.matching import Sought, surely_leaves_on
+from slotstream.services.importers.feeds.origin import OriginNews, came_back_since, tell_arrival
 
 _GATE_AND_RUNWAY: dict[FlightKind, tuple[str, str]] = {"arrival": ("ONB", "TDN"), "departure": ("OFB", "TKO")}
 _READY_TO_LEAVE = [("OFB", "TAR"), ("OFB", "EST"), ("TKO", "EST")]
@@ -28,7 +26,7 @@ _READY_TO_LEAVE = [("OFB", "TAR"), ("OFB", "EST"), ("TKO", "EST")]
 _NOT_OPERATING, _DIVERTED = "-nop", "-dv"
 
 
-def read_notice(notice: Notice, ledger: Ledger, clock: datetime, place: str, turnaround: int | None = None) -> None:
+def read_notice(notice: Notice, ledger: Ledger, clock: datetime, place: str) -> None:
     """Give the ledger the document's events. `clock` is their time if the document has none."""
     legs = [parse_leg(leg) for leg in notice.legs]
     if not ledger.begin("aidx", notice.content, place):
@@ -43,7 +41,7 @@ def read_notice(notice: Notice, ledger: Ledger, clock: datetime, place: str, tur
         movements = _movements(leg, ledger.airport)
         where = f"{place}, {identity.name} from {identity.origin} to {identity.destination}"
         for kind, seen_as in movements:
-            _AidxReader(leg, kind, seen_as, ledger, where).read(notice.time, clock, turnaround)
+            _AidxReader(leg, kind, seen_as, ledger, where).read(notice.time, clock)
         if not movements:
             if identity.origin not in ledger.planned and identity.destination not in ledger.planned:
                 ledger.notes.skipped(f"legs that neither start nor end at {ledger.airport}", where)
@@ -64,10 +62,14 @@ def _bound_for(leg: Leg) -> str | None:
     return None if "DV" in leg.statuses else leg.identity.destination
 
 
+def _expected_to_leave(leg: Leg) -> datetime | None:
+    return next(filter(None, map(leg.times.get, _READY_TO_LEAVE)), None)
+
+
 def _origin_news(leg: Leg, told: datetime) -> OriginNews:
     """After a ground return, the on-block time is that at the origin, and only a later estimate still stands."""
     left = leg.times.get(("OFB", "ACT")) or leg.times.get(("TKO", "ACT"))
-    expected = next(filter(None, map(leg.times.get, _READY_TO_LEAVE)), None)
+    expected = _expected_to_leave(leg)
     back = leg.times.get(("ONB", "ACT"))
     if "GRT" in leg.statuses and not (left and back and left > back):
         return OriginNews(expected=expected if expected and expected > (back or told) else None, returned=True)
@@ -106,22 +108,29 @@ class _AidxReader:
         """The leg's own id, unless the flight is known under another, as from a schedule with local dates."""
         own = flight_id(identity.name, identity.origin, identity.destination, identity.day)
         far_end = identity.origin if kind == "arrival" else identity.destination
-        found = self.ledger.find(Sought(identity.name, kind, identity.day, far_end, scheduled))
+        sought = Sought(identity.name, kind, identity.day, far_end, scheduled)
+        found = self.ledger.find(sought)
         if len(found) == 1 and (scheduled is None or abs(found[0].scheduled - scheduled) < timedelta(hours=12)):
             return found[0].id
+        if own not in self.ledger.flights and len(found := self.ledger.find(sought._replace(about=None))) == 1:
+            known = self.ledger.flights[found[0].id]
+            if known.operated is None and surely_leaves_on(known, self.here, identity.day):
+                return known.id  # It has been retimed by half a day or more.
         return own
 
-    def read(self, stamp: datetime | None, clock: datetime, turnaround: int | None) -> None:
+    def read(self, stamp: datetime | None, clock: datetime) -> None:
         if stamp:
             told = self.ledger.after_last_message(self.id, stamp, timedelta(milliseconds=1), timedelta(microseconds=1))
         else:
             told = self.ledger.after_last_message(self.id, clock, None, timedelta(seconds=1))
         if (cause := self._cancellation()) is not None:
-            self.ledger.tell(told, FlightCancelled, cause, flight=self.id)
-        elif self._may_operate():
-            self._read_schedule(told)
+            schedule.cancel(self.ledger, self.id, told, cause)
+        elif self._may_operate(told):
+            is_swap = self._read_schedule(told)
             self._read_progress(told)
-            self._read_aircraft(told, turnaround)
+            if not self._read_links(told) and is_swap:
+                aircraft.follow_swap(self.ledger, self.id, told, self.place)
+            schedule.repeat_late_retime(self.ledger, self.id)
 
     def _cancellation(self) -> str | None:
         if self.leg.statuses & {"DX", "Delete"}:
@@ -132,36 +141,52 @@ class _AidxReader:
             return "" if is_for_good else _NOT_OPERATING
         return _DIVERTED if self.kind == "arrival" and _bound_for(self.leg) != self.here else None
 
-    def _may_operate(self) -> bool:
-        """Times are still sent for a cancelled flight, and must not reinstate it."""
+    def _actual(self) -> datetime | None:
+        """When it arrived or left here. Feeds go on sending the off-block time of a flight that has come back."""
+        actual = self._time("ACT")
+        is_undone = actual and self.kind == "departure" and came_back_since(self.ledger.flights.get(self.id), actual)
+        return None if is_undone else actual
+
+    def _may_operate(self, told: datetime) -> bool:
+        """Planned times are still sent for a cancelled flight, and must not reinstate it."""
         known = self.ledger.flights.get(self.id)
-        if known is None or not known.cancelled or "SQ" in self.leg.statuses:
+        if known is None or not schedule.was_cancelled(known, told) or "SQ" in self.leg.statuses:
+            return True
+        if self._actual() and "GRT" not in self.leg.statuses:
             return True
         cancelled_by = known.stamps["cancelled"][1]
         if cancelled_by.endswith(_NOT_OPERATING):
             return "OP" in self.leg.statuses
         return cancelled_by.endswith(_DIVERTED) and _is_redirected(self.leg)
 
-    def _read_schedule(self, told: datetime) -> None:
+    def _read_schedule(self, told: datetime) -> bool:
+        """True if it gives the flight another aircraft."""
         known, scheduled = self.ledger.flights.get(self.id), self.scheduled
+        comes_after_all = self.kind == "arrival" and _is_redirected(self.leg) and not self.is_visitor
+        reinstates = comes_after_all or "SQ" in self.leg.statuses
         if scheduled is None and known and known.listing:
-            scheduled = time_of(known.listing.scheduled) if known.cancelled else None
+            reinstates |= schedule.was_cancelled(known, told)
+            scheduled = schedule.scheduled_as_of(known, told) if reinstates else None
         elif self.is_new_visitor:
             scheduled = self.estimate or self._time("ACT")
         if scheduled:
+            is_swap = aircraft.is_swap(self.ledger, self.id, self.leg.tail)
             self.ledger.tell(
                 told,
                 FlightScheduled,
+                "" if reinstates or "OP" in self.leg.statuses or self._actual() else schedule.ROUTINE,
                 flight=self.id,
                 airline=self.leg.identity.airline,
                 kind=self.kind,
                 scheduled=scheduled,
                 passengers=self.leg.passengers,
-                tail=self.leg.tail,
+                tail=aircraft.tail_to_tell(self.ledger, self.id, self.leg.tail),
                 origin=self.leg.identity.origin,
                 destination=self.here if self.is_visitor else self.leg.identity.destination,
                 block_minutes=None if self.is_visitor else self._block_minutes(),
             )
+            return is_swap
+        return aircraft.tell_registration(self.ledger, self.id, told, self.leg.tail, self.place)
 
     def _block_minutes(self) -> int | None:
         """Between the scheduled gate times. Runway times leave out the taxiing, so they give none."""
@@ -175,12 +200,12 @@ class _AidxReader:
         return None
 
     def _read_progress(self, told: datetime) -> None:
-        news = _origin_news(self.leg, told)
+        news = self._without_outdated(_origin_news(self.leg, told))
         if self.kind == "departure" and news.returned:
             self._read_return(told, news)
         elif self.kind == "arrival" and "GRT" in self.leg.statuses and not self.is_visitor:
             self._read_approach(told, news)
-        elif actual := self._time("ACT"):
+        elif actual := self._actual():
             self.ledger.tell(told, FlightOperated, flight=self.id, at=actual)
         elif self.kind == "arrival" and not self.is_visitor:
             self._read_approach(told, news)
@@ -189,6 +214,23 @@ class _AidxReader:
                 self.ledger.tell(told, EarliestChanged, flight=self.id, earliest=self.estimate)
         else:
             self._read_cleared(told, self.estimate_keys)
+
+    def _without_outdated(self, news: OriginNews) -> OriginNews:
+        """Drop what the message repeats from before a return to the stand, or from before a retime."""
+        known = self.ledger.flights.get(self.id)
+        if news.left and came_back_since(known, news.left):
+            self.ledger.notes.skipped("off-block times from before a return to the stand", self.place)
+            expected = _expected_to_leave(self.leg)
+            news = OriginNews(expected=expected if expected and not came_back_since(known, expected) else None)
+            self.estimate = self.estimate if news.expected else None
+        voided = known.voided.get("earliest", {}).get("ready") if known else None
+        if known and known.listing and voided and voided < known.listing.scheduled:
+            if self.estimate and minute_from(self.estimate) == voided:
+                self.ledger.notes.skipped("estimates that repeat one from before a retime", self.place)
+                self.estimate = None
+            if news.expected and minute_from(news.expected) + (known.flying_minutes or 0) <= voided:
+                news = news._replace(expected=None)
+        return news
 
     def _read_return(self, told: datetime, news: OriginNews) -> None:
         earliest = news.expected
@@ -210,11 +252,13 @@ class _AidxReader:
 
     def _read_cleared(self, told: datetime, keys: list[tuple[str, str]]) -> None:
         known = self.ledger.flights.get(self.id)
-        if known and known.listing and "earliest" in known.stamps and self.leg.times.keys() & keys:
+        sent = [self.leg.times[key] for key in keys if key in self.leg.times]
+        if known and known.listing and known.has_estimate and sent and not any(sent):
             self.ledger.tell(told, EarliestChanged, flight=self.id, earliest=time_of(known.listing.scheduled))
 
-    def _read_aircraft(self, told: datetime, turnaround: int | None) -> None:
-        """On an out-and-back route both of a leg's links touch here, but one is the turn at the far end."""
+    def _read_links(self, told: datetime) -> bool:
+        """True if one was told. On an out-and-back route both links touch here, but one is the turn at the far end."""
+        count, with_tail = len(self.ledger.events), self.leg.tail is not None
         for sequence, other in self.leg.same_aircraft:
             if self.kind == "arrival" and other.origin == self.here and sequence != "upline":
                 arrival, departure = self.id, self._id_of(other, "departure", None)
@@ -225,9 +269,5 @@ class _AidxReader:
             due_in, due_out = self._listing(arrival), self._listing(departure)
             if not sequence and due_in and due_out and due_out.scheduled < due_in.scheduled:
                 continue
-            if turnaround is None:
-                self.ledger.notes.assumed(f"a turnaround that AIDX links takes {DEFAULT_TURNAROUND_MINUTES} minutes")
-            minutes = DEFAULT_TURNAROUND_MINUTES if turnaround is None else turnaround
-            self.ledger.tell(
-                told, ConnectionSet, kind="aircraft", arrival=arrival, departure=departure, minutes=minutes
-            )
+            aircraft.tell_link(self.ledger, arrival, departure, told, self.place, by=self.id, with_tail=with_tail)
+        return len(self.ledger.events) > count

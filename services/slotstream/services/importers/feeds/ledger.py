@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import ChainMap, defaultdict
 from collections.abc import Collection, Mapping
-from copy import deepcopy
+from copy import copy, deepcopy
 from datetime import UTC, datetime, timedelta
 from hashlib import blake2s
 from typing import Any
@@ -16,8 +16,11 @@ from slotstream.schemas.events import AnyEvent, Event
 from slotstream.services.core.apply_event import apply_event
 from slotstream.services.core.flight_record import FlightRecord
 from slotstream.services.core.outbox import Outbox
+from slotstream.services.core.records import ConnectionRecord, Stamp
 from slotstream.services.core.state import State
+from slotstream.services.core.tables import ConnectionTable
 from slotstream.services.importers.feeds.matching import Match, Sought, matches, name_in, route_of
+from slotstream.services.importers.turnarounds import tail_key
 from slotstream.services.tabular.notes import Notes
 
 _FEEDS = ("mvt-", "aidx-")
@@ -26,31 +29,79 @@ _FEEDS = ("mvt-", "aidx-")
 class Ledger:
     """Applies events as the planner does, so that each message meets the flights as the earlier ones left them.
 
-    The `known` flights are copied before they change. `planned` are all the airports for which the message is read.
+    The `known` flights and their `connections` are copied before they change. `planned` are all the airports for which
+    the message is read, and `turnaround` is the minutes of a turn that a message tells.
     """
 
     def __init__(
-        self, airport: str, known: Mapping[str, FlightRecord], notes: Notes, planned: Collection[str] = ()
+        self,
+        airport: str,
+        known: Mapping[str, FlightRecord],
+        notes: Notes,
+        planned: Collection[str] = (),
+        connections: ConnectionTable | None = None,
+        turnaround: int | None = None,
     ) -> None:
-        self.airport, self.notes, self.planned = airport, notes, planned
+        self.airport, self.notes, self.planned, self.turnaround = airport, notes, planned, turnaround
         self.state = State(airport)
         self.flights = ChainMap(self.state.flights, dict(known))
         self.events: list[Event] = []
+        self.knows_turns = connections is not None or not known
+        self._connections = connections or ConnectionTable()
         self._message_id = ""
         self._count = 0
         self._seen: set[str] = set()
         self._by_name: defaultdict[str, set[str]] = defaultdict(set)
         for flight in known:
             self._by_name[name_in(flight)].add(flight)
+        self._tails: defaultdict[str, set[str]] = defaultdict(set)
+        """By airline."""
+        for record in known.values():
+            self._note_tail(record)
 
     def apply(self, event: Event) -> None:
-        name = getattr(event, "flight", "")
-        if name in self.flights and name not in self.state.flights:
-            self.state.flights[name] = deepcopy(self.flights[name])
+        for field in ("flight", "arrival", "departure"):
+            self._take_over(getattr(event, field, ""))
         self.state.head.clock = event.time
         apply_event(self.state, event, Outbox())
-        if name:
+        if name := getattr(event, "flight", ""):
             self._by_name[name_in(name)].add(name)
+            self._note_tail(self.flights[name])
+
+    def _take_over(self, flight: str) -> None:
+        """Copy a known flight into the state, with all the flights that aircraft connections tie it to."""
+        waiting = [flight]
+        while waiting:
+            if (name := waiting.pop()) in self.flights and name not in self.state.flights:
+                self.state.flights[name] = deepcopy(self.flights[name])
+            for key, turn in self._connections.of(name).items():
+                if turn.kind == "aircraft" and key not in self.state.connections:
+                    self.state.connections[key] = copy(turn)
+                    waiting += (turn.arrival, turn.departure)
+
+    def _note_tail(self, flight: FlightRecord) -> None:
+        if flight.listing and flight.tail:
+            self._tails[flight.listing.airline].add(flight.tail)
+
+    def has_other_tails(self, airline: str, tail: str) -> bool:
+        """Whether any flight of the airline has been given another aircraft than this."""
+        return any(tail_key(each) != tail_key(tail) for each in self._tails[airline])
+
+    def flown_by(self, tail: str) -> list[FlightRecord]:
+        """An aircraft's listed flights, in the timetable's order."""
+        key = tail_key(tail)
+        spellings = {each for tails in self._tails.values() for each in tails if tail_key(each) == key}
+        own = [(each.listing, each) for each in self.flights.values() if each.tail in spellings and each.listing]
+        return [flight for _, flight in sorted(own, key=lambda each: (each[0].scheduled, each[1].id))]
+
+    def turns_of(self, flight: str) -> list[ConnectionRecord]:
+        """A flight's aircraft connections, with those that were removed or have lapsed."""
+        self._take_over(flight)
+        return [each for each in self.state.connections.of(flight).values() if each.kind == "aircraft"]
+
+    def is_current(self, stamp: Stamp) -> bool:
+        """Whether this is the stamp of an event of the message that is being read."""
+        return stamp[1].startswith(self._message_id)
 
     def find(self, sought: Sought) -> list[Match]:
         """The known flights that fit a message, at most one on each route."""

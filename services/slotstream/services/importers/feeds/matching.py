@@ -72,6 +72,14 @@ def flying_time(flight: FlightRecord, here: str) -> tuple[timedelta, timedelta]:
     return (0.6 + kilometres / 800) * _HOUR, 2 * _HOUR
 
 
+def surely_leaves_on(flight: FlightRecord, here: str, day: date) -> bool:
+    """Whether a listed flight is due to leave its origin on this UTC date, however long it may fly."""
+    assert flight.listing is not None
+    flying, margin = flying_time(flight, here) if flight.listing.kind == "arrival" else (timedelta(), timedelta())
+    leaves, margin = time_of(flight.listing.scheduled) - flying, timedelta() if flight.block_minutes else margin
+    return (leaves - margin).date() == day == (leaves + margin).date()
+
+
 def matches(namesakes: Iterable[FlightRecord], here: str, sought: Sought) -> list[Match]:
     """The best match on each route. More than one means that the message does not say enough."""
     best: dict[str | None, Match] = {}
@@ -92,7 +100,9 @@ def _weigh(flight: FlightRecord, here: str, sought: Sought) -> Match | None:
     scheduled = time_of(flight.listing.scheduled)
     flying, margin = flying_time(flight, here) if sought.kind == "arrival" else (timedelta(), timedelta())
     noon = datetime.combine(sought.leg_day or sought.day, time(11, 59, 30), UTC)
-    from_noon = abs(scheduled - flying - noon)
+    # A flight that is retimed to another day keeps its date in messages.
+    ever_due = [scheduled, *(time_of(each.scheduled) for each in flight.timetable if each.scheduled is not None)]
+    from_noon = min(abs(due - flying - noon) for due in ever_due)
     has_its_date = parts.day == f"{sought.day:%Y%m%d}"
     if not has_its_date and from_noon > 12 * _HOUR + margin:
         return None

@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 from slotstream.schemas.base import FlightKind, time_of
 from slotstream.schemas.errors import InputError
-from slotstream.schemas.events import EarliestChanged, FlightCancelled, FlightOperated, FlightScheduled
+from slotstream.schemas.events import EarliestChanged, FlightOperated, FlightScheduled
 from slotstream.services.flight_ids import flight_id
+from slotstream.services.importers.feeds import aircraft, schedule
 from slotstream.services.importers.feeds.ledger import Ledger
 from slotstream.services.importers.feeds.matching import UNKNOWN_ORIGIN, Match, Sought, flying_time, other_airport
 from slotstream.services.importers.feeds.movement import (
@@ -24,6 +25,7 @@ from slotstream.services.importers.feeds.origin import OriginNews, tell_arrival
 from slotstream.services.importers.feeds.telex import Telex
 
 _HOUR = timedelta(hours=1)
+_KINDS: tuple[FlightKind, ...] = ("arrival", "departure")
 
 
 class _Found(NamedTuple):
@@ -43,6 +45,19 @@ def concerns(telex: Telex, ledgers: Iterable[Ledger]) -> set[str]:
     if not movement.is_from_origin or movement.destination:
         return named
     return named | {ledger.airport for ledger in ledgers if ledger.expects(movement.name, movement.station)}
+
+
+def stamp_of(telex: Telex, clock: datetime) -> datetime | None:
+    """When a movement message was sent, if its envelope says."""
+    stamp = parse_movement(telex).stamp if telex.is_movement else None
+    return stamp and moment_of(stamp, clock.date(), clock - 12 * _HOUR)
+
+
+def lacks_schedule(telex: Telex, ledgers: Iterable[Ledger], clock: datetime) -> bool:
+    """Whether none of these airports has a movement message's flight yet."""
+    movement = parse_movement(telex)
+    sought = [Sought(movement.name, kind, nearest_date(movement.day, clock.date()), None, None) for kind in _KINDS]
+    return not any(ledger.find(each) for ledger in ledgers for each in sought)
 
 
 def read_telex(telex: Telex, ledger: Ledger, clock: datetime, place: str) -> None:
@@ -74,6 +89,8 @@ class _MvtReader:
             self._skip(f"messages that do not concern {self.here}")
         elif movement.is_diversion:
             self._read_diversion()
+        elif at_station and self._is_next_information_of_an_arrival():
+            self._read_arrival(movement.first_of("EB", "EA"))
         elif at_station and movement.is_from_origin:
             self._read_departure()
         elif at_station and (landed := movement.first_of("on_block", "touchdown")):
@@ -89,6 +106,22 @@ class _MvtReader:
 
     def _skip(self, what: str) -> None:
         self.ledger.notes.skipped(what, self._where)
+
+    def _is_next_information_of_an_arrival(self) -> bool:
+        """NI from here is about a departure, unless the flight only comes here."""
+        if {name for name in self.movement.times if name not in ("EA", "EB")} != {"NI"}:
+            return False
+        sought = (Sought(self.movement.name, kind, self.day, None, None, self.leg_day) for kind in _KINDS)
+        arrivals, departures = map(self.ledger.find, sought)
+        return bool(arrivals) and not departures and self.movement.bound_for in (self.here, None)
+
+    def _read_registration(self, found: _Found) -> None:
+        known, told = self.ledger.flights.get(found.id), found.told
+        if known and "tail" in known.stamps and not (self.stamp or self.movement.first_of(*ACTUAL)):
+            # In a file it would be dated at the start of the day, and so lose to the timetable's own tail.
+            told = max(told, datetime.fromtimestamp(known.stamps["tail"][0] + 1, UTC))
+        if aircraft.tell_registration(self.ledger, found.id, told, self.movement.tail, self._where):
+            aircraft.follow_swap(self.ledger, found.id, told, self._where)
 
     def _leaving(self) -> tuple[str | None, str | None, str | None]:
         """The elements that say when the flight came back, when it left and stayed away, and when it is to leave."""
@@ -110,6 +143,7 @@ class _MvtReader:
             self.ledger.tell(found.told, EarliestChanged, flight=found.id, earliest=None)
         if left or returned:
             self.ledger.tell(found.told, FlightOperated, flight=found.id, at=found.times[left] if left else None)
+        self._read_registration(found)
 
     def _read_origin_news(self) -> None:
         movement, (returned, left, expected) = self.movement, self._leaving()
@@ -118,39 +152,59 @@ class _MvtReader:
         if (found := self._find("arrival", used, movement.station)) is None:
             return
         known, times = self.ledger.flights.get(found.id), found.times
-        if estimate:
+        is_elsewhere = known and other_airport(known) not in (None, UNKNOWN_ORIGIN, movement.station)
+        if left and known and known.cancelled and not is_elsewhere:
+            # A correction of the time at which a diverted flight first left does not bring it back.
+            if known.left_origin is None or times[left].timestamp() >= known.stamps["cancelled"][0]:
+                self._reinstate(found)
+        elif estimate:
             self._reinstate(found)
-        if known and other_airport(known) not in (None, UNKNOWN_ORIGIN, movement.station):
+        if is_elsewhere:
             news = OriginNews()  # It was diverted, and its block time is not that from where it is now.
         else:
             no_estimate = "NI" in movement.times
             news = OriginNews(times.get(left or ""), times.get(expected or ""), bool(returned), no_estimate)
         tell_arrival(self.ledger, found.id, found.told, news, times.get(estimate or ""), self._where)
+        self._read_registration(found)
 
     def _reinstate(self, found: _Found) -> None:
         known = self.ledger.flights.get(found.id)
         if known and known.cancelled and known.listing:
-            self._schedule(found, time_of(known.listing.scheduled), known.listing.airline)
+            tail = aircraft.tail_to_tell(self.ledger, found.id, self.movement.tail)
+            schedule.reinstate(self.ledger, known, found.told, passengers=self.movement.passengers, tail=tail)
 
-    def _read_arrival(self, used: str) -> None:
+    def _read_arrival(self, used: str | None) -> None:
         if (found := self._find("arrival", used, None)) is None:
             return
-        self._reinstate(found)
-        if used in ACTUAL:
+        if used:
+            self._reinstate(found)
+        if used and used in ACTUAL:
             self.ledger.tell(found.told, FlightOperated, flight=found.id, at=found.times[used])
         else:
-            self.ledger.tell(found.told, EarliestChanged, flight=found.id, earliest=found.times[used])
+            self.ledger.tell(found.told, EarliestChanged, flight=found.id, earliest=found.times.get(used or ""))
+        self._read_registration(found)
 
     def _read_diversion(self) -> None:
         movement, used = self.movement, self.movement.first_of("EB", "EA")
         if movement.bound_for != self.here:
             if found := self._find("arrival", used, None):
-                self.ledger.tell(found.told, FlightCancelled, flight=found.id)
+                schedule.cancel(self.ledger, found.id, found.told)
+                self._read_continuation(found)
         elif used and movement.station == self.here:
             self._read_arrival(used)
         elif used:
             found = self._dated(flight_id(movement.name, UNKNOWN_ORIGIN, self.here, self.day), used, None)
             self._schedule(found, found.times[used], movement.airline)
+
+    def _read_continuation(self, found: _Found) -> None:
+        """Word that the flight has left its alternate may have been read first, and be waiting under that route."""
+        flights, alternate = self.ledger.flights, self.movement.bound_for or UNKNOWN_ORIGIN
+        onward = flights.get(flight_id(self.movement.name, alternate, self.here, self.day))
+        if onward and onward.listing is None and onward.ready:
+            told = datetime.fromtimestamp(onward.stamps["earliest"][0], UTC)
+            if told > found.told:
+                schedule.reinstate(self.ledger, flights[found.id], told)
+                self.ledger.tell(told, EarliestChanged, flight=found.id, earliest=time_of(onward.ready))
 
     def _schedule(self, found: _Found, scheduled: datetime, airline: str) -> None:
         self.ledger.tell(

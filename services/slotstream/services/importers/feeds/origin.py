@@ -13,6 +13,7 @@ from slotstream.services.importers.feeds.ledger import Ledger
 NO_BLOCK_TIME = "an arrival without a block time is at least not here before it leaves its origin; give it one"
 # A later message may lower such a bound, but not a true estimate. The state keeps only the event's id, so that says it.
 _BOUND = "-bound"
+_RETURNED = "-back"
 
 
 class OriginNews(NamedTuple):
@@ -26,6 +27,14 @@ class OriginNews(NamedTuple):
     no_estimate: bool = False
 
 
+def came_back_since(flight: FlightRecord | None, left: datetime) -> bool:
+    """Whether an arrival or a departure is known to have returned to its stand after leaving it at this time."""
+    if flight is None:
+        return False
+    when, event_id = flight.stamps.get("left_origin", (0, ""))
+    return minute_of(left) < (when // 60 if event_id.endswith(_RETURNED) else flight.returned or 0)
+
+
 def tell_arrival(
     ledger: Ledger, flight: str, told: datetime, news: OriginNews, estimate: datetime | None, place: str
 ) -> None:
@@ -34,7 +43,7 @@ def tell_arrival(
     has_just_left = news.left is not None and (known is None or known.left_origin != minute_of(news.left))
     leaves = news.expected or news.left
     if news.left or news.returned:
-        ledger.tell(told, FlightLeftOrigin, flight=flight, at=news.left)
+        ledger.tell(told, FlightLeftOrigin, "" if news.left else _RETURNED, flight=flight, at=news.left)
     if leaves is None:
         if news.returned or (news.no_estimate and estimate is None):
             ledger.tell(told, EarliestChanged, flight=flight, earliest=None)
@@ -59,7 +68,7 @@ def tell_arrival(
 
 def _tell_bound(ledger: Ledger, flight: FlightRecord, told: datetime, leaves: datetime) -> None:
     assert flight.listing is not None
-    if "earliest" not in flight.stamps or flight.no_estimate or flight.stamps["earliest"][1].endswith(_BOUND):
+    if not flight.has_estimate or flight.no_estimate or flight.stamps["earliest"][1].endswith(_BOUND):
         bound = max(leaves, time_of(flight.listing.scheduled))
     elif leaves > time_of(flight.earliest):
         bound = leaves

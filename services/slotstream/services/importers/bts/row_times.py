@@ -1,0 +1,105 @@
+"""What a row of BTS records says of a movement's times: when it was due, when it operated, and whether it did."""
+
+from __future__ import annotations
+
+from collections.abc import Container
+from datetime import date
+from functools import lru_cache
+from zoneinfo import ZoneInfo
+
+from slotstream.schemas.base import FlightKind
+from slotstream.services.importers import block_times
+from slotstream.services.importers.bts import times as bts_times
+from slotstream.services.importers.bts.times import DAY_MINUTES, clock_minutes
+from slotstream.services.importers.timetable import Timetable
+from slotstream.services.tabular import cells
+from slotstream.services.tabular.notes import Notes
+from slotstream.services.tabular.tables import Row
+from slotstream.services.zones import zone_of
+
+_EARLIEST_ACTUAL_MINUTES = -2 * 60
+"""Without a delay column, an actual clock reading is placed in the day that starts here."""
+_zone_of = lru_cache(maxsize=1 << 12)(zone_of)
+
+
+class RowTimes:
+    """Times are minutes since the Unix epoch. `columns` are those that the table has, by their meaning."""
+
+    def __init__(self, columns: Container[str], notes: Notes) -> None:
+        self.columns, self.notes = columns, notes
+
+    def _scheduled_clock(self, row: Row, kind: FlightKind) -> int | None:
+        """Old files write 0 where the scheduled time is missing; the actual time less the delay gives it back."""
+        clock = row.get(f"{kind}_scheduled", clock_minutes)
+        if clock:
+            return clock
+        actual, delay = row.get(f"{kind}_actual", clock_minutes), row.get(f"{kind}_delay", cells.delay_minutes)
+        if actual is None or delay is None or self.fate(row, kind):
+            other = row.get("arrival_scheduled" if kind == "departure" else "departure_scheduled", clock_minutes)
+            return None if other == 0 else clock
+        if recovered := (actual - delay) % DAY_MINUTES:
+            self.notes.assumed("a missing scheduled time is the actual time less the delay", row.place)
+        return recovered
+
+    def scheduled(
+        self, row: Row, timetable: Timetable, kind: FlightKind, day: date, origin: str, destination: str
+    ) -> int | None:
+        zone = timetable.zone
+        leaves, arrives = self._scheduled_clock(row, "departure"), self._scheduled_clock(row, "arrival")
+        elapsed = row.get("elapsed", cells.whole_number)
+        elapsed = elapsed if elapsed and 0 < elapsed < DAY_MINUTES else None
+        if kind == "departure":
+            if leaves is None:
+                return None
+            return bts_times.scheduled_departure(zone, _zone_of(destination), day, leaves, arrives, elapsed)
+        if arrives is None:
+            return None
+        if (origin_zone := _zone_of(origin)) is None:
+            self.notes.assumed(
+                f"origins of unknown time zone are in that of {timetable.airport}, to date arrivals", row.place
+            )
+        return bts_times.scheduled_arrival(origin_zone or zone, zone, day, leaves, arrives, elapsed)
+
+    def block_minutes(self, row: Row, day: date, origin: str, destination: str) -> int | None:
+        """The scheduled elapsed time, or the time between the two clocks. Where there are both, they must agree."""
+        leaves, arrives = self._scheduled_clock(row, "departure"), self._scheduled_clock(row, "arrival")
+        origin_zone, destination_zone = _zone_of(origin), _zone_of(destination)
+        elapsed = row.get("elapsed", cells.whole_number)
+        if leaves is not None and arrives is not None and origin_zone and destination_zone:
+            readings = bts_times.minutes_between(origin_zone, destination_zone, day, leaves, arrives)
+            readings &= {elapsed} if elapsed else readings
+        elif elapsed:
+            readings = {elapsed}
+        else:
+            return None
+        if len(readings) == 1 and block_times.is_possible(minutes := readings.pop(), origin, destination):
+            return minutes
+        self.notes.skipped(block_times.DOUBTFUL, row.place)
+        return None
+
+    def fate(self, row: Row, kind: FlightKind) -> str | None:
+        """Why a flight did not operate here as planned, if it did not. A diverted flight did leave its origin."""
+        if "cancelled" in self.columns:
+            cancelled, diverted = row.get("cancelled", cells.truth), row.get("diverted", cells.truth)
+        else:
+            actual = row.get(f"{kind}_actual", clock_minutes)
+            never_arrived = row.get("actual_elapsed", cells.whole_number) == 0
+            blank = f"{kind}_actual" in self.columns and actual is None
+            cancelled = (blank or (actual == 0 and never_arrived)) and not row.get(f"{kind}_delay", cells.delay_minutes)
+            diverted = never_arrived or row.get("diverted", cells.truth)
+        return "cancelled flights" if cancelled else "diverted arrivals" if diverted and kind == "arrival" else None
+
+    def actual(self, row: Row, zone: ZoneInfo, kind: FlightKind, day: date, scheduled: int) -> int | None:
+        """The delay is trusted over the clock, which cannot tell a day's delay from none."""
+        delay, lateness = (
+            row.get(f"{kind}_delay", cells.delay_minutes),
+            row.get(f"{kind}_lateness", cells.delay_minutes),
+        )
+        if delay is not None or lateness:
+            return scheduled + (lateness or 0 if delay is None else delay)
+        if (clock := row.get(f"{kind}_actual", clock_minutes)) is None:
+            return None if lateness is None else scheduled
+        if lateness == 0:  # That column hides how early a flight was.
+            return min(scheduled, bts_times.nearest(zone, day, clock, scheduled))
+        self.notes.assumed("without a delay, a flight operated from 2 hours early to 22 hours late", row.place)
+        return bts_times.nearest(zone, day, clock, scheduled + _EARLIEST_ACTUAL_MINUTES + DAY_MINUTES / 2)
