@@ -81,3 +81,9 @@ def test_one_description_is_printed_by_name():
     refusal = CliRunner().invoke(commands, ["events"]).exception
     assert isinstance(refusal, InputError)
     assert "Did you mean 'event'?" in str(refusal)
+
+
+def test_windows_exemptions_and_programmes_are_described_on_their_topics():
+    channels = ASYNCAPI["channels"]
+    assert {"window_set", "flight_exempted"} <= channels["flights"]["messages"].keys()
+    assert {"program_set", "program_ended"} <= channels["capacity"]["messages"].keys()

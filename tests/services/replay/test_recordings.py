@@ -1,6 +1,7 @@
 import json
 from datetime import timedelta
 
+from slotstream.services.importers.unknown_fields import UnknownFields
 from slotstream.services.replay.recordings import paced, parse_lines, shifted
 from tests.services.runtime.rig import MORNING, at, delay, departure, event
 
@@ -43,3 +44,29 @@ def test_no_shifted_event_is_sent_ahead_of_its_own_time():
 
     assert all(line.event.time <= NOW + timedelta(seconds=line.due_seconds) for line in moved)
     assert moved[0].event.time < moved[1].event.time < moved[2].event.time
+
+
+def test_a_shift_moves_a_programmes_rules_and_stops_and_keeps_the_sender():
+    rules, stops = (
+        [{"kind": "arrival", "per_hour": 6, "end": at(90)}],
+        [{"start": at(30), "only": {"origins": ["ORD"]}}],
+    )
+    program = event("program_set", "p", 0, program="fog", rules=rules, ground_stops=stops, sender="authority")
+
+    ((_, _, moved, _),) = shifted(lines_of(program), NOW, speed=1)
+
+    assert [each - moved.time for each in (moved.rules[0].end, moved.ground_stops[0].start)] == [
+        timedelta(minutes=90),
+        timedelta(minutes=30),
+    ]
+    assert (moved.sender, moved.ground_stops[0].only.origins) == ("authority", ["ORD"])
+
+
+def test_the_lines_to_send_are_searched_for_unknown_fields():
+    unknown, stop = UnknownFields(), {"start": at(30), "ends": at(60)}
+
+    parse_lines([(7, json.dumps(event("program_set", "p", 0, program="fog", ground_stops=[stop])).encode())], unknown)
+
+    assert unknown.remarks() == [
+        "line 7: program_set: the field 'ground_stops.ends' is not known, and was passed over. Did you mean 'end'?"
+    ]

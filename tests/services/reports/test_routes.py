@@ -62,9 +62,9 @@ def test_a_saved_plan_ends_in_its_routes_releases_and_alerts_and_reads_back(slot
     problem["flights"][0] |= {"origin": "ORD", "destination": "MSP"}
     slotstream("solve", "problem.json", "--out", "plan.csv")
     header, *rows = csv.reader(Path("plan.csv").read_text("utf-8-sig").splitlines())
-    assert header[12:] == ["Time zone", "Origin", "Destination", "Block minutes", "Release", "Alerts"]
-    assert rows[0][13:] == ["ORD", "MSP", "60", "2026-03-01 09:55", ""]
-    assert rows[1][13:] == ["", "", "120", "", "long_hold"]
+    assert header[12:18] == ["Time zone", "Origin", "Destination", "Block minutes", "Release", "Alerts"]
+    assert rows[0][13:18] == ["ORD", "MSP", "60", "2026-03-01 09:55", ""]
+    assert rows[1][13:18] == ["", "", "120", "", "long_hold"]
     flights = slotstream("import", "plan.csv").json["flights"]
     assert sorted(each["block_minutes"] for each in flights) == [60, 120, 240]
 

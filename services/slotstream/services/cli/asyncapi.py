@@ -20,10 +20,10 @@ Models = Sequence[type[BaseModel]]
 
 _BROKER_VARIABLE = {"broker": {"default": "127.0.0.1:9092", "description": "The broker's HOST:PORT."}}
 _INPUTS = {
-    topics.FLIGHTS: "The timetable, connections, and what has become of each flight.",
+    topics.FLIGHTS: "The timetable, connections, imposed windows, exemptions, and what has become of each flight.",
     topics.DELAYS: "Delays, as minutes after the scheduled time.",
     topics.EARLIEST_TIMES: "When flights are ready.",
-    topics.CAPACITY: "Runway rates and closures.",
+    topics.CAPACITY: "Runway rates and closures, and programmes with their ground stops.",
     topics.COMMANDS: "Settings, and requests to the planner.",
     topics.OFFERS: "Airlines' offers and preferences for slot trading.",
 }

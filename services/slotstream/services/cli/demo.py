@@ -27,13 +27,18 @@ def demo(
     end_quietly_on_signals()
     from slotstream.services.adapters.embedded import servers_for
     from slotstream.services.adapters.logs import configure_logs
+    from slotstream.services.cli.console import err
     from slotstream.services.config import Config, load_config
+    from slotstream.services.importers.unknown_fields import UnknownFields
     from slotstream.services.replay import demo_day
     from slotstream.services.replay.recordings import parse_lines
     from slotstream.services.tabular.files import read_lines
     from slotstream.services.web.listener import open_listener
 
-    lines = parse_lines(read_lines(events)) if events else demo_day.stormy_day()
+    unknown = UnknownFields()
+    lines = parse_lines(read_lines(events), unknown) if events else demo_day.stormy_day()
+    for remark in unknown.remarks():
+        err.print(f"warning: {remark}")
     if not any(line.event for line in lines):
         raise InputError(f"{events} holds no event. Make a recording with `slotstream import FILE --as events`.")
     airlines = sorted({code for line in lines if (code := getattr(line.event, "airline", None))})

@@ -53,7 +53,8 @@ def line_for(value: bytes) -> Text:
     def move(change: messages.Change) -> str:
         if change.time is None:
             return f"{change.flight} {local(change.was)}→{change.reason.replace('_', ' ')}"
-        return f"{change.flight} {local(change.was)}→{local(change.time)}{_BY_ANOTHER_AIRPORT.get(change.reason, '')}"
+        largest = next(iter(change.causes or ()), change.reason)
+        return f"{change.flight} {local(change.was)}→{local(change.time)}{_BY_ANOTHER_AIRPORT.get(largest, '')}"
 
     place = (f"{message.airport} {local(message.time)} ", "dim")
     if isinstance(message, messages.ScheduleRevised):
@@ -61,7 +62,9 @@ def line_for(value: bytes) -> Text:
         delay = (message.measures or {}).get("total_delay")
         words = f"{message.trigger.replace('_', ' '):<14} {len(moved):>4} changed  "
         words += "" if delay is None else f"delay {delay:>6,.0f} min  "
-        warning = ("rules broken  " if message.status == "relaxed" else "", "red")
+        without_slot = (message.measures or {}).get("without_slot")
+        broken = "rules broken  " if message.status == "relaxed" else ""
+        warning = (f"{without_slot:,.0f} without a slot  {broken}" if without_slot else broken, "red")
         examples = printable(", ".join(move(each) for each in moved[:_MOST_NAMED] if each.was))
         held = sorted((each.release, each.flight) for each in message.changes if each.release)
         releases = [f"{flight} not before {local(release)}" for release, flight in held if release > message.time]
@@ -91,14 +94,24 @@ def _listed(noun: str, items: list[str]) -> str:
 
 
 def figures_table(columns: Mapping[str, Mapping[str, float]]) -> Table:
-    """The figures of one or more runs, side by side. Each later run shows how it differs from the first."""
-    table = Table("", box=None, show_header=len(columns) > 1, caption="Delays are in minutes.")
+    """The figures of one or more runs, side by side. Each later run shows how it differs from the first.
+
+    Its delays do not if it has more or fewer flights without a slot, since that alone would move them.
+    """
+    caption = "Delays are in minutes."
+    if any(figures.get("without_slot") for figures in columns.values()):
+        caption += " Flights without a slot will add to them."
+    table = Table("", box=None, show_header=len(columns) > 1, caption=caption)
     for name in columns:
         table.add_column(Text(printable(name)), justify="right")
     first = next(iter(columns.values()))
+
+    def cell(figure: str, figures: Mapping[str, float]) -> str:
+        is_comparable = "delay" not in figure or figures.get("without_slot") == first.get("without_slot")
+        return _beside(figures.get(figure, 0), first.get(figure, 0) if is_comparable else 0)
+
     for figure in dict.fromkeys(name for figures in columns.values() for name in figures):
-        values = [figures.get(figure, 0) for figures in columns.values()]
-        table.add_row(figure.replace("_", " "), *(_beside(value, first.get(figure, 0)) for value in values))
+        table.add_row(figure.replace("_", " "), *(cell(figure, figures) for figures in columns.values()))
     return table
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -14,11 +14,14 @@ from slotstream.schemas import topics
 from slotstream.schemas.errors import InputError
 from slotstream.services.cli.console import err, out, progress_bar, wants_table
 from slotstream.services.cli.options import BrokerOption, ConfigFile
+from slotstream.services.tabular.notes import counted
 
 if TYPE_CHECKING:
     from slotstream.schemas.settings import Settings
     from slotstream.services.config import Config
     from slotstream.services.core.outbox import Outgoing
+    from slotstream.services.importers.unknown_fields import UnknownFields
+    from slotstream.services.replay.offline import Replay
 
 # With no --speed, a shifted recording's times keep their order by shrinking this much.
 FULL_SPEED = 1e6
@@ -76,32 +79,37 @@ def replay(
 
 
 def _write(events: Path, settings_file: Path | None, folder: Path) -> None:
-    from slotstream.services.replay.offline import write_topics
+    from slotstream.services.replay.offline import Replay, write_topics
 
-    settings, lines = _settings_in(settings_file), _read(events)
+    played, lines = Replay(_settings_in(settings_file)), _read(events)
     if events.resolve().parent == folder.resolve() and events.name.startswith("slotstream."):
         raise InputError(f"{events} could be overwritten by a topic's file. Give another folder with --out.")
-    counts = write_topics(_play(lines, settings, "Replaying"), folder)
+    counts = write_topics(_play(played, lines, "Replaying"), folder)
+    _tell_unknown(played.unknown_fields)
     if counts[topics.REJECTED]:
         err.print(f"{counts[topics.REJECTED]:,} rejected; {folder / topics.REJECTED}.jsonl says why.")
-    if wants_table():
-        out.print(f"{len(lines):,} lines gave {counts[topics.SCHEDULE_AUTHORITY]:,} revisions, written to {folder}.")
-    else:
-        print(json.dumps({"lines": len(lines), "messages": counts}))
+    words = f"{len(lines):,} lines gave {counts[topics.SCHEDULE_AUTHORITY]:,} revisions, written to {folder}."
+    _sum_up(words, {"lines": len(lines), "messages": counts}, played.unknown_fields.count, played.without_slot)
 
 
 def _compare(events: Path, files: list[Path | None]) -> None:
     from slotstream.services.cli.published import figures_table
     from slotstream.services.replay.figures import PublishedFigures
+    from slotstream.services.replay.offline import Replay
 
-    runs, lines, columns = {str(file or "defaults"): _settings_in(file) for file in files}, _read(events), {}
+    runs, lines = {str(file or "defaults"): _settings_in(file) for file in files}, _read(events)
     if any(b'"settings_changed"' in raw for _, raw in lines):
         err.print("The recording changes settings itself; those that it gives win in every run.")
+    published = {name: PublishedFigures() for name in runs}
     for name, settings in runs.items():
-        published = PublishedFigures()
-        for message in _play(lines, settings, name):
-            published.add(*message)
-        columns[name] = published.figures()
+        played = Replay(settings)
+        for message in _play(played, lines, name):
+            published[name].add(*message)
+    _tell_unknown(played.unknown_fields)
+    columns = {
+        name: each.figures(published.values()) | {"unknown_fields": played.unknown_fields.count}
+        for name, each in published.items()
+    }
     if wants_table():
         out.print(figures_table(columns))
     else:
@@ -109,10 +117,13 @@ def _compare(events: Path, files: list[Path | None]) -> None:
 
 
 def _send(events: Path, config: Config, speed: float | None, start: datetime | None, *, to_present: bool) -> None:
+    from slotstream.services.importers.unknown_fields import UnknownFields
     from slotstream.services.replay import recordings
     from slotstream.services.replay.sender import Sender
 
-    lines = recordings.parse_lines(_read(events))
+    unknown = UnknownFields()
+    lines = recordings.parse_lines(_read(events), unknown)
+    _tell_unknown(unknown)
     if speed:
         lines = recordings.paced(lines, speed, start)
     with Sender.connect(config, err.print) as sender, progress_bar() as bar:
@@ -122,10 +133,23 @@ def _send(events: Path, config: Config, speed: float | None, start: datetime | N
             pass
     if bad := [line.number for line in lines if line.event is None]:
         err.print(f"{len(bad):,} rejected, first line {bad[0]}; the topic {topics.REJECTED} says why.")
+    figures = {"lines": len(lines), "bad_lines": len(bad), "planned": sender.in_step}
+    _sum_up(f"Sent {len(lines):,} lines to {config.broker}.", figures, unknown.count)
+
+
+def _tell_unknown(unknown: UnknownFields) -> None:
+    for remark in unknown.remarks():
+        err.print(f"warning: {remark}")
+
+
+def _sum_up(words: str, figures: Mapping[str, object], unknown_fields: int, without_slot: int = 0) -> None:
+    """The two counts are left out where they are zero."""
     if wants_table():
-        out.print(f"Sent {len(lines):,} lines to {config.broker}.")
+        words += f" Passed over {counted(unknown_fields, 'unknown field')}." if unknown_fields else ""
+        out.print(words + (f" It ends with {counted(without_slot, 'flight')} without a slot." if without_slot else ""))
     else:
-        print(json.dumps({"lines": len(lines), "bad_lines": len(bad), "planned": sender.in_step}))
+        counts = {"unknown_fields": unknown_fields, "without_slot": without_slot}
+        print(json.dumps({**figures, **{name: count for name, count in counts.items() if count}}))
 
 
 def _read(events: Path) -> list[tuple[int, bytes]]:
@@ -136,11 +160,9 @@ def _read(events: Path) -> list[tuple[int, bytes]]:
     return list(refuse_newer(read_lines(events)))
 
 
-def _play(lines: list[tuple[int, bytes]], settings: Settings | None, label: str) -> Iterator[Outgoing]:
-    from slotstream.services.replay.offline import Replay
-
+def _play(played: Replay, lines: list[tuple[int, bytes]], label: str) -> Iterator[Outgoing]:
     with progress_bar() as bar:
-        yield from Replay(settings).play(bar.track(lines, description=label))
+        yield from played.play(bar.track(lines, description=label))
 
 
 def _settings_in(file: Path | None) -> Settings | None:

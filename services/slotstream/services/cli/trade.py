@@ -40,7 +40,9 @@ def trade(
     from slotstream.schemas.settings import Preferences
     from slotstream.services.reports import trades
     from slotstream.services.reports.tables import trade_tables
+    from slotstream.services.reports.wording import without_slot
     from slotstream.services.tabular.files import read_model
+    from slotstream.services.tabular.notes import counted
 
     files: dict[str, Path] = {}
     for given in preferences or ():
@@ -62,4 +64,6 @@ def trade(
     if out:
         analysis.save_schedule(out, problem, report, options.timezone)
     analysis.show(report, lambda: trade_tables(report), output_format)
+    if count := without_slot(report):
+        analysis.tell(f"warning: {counted(count, 'flight')} without a slot, which no gain counts.")
     analysis.end_with(report)

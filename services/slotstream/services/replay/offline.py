@@ -12,7 +12,7 @@ from typing import BinaryIO
 from slotstream.schemas import limits, topics
 from slotstream.schemas.errors import InputError, printable
 from slotstream.schemas.messages import Rejected
-from slotstream.schemas.reading import parse_event
+from slotstream.schemas.reading import read_event
 from slotstream.schemas.settings import Settings
 from slotstream.services.core import rules
 from slotstream.services.core.airport import Airport
@@ -21,6 +21,7 @@ from slotstream.services.core.journal import Entry, Input, Inputs, Solved, decod
 from slotstream.services.core.legs.news import LegNews
 from slotstream.services.core.outbox import Outbox, Outgoing
 from slotstream.services.core.records import Choice
+from slotstream.services.importers.unknown_fields import UnknownFields
 
 FAR_BEHIND = timedelta(hours=3)
 
@@ -48,6 +49,7 @@ class Replay:
 
     def __init__(self, settings: Settings | None = None) -> None:
         self.airports: dict[str, Airport] = {}
+        self.unknown_fields = UnknownFields()
         self._settings = settings
         self._mail: dict[str, list[LegNews]] = {}
         self._next_solve: dict[str, datetime | None] = {}
@@ -61,7 +63,8 @@ class Replay:
         together: list[Input] = []
         for number, line in lines:
             try:
-                event = parse_event(line)
+                event, unknown = read_event(line)
+                self.unknown_fields.add(number, unknown)
                 if together and event.time != together[0].event.time:
                     yield from self._apply(together)
                     together = []
@@ -76,6 +79,12 @@ class Replay:
                 Inputs(airport=code, clock=self._clock if code in self._next_solve else None, flush=True)
             )
         yield from self._deliver(flush=True)
+
+    @property
+    def without_slot(self) -> int:
+        """How many flights need a slot, and have none."""
+        flights = (flight for airport in self.airports.values() for flight in airport.state.flights.values())
+        return sum(flight.active and flight.slot is None for flight in flights)
 
     def _admit(self, code: str) -> None:
         if code in self.airports:

@@ -11,11 +11,11 @@ from pydantic_core import from_json, to_json
 
 from slotstream.schemas.errors import InputError
 from slotstream.schemas.events import Event, FlightScheduled
-from slotstream.schemas.reading import parse_event
+from slotstream.schemas.reading import RECORDING_VERSION_FIELD, UnknownField, read_event
 from slotstream.services.core.journal import NewerFormatError
+from slotstream.services.importers.unknown_fields import UnknownFields
 
 RECORDING_VERSION = 1
-_VERSION_FIELD = "recording_version"
 _MINUTE = timedelta(minutes=1)
 
 
@@ -31,24 +31,30 @@ class Line(NamedTuple):
 
 def with_version(line: str) -> str:
     """A recording's first line. The version is one more field of its event, which other readers ignore."""
-    return f'{line.removesuffix("}")},"{_VERSION_FIELD}":{RECORDING_VERSION}}}'
+    return f'{line.removesuffix("}")},"{RECORDING_VERSION_FIELD}":{RECORDING_VERSION}}}'
 
 
 def refuse_newer(lines: Iterable[tuple[int, bytes]]) -> Iterator[tuple[int, bytes]]:
     """The same lines. Raises `NewerFormatError` at one that a later release recorded."""
     for number, raw in lines:
         version = None
-        if _VERSION_FIELD.encode() in raw:
+        if RECORDING_VERSION_FIELD.encode() in raw:
             with suppress(ValueError, AttributeError):
-                version = from_json(raw).get(_VERSION_FIELD)
+                version = from_json(raw).get(RECORDING_VERSION_FIELD)
         if isinstance(version, int) and version > RECORDING_VERSION:
             raise NewerFormatError(f"The recording, from line {number},", version, RECORDING_VERSION)
         yield number, raw
 
 
-def parse_lines(lines: Iterable[tuple[int, bytes]]) -> list[Line]:
-    """Numbered lines with their events."""
-    return [Line(number, raw, _event_in(raw)) for number, raw in refuse_newer(lines)]
+def parse_lines(lines: Iterable[tuple[int, bytes]], unknown: UnknownFields | None = None) -> list[Line]:
+    """Numbered lines with their events. The fields that are passed over are added to `unknown`."""
+    parsed = []
+    for number, raw in refuse_newer(lines):
+        event, fields = _read(raw)
+        parsed.append(Line(number, raw, event))
+        if unknown:
+            unknown.add(number, fields)
+    return parsed
 
 
 def linked_airports(lines: Iterable[Line]) -> set[str]:
@@ -89,7 +95,7 @@ def shifted(lines: list[Line], now: datetime, speed: float, start: datetime | No
             return line
         since = line.event.time - start
         fields = _moved(line.event.model_dump(), shift) | {"time": start + shift + min(since, since / speed)}
-        return line._replace(raw=(raw := to_json(fields)), event=_event_in(raw))
+        return line._replace(raw=(raw := to_json(fields)), event=_read(raw)[0])
 
     return [move(line) for line in lines]
 
@@ -97,11 +103,13 @@ def shifted(lines: list[Line], now: datetime, speed: float, start: datetime | No
 def _moved(value: Any, shift: timedelta) -> Any:
     if isinstance(value, dict):
         return {name: _moved(each, shift) for name, each in value.items()}
+    if isinstance(value, list):
+        return [_moved(each, shift) for each in value]
     return value + shift if isinstance(value, datetime) else value
 
 
-def _event_in(raw: bytes) -> Event | None:
+def _read(raw: bytes) -> tuple[Event | None, list[UnknownField]]:
     try:
-        return parse_event(raw)
+        return read_event(raw)
     except InputError:
-        return None
+        return None, []

@@ -12,7 +12,7 @@ from plotly.subplots import make_subplots
 
 from slotstream.services.reports.report import Case, Report, Run, dominates
 from slotstream.services.reports.traffic import Traffic
-from slotstream.services.reports.wording import figure, label, unit
+from slotstream.services.reports.wording import figure, fullest_plans, label, unit, without_slot
 
 # After Okabe and Ito, so that readers who are colour-blind can tell the runs apart.
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9")
@@ -51,7 +51,7 @@ def _featured(case: Case) -> list[tuple[Run, str]]:
 def front_chart(report: Report, case: Case) -> go.Figure:
     """Every run by two measures. A staircase joins the plans that no other beats in both."""
     across, up = report.front
-    plans = [run for run in case.runs if run.is_plan]
+    plans = fullest_plans(case.runs)
     best = [run for run in plans if not any(dominates(other, run, report.front) for other in plans)]
     corners = sorted({(run.measures[across], run.measures[up]) for run in best})
     chart = go.Figure()
@@ -65,7 +65,8 @@ def front_chart(report: Report, case: Case) -> go.Figure:
     )
     # A study has too many runs for a colour each, so there a group shares one.
     apart = {run.name: colour for run, colour in _featured(case)} if report.kind == "comparison" else {}
-    shown = [run for run in case.runs if run.status != "relaxed" or run.method == "realised"]
+    most = max(map(without_slot, plans), default=0)
+    shown = [run for run in case.runs if run.method == "realised" or (run.is_plan and without_slot(run) <= most)]
     colours, symbols = cycle(_COLOURS), cycle(_SYMBOLS)
     for name, group in groupby(
         shown, lambda run: run.name if run.name in apart or run.method != "optimize" else run.group
@@ -95,6 +96,7 @@ def front_chart(report: Report, case: Case) -> go.Figure:
 def _point_text(report: Report, run: Run, runs: list[Run]) -> str:
     here = [other.name for other in runs if all(other.measures[each] == run.measures[each] for each in report.front)]
     figures = [f"{label(each)}: {figure(each, run.measures[each])}" for each in report.front]
+    figures += [f"without a slot: {count:,}"] if (count := without_slot(run)) else []
     return "<br>".join([f"<b>{_text(', '.join(here))}</b>", *figures])
 
 
@@ -106,7 +108,7 @@ def airline_chart(report: Report, case: Case) -> go.Figure:
         chart.add_bar(
             x=[f"{_text(name)}<br>({report.flights[name]:,})" for name in airlines],
             y=[run.airlines[name]["average_delay"] for name in airlines],
-            name=_text(run.name),
+            name=_text(run.name) + (f" ({count:,} without a slot)" if (count := without_slot(run)) else ""),
             marker_color=colour,
             hovertemplate="%{y:.2f} min",
         )

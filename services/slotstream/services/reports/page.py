@@ -14,7 +14,7 @@ from plotly.offline import get_plotlyjs
 
 from slotstream.services.reports.charts import airline_chart, front_chart, traffic_chart
 from slotstream.services.reports.report import Case, Report, Run
-from slotstream.services.reports.wording import counts, figures, label, notes, unit, verdict
+from slotstream.services.reports.wording import WITHOUT_SLOT, causes_in, counts, figures, label, notes, unit, verdict
 
 
 def page_of(report: Report, zone: tzinfo) -> str:
@@ -39,18 +39,27 @@ def _sections(report: Report, case: Case, zone: tzinfo) -> Iterator[str]:
         _chart(front_chart(report, case)),
     )
     yield _section("Delay per airline", "The largest airlines come first.", _chart(airline_chart(report, case)))
-    aside = " Releases and alerts do not count in that." if counts(case.runs) else ""
+    aside = " Releases and alerts do not count in that." if counts(case.runs).keys() - {WITHOUT_SLOT} else ""
+    if WITHOUT_SLOT in counts(case.runs):
+        aside += " A plan that leaves more flights without a slot than another is never marked, and does not beat it."
     yield _section(
         "Runs",
         f"The best figure among the plans is marked. A run is beaten by one that is no worse in any column.{aside}",
         _table(report, case) + "".join(f'<p class="note">{escape(note)}</p>' for note in notes(case.runs)),
         "wide",
     )
+    if causes_in(case.runs):
+        yield _section("Delay by cause", "Of the flights that have a slot.", _causes_table(case), "wide")
     if case.traffic:
+        in_part = (
+            " Capacity leaves out ground stops and rules for part of the traffic."
+            if case.traffic.has_other_limits
+            else ""
+        )
         yield _section(
             "Demand against capacity",
             f"Flights in each {case.traffic.period_minutes} minutes, in {zone} time. Demand is the flights that become "
-            "ready. Click a name in the legend to show or hide its run.",
+            f"ready.{in_part} Click a name in the legend to show or hide its run.",
             _chart(traffic_chart(case, case.traffic, zone)),
             "wide",
         )
@@ -62,6 +71,20 @@ def _section(title: str, lead: str, body: str, width: str = "half") -> str:
 
 def _chart(chart: go.Figure) -> str:
     return f'<div class="chart" data-figure="{escape(chart.to_json())}"></div>'
+
+
+def _causes_table(case: Case) -> str:
+    causes = causes_in(case.runs)
+    headings = "".join(f'<th class="figure">{escape(each.capitalize())}<small>min</small></th>' for each in causes)
+    rows = "".join(
+        f'<tr><th scope="row">{escape(run.name)}</th><td class="word">{escape(next(iter(run.causes), ""))}</td>'
+        + "".join(f'<td class="figure">{run.causes.get(each, 0):,}</td>' for each in causes)
+        + "</tr>"
+        for run in case.runs
+        if run.featured
+    )
+    head = f"<thead><tr><th>Run</th><th>Largest</th>{headings}</tr></thead>"
+    return f'<div class="scroll"><table>{head}<tbody>{rows}</tbody></table></div>'
 
 
 def _table(report: Report, case: Case) -> str:

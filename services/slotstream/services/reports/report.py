@@ -12,7 +12,9 @@ from slotstream.schemas.base import Model, Time
 from slotstream.schemas.policy import MeasureName, Policy
 from slotstream.schemas.problem import Problem
 from slotstream.schemas.schedule import Alert, Schedule, StageResult, Status, Violation
+from slotstream.services.reports.reasons import minutes_by_cause
 from slotstream.services.reports.traffic import Traffic, traffic_of
+from slotstream.services.reports.wording import without_slot
 from slotstream.solver import evaluate, solve
 
 RunMethod = Literal["optimize", "rbs", "compression", "realised"]
@@ -67,6 +69,8 @@ class Run(Model):
     releases: int = Field(0, exclude_if=lambda count: not count)
     """How many arrivals are held at their origins. Like `alerts`, it is left out when there are none."""
     alerts: list[Alert] = Field([], exclude_if=lambda alerts: not alerts)
+    causes: dict[str, int] = {}
+    """The minutes of delay by cause, largest first."""
 
     @property
     def is_plan(self) -> bool:
@@ -116,12 +120,14 @@ def case_of(
             featured=experiment.featured,
             dominated_by=None,
             releases=sum(row.release is not None for row in schedule.assignments),
+            causes=minutes_by_cause(schedule),
             **schedule.model_dump(include=set(Run.model_fields)),
         )
         for experiment, schedule in results
     ]
     # A run's dominator is then itself undominated, as nothing that comes later in this order can beat it.
-    rivals = sorted((run for run in runs if run.is_plan), key=lambda run: [run.measures[each] for each in measures])
+    plans = (run for run in runs if run.is_plan)
+    rivals = sorted(plans, key=lambda run: [without_slot(run), *(run.measures[each] for each in measures)])
     judged = [
         run.model_copy(update={"dominated_by": next((r.name for r in rivals if dominates(r, run, measures)), None)})
         for run in runs
@@ -131,7 +137,9 @@ def case_of(
 
 
 def dominates(one: Run, other: Run, measures: Sequence[MeasureName]) -> bool:
-    """Whether `one` is no worse in any of the measures, and better in at least one."""
+    """Whether `one` leaves no more flights without a slot, is no worse in any of the measures, and better in one."""
+    if without_slot(one) > without_slot(other):
+        return False
     leads = {each: other.measures[each] - one.measures[each] for each in measures}
     return min(leads.values()) >= -_SAME and any(lead > _NOISE.get(each, _SAME) for each, lead in leads.items())
 

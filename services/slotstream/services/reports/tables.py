@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from datetime import datetime, tzinfo
 from itertools import groupby
@@ -14,28 +15,26 @@ from rich.text import Text
 
 from slotstream.schemas.errors import printable
 from slotstream.schemas.problem import Problem
-from slotstream.schemas.schedule import Assignment, Schedule
-from slotstream.services.reports.wording import counts, figure, figures, holding, label, number, unit, verdict
+from slotstream.schemas.schedule import Schedule
+from slotstream.services.reports.reasons import Reasons, minutes_by_cause
+from slotstream.services.reports.wording import (
+    WITHOUT_SLOT,
+    causes_in,
+    counts,
+    figure,
+    figures,
+    holding,
+    label,
+    number,
+    unit,
+    verdict,
+    without_slot,
+)
 
 if TYPE_CHECKING:
-    from slotstream.services.reports.report import Report
+    from slotstream.services.reports.report import Case, Report
     from slotstream.services.reports.trades import TradeReport
 
-_REASONS = {
-    "scheduled": "on time",
-    "early": "ahead of schedule",
-    "earliest": "as soon as ready",
-    "aircraft": "aircraft from",
-    "passenger": "passengers from",
-    "crew": "crew from",
-    "origin": "late from origin",
-    "destination": "held by destination",
-    "capacity": "runway full",
-    "steady": "kept as published",
-    "policy": "held by the policy",
-    "no_capacity": "no slot",
-    "no_estimate": "no estimate",
-}
 _HEADLINE = ("total_delay", "average_delay", "max_delay", "average_passenger_delay", "delay_deviation")
 _SHORT = {"average": "avg", "passenger": "pax", "deviation": "dev.", "connections": "conn.", "airborne": "air"}
 _LATE_MINUTES = 15
@@ -77,7 +76,9 @@ def schedule_tables(problem: Problem, schedule: Schedule, zone: tzinfo) -> Itera
     title = f"{problem.airport}, {day or 'no flights'}, times in {zone}"
     release = ["Release"] if any(row.release for row in schedule.assignments) else []
     table = _table(title, ["Flight", "Airline", "Kind", "Due", "Slot", *release, ">Delay", "Reason"])
-    alerts = {alert.flight: f" ({label(alert.alert)})" for alert in schedule.alerts}
+    reasons, alerts = Reasons(problem, schedule), defaultdict[str, str](str)
+    for alert in schedule.alerts:
+        alerts[alert.flight] += f" ({label(alert.alert)})"
     for row in sorted(
         schedule.assignments, key=lambda row: (row.time is None, row.time or flights[row.flight].scheduled)
     ):
@@ -86,14 +87,20 @@ def schedule_tables(problem: Problem, schedule: Schedule, zone: tzinfo) -> Itera
         if release:
             facts.append(clock(row.release) if row.release else "")
         delay = Text(str(row.delay_minutes or ""), "yellow" if (row.delay_minutes or 0) >= _LATE_MINUTES else "")
-        table.add_row(*map(_plain, facts), delay, _reason(row).append(alerts.get(row.flight, ""), "red"))
+        reason = _plain(reasons.of(row), "red" if row.time is None else "" if row.delay_minutes else "dim")
+        table.add_row(*map(_plain, facts), delay, reason.append(alerts[row.flight], "red"))
     yield table
+    if total := minutes_by_cause(schedule):
+        words = ", ".join(f"{cause} {minutes:,}" for cause, minutes in total.items())
+        yield _plain(f"Minutes of delay by cause: {words}.")
 
     shown = [*_HEADLINE, "airborne_delay"] if schedule.measures.get("airborne_delay") else _HEADLINE
-    table = _table("Measures", ["Airline", *map(_heading, shown)])
+    lacking = [">No\nslot"] if without_slot(schedule) else []
+    table = _table("Measures", ["Airline", *lacking, *map(_heading, shown)])
     for name, measures in [*schedule.airlines.items(), ("all", schedule.measures)]:
         style = "bold" if measures is schedule.measures else None
-        table.add_row(_plain(name), *(figure(each, measures[each]) for each in shown), style=style)
+        count = [f"{measures['without_slot']:,.0f}"] if lacking else []
+        table.add_row(_plain(name), *count, *(figure(each, measures[each]) for each in shown), style=style)
     yield table
 
     if len(schedule.stages) > 1:
@@ -106,30 +113,35 @@ def schedule_tables(problem: Problem, schedule: Schedule, zone: tzinfo) -> Itera
         yield _plain(f"Missed: the {missed.kind} connection from {missed.arrival} to {missed.departure}.")
 
 
-def _reason(row: Assignment) -> Text:
-    words = _REASONS.get(row.reason, row.reason)
-    if row.because_of:
-        words += f" for {row.because_of}" if row.reason in ("no_capacity", "no_estimate") else f" {row.because_of}"
-    return _plain(words, "red" if row.time is None else "" if row.delay_minutes else "dim")
-
-
 def report_tables(report: Report) -> Iterator[RenderableType]:
     """One table for each case. The best figure among the plans is bold."""
     for case in report.cases:
         title = case.name if report.kind == "comparison" else f"{report.airport}, {case.name}"
         held = counts(case.runs).get("Releases")  # A terminal has no room for the alerts, which the notes count.
-        headings = [*map(_heading, report.measures), *([">Held"] if held else [])]
+        lacking = counts(case.runs).get(WITHOUT_SLOT)
+        headings = [*map(_heading, report.measures), *([">No\nslot"] if lacking else []), *([">Held"] if held else [])]
         table = _table(title, ["Run", *headings, "Proof", ">Time\n(s)", "Beaten by"])
         for _, runs in groupby(case.runs, key=lambda run: run.group):
             for run in runs:
                 cells = [
                     Text(text, "bold green" if best else "") for text, best in figures(case.runs, run, report.measures)
                 ]
-                cells += [Text(held[run.name])] if held else []
+                cells += [Text(column[run.name]) for column in (lacking, held) if column]
                 seconds = f"{run.seconds:.1f}" if run.method == "optimize" else ""
                 table.add_row(_plain(run.name), *cells, verdict(run), seconds, _plain(run.dominated_by or "", "dim"))
             table.add_section()
         yield table
+        if causes_in(case.runs):
+            yield _causes_table(case)
+
+
+def _causes_table(case: Case) -> Table:
+    causes = causes_in(case.runs)
+    table = _table("Minutes of delay by cause", ["Run", "Largest", *(f">{each.capitalize()}" for each in causes)])
+    for run in (run for run in case.runs if run.featured):
+        minutes = (f"{run.causes.get(each, 0):,}" for each in causes)
+        table.add_row(_plain(run.name), next(iter(run.causes), ""), *minutes)
+    return table
 
 
 def trade_tables(report: TradeReport) -> Iterator[RenderableType]:

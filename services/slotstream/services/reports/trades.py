@@ -111,7 +111,7 @@ def trade(
             break
         times = _close_gaps(model, times, {code for code in airlines if wishes[code].policy is None})
 
-    unqueued = ration_by_schedule(PlanningModel(replace(situation, rules=[])))
+    unqueued = ration_by_schedule(PlanningModel(replace(situation, rules=[], ground_stops=[])))
 
     def gain_of(airline: str | None) -> Gain:
         own = [offer for offer in offers if airline in (None, offer.airline)]

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
+from pydantic import Field
 
 from slotstream.schemas.base import CapacityKind, Model, Time, minute_of, time_of
 from slotstream.schemas.problem import Problem
@@ -35,6 +37,8 @@ class Traffic(Model):
     start: Time
     period_minutes: int
     loads: list[Load]
+    has_other_limits: bool = Field(False, exclude_if=lambda has: not has)
+    """Whether there are ground stops or rules for part of the traffic, which a load's capacity leaves out."""
 
 
 def times_of(schedule: Schedule) -> Times:
@@ -46,7 +50,7 @@ def traffic_of(problem: Problem, schedules: Mapping[str, Schedule]) -> Traffic |
     """The traffic of arrivals, of departures and, if a rule limits them together, of both. None without flights."""
     if not problem.flights:
         return None
-    model = PlanningModel(situation_of(problem))
+    model = PlanningModel(replace(situation_of(problem), ground_stops=[]))  # A stopped flight is ready all the same.
     slots = {name: as_minutes(times_of(each)) for name, each in schedules.items()}
     known = np.concatenate([model.soonest, *(each[each < NEVER] for each in slots.values())])
     first, last = int(known.min()), int(known.max())
@@ -55,7 +59,8 @@ def traffic_of(problem: Problem, schedules: Mapping[str, Schedule]) -> Traffic |
         60 * (1 + (last - first) // (60 * _MOST_PERIODS)),
     )
     periods = range(first - first % length, last + 1, length)
-    present = {each.kind for each in problem.flights} | ({"total"} & {rule.kind for rule in problem.capacity})
+    limited = {rule.kind for rule in problem.capacity if rule.only is None}
+    present = {each.kind for each in problem.flights} | ({"total"} & limited)
     loads = [
         Load(
             kind=kind,
@@ -66,4 +71,5 @@ def traffic_of(problem: Problem, schedules: Mapping[str, Schedule]) -> Traffic |
         for kind in KINDS
         if kind in present
     ]
-    return Traffic(start=time_of(periods.start), period_minutes=length, loads=loads)
+    has_other_limits = bool(problem.ground_stops) or any(rule.only for rule in problem.capacity)
+    return Traffic(start=time_of(periods.start), period_minutes=length, loads=loads, has_other_limits=has_other_limits)

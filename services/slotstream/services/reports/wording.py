@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING
 
@@ -13,6 +14,7 @@ from slotstream.services.tabular.notes import counted
 if TYPE_CHECKING:
     from slotstream.services.reports.report import Run
 
+WITHOUT_SLOT = "Without a slot"
 _UNITS = {
     "changes": "flights",
     "missed_connections": "count",
@@ -67,21 +69,42 @@ def verdict(run: Run) -> str:
     return f"gap {max(gaps):.1%}" if gaps else "near bound"
 
 
+def without_slot(result: Schedule | Run) -> int:
+    """How many flights have no slot."""
+    return round(result.measures.get("without_slot", 0))
+
+
+def fullest_plans(runs: list[Run]) -> list[Run]:
+    """The plans that leave the fewest flights without a slot. Only they can be best: the others' delays are partial."""
+    plans = [run for run in runs if run.is_plan]
+    fewest = min(map(without_slot, plans), default=0)
+    return [run for run in plans if without_slot(run) == fewest]
+
+
+def causes_in(runs: list[Run]) -> list[str]:
+    """The causes of any of the runs' delay, largest first."""
+    return [cause for cause, _ in sum((Counter(run.causes) for run in runs), Counter[str]()).most_common()]
+
+
 def figures(runs: list[Run], run: Run, measures: list[MeasureName]) -> Iterator[tuple[str, bool]]:
     """A run's measures, each with whether it is the best among the plans. Where all the plans tie, none is."""
+    plans = fullest_plans(runs)
     for measure in measures:
-        values = [other.measures[measure] for other in runs if other.is_plan] or [0]
+        values = [other.measures[measure] for other in plans] or [0]
         text, best, worst = (figure(measure, each) for each in (run.measures[measure], min(values), max(values)))
-        yield text, run.is_plan and text == best != worst
+        yield text, any(run is plan for plan in plans) and text == best != worst
 
 
 def counts(runs: list[Run]) -> dict[str, dict[str, str]]:
-    """A column of releases and one of alerts, each by run, and only if some run has any."""
+    """Columns of flights without a slot, of releases and of alerts, each by run, and only if some run has any."""
+    lacking = (
+        {WITHOUT_SLOT: {run.name: f"{without_slot(run):,}" for run in runs}} if any(map(without_slot, runs)) else {}
+    )
     columns: dict[str, Callable[[Run], int]] = {
         "Releases": lambda run: run.releases,
         "Alerts": lambda run: len(run.alerts),
     }
-    return {
+    return lacking | {
         heading: {run.name: "" if run.method == "realised" else f"{count(run):,}" for run in runs}
         for heading, count in columns.items()
         if any(map(count, runs))
@@ -96,6 +119,9 @@ def notes(runs: list[Run]) -> list[str]:
         if run.violations and run.method != "realised":
             more = len(run.violations) - 1
             messages.append(run.violations[0].message + (f" ({more} more rules gave way.)" if more else ""))
+        if count := without_slot(run):
+            lack = "with no actual time" if run.method == "realised" else "without a slot"
+            messages.append(f"{counted(count, 'flight')} {lack}, whose delay is still to be added.")
         if run.alerts:
             more = len(run.alerts) - 1
             messages.append(run.alerts[0].text + (f" (And {counted(more, 'more alert')}.)" if more else ""))
@@ -119,7 +145,8 @@ def summary(schedule: Schedule, *, optimised: bool) -> str:
     """A solve in one line."""
     proof = f" Objective {number(schedule.objective)}, proven bound {number(schedule.bound)}." if optimised else ""
     waits = f", {words}" if (words := holding(schedule)) else ""
+    lacking = f"{count:,} without a slot, at least " if (count := without_slot(schedule)) else ""
     return (
-        f"{schedule.status.capitalize()} in {schedule.seconds:.2f} s: {len(schedule.assignments):,} flights, "
+        f"{schedule.status.capitalize()} in {schedule.seconds:.2f} s: {len(schedule.assignments):,} flights, {lacking}"
         f"{schedule.measures['total_delay']:,.0f} min of delay{waits}.{proof}"
     )

@@ -8,10 +8,11 @@ import re
 from collections.abc import Iterable, Sequence
 from datetime import UTC, datetime, tzinfo
 from pathlib import Path
+from typing import get_args
 
 from slotstream.schemas.errors import InputError
 from slotstream.schemas.problem import Flight, Problem
-from slotstream.schemas.schedule import Schedule
+from slotstream.schemas.schedule import Assignment, DelayCause, Schedule
 from slotstream.services.zones import zone_for
 
 SUFFIXES = (".csv", ".xlsx")
@@ -20,7 +21,10 @@ _HEADER = (
     *("Waits for", "Tail", "Passengers", "Airport", "Time zone"),
 )
 _ROUTE_HEADER = ("Origin", "Destination", "Block minutes", "Release", "Alerts")
-"""These follow the others, and only for a problem with routes."""
+"""These follow the others, and only for a problem with routes or a schedule with alerts."""
+_CAUSES: tuple[DelayCause, ...] = get_args(DelayCause)
+_CAUSE_HEADER = ("Largest cause", *(f"Cause: {cause} (min)" for cause in _CAUSES))
+"""These come last."""
 _UNPRINTABLE = re.compile("[\0-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 _FORMULA_MARKS = tuple("=+-@\uff1d\uff0b\uff0d\uff20")
 
@@ -43,8 +47,9 @@ def write_schedule(path: Path, problem: Problem, schedule: Schedule, timezone: s
     """Write a row for each flight, in the order of the slots and in the airport's local time, as CSV or xlsx."""
     if path.suffix.lower() not in SUFFIXES:
         raise InputError(f"{path}: a spreadsheet's name ends in {' or '.join(SUFFIXES)}. Rename it.")
-    header = _HEADER + _ROUTE_HEADER if any(map(_has_route, problem.flights)) else _HEADER
-    rows = [row[: len(header)] for row in _rows(problem, schedule, zone_for(problem.airport, timezone) or UTC)]
+    first = _HEADER + _ROUTE_HEADER if schedule.alerts or any(map(_has_route, problem.flights)) else _HEADER
+    header, zone = first + _CAUSE_HEADER, zone_for(problem.airport, timezone) or UTC
+    rows = [row[: len(first)] + row[-len(_CAUSE_HEADER) :] for row in _rows(problem, schedule, zone)]
     if path.suffix.lower() == ".csv":
         path.write_bytes(csv_bytes([header, *([_as_text(cell) for cell in row] for row in rows)]))
     else:
@@ -81,9 +86,15 @@ def _rows(problem: Problem, schedule: Schedule, zone: tzinfo) -> list[list[objec
                 flight.block_minutes,
                 _local(slot.release, zone),
                 " ".join(alerts.get(flight.id, ())) or None,
+                *_causes(slot),
             ]
         )
     return rows
+
+
+def _causes(slot: Assignment) -> list[object]:
+    causes = slot.causes or {}
+    return [next(iter(causes), None), *(None if slot.causes is None else causes.get(cause, 0) for cause in _CAUSES)]
 
 
 def _local(moment: datetime | None, zone: tzinfo) -> datetime | str | None:
