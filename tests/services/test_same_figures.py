@@ -8,7 +8,7 @@ from slotstream.schemas import Problem, topics
 from slotstream.services.replay.figures import PublishedFigures
 from slotstream.services.reports.traffic import traffic_of
 from slotstream.services.web.screens import authority_view
-from tests.services.core.room import Room, arrival, at, cancelled, delayed, flight, rate
+from tests.services.core.room import REQUEST, Room, arrival, at, cancelled, delayed, flight, rate, ready
 
 
 def test_delay_is_counted_alike():
@@ -26,6 +26,16 @@ def test_delay_is_counted_alike():
     assert (page.late, page.cancelled, page.average_passenger_delay) == (1, 1, 14)
     for figures in (dict(page), published.figures(), room.revisions[-1]["measures"]):
         assert [figures[name] for name in ("total_delay", "average_delay", "max_delay")] == [60, 20, 50]
+
+
+def test_flights_without_a_slot_are_counted_alike():
+    room = Room(flight("QA1", "09:00"), flight("QA2", "09:00"), flight("QB1", "09:00"), flight("QB2", "09:00"), rate(2))
+    room.hears("07:00", rate(0), cancelled("QB2")).hears("09:20", ready("QA1", None), REQUEST)
+    page, revision = authority_view(room.airport.state, room.airport.state.now + 30), room.revisions[-1]
+    names = ("total_delay", "max_delay", "without_slot")
+    assert [revision["measures"][name] for name in names] == [110, 60, 3]
+    for figures, measures in [(page.tally, revision["measures"]), (page.airlines["QA"], revision["airlines"]["QA"])]:
+        assert [getattr(figures, name) for name in names] == [measures[name] for name in names]
 
 
 @pytest.mark.parametrize(

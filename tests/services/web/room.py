@@ -1,12 +1,12 @@
 """A running `slotstream serve`, and a small airport to look at through it."""
 
 import json
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from datetime import UTC, datetime
 from itertools import count
 
 import httpx
-from kafka import KafkaProducer
+from kafka import KafkaConsumer, KafkaProducer
 
 from slotstream.schemas.events import EVENT_TYPES
 from slotstream.services.adapters.embedded import embedded_broker, embedded_redis
@@ -95,6 +95,18 @@ class Room:
     def post(self, path, body, role="authority"):
         return self.http.post(path, json=body, headers=bearer(role))
 
+    def events_until(self, last_id, topic):
+        """The events on an input topic by id, read until this one has come."""
+        events = {}
+        consumer = KafkaConsumer(
+            topic, bootstrap_servers=self.broker, auto_offset_reset="earliest", consumer_timeout_ms=60_000
+        )
+        with closing(consumer):
+            while last_id not in events:
+                event = json.loads(next(consumer).value)
+                events[event["id"]] = event
+        return events
+
     def airport(self, events=MORNING, code=None):
         """A new airport, once its plan holds all the events."""
         airport = Airport(self, code or f"T-{next(_numbers)}")
@@ -162,6 +174,7 @@ def serving(servers, folder, *flags, settings=TOKEN_SETTINGS, url=None):
     """A worker that is ready; at `url`, where it takes an earlier one's place."""
     worker = Worker(servers, folder, *flags, *(["--listen", url.removeprefix("http://")] if url else []), env=settings)
     worker.url = url or worker.url
+    worker.token = settings["SLOTSTREAM_AUTHORITY_TOKEN"] or worker.token
     room = Room(worker, servers.broker)
     with worker, room.http:
         yield room

@@ -30,9 +30,9 @@ def test_the_csv_file_has_releases_and_alerts_after_its_older_columns(storm):
     header, *rows = csv.reader(io.StringIO(storm.get("schedule.csv").content.decode("utf-8-sig")))
     assert header[7:] == [
         *("because_of", "scheduled_local", "time_local"),
-        *("other_airport", "release", "release_local", "alerts"),
+        *("other_airport", "release", "release_local", "alerts", "main_reason", "causes"),
     ]
-    assert {row[0]: row[10:] for row in rows} == {
+    assert {row[0]: row[10:14] for row in rows} == {
         "KA1": ["ORD", at("09:50"), "2026-05-04 04:50", ""],
         "KB1": ["DEN", "", "", "long_hold"],
         "KA3": ["SEA", "", "", ""],

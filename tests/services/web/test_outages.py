@@ -32,6 +32,8 @@ def test_a_newcomer_is_given_links_and_the_page_is_honest_about_outages(visit, t
         redis_server.kill()
         expect(alarm).to_contain_text("The plan may be out of date")
         assert airport.get("schedule", token).status_code == 503
+        (warning,) = airport.send(delayed("KA2", 5), token).json()["warnings"]  # Sending needs only Kafka.
+        assert "were not checked" in warning
         redis_server.start()
         expect(alarm).to_be_empty()
 

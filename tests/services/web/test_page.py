@@ -60,6 +60,12 @@ def test_a_delay_sent_on_kafka_appears_without_a_reload_and_explains_itself(visi
     story.get_by_role("button", name="KA2").first.click()
     expect(story).to_contain_text("Reported cause: hail")
 
+    window = {"type": "window_set", "flight": "KA2", "not_before": at("11:40"), "not_after": at("11:50")}
+    airport.send([window, {"type": "flight_exempted", "flight": "KA2", "exempt": True}])
+    expect(story).to_contain_text("Imposed window11:40\N{EN DASH}11:50ExemptAhead of the queue")
+    expect(story.locator(".causes")).to_have_text("Not ready92 minQueue15 min")
+    expect(page.locator('.flights tr[data-key="KA2"] .reason')).to_have_text("Not ready sooner 92 min · queue 15")
+
 
 def test_a_what_if_is_shown_beside_the_plan_then_dropped_or_applied(visit, airport):
     page = visit(airport, "authority", "what-if")
@@ -73,11 +79,19 @@ def test_a_what_if_is_shown_beside_the_plan_then_dropped_or_applied(visit, airpo
 
     page.get_by_label("Flight", exact=True).clear()
     page.get_by_label("Minutes late").clear()
+    page.get_by_label("Per hour").fill("0")
+    press(page, "Try it")
+    expect(page.locator(".slots")).to_contain_text("7 flights would be left without a slot.")
+    expect(page.locator(".figures dt").first).to_have_text("Without a slot")
+    expect(page.locator(".figures .worse")).to_have_text(["▲ +7"])
+    assert page.locator(".outcome .better").count() == 0
+
     page.get_by_label("Applies to").select_option("departure")
-    for label, text in (("Per hour", "0"), ("From", "1000"), ("Until", "11:00")):
+    for label, text in (("From", "1000"), ("Until", "11:00")):
         page.get_by_label(label, exact=True).fill(text)
     press(page, "Try it")
-    expect(moves).to_have_text([re.compile("KB3.*10:30.*11:00")])
+    expect(moves).to_have_text([re.compile("KB3.*10:30.*11:00.*Runway queue 30 min · connection 20")])
+    expect(page.locator(".slots")).to_be_hidden()
     assert airport.plan() == MORNING_PLAN
 
     press(page, "Apply")
@@ -122,8 +136,13 @@ def test_a_flight_with_no_estimate_stays_in_the_table_and_on_the_board(visit, ro
     expect(page.get_by_role("dialog")).to_contain_text("delayed with no estimate. That arrival is KA1.")
 
 
-def test_where_movements_are_reported_the_board_waits_for_the_report(visit, room):
-    airport = room.airport([scheduled("KA1", "09:00", "departure"), scheduled("KA2", "12:00", "departure")])
+def test_where_movements_are_reported_the_board_waits_for_a_report_and_for_an_aircraft(visit, room):
+    flights = [
+        scheduled("KA1", "09:00", "departure"),
+        scheduled("KA2", "12:00", "departure"),
+        scheduled("KA0", "11:00"),
+    ]
+    airport = room.airport([*flights, STORM[-1] | {"arrival": "KA0", "departure": "KA2"}])
     airport.send([{"type": "settings_changed", "movements_reported": True}])
     page, board = visit(airport, "KA"), visit(airport, "public")
     airport.send({"type": "clock_ticked", "time": at("09:05")})
@@ -135,6 +154,10 @@ def test_where_movements_are_reported_the_board_waits_for_the_report(visit, room
     airport.send({"type": "flight_operated", "flight": "KA1", "at": at("09:09")}, "KA")
     expect(board.get_by_role("listitem").first).to_contain_text("Departed 09:09")
     expect(panel(page, "Alerts")).to_be_hidden()
+
+    airport.send({"type": "flight_cancelled", "flight": "KA0"}, "KA")
+    expect(board.get_by_role("listitem").last).to_contain_text("Delay likelyKA · Waiting for the incoming aircraft")
+    expect(page.locator('tr[data-key="KA2"] .reason')).to_have_text("No aircraft Awaits aircraft")
 
 
 def test_a_what_if_shows_releases_and_alerts_and_says_where_it_stops(visit, room):
@@ -213,6 +236,7 @@ def test_a_page_opened_late_agrees_with_one_open_all_along(visit, airport):
 
     def shown(page):
         expect(page.locator(".figures .urgent")).to_have_text("Without a slot1")
+        expect(panel(page, "Revisions")).to_contain_text("1 no slot")
         page.get_by_label("Table", exact=True).check()
         expect(panel(page, "Demand per 15 minutes").get_by_role("table")).to_be_visible()
         return page.locator("main").inner_text()

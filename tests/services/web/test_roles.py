@@ -46,6 +46,10 @@ SENDERS = [
     ({"type": "connection_set", **LINK}, OWN_FACT),
     ({"type": "connection_removed", **LINK}, OWN_FACT),
     ({"type": "capacity_changed", "kind": "arrival", "per_hour": 4}, FACT),
+    ({"type": "window_set", "flight": "KA1", "not_before": at("10:00")}, FACT),
+    ({"type": "flight_exempted", "flight": "KA1", "exempt": True}, FACT),
+    ({"type": "program_set", "program": "fog", "rules": [{"kind": "arrival", "per_hour": 4}]}, FACT),
+    ({"type": "program_ended", "program": "fog"}, FACT),
     ({"type": "clock_ticked"}, FACT),
     ({"type": "settings_changed", "freeze_minutes": 10}, {"authority"}),
     ({"type": "reschedule_requested"}, {"authority"}),
@@ -125,7 +129,7 @@ def test_an_airline_reads_nothing_of_another(airport):
 def test_the_board_has_public_facts_only(airport):
     rows = {row["flight"]: row for row in airport.get("board", "public").json()["flights"]}
     assert (rows["KB3"]["reason"], rows["KB3"]["text"]) == ("earliest", "The flight is running late")
-    assert not {"because_of", "release", "passengers", "tail", "cause"} & rows["KA3"].keys()
+    assert not {"because_of", "release", "passengers", "tail", "cause", "causes"} & rows["KA3"].keys()
 
 
 @pytest.mark.parametrize(

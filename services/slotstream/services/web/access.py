@@ -22,6 +22,11 @@ class Holder(NamedTuple):
     role: Role
     airline: str | None = None
 
+    @property
+    def sender(self) -> str:
+        """What its events carry in the field of this name."""
+        return self.airline or self.role
+
 
 PUBLIC = Holder("public")
 

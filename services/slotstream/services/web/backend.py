@@ -7,6 +7,7 @@ from datetime import datetime
 from typing import Protocol, TypeVar
 
 from slotstream.schemas.events import Event
+from slotstream.schemas.reading import UnknownField
 
 T = TypeVar("T")
 
@@ -31,6 +32,9 @@ class Backend(Protocol):
 
     async def submit(self, events: Sequence[Event]) -> None:
         """Put events on their input topics, and wait until the broker has them."""
+
+    def note_unknown(self, fields: Sequence[UnknownField], airport: str, source: str) -> None:
+        """Count and log the unknown fields of a submitted event."""
 
     async def compute(self, work: Callable[[], T]) -> T:
         """Run picklable `work` in a solver process, behind any revision. Raises `TimeoutError` past the limit."""

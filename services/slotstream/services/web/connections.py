@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from slotstream.services.core import views
 from slotstream.services.core.records import ConnectionRecord
 from slotstream.services.core.state import State
-from slotstream.services.web.models import ConnectionStatus
+from slotstream.services.web.flight_models import ConnectionStatus
 
 TIGHT_MINUTES = 10
 
@@ -15,10 +15,12 @@ TIGHT_MINUTES = 10
 def connection_statuses(
     state: State, connections: Iterable[ConnectionRecord], airline: str | None
 ) -> Iterator[ConnectionStatus]:
-    """Those of `connections` that join two flights which operate. An airline sees only those between two of its own."""
+    """Those that hold, and join two flights which operate. An airline sees only those between two of its own."""
     for connection in connections:
         arrival, departure = state.flights.get(connection.arrival), state.flights.get(connection.departure)
-        if connection.minutes is None or not (arrival and departure and arrival.active and departure.active):
+        if connection.minutes is None or connection.lapsed:
+            continue
+        if not (arrival and departure and arrival.active and departure.active):
             continue
         owners = {views.airline_of(state, connection.arrival), views.airline_of(state, connection.departure)}
         if None in owners or (airline and owners != {airline}):

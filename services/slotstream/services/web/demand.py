@@ -27,8 +27,12 @@ def span_of(flights: list[Listed], now: int) -> range:
 
 
 def demand_of(state: State, flights: list[Listed], span: range) -> Demand:
-    """The scheduled and planned movements in each period, and the most that the rules allow, rounded up."""
-    model = PlanningModel(Situation(as_solver_flights(flights), [], rules.in_order(state)))
+    """The scheduled and planned movements in each period, and the most that the rules allow, rounded up.
+
+    A rule for part of the traffic is no limit on the bars, which count all of it.
+    """
+    unscoped = [rule for rule in rules.in_order(state) if rule.only is None]
+    model = PlanningModel(Situation(as_solver_flights(flights), [], unscoped))
     flows = {
         kind: Flow(
             scheduled=movements_by_period(model, kind, model.facts.scheduled, span),

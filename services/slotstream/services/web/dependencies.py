@@ -19,6 +19,7 @@ from slotstream.services.web.backend import Backend
 from slotstream.services.web.guards import Allowance
 from slotstream.services.web.mirror import Mirror, Snapshot, UnknownAirportError
 from slotstream.services.web.models import Refusal
+from slotstream.services.web.on_the_way import JustSent
 
 AIRLINE_EVENTS_PER_MINUTE = 1_000
 WHAT_IFS_PER_MINUTE = 20
@@ -34,6 +35,7 @@ class Service:
         self.keyring = Keyring(config)
         self.airline_events = Allowance(AIRLINE_EVENTS_PER_MINUTE, "events")
         self.what_ifs = Allowance(WHAT_IFS_PER_MINUTE, "what-ifs")
+        self.just_sent = JustSent()
         self.trying = asyncio.Lock()
         self.streams: set[asyncio.Event] = set()
         self.stream_counts: Counter[Holder] = Counter()

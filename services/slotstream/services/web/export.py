@@ -13,6 +13,7 @@ from slotstream.services.zones import zone_of
 COLUMNS = (
     *("flight", "airline", "kind", "scheduled", "time", "delay_minutes", "reason", "because_of"),
     *("scheduled_local", "time_local", "other_airport", "release", "release_local", "alerts"),
+    *("main_reason", "causes"),
 )
 """Programs read these by position, so a new one goes last."""
 
@@ -31,5 +32,6 @@ def schedule_csv(state: State, now: int, airline: str | None) -> bytes:
     for each in schedule.assignments:
         fields = each.model_dump(mode="json") | {"alerts": " ".join(alerts[each.flight])}
         fields |= {f"{name}_local": local(getattr(each, name)) for name in ("scheduled", "time", "release")}
+        fields["causes"] = ", ".join(f"{cause} {minutes}" for cause, minutes in (each.causes or {}).items())
         rows.append([fields.get(name) for name in COLUMNS])
     return csv_bytes([COLUMNS, *rows])

@@ -14,10 +14,12 @@ from slotstream.services.core import overdue, views
 from slotstream.services.core.flight_record import FlightRecord, Listing, Move
 from slotstream.services.core.state import State
 from slotstream.services.flight_ids import parts_of
-from slotstream.services.web.models import BoardRow, FlightRow
+from slotstream.services.web.flight_models import BoardRow, FlightRow
+from slotstream.solver.causes import Causes
 from slotstream.solver.situation import SolverFlight
 
 KEPT_ROWS = 10_000
+_PLACES_IN_THE_QUEUE = ("steady", "trade", "policy")
 
 Listed = tuple[Listing, FlightRecord]
 
@@ -35,7 +37,14 @@ def published(state: State, airline: str | None = None) -> list[Listed]:
 def as_solver_flights(flights: list[Listed]) -> list[SolverFlight]:
     """Published flights in the terms that the measures read."""
     return [
-        SolverFlight(flight.id, *listing, flight.earliest, published=flight.slot, passengers=flight.passengers)
+        SolverFlight(
+            flight.id,
+            *listing,
+            flight.ready_for_slot,
+            published=flight.slot,
+            passengers=flight.passengers,
+            lost_slot=flight.lost_slot,
+        )
         for listing, flight in flights
     ]
 
@@ -48,6 +57,13 @@ def waits_for_slot(flight: FlightRecord) -> bool:
 def is_awaited(state: State, flight: FlightRecord) -> bool:
     """Whether a published flight will have gone only once a report says so."""
     return flight.reason != "cancelled" and overdue.is_awaited(state, flight)
+
+
+def main_reason(reason: Reason, causes: Causes | None) -> Reason:
+    """The reason that names the largest cause of a delay. `reason` itself names only what holds the flight last."""
+    if causes is None or not any(causes.minutes) or reason in ("fixed", "operated"):
+        return reason
+    return reason if causes.largest == "capacity" and reason in _PLACES_IN_THE_QUEUE else causes.largest
 
 
 def _public_fields(
@@ -72,13 +88,14 @@ def row_of(state: State, listing: Listing, flight: FlightRecord, airline: str | 
     if airline and because_of:
         because_of = views.own_change(state, views.change_of(flight, None)).because_of
     public = (flight.id, listing, flight.slot, flight.other_airport, is_awaited(state, flight))
-    return _row(public, flight.reason, because_of, flight.release, tuple(flight.history))
+    return _row(public, flight.reason, flight.delay_causes, because_of, flight.release, tuple(flight.history))
 
 
 @lru_cache(KEPT_ROWS)  # A revision moves few flights, and building the others' rows again would be most of the work.
 def _row(
     public: tuple[str, Listing, int | None, str | None, bool],
     reason: Reason,
+    causes: Causes | None,
     because_of: str | None,
     release: int | None,
     history: tuple[Move, ...],
@@ -87,6 +104,8 @@ def _row(
     return FlightRow(
         **_public_fields(*public),
         reason=reason,
+        main_reason=main_reason(reason, causes),
+        causes=causes.as_published() if causes else None,
         because_of=because_of,
         release=time_if_given(release),
         was=time_if_given(history[-2].slot) if has_moved else None,
@@ -104,10 +123,11 @@ def board_row(
     other_airport: str | None = None,
     *,
     awaited: bool = False,
+    causes: Causes | None = None,
 ) -> BoardRow:
     """A flight as passengers see it."""
     fields = _public_fields(name, listing, slot, other_airport, awaited)
-    change = views.public_change(Change(**fields, was=None, reason=reason), None)
+    change = views.public_change(Change(**fields, was=None, reason=reason), causes)
     return BoardRow(**fields | vars(change), city=_cities().get(fields["other_airport"]))
 
 

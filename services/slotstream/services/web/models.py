@@ -7,12 +7,13 @@ from typing import Literal
 
 from pydantic import ConfigDict, Field
 
-from slotstream.schemas.base import ConnectionKind, FlightKind, Model
+from slotstream.schemas.base import Model
 from slotstream.schemas.messages import Trigger
 from slotstream.schemas.offers import Offer
-from slotstream.schemas.schedule import Alert, Assignment, MissedConnection, Reason, Status, Violation
+from slotstream.schemas.schedule import Alert, MissedConnection, Status, Violation
 from slotstream.services.core.records import OfferStatus
 from slotstream.services.web.access import Role
+from slotstream.services.web.flight_models import BoardRow, ConnectionStatus, CurrentAssignment, FlightRow, TriedFlight
 
 Measures = dict[str, float]
 
@@ -43,16 +44,7 @@ class Accepted(Model):
     ids: list[str]
     """The id of each event, as it was sent on."""
     warnings: list[str] = Field([], exclude_if=lambda warnings: not warnings)
-    """The values that were passed over. Left out when there are none."""
-
-
-class CurrentAssignment(Assignment):
-    """A flight's slot, with its line in the timetable."""
-
-    airline: str
-    kind: FlightKind
-    scheduled: datetime
-    other_airport: str | None
+    """What was passed over, or names something that is not known. Left out when there are none."""
 
 
 class CurrentSchedule(Model):
@@ -66,95 +58,6 @@ class CurrentSchedule(Model):
     measures: Measures
     missed_connections: list[MissedConnection]
     alerts: list[Alert]
-
-
-class PublicFlight(Model):
-    """What anyone may know of a flight."""
-
-    flight: str
-    airline: str
-    kind: FlightKind
-    scheduled: datetime
-    time: datetime | None
-    reason: Reason
-    number: str
-    """The flight number where the id has the form DL123-MSP-ORD, else the whole id."""
-    other_airport: str | None
-    """Where an arrival comes from, or a departure goes."""
-    awaited: bool
-    """Movements are reported here, and this one has not been. So it has not gone, even if its time has passed."""
-
-
-class BoardRow(PublicFlight):
-    """A line of the passenger board."""
-
-    text: str
-    city: str | None
-
-
-class FlightRow(PublicFlight):
-    """A flight as the authority or its airline sees it."""
-
-    because_of: str | None
-    release: datetime | None
-    """The arrival is not to leave its origin before this."""
-    was: datetime | None
-    """The time published before this one."""
-    changed_at: datetime | None
-    """When it was last moved; null while it has its first slot."""
-    revisions: list[int]
-    """The recent revisions that list it, oldest first."""
-
-
-class Published(Model):
-    """One time that was published for a flight."""
-
-    revision: int
-    at: datetime
-    trigger: Trigger
-    time: datetime | None
-    reason: Reason
-
-
-class ConnectionStatus(Model):
-    """A connection, and how the plan treats it."""
-
-    model_config = ConfigDict(title="Connection")
-
-    kind: ConnectionKind
-    arrival: str
-    departure: str
-    minutes: int
-    spare_minutes: int | None
-    """The planned time between the two flights, less `minutes`."""
-    state: Literal["missed", "holding", "tight", "safe"]
-
-
-class DestinationHold(Model):
-    """What a linked destination asks of a departure."""
-
-    release: datetime | None
-    """It is not to leave before this; null while the destination has no slot for it."""
-
-
-class FlightStory(FlightRow):
-    """Why a flight is where it is, and how it got there."""
-
-    earliest: datetime
-    no_estimate: bool
-    """It is delayed, and nobody has said until when, so `earliest` says nothing."""
-    block_minutes: int | None
-    left_origin: datetime | None
-    """When an arrival left its origin; null if it has not, or nothing tells."""
-    left_origin_presumed: bool
-    """Nobody has reported `left_origin`: it is when the flight was ready and released."""
-    destination_hold: DestinationHold | None
-    alerts: list[Alert]
-    cause: str | None
-    passengers: int
-    tail: str | None
-    connections: list[ConnectionStatus]
-    history: list[Published]
 
 
 class Flow(Model):
@@ -177,7 +80,10 @@ class Demand(Model):
 
 
 class HeadlineFigures(Model):
-    """Headline figures of some flights. Delays are minutes, over the flights that have a slot."""
+    """Headline figures of some flights. Delays are minutes.
+
+    A flight without a slot counts as going no sooner than it last could. While there are any, delays are lower bounds.
+    """
 
     model_config = ConfigDict(title="Tally")
 
@@ -205,6 +111,10 @@ class Revision(Model):
     status: Status
     changes: int
     total_delay: float
+    slots_lost: int
+    """How many flights it left without a slot that had one, or are new."""
+    slots_regained: int
+    """How many that had none got one, or were cancelled."""
 
 
 class Screen(Model):
@@ -282,13 +192,6 @@ class Trial(Model):
     demand: Demand
 
 
-class TriedFlight(FlightRow):
-    """A flight as a what-if would leave it. `was` is its current time."""
-
-    release_was: datetime | None
-    """Its current release."""
-
-
 class WhatIf(Model):
     """The plan as it is, beside the plan that some events would lead to."""
 
@@ -296,6 +199,7 @@ class WhatIf(Model):
     """The revision that it starts from."""
     current: Trial
     proposed: Trial
+    """Where it takes slots away, its delays are given as no less than the current ones."""
     flights: list[TriedFlight]
     """The flights that would get another time or release."""
     violations: list[Violation]

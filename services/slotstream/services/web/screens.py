@@ -11,21 +11,20 @@ from slotstream.services.core.state import State
 from slotstream.services.web import flights, headlines
 from slotstream.services.web.connections import connection_statuses
 from slotstream.services.web.demand import demand_of, span_of
+from slotstream.services.web.flight_models import ConnectionStatus, CurrentAssignment
 from slotstream.services.web.flights import Listed
+from slotstream.services.web.headlines import Moments
 from slotstream.services.web.models import (
     AirlineView,
     AuthorityView,
     Board,
-    ConnectionStatus,
-    CurrentAssignment,
     CurrentSchedule,
     OwnOffer,
-    Revision,
     Suggestion,
 )
+from slotstream.services.web.revision_list import recent_revisions
 from slotstream.services.zones import zone_of
 
-SHOWN_REVISIONS = 50
 SHOWN_CLOSED_OFFERS = 50
 BOARD_MINUTES_BACK = 2 * 60
 BOARD_MINUTES_AHEAD = 24 * 60
@@ -64,15 +63,14 @@ def schedule(state: State, now: int, airline: str | None) -> CurrentSchedule:
 
 def authority_view(state: State, now: int) -> AuthorityView:
     """The whole airport, but for the airlines' offers and preferences."""
-    listed = flights.published(state)
-    recent = sorted(state.revisions.values(), reverse=True)[:SHOWN_REVISIONS]
+    listed, at = flights.published(state), Moments.of_revision(state, now)
     return AuthorityView(
         **_heading(state),
         flights=[flights.row_of(state, *each) for each in listed],
-        tally=headlines.airport_figures(state, listed, now),
-        airlines=headlines.figures_by_airline(state, listed, now),
+        tally=headlines.airport_figures(state, listed, at),
+        airlines=headlines.figures_by_airline(state, listed, at),
         demand=demand_of(state, listed, span_of(listed, now)),
-        revisions=[Revision(**record._asdict()) for record in recent],
+        revisions=recent_revisions(state),
         violations=state.outcome.violations,
         warnings=state.outcome.warnings,
         alerts=_alerts(state, None),
@@ -93,7 +91,7 @@ def airline_view(state: State, now: int, airline: str) -> AirlineView:
         **_heading(state),
         airline=airline,
         flights=[flights.row_of(state, *each, airline) for each in listed],
-        tally=headlines.own_figures(state, listed, now, airline),
+        tally=headlines.own_figures(state, listed, Moments.of_revision(state, now), airline),
         alerts=_alerts(state, airline),
         connections_at_risk=_at_risk(state, listed, now, airline),
         suggestions=sorted(suggestions, key=lambda each: (-each.gain, each.offer)),
@@ -132,8 +130,6 @@ def board(state: State, now: int) -> Board:
         awaited = flights.is_awaited(state, flight)
         last = now if flights.waits_for_slot(flight) else flight.slot or listing.scheduled
         if last >= now - BOARD_MINUTES_BACK and listing.scheduled <= now + BOARD_MINUTES_AHEAD:
-            row = flights.board_row(
-                flight.id, listing, flight.slot, flight.reason, flight.other_airport, awaited=awaited
-            )
-            rows.append(row)
+            public = (flight.id, listing, flight.slot, flight.reason, flight.other_airport)
+            rows.append(flights.board_row(*public, awaited=awaited, causes=flight.delay_causes))
     return Board(**_heading(state), flights=rows)

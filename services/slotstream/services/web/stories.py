@@ -10,8 +10,8 @@ from slotstream.services.core.flight_record import FlightRecord
 from slotstream.services.core.routes import Routes
 from slotstream.services.core.state import State
 from slotstream.services.web.connections import connection_statuses
-from slotstream.services.web.flights import row_of
-from slotstream.services.web.models import DestinationHold, FlightStory, Published
+from slotstream.services.web.flight_models import DestinationHold, FlightStory, Published
+from slotstream.services.web.flights import main_reason, row_of
 
 
 def story_of(state: State, now: int, flight_id: str, airline: str | None) -> FlightStory | None:
@@ -19,12 +19,15 @@ def story_of(state: State, now: int, flight_id: str, airline: str | None) -> Fli
     flight = state.flights.get(flight_id)
     if flight is None or flight.announced is None or airline not in (None, flight.announced.airline):
         return None
-    connections = (each for each in state.connections.values() if flight_id in (each.arrival, each.departure))
+    connections = state.connections.of(flight_id).values()
     left_origin = _left_origin(state, now, flight) if flight.announced.kind == "arrival" else None
     return FlightStory(
         **vars(row_of(state, flight.announced, flight, airline)),
         earliest=time_of(flight.earliest),
         no_estimate=flight.no_estimate,
+        not_before=time_if_given(flight.not_before),
+        not_after=time_if_given(flight.not_after),
+        exempt=flight.exempt,
         block_minutes=flight.flying_minutes or flight.block_minutes,
         left_origin=time_if_given(left_origin),
         left_origin_presumed=left_origin is not None and not _leaving_was_reported(flight),
@@ -36,11 +39,22 @@ def story_of(state: State, now: int, flight_id: str, airline: str | None) -> Fli
         connections=sorted(
             connection_statuses(state, connections, airline), key=lambda each: (each.kind, each.arrival, each.departure)
         ),
-        history=[
-            Published(revision=revision, at=at, trigger=trigger, time=time_if_given(slot), reason=reason)
-            for revision, at, trigger, slot, reason in reversed(flight.history)
-        ],
+        history=_history(flight),
     )
+
+
+def _history(flight: FlightRecord) -> list[Published]:
+    return [
+        Published(
+            revision=move.revision,
+            at=move.at,
+            trigger=move.trigger,
+            time=time_if_given(move.slot),
+            reason=move.reason,
+            main_reason=move.reason if age else main_reason(flight.reason, flight.delay_causes),
+        )
+        for age, move in enumerate(reversed(flight.history))
+    ]
 
 
 def _left_origin(state: State, now: int, flight: FlightRecord) -> int | None:

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import secrets
-from collections.abc import Mapping
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
 from datetime import datetime
 from time import time_ns
 from typing import Any, NamedTuple
@@ -12,21 +13,26 @@ from fastapi import HTTPException
 from pydantic_core import from_json, to_json
 
 from slotstream.schemas import events, limits, topics
+from slotstream.schemas.base import FlightKind
 from slotstream.schemas.errors import InputError, shorten
 from slotstream.schemas.events import Event
-from slotstream.schemas.reading import parse_event
-from slotstream.services.core.journal import Inputs
+from slotstream.schemas.reading import UnknownField, parse_event, read_event
 from slotstream.services.core.state import State
 from slotstream.services.web.access import Holder
+from slotstream.services.web.notices import Notice, flights_named, is_listed
+from slotstream.services.web.on_the_way import backlog_of
 
 EVENTS_PER_BODY = 500
+NAMED_FIELDS_PER_BODY = 500
 
 
 class Submission(NamedTuple):
-    """The events of one body, and a warning for each value in it that was passed over."""
+    """The events of one body, and what was passed over in them."""
 
     events: list[Event]
-    warnings: list[str]
+    unknown: list[list[UnknownField]]
+    """For each event."""
+    notices: list[Notice]
 
 
 def objects_in(body: bytes, at_most: int) -> list[dict[str, Any]]:
@@ -47,9 +53,7 @@ def latest_time(state: State) -> datetime | None:
     """Where events drive the clock: how far it stands once the events that wait for a solve are in."""
     if state.head.clock is None:
         return None
-    waiting = (
-        each.event.time for entry in state.backlog.values() if isinstance(entry, Inputs) for each in entry.inputs
-    )
+    waiting = (event.time for event in backlog_of(state))
     return max([state.clock, *(time for time in waiting if time - state.clock <= limits.AHEAD_OF_EVENT_CLOCK)])
 
 
@@ -60,25 +64,30 @@ def read_events(
     # Of two events with one time the greater id wins, and ~ sorts after all other ASCII. So an event that is
     # stamped here wins over what is known without moving a clock that events drive.
     batch = f"~{time_ns()}-{secrets.token_hex(4)}"
-    found = Submission([], [])
+    clocks = {} if wall_time else {code: latest_time(state) for code, state in states.items()}
+    found = Submission([], [], [])
     for index, data in enumerate(objects):
         place = f"[{index}] " if len(objects) > 1 else ""
-        state = states.get(str(data.get("airport")))
-        now = wall_time or (latest_time(state) if state else None)
+        state, now = states.get(str(data.get("airport"))), wall_time or clocks.get(str(data.get("airport")))
         withheld = _route_fields_in(data) if holder.airline else []
         given = {name: value for name, value in data.items() if name not in (*withheld, "passed_over")}
+        stamp = {"id": f"{batch}-{index:03}"} | ({"time": now} if now else {})
         try:
-            event = parse_event(to_json({"id": f"{batch}-{index:03}"} | ({"time": now} if now else {}) | given))
+            event, unknown = read_event(to_json(stamp | given | {"sender": holder.sender}))
             if refusal := _refusal(event, holder, state, now):
                 raise HTTPException(403, f"{place}{event.type}: {refusal}")
             if holder.airline:
-                event = _as_airline(event, holder.airline, now, has_own_id="id" in data)
+                kept = _listed_kind(event, state)
+                withheld += kept
+                event = _as_airline(event.model_copy(update=kept), holder.airline, now, has_own_id="id" in data)
             if wall_time and event.time - wall_time > limits.AHEAD_OF_WALL_CLOCK:
                 raise InputError(f"{event.type}: time: it lies in the future. Check the sender's clock, or omit it.")
         except InputError as error:
             raise InputError(f"{place}{error}") from None
         found.events.append(event)
-        found.warnings.extend(f"{place}{warning}" for warning in _warnings(event, withheld))
+        found.unknown.append(unknown)
+        found.notices.extend(Notice(index, warning) for warning in _warnings(event, withheld))
+    found.notices.extend(_name_each_once(found.unknown))
     return found
 
 
@@ -89,11 +98,32 @@ def _route_fields_in(data: dict[str, Any]) -> list[str]:
     return [name for name in events.ROUTE_FIELDS if data.get(name) is not None]
 
 
+def _listed_kind(event: Event, state: State | None) -> dict[str, FlightKind]:
+    """The `kind` that stands, where the event gives another. That would put its flight into the other queue."""
+    if not isinstance(event, events.FlightScheduled) or state is None:
+        return {}
+    listing = state.flights[event.flight].listing
+    return {"kind": listing.kind} if listing and listing.kind != event.kind else {}
+
+
 def _warnings(event: Event, withheld: list[str]) -> list[str]:
     if not isinstance(event, events.FlightScheduled):
         return []
     remedy = "an airline may not set this, so it was passed over. Have the airport's feed send it."
     return [*event.warnings, *(f"{event.type} {shorten(event.id)}: {name}: {remedy}" for name in withheld)]
+
+
+def _name_each_once(unknown: list[list[UnknownField]]) -> Iterator[Notice]:
+    """Each mistake, at the first event that makes it."""
+    positions: dict[UnknownField, list[int]] = defaultdict(list)
+    for position, fields in enumerate(unknown):
+        for field in fields:
+            positions[field].append(position)
+    for number, (field, own) in enumerate(positions.items()):
+        if number == NAMED_FIELDS_PER_BODY:
+            yield Notice(own[0], f"{len(positions) - number} more fields are not known, and were passed over.")
+            return
+        yield Notice(own[0], f"{field} ({len(own)} of these events have it.)" if len(own) > 1 else str(field))
 
 
 def _as_airline(event: Event, airline: str, now: datetime | None, *, has_own_id: bool) -> Event:
@@ -130,10 +160,8 @@ def _refusal_to_airline(event: Event, airline: str, state: State, now: datetime)
             | events.FlightLeftOrigin()
         ):
             named = [event.flight]
-        case events.ConnectionSet() | events.ConnectionRemoved():
-            named = [event.arrival, event.departure]
-        case events.TradeOffered():
-            named = [event.up.flight, event.down.flight]
+        case events.ConnectionSet() | events.ConnectionRemoved() | events.TradeOffered():
+            named = flights_named(event)
         case events.PreferencesChanged() if event.policy:
             terms = [term for stage in event.policy.stages for term in stage.minimize]
             if any(part.airline not in (None, airline) for part in (*terms, *event.policy.limits)):
@@ -146,8 +174,7 @@ def _refusal_to_airline(event: Event, airline: str, state: State, now: datetime)
     if getattr(event, "airline", airline) != airline:
         return f"your token is for {airline}. Set `airline` to that."
     for name in named:
-        flight = state.flights.get(name)
-        if not (flight and flight.listing and flight.listing.airline == airline):
+        if not is_listed(state, name, airline):
             return (
                 f"{shorten(name)} is not one of your flights at {event.airport}. "
                 "Check the id; a new flight comes from the airport's feed."

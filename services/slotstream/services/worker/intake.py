@@ -86,7 +86,7 @@ class Intake:
         ending: set[str] = set()
         rejections: list[Keyed] = []
         for message in batch:
-            source = f"{message.topic}, partition {message.partition}, offset {message.offset}"
+            source = source_of(message)
             try:
                 events = await self._read(message)
                 for event in events:
@@ -129,6 +129,11 @@ class Intake:
                 if not await self._store.admit(kind, code, limit):
                     raise InputError(f"{kind[:-1]}: {code} would pass the limit of {limit} {kind}. Check the code.")
                 self._admitted.add((kind, code))
+
+
+def source_of(message: Message) -> str:
+    """Where a message came from, for the log and the rejected topic."""
+    return f"{message.topic}, partition {message.partition}, offset {message.offset}"
 
 
 def _codes_in(event: Event) -> Iterator[tuple[Kind, str, int]]:

@@ -30,6 +30,7 @@ ready = _gauge("ready", "1 while this worker reaches its servers and has caught 
 lag = _gauge("lag_messages", "Messages on this worker's partitions that it has not finished.", "stage")
 events = _counter("events_total", "Events written to the journal.")
 rejections = _counter("rejections_total", "Inputs sent to the rejected topic.")
+unknown_fields = _counter("unknown_fields_total", "Fields of events that are not known, and were passed over.")
 unmatched_feeds = _counter("unmatched_feed_messages_total", "MVT and AIDX messages that gave no event.")
 triggers = _counter("triggers_total", "Solves asked for, by their cause.", "trigger")
 revisions = _counter("revisions_total", "Revisions published.")

@@ -13,7 +13,7 @@ from faust.types import TP, Message
 
 from slotstream.schemas import topics
 from slotstream.schemas.events import Event
-from slotstream.schemas.reading import parse_event
+from slotstream.schemas.reading import read_event
 from slotstream.services.adapters.kafka.broker import Broker, Record
 from slotstream.services.adapters.kafka.workarounds.faust_app import App
 from slotstream.services.adapters.kafka.workarounds.shutdown import cancel_for_good
@@ -21,9 +21,10 @@ from slotstream.services.adapters.redis_store import Store
 from slotstream.services.config import Config
 from slotstream.services.worker.dispatch import Solvers
 from slotstream.services.worker.feeds import FeedReader
-from slotstream.services.worker.intake import Intake
+from slotstream.services.worker.intake import Intake, source_of
 from slotstream.services.worker.planner import Planner
 from slotstream.services.worker.progress import Progress
+from slotstream.services.worker.unknown_fields import UnknownFieldLog
 
 WATCH_SECONDS = 1
 STOP_SECONDS = 10
@@ -38,8 +39,16 @@ class JournalReplacedError(Exception):
 class Session:
     """Runs until it is stopped or Kafka fails. The next session starts from what is stored, as after a crash."""
 
-    def __init__(self, config: Config, cluster: str, broker: Broker, store: Store, solvers: Solvers) -> None:
-        self._config, self._store, self._solvers = config, store, solvers
+    def __init__(
+        self,
+        config: Config,
+        cluster: str,
+        broker: Broker,
+        store: Store,
+        solvers: Solvers,
+        unknown_fields: UnknownFieldLog,
+    ) -> None:
+        self._config, self._store, self._solvers, self._unknown_fields = config, store, solvers, unknown_fields
         self.broker = broker
         self._app = app = App(config, cluster)
         self.progress = Progress(app)
@@ -49,7 +58,7 @@ class Session:
         self._tasks = asyncio.TaskGroup()
         self._stopping = False
         # Feeds have an intake of their own, since matching them to flights waits for Redis.
-        self._events = Intake(_read_event, config, broker, store, self.progress)
+        self._events = Intake(self._read_event, config, broker, store, self.progress)
         self._feeds = Intake(FeedReader(config, store).read, config, broker, store, self.progress)
 
         @app.agent(app.topic(*topics.INPUTS, acks=False), name="intake")
@@ -92,6 +101,12 @@ class Session:
                 for task in (*tasks, *self._running.values()):
                     cancel_for_good(task)
 
+    async def _read_event(self, message: Message) -> list[Event]:
+        event, unknown = read_event(message.value or b"")
+        if unknown:
+            self._unknown_fields.note(unknown, event.airport, source_of(message))
+        return [event]
+
     async def _finish(self) -> None:
         """End the batches under way and write the checkpoints, so that nothing is done or decided twice."""
         for intake in (self._events, self._feeds):
@@ -126,7 +141,3 @@ class Session:
 async def _messages(stream: StreamT[bytes]) -> AsyncIterator[Message]:
     async for event in stream.events():
         yield event.message
-
-
-async def _read_event(message: Message) -> list[Event]:
-    return [parse_event(message.value or b"")]

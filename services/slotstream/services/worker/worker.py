@@ -15,6 +15,7 @@ from prometheus_client import generate_latest
 
 from slotstream.schemas.errors import InputError
 from slotstream.schemas.events import Event
+from slotstream.schemas.reading import UnknownField
 from slotstream.services.adapters.client_arguments import kafka_arguments
 from slotstream.services.adapters.kafka.admin import kafka_trouble
 from slotstream.services.adapters.kafka.broker import Broker, Keyed
@@ -24,6 +25,7 @@ from slotstream.services.config import Config
 from slotstream.services.worker import metrics
 from slotstream.services.worker.dispatch import Solvers
 from slotstream.services.worker.session import JournalReplacedError, Session
+from slotstream.services.worker.unknown_fields import UnknownFieldLog
 
 T = TypeVar("T")
 KAFKA_ERRORS = (kafka.errors.KafkaError, aiokafka.errors.KafkaError, OSError)
@@ -41,6 +43,7 @@ class Worker:
         self._config = config
         self._store, self._reader = Store(config, patient=True), Store(config, patient=False)
         self._solvers = Solvers(config.solver_processes, config.solve_limit_seconds)
+        self._unknown_fields = UnknownFieldLog()
         self._session: Session | None = None
         self._kafka_trouble: str | None = None
 
@@ -65,7 +68,7 @@ class Worker:
                 metrics.reconnections.inc()
             self._kafka_trouble = None
             cluster = await asyncio.to_thread(broker.admin.cluster_id)
-            self._session = Session(self._config, cluster, broker, self._store, self._solvers)
+            self._session = Session(self._config, cluster, broker, self._store, self._solvers, self._unknown_fields)
             try:
                 await self._session.run(stop)
             finally:
@@ -111,6 +114,10 @@ class Worker:
             await asyncio.wait_for(self._session.broker.send(messages), SUBMIT_SECONDS)
         except KAFKA_ERRORS as error:
             raise ConnectionError(kafka_trouble(self._config, error)) from None
+
+    def note_unknown(self, fields: Sequence[UnknownField], airport: str, source: str) -> None:
+        """Count and log the unknown fields of a submitted event. They are not sent on, so intake never sees them."""
+        self._unknown_fields.note(fields, airport, source)
 
     async def compute(self, work: Callable[[], T]) -> T:
         """Run picklable `work` in the background solver."""

@@ -16,8 +16,9 @@ from slotstream.services.web import screens
 from slotstream.services.web.access import PUBLIC, Holder
 from slotstream.services.web.dependencies import REFUSALS, Anyone, Authority, Reader, TheService
 from slotstream.services.web.export import schedule_csv
+from slotstream.services.web.flight_models import FlightStory
 from slotstream.services.web.mirror import Snapshot
-from slotstream.services.web.models import AirlineView, AuthorityView, Board, CurrentSchedule, FlightStory, Identity
+from slotstream.services.web.models import AirlineView, AuthorityView, Board, CurrentSchedule, Identity
 from slotstream.services.web.stories import story_of
 from slotstream.services.web.streams import EventStream, View, open_stream
 from slotstream.solver import named_policy

@@ -5,6 +5,7 @@ from __future__ import annotations
 import asyncio
 from contextlib import suppress
 from functools import partial
+from operator import attrgetter
 from typing import Any
 
 from fastapi import APIRouter, Depends, HTTPException, Request
@@ -15,6 +16,7 @@ from slotstream.services.web.dependencies import REFUSALS, Authority, TheService
 from slotstream.services.web.guards import read_body, refuse_other_sites
 from slotstream.services.web.mirror import UnknownAirportError
 from slotstream.services.web.models import Accepted, WhatIf
+from slotstream.services.web.review import review
 from slotstream.services.web.submissions import EVENTS_PER_BODY, objects_in, read_events
 from slotstream.services.web.whatif import try_events
 
@@ -41,8 +43,14 @@ async def send_events(request: Request, holder: Writer, service: TheService) -> 
     for code in {str(each.get("airport")) for each in objects if holder.airline or not (wall_time or "time" in each)}:
         with suppress(UnknownAirportError):
             states[code] = (await service.snapshot(code)).state
-    events, warnings = await asyncio.to_thread(read_events, objects, holder, states, wall_time)
+    events, unknown, notices = await asyncio.to_thread(read_events, objects, holder, states, wall_time)
+    notices += await review(service, events, holder.airline)
     await service.backend.submit(events)
+    service.just_sent.add(events)
+    for event, fields in zip(events, unknown, strict=True):
+        service.backend.note_unknown(fields, event.airport, f"HTTP, from {holder.sender}")
+    notices.sort(key=attrgetter("position"))
+    warnings = [f"[{position}] {text}" if len(events) > 1 else text for position, text in notices]
     return Accepted(ids=[event.id for event in events], warnings=warnings)
 
 
@@ -53,12 +61,14 @@ async def what_if(code: str, request: Request, holder: Authority, service: TheSe
     snapshot, wall_time = await service.snapshot(code), service.backend.wall_time()
     if any(each["airport"] != code for each in objects):
         raise InputError(f"airport: a what-if at {code} takes only that airport's events. Omit the field.")
-    events = read_events(objects, holder, {code: snapshot.state}, wall_time).events
+    events, _, notices = await asyncio.to_thread(read_events, objects, holder, {code: snapshot.state}, wall_time)
     if service.trying.locked():
         raise HTTPException(429, "Another what-if is running. Try again in a moment.", {"Retry-After": "1"})
     service.what_ifs.spend(holder)
     try:
         async with service.trying:
-            return await service.backend.compute(partial(try_events, snapshot.records, events, wall_time))
+            notices += await review(service, events, None)
+            warnings = [notice.text for notice in notices]
+            return await service.backend.compute(partial(try_events, snapshot.records, events, wall_time, warnings))
     except TimeoutError:
         raise HTTPException(504, "The what-if ran past its time limit. Try a smaller change.") from None

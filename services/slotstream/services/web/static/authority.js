@@ -3,7 +3,7 @@
 import { alertBox, alertsOf } from "./alerts.js";
 import { demandChart } from "./chart.js";
 import { empty, fill, h, meter, panel, scroller, table } from "./dom.js";
-import { faultsOf, figuresOf } from "./figures.js";
+import { atLeast, faultsOf, figuresOf } from "./figures.js";
 import { flightTable } from "./flight-table.js";
 import { clock, count, signed } from "./time.js";
 import { triggerOf } from "./words.js";
@@ -17,11 +17,21 @@ function airlinesOf({ airlines }) {
       "tr",
       { "data-key": code },
       h("th", { scope: "row" }, code),
-      h("td.gauge", h("div", h("strong", tally.average_delay.toFixed(1)), meter(tally.average_delay / worst))),
-      h("td.number", count(tally.max_delay)),
+      h(
+        "td.gauge",
+        h("div", h("strong", atLeast(tally), tally.average_delay.toFixed(1)), meter(tally.average_delay / worst)),
+      ),
+      h("td.number", atLeast(tally), count(tally.max_delay)),
       h("td.number", count(tally.flights)),
     );
   return table(["Airline", "Average", "Longest#", "Flights#"], ranked.map(row));
+}
+
+/** The delay that a revision added. That says nothing if it took slots away or gave them back, so those stand for it. */
+function effectOf({ slots_lost: lost, slots_regained: regained }, added) {
+  if (lost) return h("span.worse", { title: "Flights that it left without a slot" }, `${count(lost)} no slot`);
+  if (regained) return h("span", { title: "Flights that no longer wait for a slot" }, `${count(regained)} resolved`);
+  return added ? signed(added) : h("span.muted", "–");
 }
 
 function revisionsOf({ revisions }, flights) {
@@ -43,10 +53,10 @@ function revisionsOf({ revisions }, flights) {
       h(
         "td",
         triggerOf(each.trigger),
-        each.status === "relaxed" && h("span.worse", { title: "A rule gave way" }, " ⚠"),
+        each.status === "relaxed" && h("span.worse", { title: "A rule gave way" }, "\u00a0⚠"),
       ),
       h("td.number", count(each.changes)),
-      h("td.number", added ? signed(added) : h("span.muted", "–")),
+      h("td.number", effectOf(each, added)),
     );
   };
   return table(["Rev.", "At", "Trigger", "Flights#", "Delay#"], revisions.map(row));

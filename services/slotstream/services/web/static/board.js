@@ -10,6 +10,7 @@ const DELAYED_MINUTES = 5;
 function statusOf({ kind, scheduled, time, reason, awaited }) {
   if (reason === "cancelled") return ["bad", "Cancelled"];
   if (!time) return ["warn", "Delayed"];
+  if (reason === "aircraft" && time <= scheduled) return ["warn", "Delay likely"]; // Its aircraft is not coming.
   const hasGone = reason === "operated" || (!awaited && minuteOf(time) < now());
   if (hasGone) return ["over", kind === "arrival" ? "Arrived" : "Departed"];
   if (minutesBetween(scheduled, time) >= DELAYED_MINUTES) return ["warn", "Delayed to"];

@@ -7,21 +7,27 @@ const SHOWN_FAULTS = 3;
 
 const share = (part, whole) => `${whole ? Math.round((100 * part) / whole) : 0}% of flights`;
 
+/** What stands before a delay figure. Flights without a slot have not finished waiting, so it is then a lower bound. */
+export const atLeast = (tally) => (tally.without_slot ? "≥\u202f" : "");
+
 const FIGURES = [
   { name: "to_come", label: "Still to come", note: (tally) => `of ${count(tally.flights)} flights` },
   {
     name: "average_delay",
     label: "Average delay",
     unit: "min",
-    note: (tally) => `${count(tally.total_delay)} min in all`,
+    grows: true,
+    note: (tally) => `${atLeast(tally)}${count(tally.total_delay)} min in all`,
   },
-  { name: "late", label: "Late by 15+ min", note: (tally) => share(tally.late, tally.flights) },
-  { name: "max_delay", label: "Longest delay", unit: "min" },
+  { name: "late", label: "Late by 15+ min", grows: true, note: (tally) => share(tally.late, tally.flights) },
+  { name: "max_delay", label: "Longest delay", unit: "min", grows: true },
   { name: "missed_connections", label: "Missed connections" },
   { name: "cancelled", label: "Cancelled" },
 ];
 const WITHOUT_SLOT = { name: "without_slot", label: "Without a slot" };
 const AIRBORNE = { name: "airborne_delay", label: "Airborne delay", unit: "min" };
+
+const valueOf = (tally, { name, grows }) => `${grows ? atLeast(tally) : ""}${count(tally[name])}`;
 
 const figure = (label, value, unit, note, urgent) =>
   h(urgent ? "div.urgent" : "div", h("dt", label), h("dd", h("strong", value), unit && h("span.unit", unit), note));
@@ -30,8 +36,14 @@ const figure = (label, value, unit, note, urgent) =>
 export function figuresOf(tally) {
   const usual = tally.without_slot ? [...FIGURES.slice(0, -1), WITHOUT_SLOT] : FIGURES;
   const chosen = tally.airborne_delay ? [...usual, AIRBORNE] : usual;
-  return chosen.map(({ name, label, unit, note }) =>
-    figure(label, count(tally[name]), unit, note && h("small", note(tally)), name === "without_slot"),
+  return chosen.map((each) =>
+    figure(
+      each.label,
+      valueOf(tally, each),
+      each.unit,
+      each.note && h("small", each.note(tally)),
+      each === WITHOUT_SLOT,
+    ),
   );
 }
 
@@ -42,22 +54,24 @@ export function difference(amount) {
   return h(rounded > 0 ? "span.worse" : "span.better", `${rounded > 0 ? "▲" : "▼"} ${signed(rounded)}`);
 }
 
-/** The figures of a what-if, each beside the current plan's. */
-export function comparedFigures(current, proposed) {
-  const chosen = [
-    { name: "total_delay", label: "Total delay, min" },
-    { name: "average_passenger_delay", label: "Per passenger", unit: "min" },
+/** The figures of a what-if, each beside the current plan's. Where they are not `comparable`, none is called a gain or a loss. */
+export function comparedFigures(current, proposed, comparable) {
+  const delays = [
+    { name: "total_delay", label: "Total delay, min", grows: true },
+    { name: "average_passenger_delay", label: "Per passenger", unit: "min", grows: true },
     ...FIGURES.slice(2, 5),
-    WITHOUT_SLOT,
+  ];
+  const chosen = [
+    ...(comparable ? [...delays, WITHOUT_SLOT] : [WITHOUT_SLOT, ...delays]),
     ...(current.airborne_delay || proposed.airborne_delay ? [AIRBORNE] : []),
   ];
-  return chosen.map(({ name, label, unit }) => {
-    const [before, after] = [current[name], proposed[name]];
-    const note = h(
-      "small",
-      count(before) === count(after) ? "no change" : [difference(after - before), `from\u00a0${count(before)}`],
-    );
-    return figure(label, count(proposed[name]), unit, note);
+  return chosen.map((each) => {
+    const [before, after] = [valueOf(current, each), valueOf(proposed, each)];
+    const change = proposed[each.name] - current[each.name];
+    const isJudged = comparable || each === WITHOUT_SLOT;
+    const judged = before === after ? "no change" : [difference(change), `from\u00a0${before}`];
+    const note = h("small", isJudged ? judged : `now\u00a0${before}`);
+    return figure(each.label, after, each.unit, note, each === WITHOUT_SLOT && change > 0);
   });
 }
 

@@ -2,6 +2,7 @@
 
 import { alertBadge } from "./alerts.js";
 import { download } from "./api.js";
+import { whyOf } from "./causes.js";
 import { choice, empty, fill, h, panel, scroller, toast } from "./dom.js";
 import { difference } from "./figures.js";
 import { flightButton, openStory } from "./story.js";
@@ -33,7 +34,7 @@ const COLUMNS = {
     falls: true,
   },
   change: { title: "Last change", key: (row) => (row.changed_at ? row.revisions.at(-1) : 0), falls: true },
-  reason: { title: "Why", key: (row) => reasonOf(row.reason) },
+  reason: { title: "Why", key: (row) => reasonOf(row.main_reason) },
 };
 
 /** How far a flight moved from `was`, and from where. */
@@ -54,7 +55,7 @@ function rowOf(row, fresh, alerts, airport) {
       class: `${fresh ? "fresh" : ""} ${isToCome(row) && row.reason !== "cancelled" ? "" : "over"}`,
       onclick,
     },
-    h("td.flight", flightButton(airport, row.flight, row.number)),
+    h(alerts.length ? "td.flight.alerted" : "td.flight", flightButton(airport, row.flight, row.number)),
     h("td.route", routeOf(row)),
     h("td.airline", row.airline),
     h("td.scheduled", clock(row.scheduled)),
@@ -62,7 +63,7 @@ function rowOf(row, fresh, alerts, airport) {
     h("td.release", row.release && clock(row.release)),
     h("td.delay", delay ? h(delay >= LATE_MINUTES ? "strong" : "span", signed(delay)) : h("span.muted", delay ?? "–")),
     h("td.change", row.changed_at && moveOf(row)),
-    h("td.reason", badges, reasonOf(row.reason)),
+    h("td.reason", badges, whyOf(row)),
   );
 }
 
@@ -125,7 +126,7 @@ export function flightTable(airport) {
     if (!words.length) return all.filter(filters[scope.value]);
     return all.filter((row) => {
       const marks = [row.release && "release", ...alertsOn(row).map(({ alert }) => `alert ${alertOf(alert)}`)];
-      const facts = [row.flight, row.airline, row.kind, routeOf(row), reasonOf(row.reason), ...marks];
+      const facts = [row.flight, row.airline, row.kind, routeOf(row), reasonOf(row.main_reason), ...marks];
       const text = facts.join(" ").toLowerCase();
       return words.every((word) => text.includes(word) || row.revisions.some((number) => word === `#${number}`));
     });

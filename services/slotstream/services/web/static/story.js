@@ -1,6 +1,7 @@
 // Why one flight is where it is: its reason, its connections and each time that was published for it.
 
 import { ask } from "./api.js";
+import { causeBars } from "./causes.js";
 import { fill, h, table, toast } from "./dom.js";
 import { clock, count, minutesBetween, signed } from "./time.js";
 import { alertOf, explanationOf, kindOf, reasonOf, routeOf, triggerOf } from "./words.js";
@@ -62,6 +63,30 @@ function routeFactsOf(story) {
   return facts.length > 0 && h("dl.facts", facts);
 }
 
+/** What has been imposed on the flight, or nothing. */
+function imposedFactsOf({ not_before: opens, not_after: closes, exempt }) {
+  const ends = opens ? [closes ? [clock(opens), "–"] : "from ", clock(closes ?? opens)] : ["by ", clock(closes)];
+  const facts = [(opens || closes) && fact("Imposed window", ends), exempt && fact("Exempt", "Ahead of the queue")];
+  return (opens || closes || exempt) && h("dl.facts", facts);
+}
+
+/** The largest cause first, and then what holds the flight last, where that is another. */
+function whyOf(airport, story) {
+  const awaited = story.because_of && [" That arrival is ", flightButton(airport, story.because_of), "."];
+  const isLargest = story.main_reason === story.reason;
+  return h(
+    "div.why",
+    h("h3", reasonOf(story.main_reason)),
+    h("p", explanationOf({ ...story, reason: story.main_reason }), isLargest && awaited),
+    causeBars(story),
+    !isLargest && h("p", `What holds it last: ${reasonOf(story.reason).toLowerCase()}.`, awaited),
+    story.release &&
+      !story.left_origin &&
+      h("p", `It is not to leave ${story.other_airport ?? "its origin"} before `, clock(story.release), "."),
+    story.cause && h("p", "Reported cause: ", h("q", story.cause)),
+  );
+}
+
 function storyOf(airport, story) {
   const about = [
     story.airline,
@@ -83,7 +108,7 @@ function storyOf(airport, story) {
       h("td", clock(each.at)),
       h("td", triggerOf(each.trigger)),
       h("td", h("strong", clock(each.time))),
-      h("td", reasonOf(each.reason)),
+      h("td", reasonOf(each.main_reason)),
     );
   return h(
     "article",
@@ -97,20 +122,9 @@ function storyOf(airport, story) {
       fact("Delay", story.time ? `${signed(minutesBetween(story.scheduled, story.time))} min` : "–"),
     ),
     routeFactsOf(story),
+    imposedFactsOf(story),
     story.alerts.map(({ alert, text }) => h("p.alert", h("strong", `${alertOf(alert)}. `), text)),
-    h(
-      "div.why",
-      h("h3", reasonOf(story.reason)),
-      h(
-        "p",
-        explanationOf(story),
-        story.because_of && [" That arrival is ", flightButton(airport, story.because_of), "."],
-      ),
-      story.release &&
-        !story.left_origin &&
-        h("p", `It is not to leave ${story.other_airport ?? "its origin"} before `, clock(story.release), "."),
-      story.cause && h("p", "Reported cause: ", h("q", story.cause)),
-    ),
+    whyOf(airport, story),
     story.connections.length > 0 && [
       h("h3", "Connections"),
       table(

@@ -2,33 +2,60 @@
 
 import { alertBox, alertsOf } from "./alerts.js";
 import { ask, send } from "./api.js";
+import { whyOf } from "./causes.js";
 import { changeForm } from "./changes.js";
 import { demandChart } from "./chart.js";
 import { empty, fill, h, panel, scroller, table, toast } from "./dom.js";
-import { comparedFigures, difference, faultsOf, figuresOf } from "./figures.js";
+import { atLeast, comparedFigures, difference, faultsOf, figuresOf } from "./figures.js";
 import { flightButton } from "./story.js";
-import { clock, count, minutesBetween, plural } from "./time.js";
-import { reasonOf, routeOf } from "./words.js";
+import { clock, count, minutesBetween, plural, waitsForSlot } from "./time.js";
+import { routeOf } from "./words.js";
 
 const SHOWN_MOVES = 200;
 
-function airlinesOf({ current, proposed }) {
-  const row = ([code, { average_delay: after }]) => {
-    const before = current.airlines[code]?.average_delay ?? 0;
-    const cells = [before.toFixed(1), after.toFixed(1), difference(after - before)];
+/** What leads the outcome when the two plans do not leave the same flights without a slot; otherwise nothing. */
+function slotsAtStake({ current, proposed, flights }) {
+  const more = proposed.tally.without_slot - current.tally.without_slot;
+  const lost = Math.max(more, flights.filter((row) => row.was && waitsForSlot(row)).length);
+  if (!lost && !more) return null;
+  const freed = lost - more;
+  return [
+    h(
+      "strong",
+      lost > 0 && `${plural(lost, "flight")} would be left without a slot. `,
+      freed > 0 && `${plural(freed, "flight")} would no longer wait for a slot. `,
+    ),
+    "Nobody knows how long a flight without a slot will wait, so the two plans' delays cannot be compared.",
+  ];
+}
+
+function airlinesOf({ current, proposed }, comparable) {
+  const averageOf = (tally) => `${atLeast(tally)}${tally.average_delay.toFixed(1)}`;
+  const row = ([code, after]) => {
+    const before = current.airlines[code] ?? { average_delay: 0, without_slot: 0 };
+    const change = difference(
+      comparable ? after.average_delay - before.average_delay : after.without_slot - before.without_slot,
+    );
+    const cells = [averageOf(before), averageOf(after), change];
     return h(
       "tr",
       h("th", { scope: "row" }, code),
       cells.map((cell) => h("td.number", cell)),
     );
   };
-  return table(["Airline", "Now#", "What-if#", "Change#"], Object.entries(proposed.airlines).map(row));
+  const headings = ["Airline", "Now#", "What-if#", comparable ? "Change#" : "No slot#"];
+  return table(headings, Object.entries(proposed.airlines).map(row));
 }
 
 /** A release, beside the one that it would replace. */
 function releaseOf({ release, release_was: was }) {
   const replaced = was && was !== release && [" ", h("s", clock(was))];
   return [release ? clock(release) : was && "Lifted", replaced];
+}
+
+function changeOf(row) {
+  if (waitsForSlot(row)) return row.was && h("span.worse", "Slot lost");
+  return row.was && row.time && difference(minutesBetween(row.was, row.time));
 }
 
 function movesOf(airport, { flights }) {
@@ -42,9 +69,9 @@ function movesOf(airport, { flights }) {
       h("td.route", routeOf(each)),
       h("td", clock(each.was)),
       h("td", h("strong", clock(each.time))),
-      h("td", each.was && each.time && difference(minutesBetween(each.was, each.time))),
+      h("td", changeOf(each)),
       hasReleases && h("td.release", releaseOf(each)),
-      h("td.reason", reasonOf(each.reason)),
+      h("td.reason", whyOf(each)),
     );
   const rows = flights.toSorted((one, other) => size(other) - size(one)).slice(0, SHOWN_MOVES);
   const headings = ["Flight", "Route", "Now", "What-if", "Change", hasReleases && "Release", "Why"];
@@ -56,6 +83,7 @@ export function whatIfScreen(airport) {
   const editor = changeForm(tryOut);
   const [verdict, figures, faults, moveCount] = [h("div.verdict"), h("dl.figures"), h("div.faults"), h("span.muted")];
   const [alerts, airlines, moves, chart] = [alertBox(), scroller(), scroller(), demandChart()];
+  const slots = h("p.slots");
 
   async function tryOut(changes) {
     const events = changes.flatMap((change) => change.events);
@@ -93,6 +121,7 @@ export function whatIfScreen(airport) {
         ),
       );
       fill(figures, figuresOf(view.tally));
+      fill(slots);
       fill(alerts);
       fill(faults);
       fill(moveCount);
@@ -113,10 +142,13 @@ export function whatIfScreen(airport) {
       ),
       h("div.actions", h("button.primary", { onclick: apply }, "Apply"), h("button", { onclick: drop }, "Drop")),
     );
-    fill(figures, comparedFigures(result.current.tally, result.proposed.tally));
+    const atStake = slotsAtStake(result);
+    fill(slots, atStake);
+    slots.classList.toggle("regained", result.proposed.tally.without_slot < result.current.tally.without_slot);
+    fill(figures, comparedFigures(result.current.tally, result.proposed.tally, !atStake));
     fill(alerts, alertsOf(airport, result.alerts, `${plural(result.alerts.length, "alert")} would stand`));
     fill(faults, faultsOf(result));
-    fill(airlines, airlinesOf(result));
+    fill(airlines, airlinesOf(result, !atStake));
     fill(moves, movesOf(airport, result));
     fill(
       moveCount,
@@ -132,6 +164,7 @@ export function whatIfScreen(airport) {
     h(
       "div.outcome",
       verdict,
+      slots,
       figures,
       alerts,
       faults,

@@ -11,6 +11,7 @@ export const reasonOf = wording({
   crew: "Awaits crew",
   origin: "Late from origin",
   destination: "Held by destination",
+  window: "Imposed window",
   capacity: "Runway queue",
   steady: "Kept steady",
   trade: "Traded",
@@ -31,6 +32,7 @@ const whyThisSlot = wording({
   crew: "It waits for its crew, who come in on an arrival.",
   origin: "It cannot be here sooner, given when it leaves its origin.",
   destination: "Its destination has no room for it sooner, so it waits here and not in the air.",
+  window: "It waits for the window that was imposed on it to open.",
   capacity: "It is ready sooner, but the runway has no room for it until then.",
   steady: "A sooner slot is free, but the gain is not worth changing a published time.",
   trade: "An accepted trade put it here.",
@@ -40,7 +42,7 @@ const whyThisSlot = wording({
 });
 
 const whyNoSlot = wording({
-  no_capacity: "No slot can hold it, as the runway is closed with no end set.",
+  no_capacity: "No slot can hold it, as a closure or a ground stop has no end set.",
   no_estimate: "It is delayed with no estimate, and gets a slot once there is one.",
   origin: "It has no time to leave its origin yet, and gets a slot here once it has.",
   destination: "Its destination has no slot for it, so it is held here until further notice.",
@@ -51,11 +53,22 @@ const whyNoSlot = wording({
 });
 
 /** Why a flight has its time, or none, in a sentence. */
-export function explanationOf({ time, reason, because_of }) {
+export function explanationOf({ time, reason, because_of, alerts }) {
+  if (reason === "aircraft" && alerts.some(({ alert }) => alert === "no_aircraft")) {
+    return "The arrival that was to bring its aircraft is cancelled or diverted.";
+  }
   if (time) return whyThisSlot(reason);
   if (because_of && reason === "no_estimate") return "It waits for an arrival that is delayed with no estimate.";
   return whyNoSlot(reason);
 }
+
+export const causeOf = wording({
+  own: "Not ready",
+  origin: "Origin",
+  connection: "Connection",
+  destination: "Destination",
+  queue: "Queue",
+});
 
 export const triggerOf = wording({
   new_flight: "New flight",
@@ -70,11 +83,15 @@ export const triggerOf = wording({
   improvement: "Improvement",
   linked_airport: "Linked airport",
   overdue: "Overdue flight",
+  window: "Imposed window",
+  exemption: "Exemption",
 });
 
 export const alertOf = wording({
   long_hold: "Long hold",
   overdue: "Overdue",
+  no_aircraft: "No aircraft",
+  window_missed: "Window missed",
 });
 
 export const kindOf = wording({
