@@ -15,6 +15,7 @@ from slotstream.schemas.events import EVENT_TYPES, Event
 
 RECORDING_VERSION_FIELD = "recording_version"
 _OF_A_SUGGESTION = ("gain", "submitted")
+_NESTING = {dict, list}
 
 
 class UnknownField(NamedTuple):
@@ -44,6 +45,8 @@ def read_event(raw: bytes | str | dict[str, Any]) -> tuple[Event, list[UnknownFi
     """As `parse_event`, with the fields that it passes over."""
     data = _as_object(raw)
     event = _validate(data)
+    if data.keys() <= vars(event).keys() and _NESTING.isdisjoint(map(type, data.values())) and "sender" not in data:
+        return event, []
     unknown = [each for each in _unknown_in(data, event, event.type, "") if each.name != RECORDING_VERSION_FIELD]
     if event.sender is None and data.get("sender") is not None:
         unknown.append(UnknownField(event.type, "", "sender", ("sender",)))

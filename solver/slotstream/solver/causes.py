@@ -10,13 +10,12 @@ hour for its aircraft, and then got another, has not queued for that hour.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from typing import NamedTuple, get_args
 
 from slotstream.schemas.schedule import DelayCause, MinutesByCause, Reason
 from slotstream.solver.model.planning import PlanningModel
 from slotstream.solver.reasons import last_kept
-from slotstream.solver.situation import SolverFlight, Times
+from slotstream.solver.situation import Times
 
 _NAMES: tuple[DelayCause, ...] = get_args(DelayCause)
 _OWN, _ORIGIN, _CONNECTION, _DESTINATION, _QUEUE = range(len(_NAMES))
@@ -65,14 +64,21 @@ class Causes(NamedTuple):
 NO_DELAY = Causes()
 
 
-def causes_of(model: PlanningModel, times: Times, earlier: Sequence[Causes] = ()) -> list[Causes | None]:
-    """For each flight that has a slot. `earlier` are the causes in the plan that these times revise."""
-    flights, now, by_flight = model.situation.flights, model.situation.now or 0, model.connections.by_flight
+class CauseFinder:
+    """For the flights of one plan."""
 
-    def split(index: int, flight: SolverFlight, slot: int) -> Causes:
+    def __init__(self, model: PlanningModel, times: Times) -> None:
+        self._flights, self._times, self._now = model.situation.flights, times, model.situation.now or 0
+        self._connections = model.connections.by_flight
+
+    def of(self, index: int, before: Causes = NO_DELAY) -> Causes | None:
+        """None for a flight with no slot. `before` are its causes in the plan that this one revises."""
+        flight, slot = self._flights[index], self._times[index]
+        if slot is None or slot <= flight.scheduled:
+            return None if slot is None else NO_DELAY
         scheduled, inbound, awaited = flight.scheduled, flight.inbound, None
         ends = [flight.earliest, scheduled, flight.aircraft_ready or scheduled, scheduled, slot]
-        passed, unexplained = min(now, slot) if flight.fixed is None else slot, _OWN
+        passed, unexplained = self._now if flight.fixed is None else slot, _OWN
         if inbound and not inbound.can_be_held and inbound.release is not None:
             # It left under a release, so the time at which it can be here has this airport's hold in it.
             ends[_OWN], passed = scheduled, max(passed, min(slot, flight.airborne_until or 0))
@@ -80,12 +86,11 @@ def causes_of(model: PlanningModel, times: Times, earlier: Sequence[Causes] = ()
         elif inbound:
             ends[_ORIGIN] = inbound.unheld + inbound.block_minutes
         elif flight.kind == "departure":
-            ready, awaited = last_kept(by_flight[index], times, slot)
+            ready, awaited = last_kept(self._connections[index], self._times, slot)
             ends[_CONNECTION] = max(ends[_CONNECTION], ready)
             ends[_DESTINATION] = (flight.outbound and flight.outbound.release) or scheduled
         minutes = _handed_out(scheduled, ends)
-        before = earlier[index] if earlier else NO_DELAY
-        if (queued_minutes := minutes[_QUEUE] - (slot - passed)) > 0:
+        if (queued_minutes := minutes[_QUEUE] - (slot - passed if passed < slot else 0)) > 0:
             _keep_past_causes(minutes, queued_minutes, before, unexplained)
 
         largest = minutes.index(max(minutes))
@@ -97,18 +102,12 @@ def causes_of(model: PlanningModel, times: Times, earlier: Sequence[Causes] = ()
             return _of(minutes, "window")
         return _of(minutes, _LARGEST[largest])
 
-    return [
-        None if slot is None else split(index, flight, slot) if slot > flight.scheduled else NO_DELAY
-        for index, (flight, slot) in enumerate(zip(flights, times, strict=True))
-    ]
-
 
 _LARGEST: dict[int, Reason] = {_OWN: "earliest", _ORIGIN: "origin", _DESTINATION: "destination", _QUEUE: "capacity"}
 
 
 def _of(minutes: list[int], largest: Reason) -> Causes:
-    own, origin, connection, destination, queue = minutes
-    return Causes(own, origin, connection, destination, queue, largest)
+    return Causes._make((*minutes, largest))
 
 
 def _handed_out(scheduled: int, ends: list[int]) -> list[int]:

@@ -128,6 +128,14 @@ def test_a_repeat_or_a_window_brings_no_aircraft(told, no_news):
     assert told(TURN, cancelled("QA1"), no_news).alerts() == {"QA2": "no_aircraft"}
 
 
+@pytest.mark.parametrize(
+    ("news", "leaves"), [(pinned("QA1", "13:30", "operated"), "14:10"), (connection("QA3", "QA2", 40), "13:00")]
+)
+def test_a_slot_that_passed_with_no_aircraft_was_used_only_if_one_was_there_in_time(news, leaves):
+    room = Room(*TURN, SPARE).hears("07:00", cancelled("QA1")).hears("13:35", news)
+    assert (room.times["QA2"], room.alerts()) == (leaves, {})
+
+
 def test_a_repeated_cancellation_does_not_undo_the_news_since_the_first(told):
     room = told(TURN, delayed("QA1", 90), cancelled("QA1"), delayed("QA2", 5), cancelled("QA1"))
     assert (room.times["QA2"], room.alerts()) == ("13:05", {})

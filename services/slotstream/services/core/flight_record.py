@@ -40,6 +40,7 @@ class Move(NamedTuple):
     trigger: Trigger
     slot: int | None
     reason: Reason
+    causes: Causes | None = None
 
 
 @dataclass(slots=True)

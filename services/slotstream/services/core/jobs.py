@@ -12,7 +12,7 @@ from slotstream.schemas.settings import Preferences
 from slotstream.services.core.journal import Placement, PlanSummary, Proposal, Solved, Suggested
 from slotstream.solver.alerts import alerts_of
 from slotstream.solver.arrays import NEVER
-from slotstream.solver.causes import NO_DELAY, Causes, causes_of
+from slotstream.solver.causes import NO_DELAY, CauseFinder, Causes
 from slotstream.solver.checker import SolverBugError
 from slotstream.solver.live.audit import Audit, audit
 from slotstream.solver.live.linked import unheld_departures, with_room_from
@@ -139,18 +139,17 @@ class PlanJob:
 
     def _placements(self, times: Times, releases: Times, traded: set[int]) -> list[Placement]:
         model, flights, placements = self.replanning.model, self.replanning.situation.flights, []
-        unheld, causes = (
+        unheld, finder, touched = (
             unheld_departures(model, times),
-            causes_of(model, times, list(map(_causes_so_far, self.placed))),
+            CauseFinder(model, times),
+            set(self.replanning.touched),
         )
-        touched = set(self.replanning.touched)
         for index, (reason, awaited) in enumerate(explain(model, times)):
             flight, before = flights[index], self.placed[index]
-            if flight.fixed is not None and index not in self.pinned:
-                # Its slot has passed, and so it keeps what it had. Only a retime can change its delay.
-                if index in touched and causes[index] != before.causes:
-                    placements.append(before._replace(causes=causes[index]))
+            has_passed = flight.fixed is not None and index not in self.pinned
+            if has_passed and index not in touched:
                 continue
+            causes = finder.of(index, before.causes or _causes_with_no_slot(before))
             because_of = None if awaited is None else flights[awaited].id
             if index in self.pinned:
                 reason = self.pinned[index]
@@ -158,16 +157,15 @@ class PlanJob:
                 reason, because_of = "aircraft", self.lost_aircraft[index]
             elif index in traded and reason in _WITHIN_A_CHOICE:
                 reason = "trade"
-            placement = (flight.id, times[index], reason, because_of, releases[index], unheld.get(index), causes[index])
-            if placement != before:
-                placements.append(Placement(*placement))
+            fields = (flight.id, times[index], reason, because_of, releases[index], unheld.get(index), causes)
+            if fields != before:
+                # A flight whose slot has passed keeps what it had, but a retime can still change its delay.
+                placements.append(before._replace(causes=causes) if has_passed else Placement(*fields))
         return placements
 
 
-def _causes_so_far(placed: Placement) -> Causes:
-    """A flight with no slot has waited all along for the one reason."""
-    if placed.causes is not None:
-        return placed.causes
+def _causes_with_no_slot(placed: Placement) -> Causes:
+    """It has waited all along for the one reason."""
     if placed.reason == "no_estimate" and placed.because_of:
         return Causes.all_for("aircraft", NEVER)
     return NO_DELAY if placed.reason in ("scheduled", "cancelled") else Causes.all_for(placed.reason, NEVER)

@@ -5,14 +5,15 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 
 from slotstream.schemas import events
+from slotstream.schemas.base import CapacityKind
 from slotstream.schemas.capacity import CapacityFields
 from slotstream.schemas.errors import nearest_name, shorten
 from slotstream.services.core import rules
 from slotstream.services.core.flight_record import FlightRecord
 from slotstream.services.core.routes import bare_flight
 from slotstream.services.core.state import State
-from slotstream.solver.model.scope import counts, in_scope
-from slotstream.solver.situation import SolverStop, rule_of, stop_of
+from slotstream.solver.model.scope import in_scope
+from slotstream.solver.situation import SolverScope, SolverStop, rule_of, stop_of
 
 _NAMED_FLIGHTS = 5
 _LONGEST_LEG_MINUTES = 6 * 60
@@ -44,17 +45,21 @@ def on_listing(state: State, flight: FlightRecord) -> Iterator[str]:
 
 def _counting_no_flight(state: State, by_place: dict[str, CapacityFields]) -> Iterator[str]:
     scoped = {rule_of(rule).series: place for place, rule in reversed(by_place.items()) if rule.only}
-    flights = [bare_flight(state, each) for each in state.flights.values() if each.active] if scoped else []
     for series, place in reversed(scoped.items()):
-        if flights and not any(counts(series, flight) for flight in flights):
+        if _matches_none(state, series.kind, series.only):
             yield f"{place}: no flight that is known now matches this, so it holds none. Check the codes and tags."
 
 
 def _stopping_no_flight(state: State, stops: list[SolverStop]) -> Iterator[str]:
-    flights = [bare_flight(state, each) for each in state.flights.values() if each.active] if stops else []
     for number, stop in enumerate(stops):
-        if stop.only and flights and not any(each.kind == "arrival" and in_scope(stop.only, each) for each in flights):
+        if stop.only and _matches_none(state, "arrival", stop.only):
             yield f"ground_stops[{number}].only: no arrival that is known now matches this. Check the codes and tags."
+
+
+def _matches_none(state: State, kind: CapacityKind, only: SolverScope | None) -> bool:
+    """A rule may come ahead of the timetable, so an airport with no flight gives no cause for doubt."""
+    of_kind = (each for each in state.flights.values() if each.listing and kind in ("total", each.listing.kind))
+    return bool(state.flights) and not any(in_scope(only, bare_flight(state, each)) for each in of_kind)
 
 
 def _cannot_be_stopped(state: State, stops: list[SolverStop], flights: Iterable[FlightRecord]) -> Iterator[str]:

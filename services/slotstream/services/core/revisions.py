@@ -112,7 +112,7 @@ def _record(state: State, trigger: Trigger, slots_before: dict[str, int | None],
     head.revision += 1
     head.revised_at = state.clock
     for flight in map(state.flights.__getitem__, slots_before):
-        move = Move(head.revision, state.clock, trigger, flight.slot, flight.reason)
+        move = Move(head.revision, state.clock, trigger, flight.slot, flight.reason, flight.causes)
         flight.history = [*flight.history[1 - KEPT_MOVES :], move]
     total_delay = outcome.measures.get("total_delay", 0)
     changes = len(slots_before) + other_changes

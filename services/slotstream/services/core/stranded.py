@@ -42,8 +42,24 @@ def weigh(state: State, before: dict[str, Stranded], after: dict[str, Stranded])
     """Ask for a solve if a departure has lost its aircraft, or has one again."""
     for name in before.keys() | after.keys() if state.head.corrects else ():
         if before.get(name) != after.get(name):
-            triggers.touch(state, state.flights[name])
+            departure = state.flights[name]
+            if name not in after and _aircraft_is_too_late_for_a_past_slot(state, departure):
+                departure.missed_slot = departure.slot
+            triggers.touch(state, departure)
             triggers.at_once(state, "flight_slip")
+
+
+def _aircraft_is_too_late_for_a_past_slot(state: State, departure: FlightRecord) -> bool:
+    """A slot that passed while the flight had no aircraft cannot have been used by one that was not there yet."""
+    if departure.slot is None or departure.slot > state.now or departure.pinned is not None:
+        return False
+    own = (each for each in state.connections.of(departure.id).values() if each.kind == "aircraft" and each.holds)
+    ends = ((state.flights.get(each.arrival), each.minutes or 0) for each in own)
+    return any(
+        (arrival.pinned or max(arrival.soonest, arrival.slot or 0)) + minutes > departure.slot
+        for arrival, minutes in ends
+        if arrival and arrival.active
+    )
 
 
 def alerts(state: State, stranded: dict[str, Stranded]) -> list[Alert]:

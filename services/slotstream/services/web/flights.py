@@ -10,7 +10,7 @@ import airportsdata
 from slotstream.schemas.base import time_if_given, time_of
 from slotstream.schemas.messages import Change
 from slotstream.schemas.schedule import Reason
-from slotstream.services.core import overdue, views
+from slotstream.services.core import overdue, stranded, views
 from slotstream.services.core.flight_record import FlightRecord, Listing, Move
 from slotstream.services.core.state import State
 from slotstream.services.flight_ids import parts_of
@@ -55,7 +55,9 @@ def waits_for_slot(flight: FlightRecord) -> bool:
 
 
 def is_awaited(state: State, flight: FlightRecord) -> bool:
-    """Whether a published flight will have gone only once a report says so."""
+    """Whether a published flight will have gone only once a report says so, as one with no aircraft will."""
+    if flight.reason == "aircraft" and stranded.around(state, flight.id):
+        return True
     return flight.reason != "cancelled" and overdue.is_awaited(state, flight)
 
 

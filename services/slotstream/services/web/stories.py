@@ -51,9 +51,9 @@ def _history(flight: FlightRecord) -> list[Published]:
             trigger=move.trigger,
             time=time_if_given(move.slot),
             reason=move.reason,
-            main_reason=move.reason if age else main_reason(flight.reason, flight.delay_causes),
+            main_reason=main_reason(move.reason, move.causes),
         )
-        for age, move in enumerate(reversed(flight.history))
+        for move in reversed(flight.history)
     ]
 
 

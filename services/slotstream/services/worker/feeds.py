@@ -16,6 +16,7 @@ from slotstream.services.adapters.redis_store import Store
 from slotstream.services.config import Config
 from slotstream.services.core.flight_record import FlightRecord
 from slotstream.services.core.state import State
+from slotstream.services.core.tables import ConnectionTable
 from slotstream.services.importers import feeds
 from slotstream.services.worker import metrics
 
@@ -27,6 +28,7 @@ log = logging.getLogger(__name__)
 
 class _KnownFlights(NamedTuple):
     flights: Mapping[str, FlightRecord]
+    connections: ConnectionTable
     clock: datetime | None
     mark: str | None
     read_at: float
@@ -64,7 +66,9 @@ class FeedReader:
             timetable = await self._timetable(airport, oldest_seconds)
             now = timetable.clock if self._config.clock == "events" else None
             now = now or datetime.now(UTC)
-            translation = feeds.translate(message.topic, raw, airport, timetable.flights, now, served)
+            translation = feeds.translate(
+                message.topic, raw, airport, timetable.flights, now, served, timetable.connections
+            )
             onward = feeds.destinations_of(translation.events, timetable.flights)
             airports += [code for code in onward if code in served and code not in airports]  # The loop comes to them.
             events += translation.events
@@ -79,8 +83,8 @@ class FeedReader:
         if known and known.mark == mark:
             return known
         if not (records := await self._store.records(airport)):
-            return _KnownFlights({}, None, None, 0)
+            return _KnownFlights({}, ConnectionTable(), None, None, 0)
         state = await asyncio.to_thread(State.restore, records)
-        known = _KnownFlights(state.flights, state.head.clock, mark, time.monotonic())
+        known = _KnownFlights(state.flights, state.connections, state.head.clock, mark, time.monotonic())
         self._timetables[airport] = known
         return known

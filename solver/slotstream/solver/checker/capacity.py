@@ -28,19 +28,13 @@ class _InForce(NamedTuple):
 def capacity_violations(situation: Situation, times: Times) -> Iterator[Violation]:
     """Each window that holds more than it may."""
     step = situation.slot_minutes
+    slotted = [(each, at - at % step) for each, at in zip(situation.flights, times, strict=True) if at is not None]
     for series in dict.fromkeys(rule.series._replace(program=None) for rule in situation.rules):
-        counted = [
-            (flight, slot - slot % step)
-            for flight, slot in zip(situation.flights, times, strict=True)
-            if slot is not None and _is_counted(flight, series)
-        ]
+        counted = slotted if series.kind == "total" else [each for each in slotted if each[0].kind == series.kind]
+        counted = [each for each in counted if matches(each[0], series.only)] if series.only else counted
         yield from _full_windows(situation, series, counted)
         if series.only:
             yield from _crowded_runs(situation, series, sorted(counted, key=lambda each: each[1]))
-
-
-def _is_counted(flight: SolverFlight, rule: SolverRule) -> bool:
-    return rule.kind in ("total", flight.kind) and matches(flight, rule.only)
 
 
 def _full_windows(
@@ -86,8 +80,10 @@ def _crowded_runs(
 ) -> Iterator[Violation]:
     """Runs of flights that are too many or too close, even for the highest rate between their first and their last."""
     slots = [slot for _, slot in counted]
-    for first, start in enumerate(slots):
-        rates = np.maximum.accumulate(_in_force(situation, series, np.arange(start, start + 60)).per_hour).tolist()
+    hours = np.array(slots, dtype=np.int64)[:, None] + np.arange(60)
+    every_minute, place = np.unique(hours, return_inverse=True)
+    highest = np.maximum.accumulate(_in_force(situation, series, every_minute).per_hour[place.reshape(hours.shape)], 1)
+    for first, (start, rates) in enumerate(zip(slots, highest.tolist(), strict=True)):
         is_planned = counted[first][0].fixed is None
         for last in range(first + 1, len(slots)):
             minutes, count = slots[last] - start, last - first + 1

@@ -11,29 +11,35 @@ The solvers never read a rule. They see classes, windows and room.
 from __future__ import annotations
 
 from bisect import bisect_right
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from slotstream.solver.arrays import NEVER, Flags, Ints, merge_intervals, ranges
-from slotstream.solver.model.scope import counts
+from slotstream.solver.model.scope import counted_by
 from slotstream.solver.model.timelines import UNLIMITED, Period, timelines_of
 from slotstream.solver.situation import Situation, SolverRule
 
 _MOST_SLOTS = 5_000_000
+_BLOCK_SLOTS, _KEPT_BLOCKS = 256, 16
 
 
 class TooLargeError(Exception):
     """A model would not fit the memory or the budget, so the search must do without it."""
 
 
+@lru_cache(32)
+def _blocks_of(periods: tuple[Period, ...], step: int) -> dict[int, dict[int, int]]:
+    """Where `Resource.block` keeps its results. One solve after another asks for the same."""
+    return {}
+
+
 class Resource:
     """One series of rules, as a limit that changes with time."""
 
-    def __init__(self, series: SolverRule, periods: list[Period], situation: Situation) -> None:
-        self.series = series
-        self.step = situation.slot_minutes
-        self.users: Flags = np.array([counts(self.series, flight) for flight in situation.flights], dtype=bool)
+    def __init__(self, series: SolverRule, periods: list[Period], users: Flags, step: int) -> None:
+        self.series, self.users, self.step = series, users, step
         self.offsets = range(0, self.series.window_minutes, self.step)
         """A window that opens at `t` holds the slots `t + offset`."""
         self._starts, self._closed = [each.start for each in periods], [each.is_closed for each in periods]
@@ -42,6 +48,17 @@ class Resource:
         self._out_of = np.array([each.out_of or each.per_hour or 1 for each in periods])
         self._picks_from_a_grid = any(each.out_of for each in periods)
         self.ever_closes = any(self._closed)
+        self._blocks = _blocks_of(tuple(periods), step)
+
+    def block(self, opening: int) -> dict[int, int]:
+        """The limits on some hours of windows, by opening slot, among which is this one."""
+        first = opening - opening % (self.step * _BLOCK_SLOTS)
+        if (block := self._blocks.get(first)) is None:
+            if len(self._blocks) >= _KEPT_BLOCKS:
+                self._blocks.clear()
+            openings = np.arange(first, first + self.step * _BLOCK_SLOTS, self.step)
+            block = self._blocks[first] = dict(zip(openings.tolist(), self.limits(openings).tolist(), strict=True))
+        return block
 
     def limits(self, openings: Ints) -> Ints:
         """The limit on each window that opens at one of these slots; UNLIMITED where no rule holds."""
@@ -97,7 +114,10 @@ class Capacity:
     def __init__(self, situation: Situation, departs: Flags, fixed: Ints) -> None:
         self._step, self._fixed = situation.slot_minutes, fixed
         timelines = timelines_of(tuple(situation.rules), situation.slot_minutes)
-        self.resources = [Resource(series, periods, situation) for series, periods in timelines.items()]
+        self.resources = [
+            Resource(series, periods, counted_by(series, situation.flights, departs), self._step)
+            for series, periods in timelines.items()
+        ]
 
         _, samples, class_of = np.unique(departs, return_index=True, return_inverse=True)
         for resource in self.resources:

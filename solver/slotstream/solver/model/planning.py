@@ -15,6 +15,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from copy import copy
 from functools import cached_property
+from itertools import compress
 
 import numpy as np
 
@@ -109,8 +110,8 @@ class PlanningModel:
 
     def runway(self, times: Iterable[int | None] = ()) -> Runway:
         """A new runway with the fixed flights on it, and the others at these times."""
-        runway, free = self._fixed_runway.copy(), self.free.tolist()
-        runway.take_all((flight, slot) for flight, slot in enumerate(times) if free[flight])
+        runway = self._fixed_runway.copy()
+        runway.take_all(compress(enumerate(times), self.free.tolist()))
         return runway
 
     @cached_property

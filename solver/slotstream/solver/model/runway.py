@@ -4,13 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 
-import numpy as np
-
 from slotstream.solver.arrays import NEVER
 from slotstream.solver.model.capacity import Capacity, Resource
 from slotstream.solver.model.stops import Spans, first_outside
-
-_BLOCK_SLOTS = 256
 
 
 class Room(dict[int, int]):
@@ -20,10 +16,7 @@ class Room(dict[int, int]):
         self.resource = resource
 
     def __missing__(self, opening: int) -> int:
-        step = self.resource.step
-        first = opening - opening % (step * _BLOCK_SLOTS)
-        openings = np.arange(first, first + step * _BLOCK_SLOTS, step)
-        self.update(zip(openings.tolist(), self.resource.limits(openings).tolist(), strict=True))
+        self.update(self.resource.block(opening))
         return self[opening]
 
 
@@ -34,11 +27,11 @@ class Runway:
         self._capacity, self._step = capacity, step
         self._class_of: list[int] = capacity.class_of.tolist()
         self.rooms = [Room(resource) for resource in capacity.resources]
+        shortest_first = sorted(self.rooms, key=lambda room: len(room.resource.offsets))
         self._windows = [
-            [(room, offset) for room in self.rooms if room.resource in own for offset in room.resource.offsets]
+            [(room, offset) for room in shortest_first if room.resource in own for offset in room.resource.offsets]
             for own in capacity.resources_of
         ]
-        self._reach = max((resource.offsets[-1] for resource in capacity.resources), default=0)
         self._skips: list[dict[int, int]] = [{} for _ in self._windows]
         """By class: from a full slot to a later one, with none free in between. It makes a long queue quick to pass."""
 
@@ -67,9 +60,12 @@ class Runway:
 
     def take_all(self, times: Iterable[tuple[int, int | None]]) -> None:
         """`take` for each pair of a flight and its minute, if it has one."""
+        step, windows, class_of = self._step, self._windows, self._class_of
         for flight, minute in times:
             if minute is not None:
-                self.take(flight, minute)
+                slot = minute - minute % step
+                for room, offset in windows[class_of[flight]]:
+                    room[slot - offset] -= 1
 
     def release(self, flight: int, minute: int) -> None:
         """Undo a `take`."""
@@ -108,11 +104,15 @@ class Runway:
     def sooner_slot(self, flight: int, minute: int, held: int) -> int | None:
         """The first slot from this minute on, and before `held`, that the flight now in `held` could move to."""
         step, windows = self._step, self._windows[self._class_of[flight]]
+        reach = windows[-1][1] if windows else 0
         free = self.next_free(flight, minute)
-        stop = held if free is None else min(free, held)
+        stop = held if free is None or free > held else free
         # Close to its own slot, a flight shares windows with itself and frees them by moving.
-        for slot in range(max(minute + -minute % step, held - self._reach), stop, step):
-            if all(room[slot - back] + (held - slot + back in room.resource.offsets) > 0 for room, back in windows):
+        for slot in range(max(minute + -minute % step, held - reach), stop, step) if reach else ():
+            for room, back in windows:
+                if (left := room[slot - back]) < 0 or (not left and held - slot + back not in room.resource.offsets):
+                    break
+            else:
                 return slot
         return stop if stop < held else None
 

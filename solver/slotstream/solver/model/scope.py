@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import numpy as np
+
+from slotstream.solver.arrays import Flags
 from slotstream.solver.situation import SolverFlight, SolverRule, SolverScope
 
 
@@ -16,6 +19,7 @@ def in_scope(only: SolverScope | None, flight: SolverFlight) -> bool:
     return not only.tags or any(tag in only.tags for tag in tags)
 
 
-def counts(rule: SolverRule, flight: SolverFlight) -> bool:
-    """Whether a flight counts against a rule."""
-    return (rule.kind == "total" or rule.kind == flight.kind) and in_scope(rule.only, flight)
+def counted_by(rule: SolverRule, flights: list[SolverFlight], departs: Flags) -> Flags:
+    """Which flights count against a rule."""
+    of_kind = np.ones_like(departs) if rule.kind == "total" else departs == (rule.kind == "departure")
+    return of_kind & np.array([in_scope(rule.only, each) for each in flights], dtype=bool) if rule.only else of_kind
