@@ -5,6 +5,7 @@ A release follows from the slot and constrains nothing, so it is worked out afte
 
 from __future__ import annotations
 
+from slotstream.solver.arrays import NEVER
 from slotstream.solver.model.stops import Spans, first_outside, stopped_spans
 from slotstream.solver.situation import Inbound, Situation, Times
 
@@ -33,7 +34,7 @@ def release_for(inbound: Inbound, slot: int | None, absorb_minutes: int, stopped
     last = slot - inbound.block_minutes
     first, standing = last - absorb_minutes, inbound.release
     soonest = first_outside(stopped, max(first, inbound.leaves))
-    if soonest <= inbound.unheld:
+    if soonest <= inbound.unheld or soonest >= NEVER:  # Only times from elsewhere can give such a flight a slot.
         return None
     if standing is None or not first <= standing <= last or first_outside(stopped, standing) != standing:
         return soonest

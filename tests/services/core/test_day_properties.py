@@ -1,6 +1,5 @@
 """What must hold on any day, whatever its news and the order in which that comes."""
 
-import os
 import random
 from datetime import datetime
 
@@ -19,7 +18,7 @@ from slotstream.solver.checker.flights import flight_violations
 from tests.services.core.random_day import RandomDay
 from tests.services.core.room import Room, ended, settings
 
-SEEDS = range(*map(int, os.environ.get("SEEDS", "12").split()))
+SEEDS = range(12)
 FACTS = ("listing", "cancelled", "delay_minutes", "ready", "no_estimate", "fixed", "operated", "returned", "tail")
 MORE_FACTS = ("not_before", "not_after", "exempt", "place", "passengers", "vouched_passengers", "destination", "tags")
 

@@ -1,11 +1,14 @@
 """Real days through real Kafka and Redis."""
 
+import gzip
 import json
 
 from slotstream.schemas import topics
 from slotstream.services.replay.figures import PublishedFigures
 from tests.data import data_path
 from tests.services.runtime.rig import Worker, published, records, slotstream, times
+
+OFFLINE_DELAY_MINUTES = 25_997
 
 
 def figures_of(messages):
@@ -30,22 +33,21 @@ def play_and_compare_views(servers, recording, folder):
 
 
 def test_an_imported_day_reaches_every_airline(real_servers, tmp_path):
-    imported = slotstream("import", data_path("data", "bts", "us-2015-11-25.csv"), "--airport", "MSP", "--as", "events")
-    (tmp_path / "msp.jsonl").write_text(imported.stdout)
+    imported = slotstream("import", data_path("data", "bts", "us-2015-11-25.csv"), "--airport", "OMA", "--as", "events")
+    (tmp_path / "day.jsonl").write_text(imported.stdout)
 
-    figures = play_and_compare_views(real_servers, tmp_path / "msp.jsonl", tmp_path)
+    figures = play_and_compare_views(real_servers, tmp_path / "day.jsonl", tmp_path)
 
     assert figures["flights"] == imported.stdout.count('"flight_scheduled"') - imported.stdout.count(
         '"flight_cancelled"'
     )
 
 
-def test_a_storm_ends_near_ration_by_schedule(real_servers, tmp_path):
-    recording = data_path("streams", "msp-storm.jsonl")
+def test_a_storm_ends_near_its_offline_replay(real_servers, tmp_path):
+    recording = data_path("streams", "network", "msp-inbound.jsonl.gz")
 
     live = play_and_compare_views(real_servers, recording, tmp_path)
 
-    text = recording.read_text()
+    text = gzip.decompress(recording.read_bytes()).decode()
     assert live["flights"] == text.count('"flight_scheduled"') - text.count('"flight_cancelled"')
-    # Rerun at every event, that ends at 17,048 minutes.
-    assert 0.9 < live["total_delay"] / 17_048 < 1.06
+    assert 0.9 < live["total_delay"] / OFFLINE_DELAY_MINUTES < 1.06

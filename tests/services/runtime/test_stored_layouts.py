@@ -9,6 +9,7 @@ import sys
 import tempfile
 from contextlib import closing
 from datetime import timedelta
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -27,7 +28,7 @@ from tests.services.runtime.rig import Worker, event, play, produce, published, 
 
 FOLDER = Path(__file__).with_name("stored")
 POSITION = "slotstream:position:0"
-WITHOUT_ROUTES = {"releases": {}, "linked": []}
+NOT_IN_EVERY_LAYOUT = {"releases": {}, "linked": [], "programs": [], "imposed": {}}
 ONE_PARTITION = {"SLOTSTREAM_PARTITIONS": "1"}
 
 
@@ -39,6 +40,12 @@ def summary(state):
         "linked": sorted(
             name for name, flight in state.flights.items() if flight.from_origin or flight.from_destination
         ),
+        "programs": sorted(name for name, program in state.programs.items() if program.in_force),
+        "imposed": {
+            name: [flight.not_after, flight.exempt, flight.place]
+            for name, flight in state.flights.items()
+            if flight.not_after or flight.exempt or flight.place
+        },
         "freeze_minutes": state.settings.freeze_minutes,
         "counts": [len(table) for table in (state.connections, state.rules, state.seen, state.suggestions)],
         "offers": {key: offer.status for key, offer in (state.open_offers | state.closed_offers).items()},
@@ -48,7 +55,7 @@ def summary(state):
 @pytest.mark.parametrize("name", sorted(path.name for path in FOLDER.glob("*.json")))
 def test_a_worker_goes_on_from_a_stored_redis_and_rebuilds_it_from_the_stored_journal(name, embedded_servers, tmp_path):
     servers, kept = embedded_servers, json.loads((FOLDER / name).read_text())
-    kept["summary"] = WITHOUT_ROUTES | kept["summary"]
+    kept["summary"] = NOT_IN_EVERY_LAYOUT | kept["summary"]
     with closing(Admin(Config(broker=servers.broker, partitions=1))) as admin, Redis.from_url(servers.redis) as redis:
         admin.create_topics()
         produce(servers, topics.JOURNAL, *(value.encode() for value in kept["journal"]))
@@ -78,7 +85,33 @@ def test_the_stored_journal_gives_the_same_state_without_its_checkpoints(name):
     for entry in filter(None, (entry_in(value.encode(), 0) for value in kept["journal"])):
         if entry.airport in airports or entry.inputs:
             airports.setdefault(entry.airport, Airport.new(entry.airport)).apply(entry)
-    assert summary(airports["MSP"].state) == WITHOUT_ROUTES | kept["summary"]
+    assert summary(airports["MSP"].state) == NOT_IN_EVERY_LAYOUT | kept["summary"]
+
+
+def last_news(day, now):
+    """Programmes, a window, an exemption, a lost aircraft and an airline's own retime, for the hub's last flights."""
+    listed = sorted(
+        (each for each in day if each.type == "flight_scheduled" and each.airport == "MSP"),
+        key=lambda each: each.scheduled,
+    )
+    *_, first, second, third = (each for each in listed if each.kind == "departure")
+    turn = [each for each in day if each.type == "connection_set" and (each.airport, each.kind) == ("MSP", "aircraft")][
+        -1
+    ]
+    soon, later = (now + timedelta(hours=hours) for hours in (1, 2))
+    span, sooner = {"start": soon.isoformat(), "end": later.isoformat()}, third.scheduled - timedelta(minutes=20)
+    rules = [{"kind": "departure", "per_hour": 2, "only": {"airlines": ["XA"]}, **span}]
+    told = partial(event, start=now)
+    return [
+        told("program_set", "p1", program="snow", rules=rules, ground_stops=[span], note="Ploughing"),
+        told("program_set", "p2", program="wind", rules=[{"kind": "total", "per_hour": 6}]),
+        told("program_ended", "p3", program="wind"),
+        told("window_set", "p4", flight=first.flight, not_after=(first.scheduled + timedelta(hours=1)).isoformat()),
+        told("flight_exempted", "p5", flight=second.flight, exempt=True),
+        told("flight_cancelled", "p6", flight=turn.arrival),
+        third.model_dump(mode="json")
+        | {"id": "p7", "time": now.isoformat(), "scheduled": sooner.isoformat(), "sender": third.airline},
+    ]
 
 
 def capture(name):
@@ -90,6 +123,7 @@ def capture(name):
         event("settings_changed", "settings", freeze_minutes=15, **opening),
         event("preferences_changed", "wishes", airline="XA", auto_submit=True, **opening),
         *(each.model_dump(mode="json") for each in day if each.time <= forecast + timedelta(minutes=30)),
+        *last_news(day, forecast + timedelta(minutes=31)),
     ]
     with tempfile.TemporaryDirectory() as folder, embedded_broker() as broker, embedded_redis() as url:
         servers, redis = Servers("embedded", broker, url), Redis.from_url(url, decode_responses=True)

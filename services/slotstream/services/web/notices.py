@@ -19,7 +19,7 @@ from slotstream.services.core.tables import RecordTable
 from slotstream.services.web.nearest_id import FlightIds
 
 
-class Notice(NamedTuple):
+class EventWarning(NamedTuple):
     """A warning about the event at `position` in a body."""
 
     position: int
@@ -53,17 +53,19 @@ def is_plain(state: State, event: Event, airline: str | None) -> bool:
     return event.topic != topics.CAPACITY and all(is_listed(state, name, airline) for name in flights_named(event))
 
 
-def new_airport(position: int, event: Event, served: Sequence[str]) -> Notice:
+def new_airport(position: int, event: Event, served: Sequence[str]) -> EventWarning:
     """For the first event of an airport."""
     nearest = nearest_name(event.airport, served)
     remedy = f"Did you mean {shorten(nearest)}?" if nearest else "Check the code, if that was not meant."
-    return Notice(position, f"{_place(event)}: airport: {event.airport} is new here, and this event opens it. {remedy}")
+    return EventWarning(
+        position, f"{_place(event)}: airport: {event.airport} is new here, and this event opens it. {remedy}"
+    )
 
 
-def for_airline(state: State, body: Mapping[int, Event], airline: str) -> list[Notice]:
+def for_airline(state: State, body: Mapping[int, Event], airline: str) -> list[EventWarning]:
     """Another airline's flight reads the same as one that does not exist."""
     return [
-        Notice(
+        EventWarning(
             position, f"{_place(event)}: {shorten(name)} is not one of your flights at {event.airport}. Check the id."
         )
         for position, event in body.items()
@@ -72,10 +74,10 @@ def for_airline(state: State, body: Mapping[int, Event], airline: str) -> list[N
     ]
 
 
-def for_airport(state: State, body: Mapping[int, Event], on_the_way: Sequence[Event]) -> list[Notice]:
+def for_airport(state: State, body: Mapping[int, Event], on_the_way: Sequence[Event]) -> list[EventWarning]:
     """For a feed or the authority. `on_the_way` are the events that were accepted earlier and may not be in `state`."""
     known = _Known(state, [*on_the_way, *body.values()])
-    return [Notice(position, text) for position, event in body.items() for text in known.warnings(event)]
+    return [EventWarning(position, text) for position, event in body.items() for text in known.warnings(event)]
 
 
 def _place(event: Event) -> str:

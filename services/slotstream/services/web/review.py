@@ -12,28 +12,30 @@ from slotstream.services.core.state import State
 from slotstream.services.web import notices
 from slotstream.services.web.dependencies import Service
 from slotstream.services.web.mirror import UnknownAirportError
-from slotstream.services.web.notices import Notice
+from slotstream.services.web.notices import EventWarning
 from slotstream.services.web.on_the_way import backlog_of
 
 REVIEW_SECONDS = 3
 NOT_REVIEWED = "The plan could not be read, so the flights and airports that are named here were not checked."
 
 
-async def review(service: Service, events: Sequence[Event], airline: str | None) -> list[Notice]:
+async def review(service: Service, events: Sequence[Event], airline: str | None) -> list[EventWarning]:
     """Sending needs only Kafka, so events are still taken while Redis is away."""
     by_airport: dict[str, dict[int, Event]] = defaultdict(dict)
     for position, event in enumerate(events):
         by_airport[event.airport][position] = event
-    found: list[Notice] = []
+    found: list[EventWarning] = []
     for code, body in by_airport.items():
         try:
             found += await _review_airport(service, code, body, airline)
         except (ConnectionError, TimeoutError, NewerFormatError):
-            return [*found, Notice(min(body), NOT_REVIEWED)]
+            return [*found, EventWarning(min(body), NOT_REVIEWED)]
     return found
 
 
-async def _review_airport(service: Service, code: str, body: Mapping[int, Event], airline: str | None) -> list[Notice]:
+async def _review_airport(
+    service: Service, code: str, body: Mapping[int, Event], airline: str | None
+) -> list[EventWarning]:
     found = []
     async with asyncio.timeout(REVIEW_SECONDS):
         try:

@@ -19,7 +19,7 @@ from slotstream.schemas.events import Event
 from slotstream.schemas.reading import UnknownField, parse_event, read_event
 from slotstream.services.core.state import State
 from slotstream.services.web.access import Holder
-from slotstream.services.web.notices import Notice, flights_named, is_listed
+from slotstream.services.web.notices import EventWarning, flights_named, is_listed
 from slotstream.services.web.on_the_way import backlog_of
 
 EVENTS_PER_BODY = 500
@@ -32,7 +32,7 @@ class Submission(NamedTuple):
     events: list[Event]
     unknown: list[list[UnknownField]]
     """For each event."""
-    notices: list[Notice]
+    notices: list[EventWarning]
 
 
 def objects_in(body: bytes, at_most: int) -> list[dict[str, Any]]:
@@ -86,7 +86,7 @@ def read_events(
             raise InputError(f"{place}{error}") from None
         found.events.append(event)
         found.unknown.append(unknown)
-        found.notices.extend(Notice(index, warning) for warning in _warnings(event, withheld))
+        found.notices.extend(EventWarning(index, warning) for warning in _warnings(event, withheld))
     found.notices.extend(_name_each_once(found.unknown))
     return found
 
@@ -113,7 +113,7 @@ def _warnings(event: Event, withheld: list[str]) -> list[str]:
     return [*event.warnings, *(f"{event.type} {shorten(event.id)}: {name}: {remedy}" for name in withheld)]
 
 
-def _name_each_once(unknown: list[list[UnknownField]]) -> Iterator[Notice]:
+def _name_each_once(unknown: list[list[UnknownField]]) -> Iterator[EventWarning]:
     """Each mistake, at the first event that makes it."""
     positions: dict[UnknownField, list[int]] = defaultdict(list)
     for position, fields in enumerate(unknown):
@@ -121,9 +121,9 @@ def _name_each_once(unknown: list[list[UnknownField]]) -> Iterator[Notice]:
             positions[field].append(position)
     for number, (field, own) in enumerate(positions.items()):
         if number == NAMED_FIELDS_PER_BODY:
-            yield Notice(own[0], f"{len(positions) - number} more fields are not known, and were passed over.")
+            yield EventWarning(own[0], f"{len(positions) - number} more fields are not known, and were passed over.")
             return
-        yield Notice(own[0], f"{field} ({len(own)} of these events have it.)" if len(own) > 1 else str(field))
+        yield EventWarning(own[0], f"{field} ({len(own)} of these events have it.)" if len(own) > 1 else str(field))
 
 
 def _as_airline(event: Event, airline: str, now: datetime | None, *, has_own_id: bool) -> Event:
