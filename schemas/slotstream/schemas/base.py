@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import re
 from datetime import UTC, datetime
+from functools import lru_cache, partial
+from operator import is_
 from typing import Annotated, Any, Literal
 
 from pydantic import (
@@ -22,9 +24,12 @@ from slotstream.schemas.errors import shorten, suggest_name
 
 CODE_PATTERN = "[A-Za-z0-9][A-Za-z0-9-]{0,15}"
 IGNORE_UNKNOWN = {"ignore_unknown": True}
+_YEARS = range(1971, 2201)
 
 
 def _in_utc(value: object) -> datetime:
+    if type(value) is datetime and value.tzinfo is UTC and value.year in _YEARS:
+        return value
     example = "Write it like 2026-03-01T10:00:00-06:00 or 2026-03-01T16:00:00Z."
     try:
         moment = value if isinstance(value, datetime) else datetime.fromisoformat(value)  # type: ignore[arg-type]
@@ -32,7 +37,7 @@ def _in_utc(value: object) -> datetime:
         raise ValueError(f"{shorten(value)} is not an ISO 8601 time. {example}") from None
     if moment.utcoffset() is None:
         raise ValueError(f"the time '{value}' has no UTC offset. {example}")
-    if not 1971 <= moment.year <= 2200:
+    if moment.year not in _YEARS:
         raise ValueError(f"the time '{value}' is outside the years 1971 to 2200. Check the year.")
     return moment.astimezone(UTC)
 
@@ -43,6 +48,7 @@ def _no_truth_value(value: object) -> object:
     return value
 
 
+@lru_cache(4096)
 def _fit_for_topic(value: str) -> str:
     if not re.fullmatch(CODE_PATTERN, value):
         raise ValueError(f"{shorten(value)} is not a code. Use up to 16 letters, digits and hyphens, like MSP or DL.")
@@ -68,7 +74,7 @@ CapacityKind = Literal["arrival", "departure", "total"]
 
 def left_out_when_null() -> Any:
     """The default of an optional field that is not written unless it has a value."""
-    return Field(None, exclude_if=lambda value: value is None)
+    return Field(None, exclude_if=partial(is_, None))
 
 
 def minute_of(moment: datetime) -> int:
@@ -111,8 +117,8 @@ class Handwritten(Model):
     @classmethod
     def _refuse_unknown_fields(cls, data: Any, info: ValidationInfo) -> Any:
         if isinstance(data, dict) and info.context != IGNORE_UNKNOWN:
-            known = cls.model_fields
-            for name in data:
-                if name not in known:
-                    raise ValueError(f"unknown field {shorten(name)}. {suggest_name(str(name), known)}")
+            known = cls.__pydantic_fields__
+            if not data.keys() <= known.keys():
+                name = next(each for each in data if each not in known)
+                raise ValueError(f"unknown field {shorten(name)}. {suggest_name(str(name), known)}")
         return data

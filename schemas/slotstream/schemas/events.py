@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from datetime import datetime
 from typing import Annotated, Any, ClassVar, Literal, Self, get_args
 
 from pydantic import (
@@ -66,9 +65,9 @@ class Envelope(Model):
 
     @model_validator(mode="after")
     def _speaks_of_near_times(self) -> Self:
+        fields = self.__dict__
         for name in ("scheduled", "earliest", "at", "not_before", "not_after"):
-            moment = self.__dict__.get(name)
-            if isinstance(moment, datetime) and abs(moment - self.time) > limits.EVENT_HORIZON:
+            if name in fields and (moment := fields[name]) and abs(moment - self.time) > limits.EVENT_HORIZON:
                 raise ValueError(f"`{name}` is over {limits.EVENT_HORIZON.days} days from `time`. Check both dates.")
         return self
 

@@ -33,7 +33,7 @@ from slotstream.solver.scoring import Scorecard
 from slotstream.solver.situation import Situation, Times, situation_of
 
 Method = Literal["optimize", "rbs", "compression"]
-_REPORT_SECONDS_PER_FLIGHT = 2e-5
+_REPORT_SECONDS_PER_FLIGHT = 3e-5
 
 
 def solve(

@@ -10,6 +10,8 @@ hour for its aircraft, and then got another, has not queued for that hour.
 
 from __future__ import annotations
 
+from functools import lru_cache
+from itertools import accumulate, pairwise
 from typing import NamedTuple, get_args
 
 from slotstream.schemas.schedule import DelayCause, MinutesByCause, Reason
@@ -19,6 +21,7 @@ from slotstream.solver.situation import Times
 
 _NAMES: tuple[DelayCause, ...] = get_args(DelayCause)
 _OWN, _ORIGIN, _CONNECTION, _DESTINATION, _QUEUE = range(len(_NAMES))
+_REASONS: tuple[Reason, ...] = ("earliest", "origin", "aircraft", "destination", "capacity")
 _CAUSE_OF: dict[Reason, int] = {
     "earliest": _OWN,
     "origin": _ORIGIN,
@@ -58,10 +61,15 @@ class Causes(NamedTuple):
 
     def as_published(self) -> MinutesByCause:
         """The causes that have any minutes, largest first."""
-        return dict(sorted(((each, n) for each, n in zip(_NAMES, self.minutes, strict=True) if n), key=lambda p: -p[1]))
+        return dict(_largest_first(self))
 
 
 NO_DELAY = Causes()
+
+
+@lru_cache(4096)
+def _largest_first(causes: Causes) -> list[tuple[DelayCause, int]]:
+    return sorted((each for each in zip(_NAMES, causes.minutes, strict=True) if each[1]), key=lambda each: -each[1])
 
 
 class CauseFinder:
@@ -74,59 +82,54 @@ class CauseFinder:
     def of(self, index: int, before: Causes = NO_DELAY) -> Causes | None:
         """None for a flight with no slot. `before` are its causes in the plan that this one revises."""
         flight, slot = self._flights[index], self._times[index]
-        if slot is None or slot <= flight.scheduled:
+        if slot is None or slot <= (scheduled := flight.scheduled):
             return None if slot is None else NO_DELAY
-        scheduled, inbound, awaited = flight.scheduled, flight.inbound, None
-        ends = [flight.earliest, scheduled, flight.aircraft_ready or scheduled, scheduled, slot]
+        inbound, awaited = flight.inbound, None
+        own, origin, connection, destination = flight.earliest, scheduled, scheduled, scheduled
         passed, unexplained = self._now if flight.fixed is None else slot, _OWN
         if inbound and not inbound.can_be_held and inbound.release is not None:
             # It left under a release, so the time at which it can be here has this airport's hold in it.
-            ends[_OWN], passed = scheduled, max(passed, min(slot, flight.airborne_until or 0))
+            own, passed = scheduled, max(passed, flight.airborne_until or 0)
             unexplained = _ORIGIN if flight.fixed is None else _OWN
         elif inbound:
-            ends[_ORIGIN] = inbound.unheld + inbound.block_minutes
+            origin = inbound.unheld + inbound.block_minutes
         elif flight.kind == "departure":
             ready, awaited = last_kept(self._connections[index], self._times, slot)
-            ends[_CONNECTION] = max(ends[_CONNECTION], ready)
-            ends[_DESTINATION] = (flight.outbound and flight.outbound.release) or scheduled
-        minutes = _handed_out(scheduled, ends)
-        if (queued_minutes := minutes[_QUEUE] - (slot - passed if passed < slot else 0)) > 0:
-            _keep_past_causes(minutes, queued_minutes, before, unexplained)
+            connection = max(ready, flight.aircraft_ready or scheduled)
+            destination = (flight.outbound and flight.outbound.release) or scheduled
 
-        largest = minutes.index(max(minutes))
-        if largest == _CONNECTION:
-            had = before.largest if _CAUSE_OF.get(before.largest) == _CONNECTION else "aircraft"
-            return _of(minutes, awaited.kind if awaited else had)
+        causes = _handed_out(
+            own - scheduled, origin - scheduled, connection - scheduled, destination - scheduled, slot - scheduled
+        )
+        if passed > slot - causes.queue:
+            causes = _with_past_causes(causes, min(passed, slot) - (slot - causes.queue), before, unexplained)
+        if causes.largest == "aircraft" and (awaited or before.largest in ("passenger", "crew")):
+            kind = awaited.kind if awaited else before.largest
+            return causes if kind == "aircraft" else causes._replace(largest=kind)
         opens = flight.imposed and flight.imposed.not_before
-        if largest == _QUEUE and opens and 2 * (slot - opens) <= minutes[_QUEUE]:
-            return _of(minutes, "window")
-        return _of(minutes, _LARGEST[largest])
+        if opens and causes.largest == "capacity" and 2 * (slot - opens) <= causes.queue:
+            return causes._replace(largest="window")
+        return causes
 
 
-_LARGEST: dict[int, Reason] = {_OWN: "earliest", _ORIGIN: "origin", _DESTINATION: "destination", _QUEUE: "capacity"}
+def _of(minutes: list[int], largest: Reason | None = None) -> Causes:
+    return Causes._make((*minutes, largest or _REASONS[minutes.index(max(minutes))]))
 
 
-def _of(minutes: list[int], largest: Reason) -> Causes:
-    return Causes._make((*minutes, largest))
+@lru_cache(4096)  # Most of a day's delays are short, and so alike.
+def _handed_out(*ends: int) -> Causes:
+    """Each end is in minutes after the scheduled time, and the last is the slot."""
+    reached = [0, *accumulate((min(max(0, end), ends[-1]) for end in ends), max)]
+    return _of([end - start for start, end in pairwise(reached)])
 
 
-def _handed_out(scheduled: int, ends: list[int]) -> list[int]:
-    """The last end is the slot."""
-    minutes, reached, slot = [], scheduled, ends[-1]
-    for end in ends:
-        share = (end if end < slot else slot) - reached if end > reached else 0
-        minutes.append(share)
-        reached += share
-    return minutes
-
-
-def _keep_past_causes(minutes: list[int], queued_minutes: int, before: Causes, unexplained: int) -> None:
+def _with_past_causes(causes: Causes, queued_minutes: int, before: Causes, unexplained: int) -> Causes:
     """`queued_minutes` have passed and have no other cause now. The queue keeps no more of them than it had."""
-    for cause in range(_QUEUE):
-        moved = min(queued_minutes, max(0, before.minutes[cause] - minutes[cause]))
+    minutes = list(causes.minutes)
+    for cause, had in enumerate(before.minutes[:_QUEUE]):
+        moved = min(queued_minutes, max(0, had - minutes[cause]))
         minutes[cause] += moved
-        minutes[_QUEUE] -= moved
         queued_minutes -= moved
-    moved = max(0, queued_minutes - before.queue)
-    minutes[unexplained] += moved
-    minutes[_QUEUE] -= moved
+    minutes[unexplained] += max(0, queued_minutes - before.queue)
+    minutes[_QUEUE] = sum(causes.minutes) - sum(minutes[:_QUEUE])
+    return _of(minutes)

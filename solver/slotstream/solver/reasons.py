@@ -31,6 +31,7 @@ _REASONS: dict[Cause, Reason] = {
 def explain(model: PlanningModel, times: Times) -> list[Why]:
     """The reason for each of these times."""
     runway, step, last_open = model.runway(times), model.step, model.last_open()
+    by_flight = model.connections.by_flight
     soonest, (first_causes, _) = model.soonest.tolist(), causes_of_ends(model.bounds)
 
     def why_none(index: int, inbound: list[ConnectionRow]) -> Why:
@@ -49,7 +50,7 @@ def explain(model: PlanningModel, times: Times) -> list[Why]:
     def why(index: int, flight: SolverFlight, slot: int | None) -> Why:
         if flight.fixed is not None:
             return "fixed", None
-        inbound = model.connections.by_flight[index] if flight.kind == "departure" else []
+        inbound = by_flight[index] if flight.kind == "departure" else []
         if slot is None:
             return why_none(index, inbound)
         if slot < flight.scheduled:
@@ -58,7 +59,7 @@ def explain(model: PlanningModel, times: Times) -> list[Why]:
             return "scheduled", None
         if slot < soonest[index] + step:
             return _REASONS[first_causes[index]], None
-        ready, awaited = last_kept(inbound, times, slot)
+        ready, awaited = last_kept(inbound, times, slot) if inbound else (-NEVER, None)
         if awaited and slot < ready + step:
             return awaited.kind, awaited.arrival
         if runway.sooner_slot(index, max(flight.scheduled, soonest[index], ready), slot) is None:

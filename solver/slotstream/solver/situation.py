@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import NamedTuple
 
 from slotstream.schemas.base import CapacityKind, ConnectionKind, FlightKind, minute_from, minute_if_given, minute_of
@@ -215,8 +216,11 @@ def _in_minutes(flight: Flight, airport: str) -> SolverFlight:
         minute_if_given(flight.published),
         flight.passengers,
         inbound,
-        route=route_of(airport, flight.kind, flight.origin, flight.destination, flight.tags),
-        imposed=imposed_if_any(*window_in_minutes(flight), flight.exempt),
+        None,
+        route_of(airport, flight.kind, flight.origin, flight.destination, flight.tags),
+        Imposed(*window_in_minutes(flight), flight.exempt)
+        if flight.not_before or flight.not_after or flight.exempt
+        else None,
     )
 
 
@@ -224,19 +228,17 @@ def route_of(
     airport: str, kind: FlightKind, origin: str | None, destination: str | None, tags: list[str] | None
 ) -> Route:
     """The route of one of an airport's flights. Its end at that airport goes without saying."""
-    if kind == "arrival":
-        return Route(origin, destination or airport, tuple(tags or ()))
-    return Route(origin or airport, destination, tuple(tags or ()))
+    ends = (origin, destination or airport) if kind == "arrival" else (origin or airport, destination)
+    return _shared_route(*ends, tuple(tags) if tags else ())
+
+
+_shared_route = lru_cache(4096)(Route)
+"""Flights that share one object are quicker to send to another process."""
 
 
 def window_in_minutes(window: WindowFields) -> tuple[int | None, int | None]:
     """The first and the last minute of an imposed window."""
     return minute_from(window.not_before) if window.not_before else None, minute_if_given(window.not_after)
-
-
-def imposed_if_any(not_before: int | None, not_after: int | None, exempt: bool) -> Imposed | None:
-    """None for a flight on which nothing is imposed."""
-    return Imposed(not_before, not_after, exempt) if not_before or not_after or exempt else None
 
 
 def rule_of(rule: CapacityFields, slot_minutes: int = 1, program: str | None = None) -> SolverRule:

@@ -87,7 +87,13 @@ def placement_of(flight: FlightRecord) -> Placement:
     """A flight as the last solve left it."""
     unheld = flight.leg.unheld if flight.leg else None
     return Placement(
-        flight.id, flight.slot, flight.reason, flight.because_of, flight.release, unheld, flight.delay_causes
+        flight.id,
+        flight.slot,
+        flight.reason,
+        flight.because_of,
+        flight.release,
+        unheld,
+        flight.causes or flight.delay_causes,
     )
 
 

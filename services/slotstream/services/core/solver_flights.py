@@ -9,7 +9,7 @@ from slotstream.services.core.flight_record import FlightRecord
 from slotstream.services.core.routes import Routes, outbound, route_in
 from slotstream.services.core.state import State
 from slotstream.solver.arrays import NEVER
-from slotstream.solver.situation import Claim, SolverFlight, imposed_if_any
+from slotstream.solver.situation import Claim, Imposed, SolverFlight
 
 
 class _Built(NamedTuple):
@@ -36,6 +36,7 @@ def _build(state: State, record: FlightRecord, routes: Routes, now: int, freeze_
     if record.listing is None or record.is_cancelled:
         return _Built(None, NEVER, freeze_minutes)
     inbound, slot = routes.inbound(record), record.slot
+    imposed = Imposed(record.not_before, record.not_after, record.exempt)
     flight = SolverFlight(
         record.id,
         *record.listing,
@@ -46,7 +47,7 @@ def _build(state: State, record: FlightRecord, routes: Routes, now: int, freeze_
         inbound=inbound,
         outbound=outbound(record),
         route=route_in(state, record),
-        imposed=imposed_if_any(record.not_before, record.not_after, record.exempt),
+        imposed=imposed if any(imposed) else None,
         claim=_claim(record, record.listing.scheduled),
         lost_slot=record.lost_slot,
     )

@@ -32,11 +32,12 @@ def by_schedule(situation: Situation) -> list[int]:
     """The positions of the flights that are not fixed: the exempt, those in the air as they came, then by schedule."""
     first = exempt_and_awaited(situation)
     free = [
-        (index not in first, (each.inbound and each.airborne_until) or NEVER, each.scheduled, each.id, index)
+        ((each.inbound and each.airborne_until) or NEVER, each.scheduled, each.id, index)
         for index, each in enumerate(situation.flights)
         if each.fixed is None
     ]
-    return [each[-1] for each in sorted(free)]
+    order = [index for _, _, _, index in sorted(free)]
+    return sorted(order, key=lambda index: index not in first) if first else order
 
 
 def exempt_and_awaited(situation: Situation) -> set[int]:
@@ -102,7 +103,7 @@ class Rationing:
                 runway.take(index, slot)
 
         def depart(index: int) -> None:
-            place(index, max(floors[index], floor_of(index, times)))
+            place(index, max(floors[index], floor_of(index, times)) if touching[index] else floors[index])
 
         for index in order:
             if flights[index].kind == "arrival":

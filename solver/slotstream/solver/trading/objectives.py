@@ -36,6 +36,7 @@ class WeightedDelay:
         self._model, self._slots = plan.model, as_minutes(plan.times)
         self._weights = np.array([values.get(each.id, each.passengers) for each in plan.situation.flights], dtype=float)
         self._present_cost = plan.model.cost.at(plan.model.everyone, self._slots)
+        self._gains: dict[tuple[int, int], float] = {}
 
     def best_slots(self, windows: Mapping[int, Interval]) -> Slots:
         """The best way to share out the flights' own slots among them, which is an assignment problem."""
@@ -47,9 +48,14 @@ class WeightedDelay:
 
     def gain(self, moves: Slots) -> float:
         """The weighted minutes saved."""
-        flights, slots = np.array([[*moves], [*moves.values()]], dtype=np.int64)
-        saved = self._present_cost[flights] - self._model.cost.at(flights, slots)
-        return float(sum((self._weights[flights] * saved).tolist()))
+        return sum(map(self._gain_of_one, moves, moves.values()), 0.0)
+
+    def _gain_of_one(self, flight: int, slot: int) -> float:
+        """The same move is weighed with many partners."""
+        if (gain := self._gains.get((flight, slot))) is None:
+            saved = self._present_cost[flight] - self._model.cost.at(np.array([flight]), np.array([slot]))[0]
+            gain = self._gains[flight, slot] = float(self._weights[flight] * saved)
+        return gain
 
     def _share_out(self, flights: list[int], windows: Mapping[int, Interval]) -> list[int]:
         group, present, weights = np.array(flights), self._slots[flights], self._weights[flights]

@@ -30,5 +30,6 @@ def airline_in(cell: str) -> str:
     raise ValueError("is not an airline code. Give one like DL.")
 
 
+@lru_cache(maxsize=1 << 14)
 def flight_number(cell: str) -> int:
     return cells.number_up_to(99_999, cell)

@@ -74,8 +74,17 @@ def scheduled_departure(
     return min(starts, key=lambda start: abs(nearest(destination, day, arrives, start + elapsed) - start - elapsed))
 
 
+@lru_cache(maxsize=1 << 15)
+def _steady_shift(origin: ZoneInfo, destination: ZoneInfo, day: date) -> int | None:
+    """How many minutes later the day starts at the destination; None if either's clocks change around it."""
+    start, ends = _steady_midnight(origin, day), [_steady_midnight(destination, day + n * _ONE_DAY) for n in (0, -1, 2)]
+    return None if start is None or ends[0] is None or None in ends else ends[0] - start
+
+
 def minutes_between(origin: ZoneInfo, destination: ZoneInfo, day: date, leaves: int, arrives: int) -> set[int]:
     """How long a flight is scheduled to take, by its two clocks. A clock that autumn repeats gives two answers."""
+    if (shift := _steady_shift(origin, destination, day)) is not None:
+        return {(arrives - leaves + shift) % DAY_MINUTES} - {0}
     return {
         end - start
         for start in readings(origin, day, leaves)
