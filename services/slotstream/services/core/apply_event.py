@@ -18,11 +18,12 @@ from slotstream.solver.situation import rule_of
 
 def apply_event(state: State, event: events.Event, outbox: Outbox) -> None:
     """Apply an event. One that passes a limit raises `InputError` and changes nothing."""
-    stamp, remarks = (event.time.timestamp(), event.id), remarks_on(state, event)
+    stamp = (event.time.timestamp(), event.id)
     if isinstance(event, flight_news.FlightEvent):
         flight_news.apply(state, event, stamp, outbox)
-    else:
-        _apply_other(state, event, stamp, outbox)
+        return
+    remarks = remarks_on(state, event)
+    _apply_other(state, event, stamp, outbox)
     for remark in remarks:
         state.warn(remark)
         triggers.soon(state)

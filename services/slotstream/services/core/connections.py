@@ -43,7 +43,7 @@ def apply(state: State, event: events.ConnectionSet | events.ConnectionRemoved, 
 
 def review(state: State, flight_id: str) -> None:
     """Let a flight's connections lapse, or hold again, as the news of their flights now stands."""
-    for key, connection in state.connections.of(flight_id).items() if state.head.corrects else ():
+    for key, connection in sorted(state.connections.of(flight_id).items()) if state.head.corrects else ():
         if _has_lapsed(state, connection) != connection.lapsed:
             connection.lapsed = not connection.lapsed
             state.connections[key] = connection
@@ -81,10 +81,10 @@ def _started_afresh(flight: FlightRecord, since: Stamp) -> bool:
 
 
 def _is_replaced(state: State, connection: ConnectionRecord) -> bool:
-    others = state.connections.of(connection.arrival) | state.connections.of(connection.departure)
+    others = (*state.connections.of(connection.arrival).values(), *state.connections.of(connection.departure).values())
     return any(
         other.kind == "aircraft" and other.set_at is not None and other.set_at > connection.stamp
-        for other in others.values()
+        for other in others
         if other.arrival == connection.arrival or other.departure == connection.departure
     )
 

@@ -16,13 +16,13 @@ from slotstream.services.core.state import State
 from slotstream.solver.situation import window_in_minutes
 
 FlightEvent = (
-    events.FlightScheduled
+    events.EarliestChanged
+    | events.FlightDelayed
+    | events.FlightScheduled
     | events.FlightCancelled
     | events.FlightFixed
     | events.FlightOperated
     | events.FlightLeftOrigin
-    | events.FlightDelayed
-    | events.EarliestChanged
     | events.WindowSet
     | events.FlightExempted
 )
@@ -37,27 +37,27 @@ def is_airline(sender: str | None, airline: str) -> bool:
 
 def _facts_in(event: FlightEvent) -> dict[str, dict[str, Any]]:
     """The facts that an event speaks of, each with the fields of the flight that it sets."""
-    match event:
-        case events.FlightScheduled():
+    match event.type:
+        case "flight_scheduled":
             given = {name: getattr(event, name) for name in ("passengers", "tail", *events.ROUTE_FIELDS)}
             given |= {"listing": Listing(event.airline, event.kind, minute_of(event.scheduled)), "cancelled": False}
             return {name: {name: value} for name, value in given.items() if value is not None}
-        case events.FlightCancelled():
+        case "flight_cancelled":
             return {"cancelled": {"cancelled": True}}
-        case events.FlightFixed():
+        case "flight_fixed":
             return {"fixed": {"fixed": minute_if_given(event.at)}}
-        case events.FlightOperated():
+        case "flight_operated":
             return {"operated": {"operated": minute_if_given(event.at), "returned": None}}
-        case events.FlightLeftOrigin():
+        case "flight_left_origin":
             return {"left_origin": {"left_origin": minute_if_given(event.at)}}
-        case events.FlightDelayed():
+        case "flight_delayed":
             return {"earliest": _ON_TIME | {"delay_minutes": event.minutes, "cause": event.cause}}
-        case events.EarliestChanged():
+        case "earliest_changed":
             known = {"ready": minute_from(event.earliest)} if event.earliest else {"no_estimate": True}
             return {"earliest": _ON_TIME | known}
-        case events.WindowSet():
+        case "window_set":
             return {"window": dict(zip(("not_before", "not_after"), window_in_minutes(event), strict=True))}
-        case events.FlightExempted():
+        case "flight_exempted":
             return {"exempt": {"exempt": event.exempt}}
 
 
@@ -66,8 +66,8 @@ class _Standing(NamedTuple):
 
     active: bool
     listing: Listing | None
-    other_airport: str | None
-    block_minutes: int | None
+    route: tuple[str | None, int | None]
+    """The other airport, and the block time."""
     scope: tuple[object, ...]
     window: tuple[int | None, int | None]
     exempt: bool
@@ -77,30 +77,19 @@ class _Standing(NamedTuple):
 
     @classmethod
     def of(cls, flight: FlightRecord) -> _Standing:
-        is_late = (
-            flight.active and flight.operated is None and flight.fixed is not None and flight.soonest > flight.fixed
-        )
-        return cls(
-            flight.active,
-            flight.listing,
-            flight.other_airport,
-            flight.block_minutes,
-            (flight.origin, flight.destination, flight.tags),
-            (flight.not_before, flight.not_after),
-            flight.exempt,
-            _needs(flight),
-            flight.soonest if is_late else None,
-        )
-
-
-def _needs(flight: FlightRecord) -> tuple[int | None, ...]:
-    if not flight.active:
-        return ()
-    if flight.pinned is not None:
-        return flight.fixed, flight.operated, flight.left_origin
-    # An estimate that is told again after a held flight has left says that it has made up the time.
-    made_up = flight.release is not None and flight.has_estimate_since(flight.release)
-    return flight.ready_for_slot, flight.soonest, flight.passengers, flight.left_origin, made_up
+        active, late_until = flight.active, None
+        needs: tuple[int | None, ...] = ()
+        if active and flight.pinned is None:
+            # An estimate that is told again after a held flight has left says that it has made up the time.
+            made_up = flight.release is not None and flight.has_estimate_since(flight.release)
+            needs = flight.ready_for_slot, flight.soonest, flight.passengers, flight.left_origin, made_up
+        elif active:
+            needs = flight.fixed, flight.operated, flight.left_origin
+            if flight.operated is None and flight.soonest > (flight.fixed or 0):
+                late_until = flight.soonest
+        route = (flight.other_airport, flight.block_minutes)
+        scope, window = (flight.origin, flight.destination, flight.tags), (flight.not_before, flight.not_after)
+        return cls._make((active, flight.listing, route, scope, window, flight.exempt, needs, late_until))
 
 
 def apply(state: State, event: FlightEvent, stamp: Stamp, outbox: Outbox) -> None:
@@ -110,21 +99,26 @@ def apply(state: State, event: FlightEvent, stamp: Stamp, outbox: Outbox) -> Non
     is_news = _learn(flight, event, stamp, corrects=state.head.corrects)
     flight.heard = state.now
     state.flights[flight.id] = flight
-    was, listing = before.listing, flight.listing
-    if was and listing and (was.kind, before.other_airport) != (listing.kind, flight.other_airport):
-        sending.unlink(state, flight, before.other_airport, outbox)
+    after = _Standing.of(flight)
+    if (
+        before.listing
+        and after.listing
+        and (before.listing.kind, before.route[0]) != (after.listing.kind, after.route[0])
+    ):
+        sending.unlink(state, flight, before.route[0], outbox)
+        after = _Standing.of(flight)
     if flight.presumed_left and (flight.no_estimate or flight.earliest - (flight.flying_minutes or 0) > state.now):
         flight.presumed_left = None
 
-    _weigh(state, flight, before, _Standing.of(flight))
-    if is_news and flight.returned is not None and isinstance(event, events.FlightOperated):
+    _weigh(state, flight, before, after)
+    if is_news and flight.returned is not None and event.type == "flight_operated":
         _needs_a_new_slot(state, flight, passed_by=state.now if had_operated else min(state.now, flight.returned))
-    if isinstance(event, events.FlightScheduled):
+    if event.type == "flight_scheduled":
         connections.review(state, flight.id)
         for remark in remarks.on_listing(state, flight) if flight.listing != before.listing else ():
             state.warn(f"{event.type} {shorten(event.id)}: {remark}")
     stranded.weigh(state, without_aircraft, stranded.around(state, flight.id))
-    is_of_progress = not isinstance(event, events.FlightScheduled | events.WindowSet | events.FlightExempted)
+    is_of_progress = event.type not in ("flight_scheduled", "window_set", "flight_exempted")
     if is_news and (is_of_progress or flight.listing != before.listing):
         flight.report_lost = False
         overdue.clear(state, flight)
@@ -135,11 +129,11 @@ def _record_for(state: State, event: FlightEvent) -> FlightRecord:
     if flight is None:
         state.require_room(len(state.flights), limits.FLIGHTS_PER_AIRPORT, "flights")
         flight = FlightRecord(event.flight, state.now)
-    if isinstance(event, events.FlightScheduled):
+    if event.type == "flight_scheduled":
         state.admit_airline(event.airline)
         for warning in event.warnings:
             state.warn(warning)
-    if isinstance(event, events.FlightLeftOrigin) and flight.listing and flight.listing.kind == "departure":
+    if event.type == "flight_left_origin" and flight.listing and flight.listing.kind == "departure":
         raise InputError(f"flight_left_origin: flight: {flight.id!r} is a departure here. Send `flight_operated`.")
     return flight
 
@@ -147,15 +141,16 @@ def _record_for(state: State, event: FlightEvent) -> FlightRecord:
 def _learn(flight: FlightRecord, event: FlightEvent, stamp: Stamp, *, corrects: bool) -> bool:
     """Set each fact of which this is the newest word. True if there was one."""
     facts, is_news = _facts_in(event), False
-    corrections.restore(flight)
-    if corrects and isinstance(event, events.FlightScheduled):
+    if flight.voided:
+        corrections.restore(flight)
+    if corrects and event.type == "flight_scheduled":
         by_airline = is_airline(event.sender, event.airline)
         corrections.note(flight, Told(stamp, minute_of(event.scheduled), by_airline))
         if event.passengers is not None:
             _note_who_counted(flight, event.passengers, stamp, by_airline=by_airline)
-    elif corrects and isinstance(event, events.FlightCancelled):
+    elif corrects and event.type == "flight_cancelled":
         corrections.note(flight, Told(stamp, None))
-    elif corrects and isinstance(event, events.FlightOperated) and event.at is None:
+    elif corrects and event.type == "flight_operated" and event.at is None:
         facts["operated"]["returned"] = minute_of(event.time)
     for fact, fields in facts.items():
         if fact not in flight.stamps or stamp > flight.stamps[fact]:
@@ -179,8 +174,7 @@ def _note_who_counted(flight: FlightRecord, passengers: int, stamp: Stamp, *, by
 def _weigh(state: State, flight: FlightRecord, before: _Standing, after: _Standing) -> None:
     if after == before:
         return
-    rerouted = (after.other_airport, after.block_minutes) != (before.other_airport, before.block_minutes)
-    rerouted |= after.scope != before.scope and rules.any_has_a_scope(state)
+    rerouted = after.route != before.route or (after.scope != before.scope and rules.any_has_a_scope(state))
     if (after.active, after.listing) != (before.active, before.listing) or (after.active and rerouted):
         triggers.at_once(state, "new_flight" if after.active else "cancellation")
     elif after.active and (after.window, after.exempt) != (before.window, before.exempt):

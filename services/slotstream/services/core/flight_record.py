@@ -145,7 +145,7 @@ class FlightRecord:
     @property
     def is_cancelled(self) -> bool:
         """Whether it is cancelled here, or at its origin."""
-        origin = self.from_origin
+        origin = self.from_origin if self.leg else None
         return self.cancelled or (origin is not None and origin.status == "cancelled" and self.operated is None)
 
     @property
@@ -186,7 +186,7 @@ class FlightRecord:
     @property
     def soonest(self) -> int:
         """When a listed flight can be here at best, given also what has been said of its leaving its origin."""
-        origin, leaves = self.from_origin, self.left_origin
+        origin, leaves = self.from_origin if self.leg else None, self.left_origin
         if leaves is None and origin:
             leaves = NEVER if origin.planned is None else origin.planned
         if (

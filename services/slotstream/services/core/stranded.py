@@ -24,23 +24,24 @@ class Stranded(NamedTuple):
 
 def everywhere(state: State) -> dict[str, Stranded]:
     """By departure."""
-    found: dict[str, Stranded] = {}
-    for name in sorted(
-        name for name, each in state.flights.items() if each.cancelled or (each.leg and each.leg.cancelled_at)
-    ):
-        found |= around(state, name)
-    return found
+    return around(
+        state, *(name for name, each in state.flights.items() if _may_be_cancelled(each) and each.is_cancelled)
+    )
 
 
 def around(state: State, *flight_ids: str) -> dict[str, Stranded]:
     """As `everywhere`, of just the aircraft connections that these flights are an end of."""
-    own = (each for name in flight_ids for each in state.connections.of(name).values())
-    return {each.departure: found for each in own if (found := _stranded_by(state, each))}
+    found: dict[str, Stranded] = {}
+    for name in flight_ids:
+        for each in state.connections.of(name).values():
+            if each.kind == "aircraft" and (lost := _stranded_by(state, each)):
+                found[each.departure] = max(lost, found.get(each.departure, lost))
+    return found
 
 
 def weigh(state: State, before: dict[str, Stranded], after: dict[str, Stranded]) -> None:
     """Ask for a solve if a departure has lost its aircraft, or has one again."""
-    for name in before.keys() | after.keys() if state.head.corrects else ():
+    for name in before.keys() | after.keys() if before != after and state.head.corrects else ():
         if before.get(name) != after.get(name):
             departure = state.flights[name]
             if name not in after and _aircraft_is_too_late_for_a_past_slot(state, departure):
@@ -78,10 +79,11 @@ def _airline(state: State, flight_id: str) -> str | None:
 
 
 def _stranded_by(state: State, connection: ConnectionRecord) -> Stranded | None:
-    if connection.kind != "aircraft" or connection.minutes is None or connection.lapsed:
+    arrival = state.flights.get(connection.arrival)
+    if not (arrival and _may_be_cancelled(arrival)) or connection.minutes is None or connection.lapsed:
         return None
-    arrival, departure = state.flights.get(connection.arrival), state.flights.get(connection.departure)
-    if not (arrival and arrival.is_cancelled and arrival.listing and departure and departure.listing):
+    departure = state.flights.get(connection.departure)
+    if not (arrival.is_cancelled and arrival.listing and departure and departure.listing):
         return None
     if (arrival.listing.kind, departure.listing.kind) != ("arrival", "departure"):
         return None
@@ -90,6 +92,11 @@ def _stranded_by(state: State, connection: ConnectionRecord) -> Stranded | None:
     if connection.max_hold_minutes is not None:
         return Stranded(arrival.id, 0)
     return Stranded(arrival.id, NEVER if arrival.no_estimate else arrival.earliest + connection.minutes)
+
+
+def _may_be_cancelled(flight: FlightRecord) -> bool:
+    """Quicker to ask than `is_cancelled`."""
+    return flight.cancelled or flight.leg is not None
 
 
 def _lost_since(arrival: FlightRecord) -> Stamp:

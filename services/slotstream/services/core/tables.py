@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from functools import cache
 from typing import Any, Generic, TypeVar
 
@@ -58,7 +59,7 @@ class ConnectionTable(RecordTable[ConnectionRecord]):
 
     def __init__(self) -> None:
         super().__init__(ConnectionRecord)
-        self._keys_by_flight: dict[str, set[str]] = {}
+        self._by_flight: dict[str, dict[str, ConnectionRecord]] = {}
 
     def __setitem__(self, key: str, record: ConnectionRecord) -> None:
         super().__setitem__(key, record)
@@ -66,19 +67,19 @@ class ConnectionTable(RecordTable[ConnectionRecord]):
 
     def __delitem__(self, key: str) -> None:
         for name in {self[key].arrival, self[key].departure}:
-            self._keys_by_flight[name].remove(key)
-            if not self._keys_by_flight[name]:
-                del self._keys_by_flight[name]
+            del self._by_flight[name][key]
+            if not self._by_flight[name]:
+                del self._by_flight[name]
         super().__delitem__(key)
 
     def load(self, key: str, raw: bytes) -> None:
         super().load(key, raw)
         self._index(key)
 
-    def of(self, flight_id: str) -> dict[str, ConnectionRecord]:
-        """Those that a flight is an end of, in the order of their keys."""
-        return {key: self[key] for key in sorted(self._keys_by_flight.get(flight_id, ()))}
+    def of(self, flight_id: str) -> Mapping[str, ConnectionRecord]:
+        """Those that a flight is an end of, by key."""
+        return self._by_flight.get(flight_id, {})
 
     def _index(self, key: str) -> None:
         for name in (self[key].arrival, self[key].departure):
-            self._keys_by_flight.setdefault(name, set()).add(key)
+            self._by_flight.setdefault(name, {})[key] = self[key]
