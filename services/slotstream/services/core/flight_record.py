@@ -231,8 +231,9 @@ class FlightRecord:
     @property
     def lost_slot(self) -> int | None:
         """The last slot that was published for it, if it has none now."""
-        slots = (move.slot for move in reversed(self.history))
-        return next(filter(None, slots), None) if self.slot is None else None
+        if self.slot is not None:
+            return None
+        return next((move.slot for move in reversed(self.history) if move.slot is not None), None)
 
     def has_gone(self, now: int) -> bool:
         """Whether a listed flight has operated, or counts as having done so."""

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from slotstream.schemas import topics
 from slotstream.schemas.messages import Change, ScheduleRevised, Trigger
 from slotstream.schemas.schedule import Alert
-from slotstream.services.core import deals, suggestions, views
+from slotstream.services.core import deals, stranded, suggestions, views
 from slotstream.services.core.flight_record import FlightRecord, Move
 from slotstream.services.core.journal import Placement, PlanSummary, Solved
 from slotstream.services.core.legs import sending
@@ -72,7 +72,7 @@ def adopt(state: State, answer: Solved, outcome: PlanSummary, trigger: Trigger, 
     if slots_before or released or outcome.alerts != alerts_before or state.head.warnings:
         state.outcomes["last"] = outcome.model_copy(update={"warnings": outcome.warnings + state.head.warnings})
         state.head.warnings = []
-        restated = sorted(_with_no_aircraft(outcome.alerts) ^ _with_no_aircraft(alerts_before))
+        restated = sorted(stranded.named_in(outcome.alerts) ^ stranded.named_in(alerts_before))
         restated = [name for name in restated if name in state.flights and name not in slots_before]
         _record(state, trigger, slots_before, len(released) + len(restated))
         handed_over.sort(key=attrgetter("flight"))
@@ -95,10 +95,6 @@ def placement_of(flight: FlightRecord) -> Placement:
         unheld,
         flight.causes or flight.delay_causes,
     )
-
-
-def _with_no_aircraft(alerts: list[Alert]) -> set[str]:
-    return {each.flight for each in alerts if each.alert == "no_aircraft"}
 
 
 def _place(flight: FlightRecord, placement: Placement) -> None:

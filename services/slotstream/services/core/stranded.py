@@ -73,6 +73,11 @@ def alerts(state: State, stranded: dict[str, Stranded]) -> list[Alert]:
     return [Alert(flight=name, alert="no_aircraft", text=text.format(name, lost)) for name, lost in names.items()]
 
 
+def named_in(standing: list[Alert]) -> set[str]:
+    """The flights that these alerts say have no aircraft."""
+    return {each.flight for each in standing if each.alert == "no_aircraft"}
+
+
 def _airline(state: State, flight_id: str) -> str | None:
     listing = state.flights[flight_id].listing
     return listing.airline if listing else None

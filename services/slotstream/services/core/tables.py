@@ -55,31 +55,31 @@ class RecordTable(dict[str, R], Generic[R]):
 
 
 class ConnectionTable(RecordTable[ConnectionRecord]):
-    """It also finds the connections of one flight, without a search."""
+    """It also finds the connections of one flight, from an index that it makes when it is first asked."""
 
     def __init__(self) -> None:
         super().__init__(ConnectionRecord)
-        self._by_flight: dict[str, dict[str, ConnectionRecord]] = {}
+        self._by_flight: dict[str, dict[str, ConnectionRecord]] | None = None
 
     def __setitem__(self, key: str, record: ConnectionRecord) -> None:
         super().__setitem__(key, record)
-        self._index(key)
+        if self._by_flight is not None:
+            _index(self._by_flight, key, record)
 
     def __delitem__(self, key: str) -> None:
-        for name in {self[key].arrival, self[key].departure}:
-            del self._by_flight[name][key]
-            if not self._by_flight[name]:
-                del self._by_flight[name]
         super().__delitem__(key)
-
-    def load(self, key: str, raw: bytes) -> None:
-        super().load(key, raw)
-        self._index(key)
+        self._by_flight = None  # Only the hourly sweep deletes any.
 
     def of(self, flight_id: str) -> Mapping[str, ConnectionRecord]:
         """Those that a flight is an end of, by key."""
-        return self._by_flight.get(flight_id, {})
+        if (by_flight := self._by_flight) is None:
+            by_flight = {}
+            for key, record in self.items():
+                _index(by_flight, key, record)
+            self._by_flight = by_flight
+        return by_flight.get(flight_id, {})
 
-    def _index(self, key: str) -> None:
-        for name in (self[key].arrival, self[key].departure):
-            self._by_flight.setdefault(name, {})[key] = self[key]
+
+def _index(by_flight: dict[str, dict[str, ConnectionRecord]], key: str, record: ConnectionRecord) -> None:
+    for name in (record.arrival, record.departure):
+        by_flight.setdefault(name, {})[key] = record

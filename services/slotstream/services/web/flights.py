@@ -56,7 +56,7 @@ def waits_for_slot(flight: FlightRecord) -> bool:
 
 def is_awaited(state: State, flight: FlightRecord) -> bool:
     """Whether a published flight will have gone only once a report says so, as one with no aircraft will."""
-    if flight.reason == "aircraft" and stranded.around(state, flight.id):
+    if flight.reason == "aircraft" and flight.id in stranded.named_in(state.outcome.alerts):
         return True
     return flight.reason != "cancelled" and overdue.is_awaited(state, flight)
 

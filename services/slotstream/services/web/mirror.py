@@ -128,12 +128,16 @@ def _restore(records: dict[str, bytes], old: Snapshot | None) -> State:
     """Decodes only the records that differ from the last snapshot's; a revision touches few."""
     if old is None:
         return State.restore(records)
-    tables = old.state.tables
-    same = {field for field, raw in records.items() if old.records.get(field) == raw}
-    same = {field for field in same if field != HEAD and not field.startswith("choices:")}  # `restore` needs these.
-    state = State.restore({field: raw for field, raw in records.items() if field not in same})
-    for field in same:
+    new = {
+        field: raw
+        for field, raw in records.items()
+        if old.records.get(field) != raw or field == HEAD or field.startswith("choices:")  # `restore` needs these.
+    }
+    state = State.restore(new)
+    for name, table in old.state.tables.items():
+        state.tables[name].update(table | state.tables[name])
+    for field in old.records.keys() - records.keys():
         name, _, key = field.partition(":")
-        if name in tables:
-            state.tables[name][key] = tables[name][key]
+        if name in state.tables:
+            del state.tables[name][key]
     return state
