@@ -237,5 +237,7 @@ class FlightRecord:
 
     def has_gone(self, now: int) -> bool:
         """Whether a listed flight has operated, or counts as having done so."""
+        if self.fixed is None and self.operated is None and (self.slot is None or self.slot > now):
+            return False
         held = self.held_to(now)
         return self.operated is not None or (held is not None and held <= now)

@@ -1,7 +1,7 @@
 """The records that an airport's state is made of. Plain integers are minutes since the Unix epoch.
 
 These are stored. A new field needs a default, and a new `STATE_VERSION` if an older release must not run without it.
-Any other change needs a migration too.
+Any other change needs a migration too, even that of a default: a field that has its default may be left out.
 """
 
 from __future__ import annotations

@@ -46,7 +46,7 @@ class State:
 
     def __init__(self, airport: str) -> None:
         self.head = Head(airport)
-        self.flights = RecordTable[FlightRecord](FlightRecord)
+        self.flights = RecordTable[FlightRecord](FlightRecord, omit_defaults=True)
         self.connections = ConnectionTable()
         self.rules = RecordTable[RuleRecord](RuleRecord)
         self.programs = RecordTable[ProgramRecord](ProgramRecord)

@@ -25,8 +25,8 @@ class RecordTable(dict[str, R], Generic[R]):
     A restored table has another order than the original, so sort wherever order shows.
     """
 
-    def __init__(self, record_type: Any) -> None:
-        self.record_type = record_type
+    def __init__(self, record_type: Any, *, omit_defaults: bool = False) -> None:
+        self.record_type, self._omit_defaults = record_type, omit_defaults
         self.changed: set[str] = set()
         self.marked: set[str] = set()
         """The keys of the records that a cache was made from. Writing or deleting one takes its mark away."""
@@ -47,7 +47,7 @@ class RecordTable(dict[str, R], Generic[R]):
 
     def encode(self, key: str) -> bytes:
         """One record as it is stored."""
-        return adapter_for(self.record_type).dump_json(self[key])
+        return adapter_for(self.record_type).dump_json(self[key], exclude_defaults=self._omit_defaults)
 
     def load(self, key: str, raw: bytes) -> None:
         """Take one stored record, without counting it as changed."""
@@ -58,7 +58,7 @@ class ConnectionTable(RecordTable[ConnectionRecord]):
     """It also finds the connections of one flight, from an index that it makes when it is first asked."""
 
     def __init__(self) -> None:
-        super().__init__(ConnectionRecord)
+        super().__init__(ConnectionRecord, omit_defaults=True)
         self._by_flight: dict[str, dict[str, ConnectionRecord]] | None = None
 
     def __setitem__(self, key: str, record: ConnectionRecord) -> None:

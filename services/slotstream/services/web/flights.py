@@ -37,16 +37,16 @@ def published(state: State, airline: str | None = None) -> list[Listed]:
 def as_solver_flights(flights: list[Listed]) -> list[SolverFlight]:
     """Published flights in the terms that the measures read."""
     return [
-        SolverFlight(
-            flight.id,
-            *listing,
-            flight.ready_for_slot,
-            published=flight.slot,
-            passengers=flight.passengers,
-            lost_slot=flight.lost_slot,
-        )
+        _solver_flight(flight.id, listing, flight.ready_for_slot, flight.slot, flight.passengers, flight.lost_slot)
         for listing, flight in flights
     ]
+
+
+@lru_cache(KEPT_ROWS)
+def _solver_flight(
+    name: str, listing: Listing, earliest: int, slot: int | None, passengers: int, lost_slot: int | None
+) -> SolverFlight:
+    return SolverFlight(name, *listing, earliest, published=slot, passengers=passengers, lost_slot=lost_slot)
 
 
 def waits_for_slot(flight: FlightRecord) -> bool:

@@ -60,7 +60,7 @@ def _figures(
     measures, _ = scorecard.measure(names=("total_delay", "average_delay", "average_passenger_delay", "max_delay"))
     return HeadlineFigures(
         flights=len(flights),
-        to_come=sum(each.active and (is_awaited(state, each) or not each.has_gone(at.now)) for _, each in flights),
+        to_come=sum(each.active and (not each.has_gone(at.now) or is_awaited(state, each)) for _, each in flights),
         late=int((scorecard.delays >= LATE_MINUTES).sum()),
         cancelled=len(flights) - len(operating),
         without_slot=sum(waits_for_slot(flight) for _, flight in flights),
