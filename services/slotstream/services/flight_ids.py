@@ -1,11 +1,12 @@
 """Flight ids of the form DL123-MSP-ORD-20260301: how the importers make them, and what can be read back out of one.
 
-An id may be any text, so nothing here is required of it.
+An id may be any text, so nothing here is required of it. Tail numbers are compared here too.
 """
 
 from __future__ import annotations
 
 import re
+import unicodedata
 from datetime import date
 from functools import lru_cache
 from typing import NamedTuple
@@ -50,3 +51,9 @@ def parts_of(flight: str) -> IdParts | None:
     """The parts of an id in capitals; None if it has another form."""
     match = _ID.fullmatch(flight)
     return IdParts(*match.groups()) if match else None
+
+
+@lru_cache(maxsize=1 << 14)
+def tail_key(tail: str) -> str:
+    """A tail number as it is compared. One feed has G-EUPA for GEUPA, and BTS leaves out the N of some."""
+    return re.sub(r"^n(?=\d)", "", "".join(filter(str.isalnum, unicodedata.normalize("NFKD", tail).casefold())))

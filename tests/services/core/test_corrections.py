@@ -68,6 +68,11 @@ def test_a_connection_lapses_when_its_flights_get_different_tails(told, tail, le
     assert told(TURN, delayed("QA1", 180), TURN[1] | {"tail": tail}).times["QA2"] == leaves
 
 
+def test_a_tail_without_its_leading_n_is_the_same_aircraft(told):
+    room = told(TURN, delayed("QA1", 180), TURN[0] | {"tail": "N123QA"}, TURN[1] | {"tail": "123QA"})
+    assert room.times["QA2"] == "15:40"
+
+
 def test_a_connection_holds_when_both_its_flights_change_to_one_tail(told):
     room = told(TURN, delayed("QA1", 180), *(each | {"tail": "LN-B"} for each in TURN[:2]))
     assert room.times["QA2"] == "15:40"

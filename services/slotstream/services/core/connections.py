@@ -14,6 +14,7 @@ from slotstream.services.core import corrections, triggers
 from slotstream.services.core.flight_record import FlightRecord
 from slotstream.services.core.records import ConnectionRecord, Stamp
 from slotstream.services.core.state import State, key_of
+from slotstream.services.flight_ids import tail_key
 
 
 def apply(state: State, event: events.ConnectionSet | events.ConnectionRemoved, stamp: Stamp) -> None:
@@ -91,11 +92,6 @@ def _is_replaced(state: State, connection: ConnectionRecord) -> bool:
 
 def _parted(arrival: FlightRecord, departure: FlightRecord, since: Stamp) -> bool:
     """Whether an event after this stamp has left two flights with different tails."""
-    if arrival.tail is None or departure.tail is None or _letters(arrival.tail) == _letters(departure.tail):
+    if arrival.tail is None or departure.tail is None or tail_key(arrival.tail) == tail_key(departure.tail):
         return False
     return max(arrival.stamps["tail"], departure.stamps["tail"]) > since
-
-
-def _letters(tail: str) -> str:
-    """One feed writes G-EUPA where another has GEUPA."""
-    return "".join(filter(str.isalnum, tail)).upper()

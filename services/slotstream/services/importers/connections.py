@@ -10,8 +10,9 @@ from itertools import pairwise
 from slotstream.schemas import limits
 from slotstream.schemas.errors import InputError
 from slotstream.schemas.problem import Connection, Flight
+from slotstream.services.flight_ids import tail_key
 from slotstream.services.importers.options import DEFAULT_TURNAROUND_MINUTES
-from slotstream.services.importers.turnarounds import Turnarounds, tail_key
+from slotstream.services.importers.turnarounds import Turnarounds
 from slotstream.services.tabular.notes import Notes, counted
 
 TRANSFER_MINUTES = 30

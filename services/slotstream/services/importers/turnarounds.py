@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterator
-from functools import lru_cache, partial
+from functools import partial
 from pathlib import Path
 from typing import TypeVar
 
 from slotstream.schemas import limits
 from slotstream.schemas.errors import InputError
 from slotstream.schemas.problem import Flight
+from slotstream.services.flight_ids import tail_key
 from slotstream.services.importers.options import ImportOptions
 from slotstream.services.importers.sheets import columns as sheet_columns
 from slotstream.services.tabular import cells
@@ -31,12 +31,6 @@ _WORDS = {
         "minimum ground time,MGT,MTT,min",
     }
 )
-
-
-@lru_cache(maxsize=1 << 14)
-def tail_key(tail: str) -> str:
-    """A tail number as it is compared. BTS and the US register leave out the N of some."""
-    return re.sub(r"^n(?=\d)", "", cells.keyword(tail))
 
 
 class Turnarounds:

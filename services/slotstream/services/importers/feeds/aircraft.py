@@ -12,11 +12,11 @@ from slotstream.schemas.base import minute_of
 from slotstream.schemas.events import ConnectionSet
 from slotstream.services.core.flight_record import FlightRecord
 from slotstream.services.core.records import ConnectionRecord
+from slotstream.services.flight_ids import tail_key
 from slotstream.services.importers.connections import LONGEST_GROUND_TIME
 from slotstream.services.importers.feeds import schedule
 from slotstream.services.importers.feeds.ledger import Ledger
 from slotstream.services.importers.options import DEFAULT_TURNAROUND_MINUTES
-from slotstream.services.importers.turnarounds import tail_key
 
 # A departure's word on its aircraft outranks an arrival's. The state keeps only the event's id, so that says it.
 _BY_DEPARTURE = "-up"

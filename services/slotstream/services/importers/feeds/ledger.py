@@ -19,8 +19,8 @@ from slotstream.services.core.outbox import Outbox
 from slotstream.services.core.records import ConnectionRecord, Stamp
 from slotstream.services.core.state import State
 from slotstream.services.core.tables import ConnectionTable
+from slotstream.services.flight_ids import tail_key
 from slotstream.services.importers.feeds.matching import Match, Sought, matches, name_in, route_of
-from slotstream.services.importers.turnarounds import tail_key
 from slotstream.services.tabular.notes import Notes
 
 _FEEDS = ("mvt-", "aidx-")
