@@ -22,20 +22,24 @@ from slotstream.solver.situation import Times
 _NAMES: tuple[DelayCause, ...] = get_args(DelayCause)
 _OWN, _ORIGIN, _CONNECTION, _DESTINATION, _QUEUE = range(len(_NAMES))
 _REASONS: tuple[Reason, ...] = ("earliest", "origin", "aircraft", "destination", "capacity")
-_CAUSE_OF: dict[Reason, int] = {
-    "earliest": _OWN,
-    "origin": _ORIGIN,
-    "aircraft": _CONNECTION,
-    "passenger": _CONNECTION,
-    "crew": _CONNECTION,
-    "destination": _DESTINATION,
-    "no_estimate": _OWN,
-    "fixed": _OWN,
-    "operated": _OWN,
-    "scheduled": _OWN,
-    "cancelled": _OWN,
+_CAUSE_OF: dict[str, DelayCause] = {
+    "earliest": "own",
+    "origin": "origin",
+    "aircraft": "connection",
+    "passenger": "connection",
+    "crew": "connection",
+    "destination": "destination",
+    "no_estimate": "own",
+    "fixed": "own",
+    "operated": "own",
+    "scheduled": "own",
+    "cancelled": "own",
 }
-"""Any other reason is the queue's."""
+
+
+def cause_named_by(reason: str) -> DelayCause:
+    """The cause that a reason speaks of."""
+    return _CAUSE_OF.get(reason, "queue")
 
 
 class Causes(NamedTuple):
@@ -52,8 +56,8 @@ class Causes(NamedTuple):
     @classmethod
     def all_for(cls, reason: Reason, minutes: int) -> Causes:
         """A delay of which only one reason is known."""
-        cause = _CAUSE_OF.get(reason, _QUEUE)
-        return _of([minutes if each == cause else 0 for each in range(len(_NAMES))], reason if minutes else "scheduled")
+        cause = cause_named_by(reason)
+        return _of([minutes if each == cause else 0 for each in _NAMES], reason if minutes else "scheduled")
 
     @property
     def minutes(self) -> tuple[int, int, int, int, int]:

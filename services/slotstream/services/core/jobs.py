@@ -61,9 +61,9 @@ class PlanJob:
         """The answer. A `quick` one only repairs the plan, in plain Python: it stands in when a solver fails."""
         bugs: list[Violation] = []
         plan, (times, accepted), releases, verdict = self._first_sound_plan(quick, bugs)
-        keys, offers = list(self.offers), list(self.offers.values())
+        keys = list(self.offers)
         traded = {window.flight for window in self.replanning.deals if window.holds(times[window.flight])}
-        traded.update(window.flight for index in accepted for window in (offers[index].up, offers[index].down))
+        traded.update(window.flight for window in self._deals_of(accepted))
         violations = [*map(_as_our_bug, verdict.unforeseen), *verdict.foreseen, *plan.violations]
         warnings = plan.warnings + ([_BUG_WARNING] if bugs and not verdict.unforeseen else [])
         model = self.replanning.model
@@ -107,9 +107,13 @@ class PlanJob:
         """The next plan with the trades that clear against it, and then without them."""
         plan, offers = replan(self.replanning), list(self.offers.values())
         if offers and (cleared := clear(self.replanning.model, plan.times, offers)).accepted:
-            deals = [window for index in cleared.accepted for window in (offers[index].up, offers[index].down)]
+            deals = self._deals_of(cleared.accepted)
             yield plan, cleared._replace(times=after_trades(self.replanning, cleared.times, deals))
         yield plan, Cleared(plan.times, [])
+
+    def _deals_of(self, accepted: list[int]) -> list[FlightWindow]:
+        offers = list(self.offers.values())
+        return [window for index in accepted for window in (offers[index].up, offers[index].down)]
 
     def _summary(
         self, times: Times, releases: Times, is_optimal: bool, violations: list[Violation], warnings: list[str]
@@ -139,11 +143,8 @@ class PlanJob:
 
     def _placements(self, times: Times, releases: Times, traded: set[int]) -> list[Placement]:
         model, flights, placements = self.replanning.model, self.replanning.situation.flights, []
-        unheld, finder, touched = (
-            unheld_departures(model, times),
-            CauseFinder(model, times),
-            set(self.replanning.touched),
-        )
+        unheld, finder = unheld_departures(model, times), CauseFinder(model, times)
+        touched = set(self.replanning.touched)
         for index, (reason, awaited) in enumerate(explain(model, times)):
             flight, before = flights[index], self.placed[index]
             has_passed = flight.fixed is not None and index not in self.pinned

@@ -43,8 +43,8 @@ def is_awaited(state: State, flight: FlightRecord) -> bool:
 def clear(state: State, flight: FlightRecord) -> None:
     """There is news of the flight."""
     if flight.overdue_since is not None:
-        flight.overdue_since, flight.expected, flight.touched = None, None, True
-        state.flights[flight.id] = flight
+        flight.overdue_since, flight.expected = None, None
+        triggers.touch(state, flight)
         triggers.at_once(state, "overdue")
 
 
@@ -95,8 +95,8 @@ def _plan_again(state: State, flight: FlightRecord) -> None:
         return
     flight.missed_slot, flight.overdue_since = flight.slot, flight.overdue_since or flight.slot
     step_minutes = min(int(STEP_SHARE * (state.now - flight.overdue_since)), LONGEST_STEP_MINUTES)
-    flight.expected, flight.touched = state.now + max(STEP_MINUTES, step_minutes), True
-    state.flights[flight.id] = flight
+    flight.expected = state.now + max(STEP_MINUTES, step_minutes)
+    triggers.touch(state, flight)
     state.head.round = 0
     triggers.at_once(state, "overdue")
 

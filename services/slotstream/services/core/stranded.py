@@ -24,9 +24,7 @@ class Stranded(NamedTuple):
 
 def everywhere(state: State) -> dict[str, Stranded]:
     """By departure."""
-    return around(
-        state, *(name for name, each in state.flights.items() if _may_be_cancelled(each) and each.is_cancelled)
-    )
+    return around(state, *(name for name, each in state.flights.items() if each.is_cancelled))
 
 
 def around(state: State, *flight_ids: str) -> dict[str, Stranded]:
@@ -85,10 +83,10 @@ def _airline(state: State, flight_id: str) -> str | None:
 
 def _stranded_by(state: State, connection: ConnectionRecord) -> Stranded | None:
     arrival = state.flights.get(connection.arrival)
-    if not (arrival and _may_be_cancelled(arrival)) or connection.minutes is None or connection.lapsed:
+    if not (arrival and arrival.is_cancelled) or connection.minutes is None or connection.lapsed:
         return None
     departure = state.flights.get(connection.departure)
-    if not (arrival.is_cancelled and arrival.listing and departure and departure.listing):
+    if not (arrival.listing and departure and departure.listing):
         return None
     if (arrival.listing.kind, departure.listing.kind) != ("arrival", "departure"):
         return None
@@ -97,11 +95,6 @@ def _stranded_by(state: State, connection: ConnectionRecord) -> Stranded | None:
     if connection.max_hold_minutes is not None:
         return Stranded(arrival.id, 0)
     return Stranded(arrival.id, NEVER if arrival.no_estimate else arrival.earliest + connection.minutes)
-
-
-def _may_be_cancelled(flight: FlightRecord) -> bool:
-    """Quicker to ask than `is_cancelled`."""
-    return flight.cancelled or flight.leg is not None
 
 
 def _lost_since(arrival: FlightRecord) -> Stamp:

@@ -7,7 +7,8 @@ from datetime import timedelta
 
 from slotstream.schemas.problem import Connection, Problem
 from slotstream.schemas.schedule import Assignment, Schedule
-from slotstream.solver.model.scope import in_scope
+from slotstream.solver.causes import cause_named_by
+from slotstream.solver.model.stops import first_outside, stopped_spans
 from slotstream.solver.situation import situation_of
 
 _REASONS = {
@@ -27,13 +28,6 @@ _REASONS = {
     "no_estimate": "no estimate",
 }
 _CAUSES = {"own": "ready late", "origin": "late from origin", "destination": "held by destination", "queue": "queue"}
-_CAUSE_NAMED_BY = {
-    **dict.fromkeys(("earliest", "fixed", "operated"), "own"),
-    **dict.fromkeys(("aircraft", "passenger", "crew"), "connection"),
-    "origin": "origin",
-    "destination": "destination",
-}
-"""Any other reason is the queue's."""
 
 
 def minutes_by_cause(schedule: Schedule) -> dict[str, int]:
@@ -61,7 +55,7 @@ class Reasons:
             last += f" for {row.because_of}" if row.reason in ("no_capacity", "no_estimate") else f" {row.because_of}"
         elif row.flight in self._stopped and row.reason in ("capacity", "no_capacity"):
             last = "ground stop" if row.time else "no slot: ground stop"
-        causes, named = row.causes or {}, _CAUSE_NAMED_BY.get(row.reason, "queue")
+        causes, named = row.causes or {}, cause_named_by(row.reason)
         if causes.keys() <= {named}:
             return last
         words = _CAUSES | {"connection": self._awaited(row), named: last}
@@ -84,8 +78,6 @@ def _due_to_leave_in_a_stop(problem: Problem) -> set[str]:
     return {
         flight.id
         for flight in situation.flights
-        if (inbound := flight.inbound) and inbound.can_be_held
-        for stop in situation.ground_stops
-        if stop.start <= inbound.unheld and (stop.end is None or inbound.unheld < stop.end)
-        if in_scope(stop.only, flight)
+        if (inbound := flight.inbound)
+        and first_outside(stopped_spans(situation.ground_stops, flight), inbound.unheld) > inbound.unheld
     }

@@ -46,6 +46,6 @@ def ask_again(state: State, flights: list[str]) -> None:
     """Drop the floors of arrivals for which a solve has found room sooner."""
     for flight in map(state.flights.__getitem__, flights):
         if flight.leg and flight.leg.misses < MOST_MISSES:
-            flight.leg.floor, flight.touched = None, True
-            state.flights[flight.id] = flight
+            flight.leg.floor = None
+            triggers.touch(state, flight)
             triggers.at_once(state, "linked_airport")
