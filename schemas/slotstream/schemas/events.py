@@ -51,6 +51,16 @@ def _if_a_name(value: object) -> object:
     return value if isinstance(value, str) and 0 < len(value) <= limits.ID_CHARACTERS else None
 
 
+def _as_text(value: object) -> object:
+    if value is None or value == "":
+        return None
+    return (value if isinstance(value, str) else shorten(value))[: limits.TEXT_CHARACTERS]
+
+
+# Feeds may use the envelope's optional names for other things, so no value of theirs refuses an event.
+_AnyName = Annotated[Name | None, BeforeValidator(_if_a_name)]
+
+
 class Envelope(Model):
     topic: ClassVar[str]
 
@@ -60,8 +70,16 @@ class Envelope(Model):
     airport: Code
     time: Time
     """When the sender learnt it."""
-    sender: Annotated[Name | None, BeforeValidator(_if_a_name)] = left_out_when_null()
+    sender: _AnyName = left_out_when_null()
     """An airline's code, `authority` or `feed`. The HTTP API sets it from the token."""
+    by: _AnyName = left_out_when_null()
+    """Who at the authority sent it. The HTTP API sets it from a named token."""
+    action: _AnyName = left_out_when_null()
+    """Shared by the events that were sent together, which are one entry of the activity log."""
+    undoes: _AnyName = left_out_when_null()
+    """The entry of the activity log that this takes back."""
+    note: Annotated[Text | None, BeforeValidator(_as_text)] = left_out_when_null()
+    """For the activity log."""
 
     @model_validator(mode="after")
     def _speaks_of_near_times(self) -> Self:
@@ -229,6 +247,7 @@ class ProgramSet(Envelope):
         left_out_when_null()
     )
     note: Text | None = left_out_when_null()
+    """It stays with the programme."""
 
 
 class ProgramEnded(Envelope):

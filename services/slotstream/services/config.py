@@ -14,7 +14,7 @@ from urllib.parse import parse_qs, unquote, urlsplit
 from pydantic import AfterValidator, BeforeValidator, Field, FilePath, SecretStr, ValidationError, model_validator
 from pydantic_settings import BaseSettings, EnvSettingsSource, NoDecode, SettingsConfigDict
 
-from slotstream.schemas.base import Code
+from slotstream.schemas.base import CODE_PATTERN, Code, Name
 from slotstream.schemas.errors import InputError, describe, shorten, suggest_name
 
 ENV_PREFIX = "SLOTSTREAM_"
@@ -61,12 +61,20 @@ def _token(token: SecretStr) -> SecretStr:
     return token
 
 
-def _pairs(value: object) -> object:
-    if not isinstance(value, str):
-        return value
-    if not re.fullmatch(r"(\s*[A-Za-z0-9-]{1,16}=[^,=][^,]*(,|$))+", value):
-        raise ValueError("this is not a list of airlines and tokens. Write DL=TOKEN,UA=TOKEN.")
-    return dict(pair.strip().split("=", 1) for pair in value.split(","))
+def _pairs(holder_pattern: str, holders: str, example: str) -> BeforeValidator:
+    """Reads HOLDER=TOKEN,HOLDER=TOKEN. Its messages quote no part of the value, as any may be a token."""
+
+    def read(value: object) -> object:
+        if not isinstance(value, str):
+            return value
+        pairs = [pair.strip().partition("=")[::2] for pair in value.strip().removesuffix(",").split(",")]
+        if not all(re.fullmatch(holder_pattern, holder) and token[:1] not in ("", "=") for holder, token in pairs):
+            raise ValueError(f"this is not a list of {holders} and tokens. Write {example}.")
+        if len(dict(pairs)) < len(pairs):
+            raise ValueError(f"one of the {holders} is in this list twice. Give each one token.")
+        return dict(pairs)
+
+    return BeforeValidator(read)
 
 
 Token = Annotated[SecretStr, AfterValidator(_token)]
@@ -107,9 +115,10 @@ class Config(BaseSettings):
     redis_key_file: FilePath | None = None
 
     authority_token: Token | None = None
+    authority_tokens: Annotated[dict[Name, Token], NoDecode, _pairs(".+", "names", "Tower=TOKEN,Apron=TOKEN")] = {}
     feed_token: Token | None = None
     metrics_token: Token | None = None
-    airline_tokens: Annotated[dict[Code, Token], NoDecode, BeforeValidator(_pairs)] = {}
+    airline_tokens: Annotated[dict[Code, Token], NoDecode, _pairs(CODE_PATTERN, "airlines", "DL=TOKEN,UA=TOKEN")] = {}
 
     log_level: Annotated[Literal["debug", "info", "warning", "error"], LowerCase] = "info"
     log_format: Annotated[Literal["auto", "json", "text"], LowerCase] = "auto"
@@ -148,7 +157,8 @@ class Config(BaseSettings):
         return [each for each in found + self._tokens() if each]
 
     def _tokens(self) -> list[str]:
-        tokens = (self.authority_token, self.feed_token, self.metrics_token, *self.airline_tokens.values())
+        named = (*self.authority_tokens.values(), *self.airline_tokens.values())
+        tokens = (self.authority_token, self.feed_token, self.metrics_token, *named)
         return [token.get_secret_value() for token in tokens if token]
 
 

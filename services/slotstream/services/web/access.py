@@ -21,11 +21,17 @@ class Holder(NamedTuple):
 
     role: Role
     airline: str | None = None
+    name: str | None = None
+    """Of one of the authority's named tokens."""
 
     @property
     def sender(self) -> str:
         """What its events carry in the field of this name."""
         return self.airline or self.role
+
+    def signature(self, action: str) -> dict[str, str | None]:
+        """The fields that the server sets on each event of one request, whatever the body says."""
+        return {"sender": self.sender, "by": self.name, "action": None if self.role == "feed" else action}
 
 
 PUBLIC = Holder("public")
@@ -39,7 +45,9 @@ class Keyring:
             Holder("authority"): config.authority_token,
             Holder("feed"): config.feed_token,
             Holder("metrics"): config.metrics_token,
-        } | {Holder("airline", code): token for code, token in config.airline_tokens.items()}
+        }
+        tokens |= {Holder("authority", name=name): token for name, token in config.authority_tokens.items()}
+        tokens |= {Holder("airline", code): token for code, token in config.airline_tokens.items()}
         self._holders = {_digest(token.get_secret_value()): holder for holder, token in tokens.items() if token}
 
     def holder_of(self, token: str) -> Holder | None:
@@ -66,7 +74,7 @@ def grant_access(config: Config, airlines: Iterable[str] = ()) -> tuple[Config, 
     Each of `airlines` gets one too.
     """
     host, port = split_address(config.listen)
-    has_none = not (config.authority_token or config.feed_token or config.airline_tokens)
+    has_none = not (config.authority_token or config.authority_tokens or config.feed_token or config.airline_tokens)
     if has_none and not is_loopback(host):
         raise InputError(
             f"listen: {config.listen} can be reached from other machines, but no HTTP token is set. "

@@ -23,8 +23,9 @@ from slotstream.services.web.backend import Backend
 from slotstream.services.web.dependencies import Service
 from slotstream.services.web.guards import BrowserHeaders
 from slotstream.services.web.mirror import UnknownAirportError
-from slotstream.services.web.routes import health, page, reads, writes
+from slotstream.services.web.routes import activity, health, overview, page, reads, timetables, writes
 
+ROUTERS = tuple(module.router for module in (health, reads, overview, activity, writes, timetables, page))
 _STATUS_OF_ERROR = {InputError: 422, UnknownAirportError: 404, NewerFormatError: 503, ClientDisconnect: 400}
 
 log = logging.getLogger(__name__)
@@ -65,8 +66,8 @@ def create_app(backend: Backend, config: Config) -> FastAPI:
         generate_unique_id_function=lambda route: route.name,
     )
     app.state.service = Service(backend, config)
-    for module in (health, reads, writes, page):
-        app.include_router(module.router)
+    for router in ROUTERS:
+        app.include_router(router)
     for error_type, status in _STATUS_OF_ERROR.items():
         app.add_exception_handler(error_type, partial(_refuse, status))
     app.add_exception_handler(RequestValidationError, _refuse_parameter)

@@ -8,6 +8,7 @@ from typing import Protocol, TypeVar
 
 from slotstream.schemas.events import Event
 from slotstream.schemas.reading import UnknownField
+from slotstream.services.adapters.kafka.rejections import SetAside
 
 T = TypeVar("T")
 
@@ -29,6 +30,9 @@ class Backend(Protocol):
 
     async def records(self, airport: str) -> dict[str, bytes]:
         """The airport's state for `Airport.restore`, without the ids of the events that it has seen."""
+
+    async def rejections(self) -> list[SetAside]:
+        """The latest inputs on the rejected topic, of all airports."""
 
     async def submit(self, events: Sequence[Event]) -> None:
         """Put events on their input topics, and wait until the broker has them."""

@@ -110,6 +110,7 @@ def _only(*roles: Role) -> Callable[[Holder], Awaitable[Holder]]:
 
 
 Authority = Annotated[Holder, Depends(_only("authority"))]
+Airline = Annotated[Holder, Depends(_only("airline"))]
 Reader = Annotated[Holder, Depends(_only("authority", "airline"))]
 Writer = Annotated[Holder, Depends(_only("authority", "airline", "feed"))]
 Anyone = Annotated[Holder, Depends(_only("authority", "airline", "feed", "metrics"))]

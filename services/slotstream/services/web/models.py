@@ -7,12 +7,14 @@ from typing import Literal
 
 from pydantic import ConfigDict, Field
 
-from slotstream.schemas.base import Model
+from slotstream.schemas.base import Model, left_out_when_null
 from slotstream.schemas.messages import Trigger
 from slotstream.schemas.offers import Offer
 from slotstream.schemas.schedule import Alert, MissedConnection, Status, Violation
+from slotstream.schemas.settings import Preferences, Settings
 from slotstream.services.core.records import OfferStatus
 from slotstream.services.web.access import Role
+from slotstream.services.web.capacity import CapacityInForce
 from slotstream.services.web.flight_models import BoardRow, ConnectionStatus, CurrentAssignment, FlightRow, TriedFlight
 
 Measures = dict[str, float]
@@ -36,6 +38,8 @@ class Identity(Model):
 
     role: Role
     airline: str | None
+    name: str | None = left_out_when_null()
+    """Of one of the authority's named tokens."""
 
 
 class Accepted(Model):
@@ -145,6 +149,8 @@ class AuthorityView(Screen):
     alerts: list[Alert]
     heard_at: datetime | None
     """When the last news of any flight came."""
+    capacity: CapacityInForce
+    settings: Settings
 
 
 class Suggestion(Offer):
@@ -174,6 +180,8 @@ class AirlineView(Screen):
     connections_at_risk: list[ConnectionStatus]
     suggestions: list[Suggestion]
     offers: list[OwnOffer]
+    capacity: CapacityInForce
+    preferences: Preferences
 
 
 class Pulse(Model):

@@ -9,6 +9,7 @@ from slotstream.schemas.schedule import Alert
 from slotstream.services.core import views
 from slotstream.services.core.state import State
 from slotstream.services.web import flights, headlines
+from slotstream.services.web.capacity import capacity_in_force
 from slotstream.services.web.connections import connection_statuses
 from slotstream.services.web.demand import demand_of, span_of
 from slotstream.services.web.flight_models import ConnectionStatus, CurrentAssignment
@@ -75,6 +76,8 @@ def authority_view(state: State, now: int) -> AuthorityView:
         warnings=state.outcome.warnings,
         alerts=_alerts(state, None),
         heard_at=time_if_given(max((flight.heard for flight in state.flights.values()), default=None)),
+        capacity=capacity_in_force(state, now, None),
+        settings=state.settings,
     )
 
 
@@ -96,6 +99,8 @@ def airline_view(state: State, now: int, airline: str) -> AirlineView:
         connections_at_risk=_at_risk(state, listed, now, airline),
         suggestions=sorted(suggestions, key=lambda each: (-each.gain, each.offer)),
         offers=_offers(state, airline),
+        capacity=capacity_in_force(state, now, airline),
+        preferences=state.preferences(airline),
     )
 
 

@@ -57,23 +57,30 @@ def latest_time(state: State) -> datetime | None:
     return max([state.clock, *(time for time in waiting if time - state.clock <= limits.AHEAD_OF_EVENT_CLOCK)])
 
 
+def new_action() -> str:
+    """Names one request, and starts the id of each event that it stamps.
+
+    Of two events with one time the greater id wins, and ~ sorts after all other ASCII. So an event that is stamped
+    here wins over what is known without moving a clock that events drive.
+    """
+    return f"~{time_ns()}-{secrets.token_hex(4)}"
+
+
 def read_events(
     objects: list[dict[str, Any]], holder: Holder, states: Mapping[str, State], wall_time: datetime | None
 ) -> Submission:
     """All the events or none. `states` has the airports that they name, as far as those are known."""
-    # Of two events with one time the greater id wins, and ~ sorts after all other ASCII. So an event that is
-    # stamped here wins over what is known without moving a clock that events drive.
-    batch = f"~{time_ns()}-{secrets.token_hex(4)}"
+    action = new_action()
     clocks = {} if wall_time else {code: latest_time(state) for code, state in states.items()}
     found = Submission([], [], [])
     for index, data in enumerate(objects):
         place = f"[{index}] " if len(objects) > 1 else ""
         state, now = states.get(str(data.get("airport"))), wall_time or clocks.get(str(data.get("airport")))
         withheld = _route_fields_in(data) if holder.airline else []
-        given = {name: value for name, value in data.items() if name not in (*withheld, "passed_over")}
-        stamp = {"id": f"{batch}-{index:03}"} | ({"time": now} if now else {})
+        given = {name: value for name, value in data.items() if name not in (*withheld, "passed_over", "undoes")}
+        stamp = {"id": f"{action}-{index:03}"} | ({"time": now} if now else {})
         try:
-            event, unknown = read_event(to_json(stamp | given | {"sender": holder.sender}))
+            event, unknown = read_event(to_json(stamp | given | holder.signature(action)))
             if refusal := _refusal(event, holder, state, now):
                 raise HTTPException(403, f"{place}{event.type}: {refusal}")
             if holder.airline:

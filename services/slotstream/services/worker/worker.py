@@ -19,6 +19,7 @@ from slotstream.schemas.reading import UnknownField
 from slotstream.services.adapters.client_arguments import kafka_arguments
 from slotstream.services.adapters.kafka.admin import kafka_trouble
 from slotstream.services.adapters.kafka.broker import Broker, Keyed
+from slotstream.services.adapters.kafka.rejections import RecentRejections, SetAside
 from slotstream.services.adapters.kafka.workarounds.shutdown import cancel_for_good
 from slotstream.services.adapters.redis_store import Store
 from slotstream.services.config import Config
@@ -44,13 +45,14 @@ class Worker:
         self._store, self._reader = Store(config, patient=True), Store(config, patient=False)
         self._solvers = Solvers(config.solver_processes, config.solve_limit_seconds)
         self._unknown_fields = UnknownFieldLog()
+        self._rejections = RecentRejections(config)
         self._session: Session | None = None
         self._kafka_trouble: str | None = None
 
     async def run(self, stop: asyncio.Event) -> None:
         """Work until `stop` is set. Raises `NewerFormatError` on meeting what a later release stored."""
         async with AsyncExitStack() as stack:
-            for close in (self._store.close, self._reader.close, self._solvers.stop):
+            for close in (self._store.close, self._reader.close, self._rejections.close, self._solvers.stop):
                 stack.push_async_callback(close)
             stack.push_async_callback(_cancel, asyncio.create_task(self._solvers.warm()))
             while not stop.is_set():
@@ -104,6 +106,13 @@ class Worker:
     async def records(self, airport: str) -> dict[str, bytes]:
         """The airport's state, without the ids of the events that it has seen."""
         return await self._reader.records(airport)
+
+    async def rejections(self) -> list[SetAside]:
+        """The latest inputs on the rejected topic, of all airports."""
+        try:
+            return await self._rejections.read()
+        except KAFKA_ERRORS as error:
+            raise ConnectionError(kafka_trouble(self._config, error)) from None
 
     async def submit(self, events: Sequence[Event]) -> None:
         """Put events on their input topics, and wait until the broker has them."""

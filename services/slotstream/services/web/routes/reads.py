@@ -12,9 +12,11 @@ from pydantic_core import to_json
 
 from slotstream.schemas.errors import shorten
 from slotstream.schemas.policy import Policy
+from slotstream.schemas.settings import Preferences, Settings
 from slotstream.services.web import screens
 from slotstream.services.web.access import PUBLIC, Holder
-from slotstream.services.web.dependencies import REFUSALS, Anyone, Authority, Reader, TheService
+from slotstream.services.web.capacity import CapacityInForce, capacity_in_force
+from slotstream.services.web.dependencies import REFUSALS, Airline, Anyone, Authority, Reader, TheService
 from slotstream.services.web.export import schedule_csv
 from slotstream.services.web.flight_models import FlightStory
 from slotstream.services.web.mirror import Snapshot
@@ -108,6 +110,24 @@ async def flight(
     if story is None:
         raise HTTPException(404, f"You have no flight {shorten(name)} at {code}. Check the id.")
     return story
+
+
+@router.get("/airports/{code}/capacity")
+async def capacity(code: str, holder: Reader, service: TheService) -> CapacityInForce:
+    """The rules and programmes in force. An airline gets those that can hold its flights."""
+    return await (await service.snapshot(code)).derive(capacity_in_force, holder.airline)
+
+
+@router.get("/airports/{code}/settings")
+async def settings(code: str, _: Authority, service: TheService) -> Settings:
+    """The thresholds and the policy in force. `settings_changed` changes them."""
+    return (await service.snapshot(code)).state.settings
+
+
+@router.get("/airports/{code}/preferences")
+async def preferences(code: str, holder: Airline, service: TheService) -> Preferences:
+    """The airline's own trading preferences. `preferences_changed` changes them."""
+    return (await service.snapshot(code)).state.preferences(holder.sender)
 
 
 @router.get("/policies/{name}", response_model_exclude_defaults=True)

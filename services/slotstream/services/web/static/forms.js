@@ -1,11 +1,13 @@
 // Fields and forms that turn what a person types into events.
 
 import { fill, h } from "./dom.js";
-import { clockAt, minuteOf, now } from "./time.js";
+import { clockAt, dateAt, dayAt, minuteAt, minuteOf, now, zoneName } from "./time.js";
 import { routeOf } from "./words.js";
 
 const SUGGESTED_FLIGHTS = 30;
-const LONGEST_DELAY_MINUTES = 7 * 24 * 60;
+const DAY_MINUTES = 24 * 60;
+const LONGEST_DELAY_MINUTES = 7 * DAY_MINUTES;
+const OFFERED_DAYS = 9; // From yesterday on.
 
 let lists = 0;
 
@@ -26,6 +28,39 @@ export const timeInput = (name, attributes) =>
     autocomplete: "off",
     ...attributes,
   });
+
+/**
+ * A time of day beside its date, so that neither is guessed. `minute()` gives the moment, or null while the time is
+ * blank. Call `update()` with each view: it keeps the moment when the zone is switched or the day turns.
+ */
+export function momentField(label, attributes) {
+  let shownFor, chosen;
+  const time = timeInput(undefined, { "aria-label": label, ...attributes });
+  const day = h("select", { "aria-label": `${label}: day` });
+  const minute = () => (time.value.trim() ? minuteAt(day.value, time.value) : null);
+  const remember = () => {
+    try {
+      chosen = time.validity.patternMismatch ? undefined : minute();
+    } catch {
+      chosen = undefined;
+    }
+  };
+
+  /** Shows a moment. With none the time is blank, and the day is that of `near`. */
+  function set(moment, near = moment ?? now()) {
+    const noon = minuteAt(dateAt(now()), "12:00");
+    const days = Array.from({ length: OFFERED_DAYS }, (_, index) => noon + (index - 1) * DAY_MINUTES);
+    const names = new Map([...days, near].map((at) => [dateAt(at), dayAt(at)]));
+    names.set(dateAt(noon), "Today").set(dateAt(days[2]), "Tomorrow").set(dateAt(days[0]), "Yesterday");
+    day.replaceChildren(...[...names].sort().map(([value, text]) => h("option", { value }, text)));
+    [day.value, time.value] = [dateAt(near), moment === null ? "" : clockAt(moment)];
+    [shownFor, chosen] = [`${dateAt(now())} ${zoneName()}`, moment];
+  }
+
+  const update = () => shownFor === `${dateAt(now())} ${zoneName()}` || set(chosen ?? null);
+  const element = h("div.moment", { oninput: remember }, h("span", label), time, day);
+  return { element, minute, set, update };
+}
 
 export const minutesInput = (attributes) =>
   h("input", { name: "minutes", type: "number", min: -120, max: LONGEST_DELAY_MINUTES, ...attributes });

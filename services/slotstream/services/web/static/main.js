@@ -5,21 +5,31 @@ import { ask, token } from "./api.js";
 import { authorityScreen } from "./authority.js";
 import { boardScreen } from "./board.js";
 import { fill, h, toast } from "./dom.js";
+import { logScreen } from "./log.js";
+import { overviewScreen } from "./overview.js";
+import { programmesScreen } from "./programmes.js";
 import { offerSignIn } from "./sign-in.js";
 import { showClock, showConnecting, showLive, showLost } from "./status.js";
 import { closeStory, refreshStory } from "./story.js";
 import { follow } from "./stream.js";
 import { now, setNow, setZone } from "./time.js";
+import { timetableScreen } from "./timetable.js";
 import { whatIfScreen } from "./what-if.js";
 
 const BOARD = { board: { title: "Passenger board", stream: "board", make: boardScreen } };
+const LOG = { log: { title: "Log", stream: "view", make: logScreen } };
+// A screen without a stream needs no plan, and keeps itself current.
 const SCREENS = {
   authority: {
     plan: { title: "Control room", stream: "view", make: authorityScreen },
+    programmes: { title: "Programmes", stream: "view", make: programmesScreen },
     "what-if": { title: "What-if", stream: "view", make: whatIfScreen },
+    ...LOG,
+    timetable: { title: "Timetable", make: timetableScreen },
+    overview: { title: "All airports", make: overviewScreen },
     ...BOARD,
   },
-  airline: { plan: { title: "Operations", stream: "view", make: airlineScreen }, ...BOARD },
+  airline: { plan: { title: "Operations", stream: "view", make: airlineScreen }, ...LOG, ...BOARD },
 };
 const RETRY_MS = 1000;
 const AIRPORTS_MS = 30_000;
@@ -68,17 +78,29 @@ async function open() {
   if (visit !== own) return;
 
   const screens = SCREENS[holder.role] ?? BOARD;
-  const name = Object.hasOwn(screens, place.view) ? place.view : Object.keys(screens)[0];
   const airport = place.airport ?? airports[0];
+  const first = screens.timetable && !airports.length ? "timetable" : Object.keys(screens)[0];
+  const name = Object.hasOwn(screens, place.view) ? place.view : first;
   showHeader(holder, screens, name, airport);
   showAirports(airports, airport);
   showConnecting();
+  if (!screens[name].stream) return show(own, screens[name], airport);
   if (airports.includes(airport)) return watch(own, screens[name], airport);
   const advice = "This page fills as soon as its flights are sent, on Kafka or to POST /api/events.";
   byId("screen").replaceChildren(
     h("div.welcome", h("h1", `No plan for ${airport ?? "any airport"} yet`), h("p", advice)),
   );
   retry();
+}
+
+function show(own, { title, make }, airport) {
+  const screen = make(airport);
+  document.title = `${title} · slotstream`;
+  byId("screen").replaceChildren(h("h1.unseen", title), screen.element);
+  own.leave = () => {
+    screen.leave?.();
+    byId("screen").replaceChildren();
+  };
 }
 
 function watch(own, { title, stream, make }, airport) {

@@ -54,6 +54,21 @@ export function clock(time) {
   return h("time", { datetime: time }, clockAt(minute), days !== 0 && h("sup", { title: dayAt(minute) }, signed(days)));
 }
 
+/** The day of a minute, as "2026-05-04". */
+export const dateAt = (minute) => dateAndClock(minute)[0];
+
+/** The minute at which the clock shows `text`, such as "9:30" or "0930", on `date`; the first, if it does so twice. */
+export function minuteAt(date, text) {
+  const wanted = `${date} ${text.replace(/\D/g, "").padStart(4, "0").replace(/^../, "$&:")}`;
+  const asUtc = (shown) => minuteOf(`${shown.replace(" ", "T")}Z`);
+  if (Number.isNaN(asUtc(wanted))) throw new Error(`${text} is not a time of day. Write it like 14:30.`);
+  // The zone's offset is the one that it has a day before or a day after.
+  const offsets = [-1440, 1440].map((step) => asUtc(wanted) + step).map((at) => asUtc(dateAndClock(at).join(" ")) - at);
+  const found = offsets.map((offset) => asUtc(wanted) - offset).find((at) => dateAndClock(at).join(" ") === wanted);
+  if (found === undefined) throw new Error(`The clocks skip ${text} on ${date}. Give another time.`);
+  return found;
+}
+
 /** The first minute from `earliest` on at which the clock shows `text`, such as "9:30" or "0930". */
 export function nextAt(text, earliest) {
   const digits = text.replace(/\D/g, "").padStart(4, "0");

@@ -1,0 +1,3 @@
+import { h } from "./dom.js";
+
+export const overviewScreen = () => ({ element: h("div.screen.overview"), update() {} });
