@@ -52,7 +52,7 @@ class Worker:
     async def run(self, stop: asyncio.Event) -> None:
         """Work until `stop` is set. Raises `NewerFormatError` on meeting what a later release stored."""
         async with AsyncExitStack() as stack:
-            for close in (self._store.close, self._reader.close, self._rejections.close, self._solvers.stop):
+            for close in (self._store.close, self._reader.close, self._solvers.stop):
                 stack.push_async_callback(close)
             stack.push_async_callback(_cancel, asyncio.create_task(self._solvers.warm()))
             while not stop.is_set():

@@ -6,9 +6,11 @@ import asyncio
 from collections import defaultdict, deque
 from contextlib import suppress
 from datetime import UTC, datetime
+from time import monotonic
 from typing import Any, NamedTuple
 
 from aiokafka import AIOKafkaConsumer, ConsumerRecord, TopicPartition
+from pydantic import ValidationError
 from pydantic_core import from_json
 
 from slotstream.schemas import limits, topics
@@ -19,7 +21,8 @@ from slotstream.services.adapters.kafka.workarounds.tansu import end_offset
 from slotstream.services.config import Config
 
 KEPT_PER_PARTITION = 200
-READ_SECONDS = 5
+READ_SECONDS = 3
+FRESH_SECONDS = 2.0
 _LEGIBLE = ("type", "airport", "flight", "airline", "sender", "by")
 
 
@@ -39,36 +42,40 @@ class RecentRejections:
     def __init__(self, config: Config) -> None:
         self._config = config
         self._reading = asyncio.Lock()
-        self._consumer: AIOKafkaConsumer | None = None
+        self._read_at = -FRESH_SECONDS
         self._kept: dict[TopicPartition, deque[SetAside]] = defaultdict(lambda: deque(maxlen=KEPT_PER_PARTITION))
         self._read_to: dict[TopicPartition, int] = {}
 
     async def read(self) -> list[SetAside]:
         """The last few of each partition. Raises Kafka's errors, or `TimeoutError`."""
         async with asyncio.timeout(READ_SECONDS), self._reading:
-            try:
-                await self._catch_up(self._consumer or await self._connect())
-            except BaseException:
-                await self.close()
-                raise
+            if monotonic() - self._read_at >= FRESH_SECONDS:
+                await self._catch_up()
+                self._read_at = monotonic()
         return [each for kept in self._kept.values() for each in kept]
 
-    async def close(self) -> None:
-        """Let go of the connection."""
-        consumer, self._consumer = self._consumer, None
-        if consumer:
+    async def _catch_up(self) -> None:
+        arguments = kafka_arguments(self._config)
+        consumer = AIOKafkaConsumer(topics.REJECTED, **arguments, fetch_max_wait_ms=10, auto_offset_reset="earliest")
+        try:
+            await consumer.start()
+            starts = await consumer.beginning_offsets(list(consumer.assignment()))
+            ends = {place: await end_offset(consumer, place) for place in starts}
+            for place, end in ends.items():
+                if end < self._read_to.get(place, 0):  # The topic was made anew.
+                    del self._read_to[place]
+                consumer.seek(place, max(starts[place], end - KEPT_PER_PARTITION, self._read_to.get(place, 0)))
+            for place, end in ends.items():
+                while await consumer.position(place) < end:
+                    self._keep(place, (await consumer.getmany(place, timeout_ms=100)).get(place, []))
+        finally:
             await stop_within_limit(consumer.stop())
 
-    async def _connect(self) -> AIOKafkaConsumer:
-        self._consumer = consumer = AIOKafkaConsumer(
-            topics.REJECTED, **kafka_arguments(self._config), fetch_max_wait_ms=10, auto_offset_reset="earliest"
-        )
-        await consumer.start()
-        consumer.pause(*consumer.assignment())
-        return consumer
-
-    async def _catch_up(self, consumer: AIOKafkaConsumer) -> None:
-        raise NotImplementedError
+    def _keep(self, place: TopicPartition, records: list[ConsumerRecord[bytes, bytes]]) -> None:
+        for record in records:
+            self._read_to[place] = record.offset + 1
+            with suppress(ValidationError):  # Not slotstream's own.
+                self._kept[place].append(_set_aside(record))
 
 
 def _set_aside(record: ConsumerRecord[bytes, bytes]) -> SetAside:
