@@ -15,10 +15,9 @@ from slotstream.services.web.access import Holder
 
 BODY_BYTES = 1024 * 1024
 
-# Plotly writes style elements and attributes of its own. It needs no inline script and no eval.
 _HEADERS = {
     "Content-Security-Policy": (
-        "default-src 'none'; script-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self'; "
+        "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; "
         "connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
     ),
     "X-Content-Type-Options": "nosniff",

@@ -1,4 +1,4 @@
-"""Serves the page's files, and Plotly from its installed package."""
+"""Serves the page's files."""
 
 from __future__ import annotations
 
@@ -6,7 +6,6 @@ import asyncio
 import gzip
 from functools import cache
 from hashlib import blake2s
-from importlib.util import find_spec
 from pathlib import Path
 from typing import NamedTuple
 
@@ -28,10 +27,7 @@ class Asset(NamedTuple):
 
 @cache
 def _paths() -> dict[str, Path]:
-    plotly = find_spec("plotly")  # Importing it would take longer than the page takes to load.
-    assert plotly is not None and plotly.origin is not None
-    own = {path.name: path for path in STATIC.iterdir() if path.suffix in _MEDIA_TYPES}
-    return own | {"plotly.js": Path(plotly.origin).with_name("package_data") / "plotly.min.js"}
+    return {path.name: path for path in STATIC.iterdir() if path.suffix in _MEDIA_TYPES}
 
 
 @cache

@@ -1,14 +1,11 @@
 // Demand against capacity: two bars for each quarter of an hour, under the line of what the runway can take.
 
+import { chartCanvas } from "./canvas.js";
 import { choice, fill, h, panel, scroller, table } from "./dom.js";
-import { erase, fetchPlotly, plot } from "./plot.js";
 import { clockAt, minuteOf, now } from "./time.js";
 import { kindOf } from "./words.js";
 
 const NARROW_PIXELS = 560;
-const REST_MS = 300;
-
-const pause = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
 
 /** The periods that are on show. The window stops at the ends of the day rather than run past them. */
 function windowOf({ start, period_minutes: step, total }, wholeDay, narrow) {
@@ -38,16 +35,15 @@ function tableOf({ flows, names, starts }) {
 
 /** The chart's panel. `update(demand, before)` sets `demand.planned` beside its timetable, or beside `before.planned`. */
 export function demandChart() {
-  const canvas = h("div.plot", { role: "img", "aria-label": "Demand against capacity. Choose Table for its figures." });
-  const figures = scroller();
+  const [canvas, figures] = [chartCanvas(), scroller()];
   const form = choice("Form", { split: "By kind", total: "Total", table: "Table" }, () => draw());
   const span = choice("Hours", { near: "Next hours", day: "All day" }, () => draw());
   const legend = h("ul.legend");
   const tools = [legend, h("div.tools", form, span)];
-  let shown, busy, waiting;
+  let shown;
 
-  async function draw() {
-    [canvas.hidden, figures.hidden] = [form.value === "table", form.value !== "table"];
+  function draw() {
+    [canvas.element.hidden, figures.hidden] = [form.value === "table", form.value !== "table"];
     if (!shown) return;
     const [demand, before] = shown;
     const names = before ? ["Current plan", "What-if"] : ["Scheduled", "Planned"];
@@ -59,38 +55,23 @@ export function demandChart() {
       second: pick(demand[kind].planned),
       capacity: pick(demand[kind].capacity),
     }));
-    if (canvas.hidden) fill(figures, tableOf({ flows, names, ...periods }));
-    else await plot(canvas, { flows, names, ...periods });
+    if (canvas.element.hidden) fill(figures, tableOf({ flows, names, ...periods }));
+    else canvas.show({ flows, names, ...periods });
   }
 
-  // Drawing comes after the tables have been painted, and rests in between, so a run of revisions cannot stall them.
-  async function drawSoon() {
-    waiting = true;
-    if (busy) return;
-    busy = true;
-    while (waiting) {
-      await new Promise(requestAnimationFrame).then(() => pause(0));
-      waiting = false;
-      await draw().catch(reportError);
-      await pause(REST_MS);
-    }
-    busy = false;
-  }
-
-  fetchPlotly();
-  const element = panel("demand", "Demand per 15 minutes", tools, canvas, figures);
-  const observer = new ResizeObserver(drawSoon);
-  observer.observe(canvas);
+  const element = panel("demand", "Demand per 15 minutes", tools, canvas.element, figures);
+  // A frame later, since what it draws can change the size that is being observed.
+  const observer = new ResizeObserver(() => requestAnimationFrame(draw));
+  observer.observe(canvas.element);
   return {
     element,
     update(...demands) {
       shown = demands;
-      drawSoon();
+      draw();
     },
     leave() {
       shown = undefined;
       observer.disconnect();
-      erase(canvas);
     },
   };
 }

@@ -1,143 +1,120 @@
-// Draws demand against capacity with Plotly. No text of a user's enters here, since Plotly reads text as markup.
+// Draws demand against capacity as SVG, in the pixels of its box. chart.css has the colours, so a theme needs no redraw.
 
-import { h } from "./dom.js";
 import { clockAt, dayAt, now } from "./time.js";
 import { kindOf } from "./words.js";
 
-const SOURCE = "static/plotly.js";
-const CONFIG = { displayModeBar: false, doubleClick: false, showTips: false };
-const MARGIN = { l: 34, r: 10, t: 22, b: 24 };
-const TITLE_PIXELS = 30;
+const MARGIN = { left: 34, right: 10, bottom: 22 };
+const TITLE_PIXELS = 26;
 const TICK_PIXELS = 60;
+const GRID_PIXELS = 28;
+const NOW_PIXELS = 68;
+const TITLE_WIDTH_PIXELS = 96;
+const BAR_SHARE = 0.38;
 
-let loading;
-
-/** Plotly is large: it is fetched only for a screen with a chart, and is not run until the tables are up. */
-export function fetchPlotly() {
-  if (!loading) document.head.append(h("link", { rel: "preload", as: "script", href: SOURCE }));
+function shape(tag, attributes, ...children) {
+  const element = document.createElementNS("http://www.w3.org/2000/svg", tag);
+  for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, value);
+  element.append(...children.flat().filter(Boolean));
+  return element;
 }
 
-/** Each of `flows` has a `first` and a `second` bar, called `names`, and a `capacity` for each of `starts`. */
-export async function plot(element, chart) {
-  loading ??= new Promise((onload, onerror) => document.head.append(h("script", { src: SOURCE, onload, onerror })));
-  await loading.catch(() => (loading = undefined));
-  const size = { width: element.clientWidth, height: element.clientHeight };
-  if (!window.Plotly || !size.width) return;
-  const data = chart.flows.flatMap((flow, index) => tracesOf(chart, flow, index ? "y2" : "y", size));
-  await window.Plotly.react(element, data, layoutOf(chart, size), CONFIG);
-}
-
-export const erase = (element) => window.Plotly?.purge(element);
-
-const style = getComputedStyle(document.documentElement);
-const colour = (name) => style.getPropertyValue(`--${name}`);
-
-function tracesOf({ names, starts, step }, { first, second, capacity }, yaxis, { width }) {
-  const hovertext = starts.map((minute, period) =>
-    [
-      `<b>${clockAt(minute)}–${clockAt(minute + step)}</b>`,
-      `${names[0]} ${first[period]}`,
-      `${names[1]} ${second[period]}`,
-      `Capacity ${capacity[period] ?? "unlimited"}`,
-    ].join("<br>"),
-  );
-  const bars = { type: "bar", yaxis, x: starts.map((minute) => minute + step / 2), width: step * 0.38 };
-  const outline = { color: colour("outline"), width: width / starts.length < 12 ? 0.5 : 1 };
-  const hollow = { color: colour("hollow"), line: outline };
-  const solid = { color: starts.map((minute) => colour(minute + step <= now() ? "spent" : "accent")) };
-  const line = { shape: "hv", width: 1.75, color: colour("limit") };
-  const edges = [...starts, starts.at(-1) + step];
-  return [
-    {
-      ...bars,
-      y: first.map((movements) => movements || null),
-      offset: -step * 0.41,
-      marker: hollow,
-      hoverinfo: "skip",
-    },
-    { ...bars, y: second, offset: step * 0.03, marker: solid, hoverinfo: "text", hovertext },
-    { mode: "lines", yaxis, x: edges, y: [...capacity, capacity.at(-1)], line, hoverinfo: "skip" },
-  ];
-}
-
-function layoutOf({ flows, starts, step }, { width, height }) {
-  const range = [starts[0], starts.at(-1) + step];
-  const half = 0.5 - TITLE_PIXELS / 2 / (height - MARGIN.t - MARGIN.b);
-  const domains =
-    flows.length === 1
-      ? [[0, 1]]
-      : [
-          [1 - half, 1],
-          [0, half],
-        ];
-  const font = { family: style.fontFamily, size: 12, color: colour("text") };
-  const title = ({ kind }, index) => ({
-    ...labelAbove(kindOf(kind), 0, domains[index][1]),
-    font,
-    xref: "paper",
-    xanchor: "left",
-    xshift: -24,
-  });
-  const present = markOfPresent(range, width);
+/** Where the periods lie across a box: `x` of a minute, and the period at an `x`. */
+export function timeAxis({ starts, step }, width) {
+  const pitch = (width - MARGIN.left - MARGIN.right) / starts.length;
   return {
-    width,
-    height,
-    margin: MARGIN,
-    font: { ...font, size: 11, color: colour("muted") },
-    paper_bgcolor: colour("panel"),
-    plot_bgcolor: colour("panel"),
-    showlegend: false,
-    dragmode: false,
-    barmode: "overlay",
-    hovermode: "x",
-    hoverlabel: { bgcolor: colour("panel"), bordercolor: colour("edge"), font, align: "left" },
-    xaxis: {
-      range,
-      anchor: flows.length === 1 ? "y" : "y2",
-      ...hourTicks(starts, width),
-      showgrid: false,
-      fixedrange: true,
-    },
-    yaxis: { ...scaleOf(flows), domain: domains[0] },
-    yaxis2: { ...scaleOf(flows), domain: domains[1] },
-    shapes: present.shapes,
-    annotations: [...flows.map(title), ...present.annotations],
+    pitch,
+    x: (minute) => MARGIN.left + ((minute - starts[0]) / step) * pitch,
+    periodAt: (x) => Math.floor((x - MARGIN.left) / pitch),
+    right: width - MARGIN.right,
   };
 }
 
-/** The axis counts minutes and has its own labels, as Plotly knows no time zones. */
-function hourTicks(starts, width) {
-  const hours = starts.filter((minute) => clockAt(minute).endsWith(":00"));
-  const every = [1, 2, 3, 4, 6, 12].find((gap) => (hours.length / gap) * TICK_PIXELS < width) ?? 24;
-  const tickvals = hours.filter((minute) => parseInt(clockAt(minute), 10) % every === 0);
-  const ticktext = tickvals.map((minute) => (clockAt(minute) === "00:00" ? dayAt(minute) : clockAt(minute)));
-  return { tickvals, ticktext, tickangle: 0 };
+/** Each of `flows` has a `first` and a `second` bar and a `capacity` for each of `starts`. One period may be `marked`. */
+export function plot(chart, { width, height }, marked) {
+  const [axis, bottom] = [timeAxis(chart, width), height - MARGIN.bottom];
+  const [most, rowPixels] = [topOfScale(chart.flows), bottom / chart.flows.length];
+  const row = (flow, index) =>
+    rowOf(chart, flow, axis, most, index * rowPixels + TITLE_PIXELS, (index + 1) * rowPixels);
+  const band = { y: TITLE_PIXELS, width: axis.pitch, height: bottom - TITLE_PIXELS };
+  return shape(
+    "svg",
+    { width, height, class: axis.pitch < 12 ? "dense" : "", "aria-hidden": "true" },
+    shape(
+      "g",
+      {},
+      marked !== undefined && shape("rect", { class: "marked", x: axis.x(chart.starts[marked]), ...band }),
+    ),
+    chart.flows.map(row),
+    shape("g", { class: "hours" }, hoursOf(chart, axis, bottom)),
+    presentOf(chart, axis, bottom),
+  );
 }
 
 /** One scale for all flows. A capacity far above the demand would flatten the bars, so it is left off. */
-function scaleOf(flows) {
+function topOfScale(flows) {
   const busiest = Math.max(4, ...flows.flatMap(({ first, second }) => [...first, ...second]));
-  const top = Math.max(busiest, ...flows.flatMap(({ capacity }) => capacity.filter((limit) => limit <= 3 * busiest)));
-  const lines = { gridcolor: colour("line"), zerolinecolor: colour("edge") };
-  return { range: [0, top * 1.08], nticks: 4, tickformat: "d", fixedrange: true, ...lines };
+  const limits = flows.flatMap(({ capacity }) => capacity.filter((limit) => limit <= 3 * busiest));
+  return 1.05 * Math.max(busiest, ...limits);
 }
 
-function markOfPresent([left, right], width) {
-  if (now() < left || right < now()) return { shapes: [], annotations: [] };
-  const line = { color: colour("text"), width: 1.25, dash: "dot" };
-  const label = {
-    ...labelAbove(`Now ${clockAt(now())}`, now(), 1),
-    font: { color: colour("panel") },
-    bgcolor: colour("text"),
+function rowOf({ starts, step }, { kind, first, second, capacity }, axis, most, top, bottom) {
+  const y = (movements) => bottom - (movements / most) * (bottom - top);
+  const bars = (name, values, offset, isWanted = () => true) => {
+    const bar = (minute, period) =>
+      values[period] && isWanted(minute)
+        ? `M${axis.x(minute + offset * step)} ${bottom}V${y(values[period])}h${axis.pitch * BAR_SHARE}V${bottom}`
+        : "";
+    return shape("path", { class: name, d: starts.map(bar).join("") });
   };
-  const pixels = ((now() - left) / (right - left)) * width;
-  const place = pixels < 100 ? { xanchor: "left", yanchor: "top" } : pixels > width - 40 ? { xanchor: "right" } : {};
-  return {
-    shapes: [{ type: "line", x0: now(), x1: now(), y0: 0, y1: 1, yref: "paper", line }],
-    annotations: [{ ...label, ...place }],
-  };
+  const isPast = (minute) => minute + step <= now();
+  const isDrawn = (period) => (capacity[period] ?? Infinity) <= most;
+  const limit = (minute, period) =>
+    isDrawn(period) ? `${isDrawn(period - 1) ? "L" : "M"}${axis.x(minute)} ${y(capacity[period])}h${axis.pitch}` : "";
+  return shape(
+    "g",
+    { class: "bars" },
+    shape("text", { class: "title", x: 8, y: top - 8 }, kindOf(kind)),
+    shape("g", {}, gridOf(axis, most, y)),
+    bars("first", first, 0.09),
+    bars("spent", second, 0.53, isPast),
+    bars("second", second, 0.53, (minute) => !isPast(minute)),
+    shape("path", { class: "limit", d: starts.map(limit).join("") }),
+  );
 }
 
-function labelAbove(text, x, y) {
-  return { text: `<b>${text}</b>`, x, y, yref: "paper", yanchor: "bottom", showarrow: false, borderpad: 2 };
+function gridOf(axis, most, y) {
+  const gaps = [1, 10, 100, 1000].flatMap((power) => [power, 2 * power, 5 * power]);
+  const gap = gaps.find((each) => y(0) - y(each) >= GRID_PIXELS || 2 * each > most) ?? most;
+  return Array.from({ length: Math.floor(most / gap) + 1 }, (_, index) => index * gap).flatMap((movements) => [
+    shape("path", {
+      class: movements ? "grid" : "zero",
+      d: `M${MARGIN.left} ${Math.round(y(movements)) + 0.5}H${axis.right}`,
+    }),
+    shape("text", { class: "scale", x: MARGIN.left - 6, y: y(movements) + 4 }, String(movements)),
+  ]);
+}
+
+function hoursOf({ starts }, axis, bottom) {
+  const hours = starts.filter((minute) => clockAt(minute).endsWith(":00"));
+  const every = [1, 2, 3, 4, 6, 12].find((gap) => (hours.length / gap) * TICK_PIXELS < axis.right) ?? 24;
+  const label = (minute) => (clockAt(minute) === "00:00" ? dayAt(minute) : clockAt(minute));
+  return hours
+    .filter((minute) => parseInt(clockAt(minute), 10) % every === 0 && axis.x(minute) + TICK_PIXELS / 3 < axis.right)
+    .map((minute) => shape("text", { x: axis.x(minute), y: bottom + 16 }, label(minute)));
+}
+
+/** The line of the present. Its label keeps clear of the first row's title and of the edge. */
+function presentOf({ starts, step }, axis, bottom) {
+  if (now() < starts[0] || starts.at(-1) + step < now()) return null;
+  const x = axis.x(now());
+  const isUnderTitle = x < TITLE_WIDTH_PIXELS;
+  const left = isUnderTitle ? x : Math.min(Math.max(x - NOW_PIXELS / 2, TITLE_WIDTH_PIXELS), axis.right - NOW_PIXELS);
+  const top = isUnderTitle ? TITLE_PIXELS - 2 : 4;
+  return shape(
+    "g",
+    { class: "now" },
+    shape("path", { d: `M${x} ${top + 18}V${bottom}` }),
+    shape("rect", { x: left, y: top, width: NOW_PIXELS, height: 18, rx: 3 }),
+    shape("text", { x: left + NOW_PIXELS / 2, y: top + 13 }, `Now ${clockAt(now())}`),
+  );
 }
