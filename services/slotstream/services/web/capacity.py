@@ -2,14 +2,23 @@
 
 from __future__ import annotations
 
+from bisect import bisect_right, insort
+from collections import defaultdict
 from collections.abc import Iterator
 from datetime import UTC, datetime
+from itertools import groupby, pairwise
+from operator import attrgetter
 from typing import TypeVar
 
-from slotstream.schemas.base import Model
+from slotstream.schemas.base import CapacityKind, Model, time_of
 from slotstream.schemas.capacity import CapacityFields, GroundStopFields
+from slotstream.services.core.records import RuleRecord
 from slotstream.services.core.rule_fields import fields_of_rule, fields_of_stop
+from slotstream.services.core.rules import in_order
 from slotstream.services.core.state import State
+from slotstream.solver.arrays import NEVER
+from slotstream.solver.demand import KINDS
+from slotstream.solver.model.timelines import UNLIMITED, Period, timelines_of
 from slotstream.solver.situation import SolverRule, SolverStop
 
 _Part = TypeVar("_Part", CapacityFields, GroundStopFields)
@@ -33,6 +42,16 @@ class ProgramInForce(Model):
     set_at: datetime
 
 
+class Rate(Model):
+    """The most movements of a kind that the rules for all the traffic allow together, during one span."""
+
+    kind: CapacityKind
+    per_hour: float
+    """A limit on a window counts at its average rate, and one on all movements also limits each kind."""
+    start: datetime | None
+    end: datetime | None
+
+
 class CapacityInForce(Model):
     """All that limits the traffic now, or will."""
 
@@ -40,16 +59,55 @@ class CapacityInForce(Model):
     """Oldest first. Where two of one kind, window and `only` overlap, the later holds."""
     programs: list[ProgramInForce]
     """Each holds beside all else."""
+    rates: list[Rate]
+    """What they come to, by kind and then by time. Ground stops and rules for part of the traffic are not in it."""
 
 
 def capacity_in_force(state: State, now: int, airline: str | None) -> CapacityInForce:
     """An airline is not shown notes, what holds only other airlines, or which others a rule holds beside it."""
     rules = [
         RuleInForce(**vars(_as_seen_by(fields_of_rule(rule), airline)), id=stamp[1], set_at=_time_of(stamp[0]))
-        for stamp, rule, hidden in sorted(state.rules.values(), key=lambda each: each.stamp)
-        if not hidden and _concerns(rule, airline) and not _is_over(rule, now)
+        for stamp, rule, _ in reversed(list(_still_to_hold(state, now)))
+        if _concerns(rule, airline)
     ]
-    return CapacityInForce(rules=rules, programs=list(_programs(state, now, airline)))
+    return CapacityInForce(rules=rules, programs=list(_programs(state, now, airline)), rates=list(_rates(state, now)))
+
+
+def _still_to_hold(state: State, now: int) -> Iterator[RuleRecord]:
+    """The ordinary rules, newest first, that have a minute to come which no later rule has taken from them."""
+    taken: dict[SolverRule, list[tuple[int, int]]] = defaultdict(list)
+    for record in sorted(state.rules.values(), key=attrgetter("stamp"), reverse=True):
+        rule = record.rule
+        start, end = max(now, rule.start or now), rule.end or NEVER
+        first_free = start
+        for later_start, later_end in taken[rule.series]:
+            if later_start <= first_free:
+                first_free = max(first_free, later_end)
+        if first_free < end and not record.hidden:
+            insort(taken[rule.series], (start, end))
+            yield record
+
+
+def _rates(state: State, now: int) -> Iterator[Rate]:
+    timelines = timelines_of(tuple(rule for rule in in_order(state) if rule.only is None), 1)
+    edges = sorted({period.start for periods in timelines.values() for period in periods})
+    for kind in KINDS:
+        own = {series: periods for series, periods in timelines.items() if series.kind in (kind, "total")}
+        lowest = {edge: min(_rates_at(own, edge), default=None) for edge in edges}
+        steps = [(next(run), per_hour) for per_hour, run in groupby(edges, lowest.get)]
+        for (start, per_hour), (end, _) in pairwise([*steps, (NEVER, None)]):
+            if per_hour is not None and end > now:
+                since, until = (None if abs(minute) == NEVER else time_of(minute) for minute in (start, end))
+                yield Rate(kind=kind, per_hour=per_hour, start=since, end=until)
+
+
+def _rates_at(timelines: dict[SolverRule, list[Period]], minute: int) -> Iterator[float]:
+    for series, periods in timelines.items():
+        period = periods[bisect_right(periods, minute, key=attrgetter("start")) - 1]
+        if period.per_hour is not None:
+            yield period.per_hour
+        if period.limit < UNLIMITED:
+            yield period.limit * 60 / series.window_minutes
 
 
 def _programs(state: State, now: int, airline: str | None) -> Iterator[ProgramInForce]:

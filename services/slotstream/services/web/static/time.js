@@ -43,8 +43,8 @@ function dateAndClock(minute) {
 
 export const clockAt = (minute) => dateAndClock(minute)[1];
 export const dayAt = (minute) => formats.day.format(minute * MINUTE_MS);
-export const zoneName = () =>
-  formats.zone.formatToParts(present * MINUTE_MS).find((part) => part.type === "timeZoneName").value;
+export const zoneName = (minute = present) =>
+  formats.zone.formatToParts(minute * MINUTE_MS).find((part) => part.type === "timeZoneName").value;
 
 /** A time as "14:05", with "+1" or "−1" where it is on another day than the present. */
 export function clock(time) {
@@ -56,6 +56,12 @@ export function clock(time) {
 
 /** The day of a minute, as "2026-05-04". */
 export const dateAt = (minute) => dateAndClock(minute)[0];
+
+/** The start of the hour that the clock shows at `minute`. Some zones are half an hour off UTC. */
+export const hourAt = (minute) => minute - Number(clockAt(minute).slice(-2));
+
+/** A minute with its day, as "Mon 4 May 14:05". */
+export const momentAt = (minute) => `${dayAt(minute)} ${clockAt(minute)}`;
 
 /** The minute at which the clock shows `text`, such as "9:30" or "0930", on `date`; the first, if it does so twice. */
 export function minuteAt(date, text) {
