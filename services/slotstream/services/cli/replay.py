@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from slotstream.schemas import topics
-from slotstream.schemas.errors import InputError
+from slotstream.schemas.errors import InputError, printable
 from slotstream.services.cli.console import err, out, progress_bar, wants_table
 from slotstream.services.cli.options import BrokerOption, ConfigFile
 from slotstream.services.tabular.notes import counted
@@ -54,7 +54,10 @@ def replay(
     ] = None,
     config_file: ConfigFile = None,
 ) -> None:
-    """Play a recording: offline and repeatably, or to a running service."""
+    """Play a recording: offline and repeatably, or to a running service.
+
+    To put a timetable into a running service, use `slotstream load`.
+    """
     if not (folder or compare):
         from slotstream.services.config import load_config
 
@@ -119,6 +122,8 @@ def _compare(events: Path, files: list[Path | None]) -> None:
 def _send(events: Path, config: Config, speed: float | None, start: datetime | None, *, to_present: bool) -> None:
     from slotstream.services.importers.unknown_fields import UnknownFields
     from slotstream.services.replay import recordings
+    from slotstream.services.replay.outcome import ReplayOutcome
+    from slotstream.services.replay.rejections import RejectionCheck
     from slotstream.services.replay.sender import Sender
 
     unknown = UnknownFields()
@@ -127,14 +132,16 @@ def _send(events: Path, config: Config, speed: float | None, start: datetime | N
     if speed:
         lines = recordings.paced(lines, speed, start)
     with Sender.connect(config, err.print) as sender, progress_bar() as bar:
+        check = RejectionCheck(config)
         if to_present:
             lines = recordings.shifted(lines, datetime.now(UTC), min(speed or FULL_SPEED, FULL_SPEED), start)
         for _ in bar.track(sender.play(lines), total=len(lines), description="Sending"):
             pass
-    if bad := [line.number for line in lines if line.event is None]:
-        err.print(f"{len(bad):,} rejected, first line {bad[0]}; the topic {topics.REJECTED} says why.")
-    figures = {"lines": len(lines), "bad_lines": len(bad), "planned": sender.in_step}
-    _sum_up(f"Sent {len(lines):,} lines to {config.broker}.", figures, unknown.count)
+    outcome = ReplayOutcome(lines, check.reasons(sender.line_numbers) if sender.in_step else None, sender.in_step)
+    for remark in outcome.remarks():
+        err.print(printable(remark))
+    _sum_up(f"Sent {len(lines):,} lines to {config.broker}.", outcome.figures(), unknown.count)
+    outcome.require_any_taken()
 
 
 def _tell_unknown(unknown: UnknownFields) -> None:

@@ -32,9 +32,14 @@ def follow(config: Config, names: Sequence[str], *, only_new: bool, finish: Call
                 consumer.seek(place, end)
         while not finish():
             yield _poll(consumer)
-        ends = end_offsets(consumer, places)
-        while any(consumer.position(place) < end for place, end in ends.items()):
-            yield _poll(consumer)
+        yield from read_to_end(consumer, places)
+
+
+def read_to_end(consumer: KafkaConsumer, places: list[TopicPartition]) -> Iterator[list[Any]]:
+    """The records from where the consumer stands to the last that is there now, some at a time."""
+    ends = end_offsets(consumer, places)
+    while any(consumer.position(place) < end for place, end in ends.items()):
+        yield _poll(consumer)
 
 
 def _poll(consumer: KafkaConsumer) -> list[Any]:

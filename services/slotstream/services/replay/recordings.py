@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from datetime import datetime, timedelta
+from datetime import UTC, datetime, timedelta
 from typing import Any, NamedTuple
 
 from pydantic_core import from_json, to_json
 
+from slotstream.schemas import limits
 from slotstream.schemas.errors import InputError
 from slotstream.schemas.events import Event, FlightScheduled
 from slotstream.schemas.reading import RECORDING_VERSION_FIELD, UnknownField, read_event
@@ -16,6 +17,10 @@ from slotstream.services.core.journal import NewerFormatError
 from slotstream.services.importers.unknown_fields import UnknownFields
 
 RECORDING_VERSION = 1
+LOAD_INSTEAD = (
+    "A service on the wall clock rejects events that are stamped in the future, as some of these are. "
+    "Give it a timetable with `slotstream load FILE`."
+)
 _MINUTE = timedelta(minutes=1)
 
 
@@ -27,6 +32,11 @@ class Line(NamedTuple):
     event: Event | None
     due_seconds: float = 0
     """After the start of the replay."""
+
+
+def is_ahead_of_wall_clock(event: Event) -> bool:
+    """Whether a service on the wall clock would reject it, if it were sent now."""
+    return event.time - datetime.now(UTC) > limits.AHEAD_OF_WALL_CLOCK
 
 
 def with_version(line: str) -> str:

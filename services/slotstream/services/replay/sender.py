@@ -41,7 +41,7 @@ class Sender:
 
     def __init__(self, admin: Admin, producer: KafkaProducer, tell: Callable[[str], None], stop: Flag) -> None:
         self._admin, self._producer, self._tell, self._stop = admin, producer, tell, stop
-        self._unconfirmed: list[Any] = []
+        self._unconfirmed: list[tuple[Any, int | None]] = []
         self._latest: dict[str, set[tuple[str, datetime]]] = {}
         self._unsettled: set[str] = set()
         self._linked: set[str] = set()
@@ -49,6 +49,8 @@ class Sender:
         self._has_met_worker = self._has_told = False
         self.in_step = True
         """False once it has given up on finding a worker."""
+        self.line_numbers: dict[str, int] = {}
+        """Of the lines that the broker has, by the `source` that a rejection would name."""
 
     @classmethod
     @contextmanager
@@ -83,10 +85,11 @@ class Sender:
                     self._tick(event.time)
                 self._linked |= linked & {event.airport}
                 is_new_time = previous is None or event.time != previous.time
-                self._send_event(line.raw, event, is_new_time, is_last=line is last_lines[event.airport])
+                self._send_event(line.raw, event, is_new_time, line.number, is_last=line is last_lines[event.airport])
                 settled_at, previous = settled_at or event.time, event
             else:
-                self._unconfirmed.append(self._producer.send(topics.COMMANDS, line.raw[:LONGEST_LINE_BYTES]))
+                sent = self._producer.send(topics.COMMANDS, line.raw[:LONGEST_LINE_BYTES])
+                self._unconfirmed.append((sent, line.number))
             yield line
         self._settle()
         if previous and self._linked:
@@ -98,7 +101,9 @@ class Sender:
             tick = ClockTicked(id=f"{'end' if is_last else 'tick'}-{moment.isoformat()}", airport=code, time=moment)
             self._send_event(tick.model_dump_json().encode(), tick, is_new_time=False, is_last=is_last)
 
-    def _send_event(self, raw: bytes, event: Event, is_new_time: bool, *, is_last: bool) -> None:
+    def _send_event(
+        self, raw: bytes, event: Event, is_new_time: bool, number: int | None = None, *, is_last: bool
+    ) -> None:
         ahead = self._latest.get(event.airport, ())
         if any(topic != event.topic and (is_last or when != event.time) for topic, when in ahead):
             self._confirm()
@@ -106,15 +111,18 @@ class Sender:
         self._stamp_ms = max(self._stamp_ms + (is_new_time and not self.in_step), int(time.time() * 1000))
         headers = [(LAST_OF_RECORDING, b"")] if is_last else []
         sent = self._producer.send(event.topic, raw, event.airport.encode(), headers, timestamp_ms=self._stamp_ms)
-        self._unconfirmed.append(sent)
+        self._unconfirmed.append((sent, number))
         self._latest.setdefault(event.airport, set()).add((event.topic, event.time))
         self._unsettled.add(event.airport)
 
     def _confirm(self) -> None:
         """Wait until all that was sent is in the journal, or rejected."""
-        landed = [each.get() for each in self._unconfirmed]
+        landed = [(sent.get(), number) for sent, number in self._unconfirmed]
         self._unconfirmed, self._latest = [], {}
-        self._await_commits({(each.topic, each.partition): each.offset + 1 for each in landed})
+        for each, number in landed:
+            if number is not None:
+                self.line_numbers[f"{each.topic}, partition {each.partition}, offset {each.offset}"] = number
+        self._await_commits({(each.topic, each.partition): each.offset + 1 for each, _ in landed})
 
     def _settle(self) -> None:
         """Wait until the planner has also published all that follows from it, at linked airports too."""
