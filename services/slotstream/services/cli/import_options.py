@@ -20,8 +20,10 @@ from slotstream.services.importers.options import (
 )
 from slotstream.services.tabular.dates import DateOrder
 from slotstream.services.tabular.notes import Notes
+from slotstream.services.tabular.uploads import InputFile
 
 Command = Callable[..., None]
+Files = Annotated[list[Path], typer.Argument(metavar="FILE...", help="Plain, zipped or gzipped; - is standard input.")]
 
 
 def _option(value_type: Any, text: str, *names: str, **settings: Any) -> Any:
@@ -104,7 +106,7 @@ with_import_options = _adding(_FOR_SHEETS | _FOR_RECORDS)
 
 
 @contextmanager
-def reading_progress() -> Iterator[Callable[[Path, float], None]]:
+def reading_progress() -> Iterator[Callable[[InputFile, float], None]]:
     """A progress bar, and the function that moves it to a share of a file."""
     with progress_bar() as bar:
         task = bar.add_task("Reading", total=1)

@@ -2,10 +2,9 @@
 
 import sys
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from enum import StrEnum
 from itertools import islice
-from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -15,7 +14,7 @@ from slotstream.schemas import Event, Problem
 from slotstream.schemas.errors import InputError, printable
 from slotstream.schemas.problem import HoldingFields
 from slotstream.services.cli.console import err, out, wants_table
-from slotstream.services.cli.import_options import print_notes, reading_progress, with_import_options
+from slotstream.services.cli.import_options import Files, print_notes, reading_progress, with_import_options
 from slotstream.services.importers.options import ImportOptions
 from slotstream.services.importers.recording import line_of, own_holding_terms
 from slotstream.services.replay import generator
@@ -35,14 +34,11 @@ As = Annotated[Form, typer.Option("--as", help="A problem for `solve`, or a reco
 
 @commands.command("import")
 @with_import_options
-def import_(
-    files: Annotated[
-        list[Path], typer.Argument(metavar="FILE...", help="Plain, zipped or gzipped; - is standard input.")
-    ],
-    options: ImportOptions,
-    form: As = Form.PROBLEM,
-) -> None:
-    """Convert BTS on-time records, spreadsheets, MVT and DIV messages or AIDX XML. The format is detected."""
+def import_(files: Files, options: ImportOptions, form: As = Form.PROBLEM) -> None:
+    """Convert BTS on-time records, spreadsheets, MVT and DIV messages or AIDX XML. The format is detected.
+
+    To put a timetable into a running service, use `slotstream load`.
+    """
     from slotstream.services.importers.conversion import Conversion
 
     if form is Form.PROBLEM:
@@ -52,7 +48,18 @@ def import_(
         conversion = Conversion(files, options, notes, on_progress)
         result = conversion.events() if form is Form.EVENTS else conversion.problem()
     print_notes(notes)
-    _write(result)
+    _write(result if isinstance(result, Problem) else _pointing_to_load(result))
+
+
+def _pointing_to_load(events: Iterable[Event]) -> Iterator[Event]:
+    """The same events. A recording of a day to come is most likely meant for a service, which would reject it."""
+    from slotstream.services.replay.recordings import LOAD_INSTEAD, is_ahead_of_wall_clock
+
+    last = None
+    for last in events:
+        yield last
+    if last and is_ahead_of_wall_clock(last):
+        err.print(f"note: {LOAD_INSTEAD}")
 
 
 @commands.command()

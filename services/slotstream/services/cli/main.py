@@ -17,6 +17,7 @@ from slotstream.services.cli import (
     demo,
     describe,
     importing,
+    load,
     record,
     replay,
     serve,
@@ -28,7 +29,7 @@ from slotstream.services.cli import (
 from slotstream.services.cli.console import err
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-for module in (demo, serve, replay, watch, record, solve, compare, study, trade, importing, describe, acls):
+for module in (demo, serve, load, replay, watch, record, solve, compare, study, trade, importing, describe, acls):
     app.add_typer(module.commands)
 
 

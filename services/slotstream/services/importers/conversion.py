@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
-from datetime import UTC, timedelta
+from collections.abc import Callable, Collection, Iterable, Sequence
+from datetime import UTC, datetime, timedelta
 from functools import partial
-from pathlib import Path
 
 from slotstream.schemas.errors import InputError
 from slotstream.schemas.events import Event
 from slotstream.schemas.problem import Flight, Problem
+from slotstream.services.core.state import State
 from slotstream.services.importers import capacity, connections, network
 from slotstream.services.importers.bts import columns as bts_columns
 from slotstream.services.importers.bts.reader import read_bts
@@ -31,23 +31,35 @@ from slotstream.services.importers.sheets.reader import read_sheet
 from slotstream.services.importers.timetables import Timetables
 from slotstream.services.importers.turnarounds import Turnarounds
 from slotstream.services.tabular.notes import Notes, counted
+from slotstream.services.tabular.uploads import InputFile
 from slotstream.services.zones import zone_for
 
+NEWS_IS_TOLD_AHEAD = (
+    f"each day's flights are told the evening before, and delays and cancellations {NEWS_NOTICE // MINUTE} "
+    "minutes ahead"
+)
 _DAY = timedelta(days=1)
 _FOR_TABLES = ("hours", "unavoidable", "turnarounds", "passengers", "passenger_connections")
 
 
 class Conversion:
-    """Reads the files at once. Tables or problems make the base; recordings and feed messages are news on top."""
+    """Reads the files at once. Tables or problems make the base; recordings and feed messages are news on top.
+
+    For a running service, `served` are its airports, which get no default capacity, and `known` is the state of one,
+    whose flights are the schedule of messages that come without any.
+    """
 
     def __init__(
         self,
-        paths: Sequence[Path],
+        paths: Sequence[InputFile],
         options: ImportOptions,
         notes: Notes,
-        on_progress: Callable[[Path, float], None] | None = None,
+        on_progress: Callable[[InputFile, float], None] | None = None,
+        *,
+        served: Collection[str] = (),
+        known: State | None = None,
     ) -> None:
-        self._options, self._notes = options, notes
+        self._options, self._notes, self._served, self._known = options, notes, served, known
         self._names = ", ".join(map(str, paths))
         self._inputs = InputFiles(options, notes)
         self._timetables = Timetables(options, notes)
@@ -100,16 +112,17 @@ class Conversion:
             raise self._nothing_found()
         for airport in (airport for airport in self._options.codes if airport not in map(str.upper, bases)):
             self._notes.skipped(f"--airport {airport}, which has no flight to plan")
-        self._notes.assumed(
-            f"each day's flights are told the evening before, and delays and cancellations {NEWS_NOTICE // MINUTE} "
-            "minutes ahead"
-        )
+        self._notes.assumed(NEWS_IS_TOLD_AHEAD)
         return in_time_order(
             [
                 events_of(base, self._cancelled[airport], zone_for(airport, self._options.timezone) or UTC)
                 for airport, base in self._with_capacity(bases).items()
             ]
         )
+
+    def actual_times(self, airport: str) -> dict[str, datetime]:
+        """By flight, when the tables or the problem say that it operated. The events tell only its delay."""
+        return {flight.id: flight.actual for flight in self._bases[airport].flights if flight.actual}
 
     def _choose_airport(self) -> str:
         inputs = self._inputs
@@ -174,7 +187,7 @@ class Conversion:
             given = capacity.given_for(self._options.capacity, airport)
             zone = zone_for(airport, self._options.timezone) if given else None
             rules = capacity.given_rules(given, problem.flights, zone)
-            if not (self._inputs.problems or self._recorded[airport]):
+            if not (self._inputs.problems or self._recorded[airport] or airport in self._served):
                 defaults.append(capacity.default_rules(given, rules, problem.flights))
                 rules = defaults[-1] + rules
             kept = [] if "none" in map(str.lower, given) else problem.capacity
@@ -195,15 +208,18 @@ class Conversion:
         }
 
     def _follow_news(self, base: dict[str, list[Event]]) -> dict[str, Ledger]:
-        ledgers = {
-            airport: Ledger(airport, {}, self._notes, self._airports, turnaround=self._options.turnaround)
-            for airport in self._airports
-        }
+        ledgers = {airport: self._ledger(airport, has_schedule=bool(base[airport])) for airport in self._airports}
         for airport, ledger in ledgers.items():
             for event in (*base[airport], *self._recorded[airport]):
                 ledger.apply(event)
         read_messages(self._inputs, ledgers, self._names)
         return ledgers
+
+    def _ledger(self, airport: str, *, has_schedule: bool) -> Ledger:
+        known, turnaround = self._known, self._options.turnaround
+        if known and known.head.airport == airport and not (has_schedule or self._recorded[airport]):
+            return Ledger(airport, known.flights, self._notes, self._airports, known.connections, turnaround)
+        return Ledger(airport, {}, self._notes, self._airports, turnaround=turnaround)
 
     def _nothing_found(self) -> InputError:
         skipped = "; ".join(self._notes.under("skipped"))

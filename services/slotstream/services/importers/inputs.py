@@ -6,7 +6,6 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import chain, islice
-from pathlib import Path
 
 from slotstream.schemas.errors import InputError, shorten
 from slotstream.schemas.events import Event
@@ -21,6 +20,7 @@ from slotstream.services.importers.unknown_fields import UnknownFields
 from slotstream.services.tabular.files import OnProgress, Source, open_sources, parse_model, recording_lines
 from slotstream.services.tabular.notes import Notes, counted
 from slotstream.services.tabular.tables import HEAD_LINES, Table, csv_table
+from slotstream.services.tabular.uploads import InputFile
 from slotstream.services.tabular.workbooks import workbook_tables
 
 _WORDS = sheet_columns.WORDS | bts_columns.WORDS
@@ -37,7 +37,7 @@ class InputFiles:
     telexes: list[tuple[str, Telex]] = field(default_factory=list)
     notices: list[tuple[str, Notice]] = field(default_factory=list)
 
-    def read(self, path: Path, on_progress: OnProgress | None) -> Iterator[Table]:
+    def read(self, path: InputFile, on_progress: OnProgress | None) -> Iterator[Table]:
         """Read a file. Its tables are given to the caller, to be read before the next is asked for."""
         is_empty = True
         for source in open_sources(path, on_progress):

@@ -8,11 +8,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
-from pathlib import Path
 
 from slotstream.schemas.base import CODE_PATTERN
 from slotstream.schemas.errors import InputError, shorten
 from slotstream.services.tabular.dates import DateOrder
+from slotstream.services.tabular.uploads import InputFile
 
 DEFAULT_PASSENGERS = 120
 DEFAULT_TURNAROUND_MINUTES = 35
@@ -35,7 +35,7 @@ class ImportOptions:
     unavoidable: str | None = None
     capacity: Sequence[str] = ()
     turnaround: int | None = None
-    turnarounds: Sequence[Path] = ()
+    turnarounds: Sequence[InputFile] = ()
     passengers: int | None = None
     passenger_connections: bool = False
     calibrate: bool = True

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from functools import partial
-from pathlib import Path
 from typing import TypeVar
 
 from slotstream.schemas import limits
@@ -17,6 +16,7 @@ from slotstream.services.tabular import cells
 from slotstream.services.tabular.files import open_sources
 from slotstream.services.tabular.notes import Notes, counted
 from slotstream.services.tabular.tables import Row, Table, csv_table
+from slotstream.services.tabular.uploads import InputFile
 from slotstream.services.tabular.workbooks import workbook_tables
 
 T = TypeVar("T")
@@ -79,7 +79,7 @@ def _set(known: dict[str, T], key: str, value: T, row: Row) -> None:
         raise InputError(f"{row.place}: an earlier row says otherwise of this aircraft. Remove one of them.")
 
 
-def _tables(path: Path, encoding: str | None, notes: Notes) -> Iterator[Table]:
+def _tables(path: InputFile, encoding: str | None, notes: Notes) -> Iterator[Table]:
     found = False
     for source in open_sources(path):
         if source.is_workbook:

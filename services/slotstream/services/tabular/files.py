@@ -13,7 +13,6 @@ import json
 import re
 import sys
 import zipfile
-import zlib
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack
 from dataclasses import dataclass
@@ -24,6 +23,7 @@ from typing import Any, TypeVar
 from pydantic import BaseModel, ValidationError
 
 from slotstream.schemas.errors import InputError, describe, shorten
+from slotstream.services.tabular.uploads import DAMAGE, GZIP_MARK, ZIP_MARKS, InputFile, UploadedFile
 
 M = TypeVar("M", bound=BaseModel)
 OnProgress = Callable[[float], None]
@@ -45,7 +45,6 @@ _UNREADABLE = {
     b"\xfd7zXZ": "an xz archive",
     b"BZh9": "a bzip2 archive",
 }
-_DAMAGE = (EOFError, zlib.error, gzip.BadGzipFile, zipfile.BadZipFile)
 
 
 @dataclass(frozen=True)
@@ -80,21 +79,19 @@ def encoding_of(head: bytes, given: str | None = None) -> str:
     return {"utf-16": "utf-16-le", "utf-32": "utf-32-le"}.get(name, name)
 
 
-def open_sources(path: Path, on_progress: OnProgress | None = None) -> Iterator[Source]:
+def open_sources(path: InputFile, on_progress: OnProgress | None = None) -> Iterator[Source]:
     """The documents in a plain, gzipped or zipped file. The path `-` is standard input."""
-    name = "standard input" if str(path) == "-" else str(path)
     with ExitStack() as stack:
-        file: Any = sys.stdin.buffer if str(path) == "-" else stack.enter_context(path.open("rb"))
-        size = path.stat().st_size if on_progress and str(path) != "-" else 0
+        name, file, size = _open(path, stack)
 
         def reader(inner: Any) -> io.BufferedReader:
             report = (lambda: on_progress(file.tell() / size)) if on_progress and size else None
             return io.BufferedReader(_Unpacked(name, inner, report), 1 << 16)
 
         stream = reader(file)
-        if stream.peek(2).startswith(b"\x1f\x8b"):
+        if stream.peek(2).startswith(GZIP_MARK):
             stream = reader(stack.enter_context(gzip.GzipFile(fileobj=stream)))
-        elif stream.peek(4).startswith((b"PK\x03\x04", b"PK\x05\x06")):
+        elif stream.peek(4).startswith(ZIP_MARKS):
             packed = file if file.seekable() else io.BytesIO(stream.read())
             yield from _unzip(name, packed, reader)
             return
@@ -102,6 +99,15 @@ def open_sources(path: Path, on_progress: OnProgress | None = None) -> Iterator[
             if stream.peek(8).startswith(mark):
                 raise InputError(f"{name} is {kind}, which cannot be read. Save its data as CSV or plain xlsx.")
         yield Source(name, stream)
+
+
+def _open(path: InputFile, stack: ExitStack) -> tuple[str, Any, int]:
+    """A file's name in messages, its bytes, and its size where that is known."""
+    if isinstance(path, UploadedFile):
+        return path.name, io.BytesIO(path.content), len(path.content)
+    if str(path) == "-":
+        return "standard input", sys.stdin.buffer, 0
+    return str(path), stack.enter_context(path.open("rb")), path.stat().st_size
 
 
 def _unzip(name: str, packed: Any, reader: Callable[[Any], io.BufferedReader]) -> Iterator[Source]:
@@ -117,7 +123,7 @@ def _unzip(name: str, packed: Any, reader: Callable[[Any], io.BufferedReader]) -
         for member in sorted(filter(_holds_data, members)):
             with archive.open(member) as inner:
                 yield Source(f"{name}:{member}", reader(inner), is_workbook=member.lower().endswith(".xlsx"))
-    except (*_DAMAGE, RuntimeError) as error:  # A password or an unknown compression is a RuntimeError.
+    except (*DAMAGE, RuntimeError) as error:  # A password or an unknown compression is a RuntimeError.
         raise _damaged(name, error) from None
 
 
@@ -142,7 +148,7 @@ class _Unpacked(io.RawIOBase):
     def readinto(self, buffer: Any) -> int:
         try:
             count = self._inner.readinto1(buffer)
-        except _DAMAGE as error:
+        except DAMAGE as error:
             raise _damaged(self._name, error) from None
         if self._report:
             self._report()

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+
 from slotstream.schemas.errors import InputError
 
 
@@ -10,6 +12,8 @@ class Notes:
 
     def __init__(self) -> None:
         self._remarks: dict[str, dict[str, tuple[int, str]]] = {"read": {}, "skipped": {}, "assumed": {}}
+        self.columns: dict[str, list[tuple[str, str | None]]] = {}
+        """For each table, its headings with what each was read as, or None."""
 
     def read(self, what: str) -> None:
         self._add("read", what, "", 1)
@@ -20,11 +24,17 @@ class Notes:
     def assumed(self, what: str, place: str = "") -> None:
         self._add("assumed", what, place, 1)
 
+    def read_columns(self, table: str, header: list[str], meanings: Mapping[int, str]) -> None:
+        self.columns[table] = [(name.strip(), meanings.get(index)) for index, name in enumerate(header) if name.strip()]
+
     def refuse(self, fault: str, skip: bool) -> None:
         """A row or message that cannot be read stops the import, unless the user chose to skip such ones."""
         if not skip:
             raise InputError(f"{fault} (--skip-bad-rows leaves it out.)")
         self.skipped("what cannot be read", fault)
+
+    def withdraw(self, heading: str, what: str) -> None:
+        self._remarks[heading].pop(what, None)
 
     def _add(self, heading: str, what: str, place: str, count: int) -> None:
         before, first_place = self._remarks[heading].get(what, (0, place))

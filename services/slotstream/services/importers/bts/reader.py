@@ -93,6 +93,8 @@ class _BtsReader:
             else f", {self.found:,} of them at {self.here or ' or '.join(self.names_here)}"
         )
         self.notes.read(f"{self.table.name}: BTS on-time records, {counted(max(self.lines, len(rows)), 'row')}{where}")
+        meanings = {index: meaning for meaning, index in self.columns.items()}
+        self.notes.read_columns(self.table.name, self.table.header, meanings)
         if self.numbered and not self.options.airport_id:
             airport = self.here or "one airport"
             self.notes.skipped(

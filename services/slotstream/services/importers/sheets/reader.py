@@ -81,11 +81,17 @@ class _SheetReader:
         self.times.check_midnight()
         if not any(row[self.tail_column] for row in self.rows):
             self.notes.assumed(f"no departure waits for an arrival, as {self.table.name} has no tail numbers")
-        used = set(self.columns.values())
         self.notes.read(f"{self.table.name}: a spreadsheet, {counted(len(self.rows), 'row')}")
-        if ignored := [
-            name.strip() for index, name in enumerate(self.table.header) if name.strip() and index not in used
-        ]:
+        self._note_columns()
+
+    def _note_columns(self) -> None:
+        meant = {
+            "type": "kind" if self.kind_column == "type" else "aircraft_type",
+            "aircraft": "tail" if self.tail_column == "aircraft" else "aircraft_type",
+        }
+        meanings = {index: meant.get(meaning, meaning) for meaning, index in self.columns.items()}
+        self.notes.read_columns(self.table.name, self.table.header, meanings)
+        if ignored := [heading for heading, meaning in self.notes.columns[self.table.name] if meaning is None]:
             self.notes.skipped(f"the columns {', '.join(map(shorten, ignored))} of {self.table.name}")
 
     def _read_row(self, row: Row) -> None:

@@ -1,0 +1,44 @@
+"""The news of a flight, fact by fact, as the events that would tell it."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from slotstream.schemas import events
+from slotstream.schemas.base import time_if_given
+from slotstream.services.core.flight_record import FlightRecord
+
+FACTS = ("earliest", "fixed", "window", "exempt", "left_origin", "operated")
+"""By the names under which a flight keeps their stamps."""
+FACT_OF_EVENT = {
+    "flight_scheduled": "listing",
+    "flight_cancelled": "cancelled",
+    "flight_delayed": "earliest",
+    "earliest_changed": "earliest",
+    "flight_fixed": "fixed",
+    "window_set": "window",
+    "flight_exempted": "exempt",
+    "flight_left_origin": "left_origin",
+    "flight_operated": "operated",
+}
+
+
+def event_for(flight: FlightRecord, fact: str) -> tuple[type[events.AnyEvent], dict[str, Any]] | None:
+    """The type and the fields; None where there is nothing to tell."""
+    match fact:
+        case "earliest" if flight.no_estimate or flight.ready is not None:
+            return events.EarliestChanged, {"earliest": time_if_given(flight.ready)}
+        case "earliest" if flight.delay_minutes:
+            return events.FlightDelayed, {"minutes": flight.delay_minutes, "cause": flight.cause}
+        case "fixed" if flight.fixed:
+            return events.FlightFixed, {"at": time_if_given(flight.fixed)}
+        case "window" if flight.not_before or flight.not_after:
+            ends = {"not_before": time_if_given(flight.not_before), "not_after": time_if_given(flight.not_after)}
+            return events.WindowSet, ends
+        case "exempt" if flight.exempt:
+            return events.FlightExempted, {"exempt": True}
+        case "left_origin" if flight.left_origin:
+            return events.FlightLeftOrigin, {"at": time_if_given(flight.left_origin)}
+        case "operated" if flight.operated:
+            return events.FlightOperated, {"at": time_if_given(flight.operated)}
+    return None
