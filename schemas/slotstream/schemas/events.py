@@ -282,6 +282,16 @@ class RescheduleRequested(Envelope):
     type: Literal["reschedule_requested"] = "reschedule_requested"
 
 
+class NoteAdded(Envelope):
+    """A line for the activity log. It changes no plan."""
+
+    topic = topics.COMMANDS
+    type: Literal["note_added"] = "note_added"
+    note: Annotated[Text, Field(min_length=1)]
+    flight: Name | None = left_out_when_null()
+    """The flight that it is about."""
+
+
 class ClockTicked(Envelope):
     """Time has passed."""
 
@@ -335,6 +345,7 @@ AnyEvent = (
     | ProgramEnded
     | SettingsChanged
     | RescheduleRequested
+    | NoteAdded
     | ClockTicked
     | TradeOffered
     | TradeWithdrawn

@@ -53,6 +53,12 @@ def parts_of(flight: str) -> IdParts | None:
     return IdParts(*match.groups()) if match else None
 
 
+def number_of(flight: str) -> str:
+    """The flight number where the id has the form DL123-MSP-ORD, else the whole id."""
+    parts = parts_of(flight)
+    return parts.name if parts and parts.origin else flight
+
+
 @lru_cache(maxsize=1 << 14)
 def tail_key(tail: str) -> str:
     """A tail number as it is compared. One feed has G-EUPA for GEUPA, and BTS leaves out the N of some."""

@@ -96,6 +96,10 @@ def withdrawn(name):
     return {"type": "trade_withdrawn", "offer": name, "airline": name[:2]}
 
 
+def note(text, **more):
+    return {"type": "note_added", "note": text, **more}
+
+
 TICK = {"type": "clock_ticked"}
 REQUEST = {"type": "reschedule_requested"}
 

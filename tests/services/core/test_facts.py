@@ -142,7 +142,7 @@ def test_the_state_does_not_grow_from_day_to_day():
             "06:00", *timetable, connection(inbound, outbound, 30), delayed(f"unknown{day}", 5), new_rate, day=day
         )
         records = room.airport.state.records()
-        sizes.append(sum(not key.startswith("revisions:") for key in records))
+        sizes.append(sum(not key.startswith(("revisions:", "log:", "days:")) for key in records))
     assert sizes[-1] == sizes[3]
     assert "QA8-out" in room.airport.state.flights
 

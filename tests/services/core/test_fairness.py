@@ -99,7 +99,7 @@ def tries(state):
             }
             yield [{"type": "trade_offered", "offer": "one", "airline": "QA", **terms}]
     yield [{"type": "preferences_changed", "airline": "QA", "auto_submit": True, "values": {arrivals[-1].id: 1e6}}]
-    yield [{"type": "trade_withdrawn", "offer": "one", "airline": "QA"}]
+    yield [{"type": "trade_withdrawn", "offer": "one", "airline": "QA"}, {"type": "note_added", "note": "Us first"}]
 
 
 def sent(state, events, holder=QA):

@@ -6,7 +6,18 @@ from collections.abc import MutableMapping
 
 from slotstream.schemas import events
 from slotstream.schemas.settings import Preferences, Settings
-from slotstream.services.core import connections, flight_news, offers, overdue, programs, rules, stranded, triggers
+from slotstream.services.core import (
+    activity,
+    connections,
+    flight_news,
+    offers,
+    overdue,
+    programs,
+    rules,
+    stranded,
+    triggers,
+    undo,
+)
 from slotstream.services.core.legs import floors
 from slotstream.services.core.outbox import Outbox
 from slotstream.services.core.records import Choice, Stamp
@@ -17,7 +28,16 @@ from slotstream.solver.situation import rule_of
 
 
 def apply_event(state: State, event: events.Event, outbox: Outbox) -> None:
-    """Apply an event. One that passes a limit raises `InputError` and changes nothing."""
+    """Apply an event, and log it. One that passes a limit raises `InputError` and changes nothing."""
+    if not activity.is_logged(state, event):
+        _apply(state, event, outbox)
+        return
+    reversal = undo.reversal_of(state, event)
+    _apply(state, event, outbox)
+    activity.log(state, event, reversal)
+
+
+def _apply(state: State, event: events.Event, outbox: Outbox) -> None:
     stamp = (event.time.timestamp(), event.id)
     if isinstance(event, flight_news.FlightEvent):
         flight_news.apply(state, event, stamp, outbox)
@@ -52,7 +72,7 @@ def _apply_other(state: State, event: events.Event, stamp: Stamp, outbox: Outbox
             offers.withdraw(state, key_of(event.airline, event.offer), stamp)
         case events.RescheduleRequested():
             triggers.at_once(state, "request")
-        case events.ClockTicked():
+        case events.ClockTicked() | events.NoteAdded():
             pass
 
 

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from slotstream.schemas import events, limits
 from slotstream.schemas.base import minute_from, minute_if_given, minute_of
 from slotstream.schemas.errors import InputError, shorten
-from slotstream.services.core import connections, corrections, overdue, remarks, rules, stranded, triggers
+from slotstream.services.core import connections, corrections, overdue, remarks, rules, stranded, triggers, undo
 from slotstream.services.core.flight_record import FlightRecord, Listing, Told
 from slotstream.services.core.legs import sending
 from slotstream.services.core.outbox import Outbox
@@ -97,6 +97,8 @@ def apply(state: State, event: FlightEvent, stamp: Stamp, outbox: Outbox) -> Non
     flight = _record_for(state, event)
     before, without_aircraft, had_operated = _Standing.of(flight), stranded.around(state, flight.id), flight.operated
     is_news = _learn(flight, event, stamp, corrects=state.head.corrects)
+    if event.undoes and is_news:
+        undo.restore_stamp(state, flight, event)
     flight.heard = state.now
     state.flights[flight.id] = flight
     after = _Standing.of(flight)

@@ -2,25 +2,31 @@
 
 from __future__ import annotations
 
-from slotstream.services.core import programs, rules
+from datetime import timedelta
+
+from slotstream.services.core import activity, days, programs, rules
 from slotstream.services.core.flight_record import FlightRecord
 from slotstream.services.core.records import OfferRecord
 from slotstream.services.core.state import State
 
 # News of a flight can come a day after its slot: the longest real delays are over 20 hours.
 KEPT_MINUTES = 36 * 60
+KEPT_HISTORY = timedelta(days=31)
 SWEEP_MINUTES = 60
 KEPT_EVENT_IDS = 50_000
 
 
 def sweep(state: State) -> None:
     """Drop old records, at most once an hour, which spreads the cost thinly over the events."""
-    if state.now - state.head.swept < SWEEP_MINUTES and len(state.seen) < KEPT_EVENT_IDS * 1.2:
+    is_full = len(state.seen) >= KEPT_EVENT_IDS * 1.2 or len(state.log) >= activity.KEPT_ENTRIES * 1.2
+    if state.now - state.head.swept < SWEEP_MINUTES and not is_full:
         return
     state.head.swept = state.now
     cutoff = state.now - KEPT_MINUTES
-    for key in [key for key, flight in state.flights.items() if _is_long_gone(flight, cutoff)]:
-        del state.flights[key]
+    gone = [flight for flight in state.flights.values() if _is_long_gone(flight, cutoff)]
+    days.add_flights(state, state.days, gone)
+    for flight in gone:
+        del state.flights[flight.id]
     for key, connection in list(state.connections.items()):
         if connection.heard < cutoff and not (
             connection.arrival in state.flights and connection.departure in state.flights
@@ -36,6 +42,8 @@ def sweep(state: State) -> None:
         del state.seen[key]
     rules.forget_before(state, cutoff)
     programs.forget_before(state, cutoff)
+    activity.forget_before(state, state.clock - KEPT_HISTORY)
+    days.forget_before(state, state.clock - KEPT_HISTORY)
 
 
 def _is_long_gone(flight: FlightRecord, cutoff: int) -> bool:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from slotstream.schemas import topics
 from slotstream.schemas.messages import Change, ScheduleRevised, Trigger
 from slotstream.schemas.schedule import Alert
-from slotstream.services.core import deals, stranded, suggestions, views
+from slotstream.services.core import days, deals, stranded, suggestions, views
 from slotstream.services.core.flight_record import FlightRecord, Move
 from slotstream.services.core.journal import Placement, PlanSummary, Solved
 from slotstream.services.core.legs import sending
@@ -44,6 +44,7 @@ def adopt(state: State, answer: Solved, outcome: PlanSummary, trigger: Trigger, 
     released: list[str] = []
     handed_over: list[Change] = []
     affected = [each for each in state.flights.values() if each.touched or each.id in placements]
+    days.add_flights(state, state.days, [each for each in affected if days.is_listed_for_a_new_day(state, each)])
     for flight in affected:
         if flight.listing is None:
             continue

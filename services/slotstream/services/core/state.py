@@ -14,6 +14,7 @@ from slotstream.schemas.base import IGNORE_UNKNOWN, minute_of
 from slotstream.schemas.errors import InputError
 from slotstream.schemas.settings import Preferences, Settings
 from slotstream.services.core.flight_record import FlightRecord
+from slotstream.services.core.history_records import DayRecord, LogRecord
 from slotstream.services.core.journal import Inputs, NewerFormatError, PlanSummary, Suggested
 from slotstream.services.core.records import (
     STATE_VERSION,
@@ -57,6 +58,8 @@ class State:
         self.suggestions = RecordTable[SuggestionRecord](SuggestionRecord)
         self.revisions = RecordTable[RevisionRecord](RevisionRecord)
         self.outcomes = RecordTable[PlanSummary](PlanSummary)
+        self.log = RecordTable[LogRecord](LogRecord)
+        self.days = RecordTable[DayRecord](DayRecord, omit_defaults=True)
         self.seen = RecordTable[Seen](Seen)
         self.backlog = RecordTable[Inputs | Suggested](Inputs | Suggested)
         self.settings = Settings()

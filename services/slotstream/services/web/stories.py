@@ -14,11 +14,10 @@ from slotstream.services.web.flight_models import DestinationHold, FlightStory, 
 from slotstream.services.web.flights import main_reason, row_of
 
 
-def story_of(state: State, now: int, flight_id: str, airline: str | None) -> FlightStory | None:
-    """All that the reader may know of one flight; None if that is nothing."""
-    flight = state.flights.get(flight_id)
-    if flight is None or flight.announced is None or airline not in (None, flight.announced.airline):
-        return None
+def story_of(state: State, now: int, flight_id: str, airline: str | None) -> FlightStory:
+    """All that the reader may know of a published flight."""
+    flight = state.flights[flight_id]
+    assert flight.announced is not None
     connections = state.connections.of(flight_id).values()
     left_origin = _left_origin(state, now, flight) if flight.announced.kind == "arrival" else None
     return FlightStory(

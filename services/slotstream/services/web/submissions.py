@@ -67,7 +67,11 @@ def new_action() -> str:
 
 
 def read_events(
-    objects: list[dict[str, Any]], holder: Holder, states: Mapping[str, State], wall_time: datetime | None
+    objects: list[dict[str, Any]],
+    holder: Holder,
+    states: Mapping[str, State],
+    wall_time: datetime | None,
+    undoes: str | None = None,
 ) -> Submission:
     """All the events or none. `states` has the airports that they name, as far as those are known."""
     action = new_action()
@@ -77,10 +81,10 @@ def read_events(
         place = f"[{index}] " if len(objects) > 1 else ""
         state, now = states.get(str(data.get("airport"))), wall_time or clocks.get(str(data.get("airport")))
         withheld = _route_fields_in(data) if holder.airline else []
-        given = {name: value for name, value in data.items() if name not in (*withheld, "passed_over", "undoes")}
+        given = {name: value for name, value in data.items() if name not in (*withheld, "passed_over")}
         stamp = {"id": f"{action}-{index:03}"} | ({"time": now} if now else {})
         try:
-            event, unknown = read_event(to_json(stamp | given | holder.signature(action)))
+            event, unknown = read_event(to_json(stamp | given | holder.signature(action) | {"undoes": undoes}))
             if refusal := _refusal(event, holder, state, now):
                 raise HTTPException(403, f"{place}{event.type}: {refusal}")
             if holder.airline:
@@ -146,7 +150,9 @@ def _refusal(event: Event, holder: Holder, state: State | None, now: datetime | 
         return _refusal_to_airline(event, holder.airline, state, now)
     if event.topic == topics.OFFERS:
         return "trading is the airlines' own business. Send it with the airline's token."
-    if holder.role == "feed" and isinstance(event, events.SettingsChanged | events.RescheduleRequested):
+    if holder.role == "feed" and isinstance(
+        event, events.SettingsChanged | events.RescheduleRequested | events.NoteAdded
+    ):
         return "a feed reports facts. Send commands with the authority's token."
     return None
 
@@ -167,7 +173,7 @@ def _refusal_to_airline(event: Event, airline: str, state: State, now: datetime)
             | events.FlightLeftOrigin()
         ):
             named = [event.flight]
-        case events.ConnectionSet() | events.ConnectionRemoved() | events.TradeOffered():
+        case events.ConnectionSet() | events.ConnectionRemoved() | events.TradeOffered() | events.NoteAdded():
             named = flights_named(event)
         case events.PreferencesChanged() if event.policy:
             terms = [term for stage in event.policy.stages for term in stage.minimize]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import asyncio
+from contextlib import suppress
 from functools import partial
 from typing import Annotated
 
@@ -13,14 +14,16 @@ from pydantic_core import to_json
 from slotstream.schemas.errors import shorten
 from slotstream.schemas.policy import Policy
 from slotstream.schemas.settings import Preferences, Settings
+from slotstream.services.core.state import State
 from slotstream.services.web import screens
 from slotstream.services.web.access import PUBLIC, Holder
 from slotstream.services.web.capacity import CapacityInForce, capacity_in_force
 from slotstream.services.web.dependencies import REFUSALS, Airline, Anyone, Authority, Reader, TheService
 from slotstream.services.web.export import schedule_csv
 from slotstream.services.web.flight_models import FlightStory
-from slotstream.services.web.mirror import Snapshot
+from slotstream.services.web.mirror import Snapshot, UnknownAirportError
 from slotstream.services.web.models import AirlineView, AuthorityView, Board, CurrentSchedule, Identity
+from slotstream.services.web.rotation import Rotation, rotation_of
 from slotstream.services.web.stories import story_of
 from slotstream.services.web.streams import EventStream, View, open_stream
 from slotstream.solver import named_policy
@@ -106,10 +109,29 @@ async def flight(
 ) -> FlightStory:
     """Why one flight is where it is, with its route, connections and history."""
     snapshot = await service.snapshot(code)
-    story = await asyncio.to_thread(story_of, snapshot.state, snapshot.now, name, holder.airline)
-    if story is None:
-        raise HTTPException(404, f"You have no flight {shorten(name)} at {code}. Check the id.")
-    return story
+    _require_flight(snapshot.state, name, holder)
+    return await asyncio.to_thread(story_of, snapshot.state, snapshot.now, name, holder.airline)
+
+
+@router.get("/airports/{code}/rotation")
+async def rotation(code: str, name: Annotated[str, Query(alias="id")], holder: Reader, service: TheService) -> Rotation:
+    """The two legs that a flight's aircraft flies before it and the two after, here and at linked airports."""
+
+    async def state_of(other: str) -> State | None:
+        with suppress(UnknownAirportError):
+            return (await service.snapshot(other)).state
+        return None
+
+    state = (await service.snapshot(code)).state
+    _require_flight(state, name, holder)
+    return await rotation_of(state, name, holder.airline, state_of)
+
+
+def _require_flight(state: State, name: str, holder: Holder) -> None:
+    """Another airline's flight reads the same as one that does not exist."""
+    listing = state.flights[name].announced if name in state.flights else None
+    if listing is None or holder.airline not in (None, listing.airline):
+        raise HTTPException(404, f"You have no flight {shorten(name)} at {state.head.airport}. Check the id.")
 
 
 @router.get("/airports/{code}/capacity")

@@ -3,18 +3,15 @@
 from __future__ import annotations
 
 import asyncio
-from contextlib import suppress
 from functools import partial
-from operator import attrgetter
 from typing import Any
 
 from fastapi import APIRouter, Depends, HTTPException, Request
 
 from slotstream.schemas.errors import InputError
-from slotstream.services.core.state import State
+from slotstream.services.web.accepting import accept
 from slotstream.services.web.dependencies import REFUSALS, Authority, TheService, Writer
 from slotstream.services.web.guards import read_body, refuse_other_sites
-from slotstream.services.web.mirror import UnknownAirportError
 from slotstream.services.web.models import Accepted, WhatIf
 from slotstream.services.web.review import review
 from slotstream.services.web.submissions import EVENTS_PER_BODY, objects_in, read_events
@@ -35,23 +32,7 @@ def _events_body(at_most: int) -> dict[str, Any]:
 @router.post("/events", status_code=202, openapi_extra=_events_body(EVENTS_PER_BODY))
 async def send_events(request: Request, holder: Writer, service: TheService) -> Accepted:
     """Put events on their input topics, all or none. One without `id` or `time` is stamped with the present."""
-    objects = objects_in(await read_body(request), EVENTS_PER_BODY)
-    wall_time = service.backend.wall_time()
-    if holder.airline:
-        service.airline_events.spend(holder, len(objects))
-    states: dict[str, State] = {}
-    for code in {str(each.get("airport")) for each in objects if holder.airline or not (wall_time or "time" in each)}:
-        with suppress(UnknownAirportError):
-            states[code] = (await service.snapshot(code)).state
-    events, unknown, notices = await asyncio.to_thread(read_events, objects, holder, states, wall_time)
-    notices += await review(service, events, holder.airline)
-    await service.backend.submit(events)
-    service.just_sent.add(events)
-    for event, fields in zip(events, unknown, strict=True):
-        service.backend.note_unknown(fields, event.airport, f"HTTP, from {holder.sender}")
-    notices.sort(key=attrgetter("position"))
-    warnings = [f"[{position}] {text}" if len(events) > 1 else text for position, text in notices]
-    return Accepted(ids=[event.id for event in events], warnings=warnings)
+    return await accept(service, holder, objects_in(await read_body(request), EVENTS_PER_BODY))
 
 
 @router.post("/airports/{code}/what-if", openapi_extra=_events_body(EVENTS_PER_WHAT_IF))

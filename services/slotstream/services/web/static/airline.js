@@ -1,4 +1,4 @@
-// An airline's screen: its own flights, connections and trades.
+// An airline's screen: its own flights, releases, connections and trades, beside the airport's rates.
 
 import { alertBox, alertsOf } from "./alerts.js";
 import { send } from "./api.js";
@@ -6,12 +6,13 @@ import { empty, fill, h, panel, scroller, table, toast } from "./dom.js";
 import { figuresOf } from "./figures.js";
 import { flightTable } from "./flight-table.js";
 import { field, flightField, form, minutesInput } from "./forms.js";
+import { ratesPanel } from "./rates.js";
 import { flightButton, standingOf } from "./story.js";
-import { clock, count } from "./time.js";
+import { clock, count, minuteOf, now } from "./time.js";
 import { tradePanels } from "./trades.js";
 import { kindOf } from "./words.js";
 
-const SHOWN_RISKS = 100;
+const SHOWN_ROWS = 100;
 
 function risksOf({ airport, flights, connections_at_risk: risks }) {
   if (!risks.length) return empty("Every connection has time to spare.");
@@ -25,7 +26,24 @@ function risksOf({ airport, flights, connections_at_risk: risks }) {
       h("td.needs", `${kindOf(each.kind)}, ${each.minutes} min`),
       h("td", standingOf(each)),
     );
-  return table(["Arrival", "Departure", "Needs", "In this plan"], risks.slice(0, SHOWN_RISKS).map(row));
+  return table(["Arrival", "Departure", "Needs", "In this plan"], risks.slice(0, SHOWN_ROWS).map(row));
+}
+
+/** The arrivals that are held at their origins, the next to be released first. */
+function releasesOf({ airport, flights }) {
+  const held = [...flights.values()].filter((row) => row.release && minuteOf(row.release) >= now());
+  if (!held.length) return empty("None of your flights is held at its origin.");
+  const row = (each) =>
+    h(
+      "tr",
+      { "data-key": each.flight },
+      h("td", flightButton(airport, each.flight)),
+      h("td.route", each.other_airport),
+      h("td", h("strong", clock(each.release))),
+      h("td", clock(each.time)),
+    );
+  held.sort((one, other) => minuteOf(one.release) - minuteOf(other.release));
+  return table(["Flight", "From", "Release", "Slot"], held.slice(0, SHOWN_ROWS).map(row));
 }
 
 function delayForm(airport, view) {
@@ -51,15 +69,25 @@ export function airlineScreen(airport) {
   let view;
   const [figures, risks, riskCount] = [h("dl.figures"), scroller(), h("span.muted")];
   const [alerts, flights, trades] = [alertBox(), flightTable(airport), tradePanels(airport)];
+  const [rates, releases] = [ratesPanel(), scroller()];
   const element = h(
     "div.screen.airline",
-    figures,
     alerts,
+    figures,
     h(
       "div.panels",
-      h("div.stack", flights.element, panel("risks", "Connections at risk", riskCount, risks)),
       h(
         "div.stack",
+        flights.element,
+        h(
+          "div.pair",
+          panel("releases", "Releases", h("span.muted", "leave no sooner"), releases),
+          panel("risks", "Connections at risk", riskCount, risks),
+        ),
+      ),
+      h(
+        "div.stack",
+        rates.element,
         trades.elements,
         delayForm(airport, () => view),
       ),
@@ -74,7 +102,9 @@ export function airlineScreen(airport) {
       fill(alerts, alertsOf(airport, view.alerts));
       fill(risks, risksOf(view));
       const total = view.connections_at_risk.length;
-      fill(riskCount, total > SHOWN_RISKS ? `the next ${SHOWN_RISKS} of ${count(total)}` : "soonest first");
+      fill(riskCount, total > SHOWN_ROWS ? `the next ${SHOWN_ROWS} of ${count(total)}` : "soonest first");
+      fill(releases, releasesOf(view));
+      rates.update(view);
       flights.update(view);
       trades.update(view);
     },

@@ -2,11 +2,11 @@
 
 import { send } from "./api.js";
 import { empty, fill, h, panel, scroller, toast } from "./dom.js";
-import { field, flightField, form, timeInput } from "./forms.js";
+import { flightField, form, momentField } from "./forms.js";
+import { preferencesBox } from "./preferences.js";
 import { flightButton } from "./story.js";
-import { clock, count, minuteOf, nextAt, timeOf } from "./time.js";
+import { clock, count, minuteOf, timeOf } from "./time.js";
 
-const HALF_DAY_MINUTES = 12 * 60;
 const BADGES = {
   open: ["span.badge.warn", "Open"],
   accepted: ["span.badge.good", "✓ Deal"],
@@ -31,6 +31,29 @@ function legsOf(view, { up, down, status, released = [] }) {
     );
   };
   return h("div.legs", leg(up, h("span.better", "Earlier")), leg(down, h("span.worse", "Later")));
+}
+
+/** A flight and its last acceptable time. The day starts as the flight's own. */
+function legFields(flightLabel, timeLabel, view) {
+  const picker = flightField(flightLabel, view, { required: true });
+  const moment = momentField(timeLabel, { required: true, placeholder: "hh:mm" });
+  picker.input.addEventListener("change", () => {
+    try {
+      const { time, scheduled } = picker.flight();
+      if (moment.minute() === null) moment.set(null, minuteOf(time ?? scheduled));
+    } catch {
+      // The form says what is wrong once it is sent.
+    }
+  });
+  return {
+    element: h("div.row", picker.element, moment.element),
+    window: () => ({ flight: picker.flight().flight, not_after: timeOf(moment.minute()) }),
+    update: moment.update,
+    clear() {
+      picker.input.value = "";
+      moment.set(null);
+    },
+  };
 }
 
 export function tradePanels(airport) {
@@ -77,37 +100,34 @@ export function tradePanels(airport) {
     );
   }
 
-  const [up, down] = ["Move earlier", "Let slip"].map((label) => flightField(label, () => view, { required: true }));
-  const editor = form(
-    "Make the offer",
-    async ({ by, until }) => {
-      const window = (picker, input) => {
-        const { flight, time, scheduled } = picker.flight();
-        const nearest = nextAt(input.value, minuteOf(time ?? scheduled) - HALF_DAY_MINUTES);
-        return { flight, not_after: timeOf(nearest) };
-      };
-      const offer = `${view.airline}-${crypto.getRandomValues(new Uint32Array(1))[0].toString(36)}`;
-      await tell({ type: "trade_offered", offer, up: window(up, by), down: window(down, until) });
-      editor.reset();
-      own.open = false;
-      toast(OFFERED);
-    },
-    h("div.row.wide-first", up.element, field("Wanted by", timeInput("by", { required: true, placeholder: "hh:mm" }))),
-    h(
-      "div.row.wide-first",
-      down.element,
-      field("Latest time", timeInput("until", { required: true, placeholder: "hh:mm" })),
-    ),
-  );
+  const [up, down] = [
+    legFields("Move earlier", "Wanted by", () => view),
+    legFields("Let slip", "Latest time", () => view),
+  ];
+  async function makeOffer() {
+    const offer = `${view.airline}-${crypto.getRandomValues(new Uint32Array(1))[0].toString(36)}`;
+    await tell({ type: "trade_offered", offer, up: up.window(), down: down.window() });
+    for (const leg of [up, down]) leg.clear();
+    own.open = false;
+    toast(OFFERED);
+  }
+  const [editor, preferences] = [form("Make the offer", makeOffer, up.element, down.element), preferencesBox(tell)];
   const own = h("details", h("summary", "Write your own offer"), editor);
 
   return {
     elements: [
-      panel("suggestions", "Suggested trades", h("span.muted", "gain by your own measure"), suggestions),
+      panel(
+        "suggestions",
+        "Suggested trades",
+        h("span.muted", "gain by your own measure"),
+        suggestions,
+        preferences.element,
+      ),
       panel("offers", "Offers and deals", null, offers, own),
     ],
     update(next) {
       view = next;
+      for (const part of [up, down, preferences]) part.update(view);
       const list = (items, none) => (items.length ? h("ul.trades", items) : empty(none));
       fill(
         suggestions,
