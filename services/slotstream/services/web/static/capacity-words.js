@@ -2,10 +2,18 @@
 
 import { h } from "./dom.js";
 import { endOf, haveOneScope, isRate, isStop, spanOf, startOf, stepsOf } from "./spans.js";
-import { clock, clockAt, count, dateAt, momentAt, now, timeOf } from "./time.js";
+import { clock, clockAt, count, dateAt, dayAt, momentAt, now, timeOf, zoneName } from "./time.js";
 import { kindOf } from "./words.js";
 
 const SCOPE_WORDS = { airlines: "airline", origins: "from", destinations: "to", tags: "tagged" };
+
+export const columnOf = (kind) => (kind === "total" ? "Together" : kindOf(kind));
+
+/** What tells an hour from the one before it: a new day, or a new zone where the clocks have changed. */
+export function turnWords(minute, isFirst) {
+  if (isFirst || dateAt(minute) !== dateAt(minute - 60)) return dayAt(minute);
+  return zoneName(minute) !== zoneName(minute - 60) && zoneName(minute);
+}
 
 /** A span with its dates, as "Mon 4 May 14:00–18:00". */
 export function spanWords(start, end) {

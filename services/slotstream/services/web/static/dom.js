@@ -1,10 +1,15 @@
 // Builds the page. Text only ever enters as a text node or an attribute's value, never as HTML.
 
 /** An element. `tag` may carry classes, as in "td.number"; an attribute named "on…" is a listener. */
-export function h(tag, ...children) {
+export const h = (tag, ...children) => build("http://www.w3.org/1999/xhtml", tag, children);
+
+/** The same for an element of a drawing. */
+export const svg = (tag, ...children) => build("http://www.w3.org/2000/svg", tag, children);
+
+function build(namespace, tag, children) {
   const [name, ...classes] = tag.split(".");
-  const element = document.createElement(name);
-  if (classes.length) element.className = classes.join(" ");
+  const element = document.createElementNS(namespace, name);
+  if (classes.length) element.setAttribute("class", classes.join(" "));
   const attributes = children[0]?.constructor === Object ? children.shift() : {};
   for (const [key, value] of Object.entries(attributes)) {
     if (key.startsWith("on")) element.addEventListener(key.slice(2), value);

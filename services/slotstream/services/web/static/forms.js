@@ -86,6 +86,8 @@ export function momentField(label, attributes) {
 export const noteField = (value) =>
   field("Note", h("input", { name: "note", value, maxlength: 1000, placeholder: "optional", autocomplete: "off" }));
 
+export const rateInput = (name) => h("input", { name, type: "number", min: 0, max: 1000 });
+
 export const minutesInput = (attributes) =>
   h("input", { name: "minutes", type: "number", min: -120, max: LONGEST_DELAY_MINUTES, ...attributes });
 

@@ -2,7 +2,7 @@
 
 import { groupWords, partsWords, standingBadge } from "./capacity-words.js";
 import { fill, h, panel, scroller } from "./dom.js";
-import { KINDS, partsOf, rateAt } from "./spans.js";
+import { KINDS, partsOf, rateAt, spanOf } from "./spans.js";
 import { count, now } from "./time.js";
 import { kindOf } from "./words.js";
 
@@ -17,16 +17,20 @@ export function ratesNow({ rates }) {
   return h("dl.rates-now", KINDS.map(figure));
 }
 
-/** A programme as an item of a list, with `more` at its foot. */
-export const programmeItem = (program, ...more) =>
-  h(
-    "li",
-    { "data-key": `program ${program.program}` },
-    h("header", h("h3", program.program), standingBadge(partsOf(program))),
-    partsWords(partsOf(program)),
-    program.note && h("p.note", program.note),
-    more,
-  );
+/** The programmes as items of a list, those that start first at the top. `more(program)` stands under each. */
+export function programmeItems({ programs }, more) {
+  const item = (program) =>
+    h(
+      "li",
+      { "data-key": `program ${program.program}` },
+      h("header", h("h3", program.program), standingBadge(partsOf(program))),
+      partsWords(partsOf(program)),
+      program.note && h("p.note", program.note),
+      more?.(program),
+    );
+  const startOf = (program) => spanOf(partsOf(program))[0];
+  return programs.toSorted((one, other) => startOf(one) - startOf(other)).map(item);
+}
 
 /** The ordinary rules as items of a list, newest first. `more(rule)` stands beside each. */
 export const ruleItems = ({ rules }, more) =>
@@ -41,8 +45,7 @@ export function ratesPanel() {
   return {
     element: panel("rates", "Rates and programmes", null, body),
     update({ capacity }) {
-      const programmes = capacity.programs.map((program) => programmeItem(program));
-      fill(body, ratesNow(capacity), h("ul.in-force", programmes, ruleItems(capacity)));
+      fill(body, ratesNow(capacity), h("ul.in-force", programmeItems(capacity), ruleItems(capacity)));
     },
   };
 }
