@@ -34,7 +34,7 @@ DAY = [flight("QA1", "12:00"), flight("QA2", "12:00"), flight("QB1", "12:00"), a
 def test_a_feeds_rates_are_logged_and_its_news_of_flights_is_not():
     room = Room(*DAY, rate(6), delayed("QA1", 10) | {"sender": "feed"}, cancelled("QB1"))
     assert [(each.who, each.lines) for each in Desk(room).log] == [
-        ("Kafka", ["Rate set: departures 6 an hour with no end"])
+        ("Feed", ["Rate set: departures 6 an hour with no end"])
     ]
 
 

@@ -15,9 +15,10 @@ from tests.servers.processes import wait_until
 from tests.services.runtime.rig import Worker
 
 AIRLINES = ("KA", "KB", "KC")
-TOKENS = {name: f"token-of-{name}-in-tests" for name in ("authority", "feed", "metrics", *AIRLINES)}
+TOKENS = {name: f"token-of-{name}-in-tests" for name in ("authority", "feed", "metrics", "Tower", *AIRLINES)}
 TOKEN_SETTINGS = {
     **{f"SLOTSTREAM_{role.upper()}_TOKEN": TOKENS[role] for role in ("authority", "feed", "metrics")},
+    "SLOTSTREAM_AUTHORITY_TOKENS": f"Tower={TOKENS['Tower']}",
     "SLOTSTREAM_AIRLINE_TOKENS": ",".join(f"{code}={TOKENS[code]}" for code in AIRLINES),
 }
 HTML_ID = '<img src=x onerror="window.hacked=1">'
@@ -133,12 +134,12 @@ class Airport:
         events = events if isinstance(events, list) else [events]
         return self.room.post("/api/events", [{"airport": self.code} | event for event in events], role)
 
-    def produce(self, event):
+    def produce(self, event, topic=None):
         """Send an event on Kafka, as an ops system does."""
         value = json.dumps({"id": f"kafka-{next(_numbers)}", "airport": self.code, "time": at("08:05")} | event)
         producer = KafkaProducer(bootstrap_servers=self.room.broker)
         try:
-            producer.send(EVENT_TYPES[event["type"]].topic, value.encode(), self.code.encode()).get(60)
+            producer.send(topic or EVENT_TYPES[event["type"]].topic, value.encode(), self.code.encode()).get(60)
         finally:
             producer.close()
 

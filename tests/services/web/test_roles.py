@@ -3,7 +3,7 @@
 import pytest
 
 from slotstream.schemas.events import EVENT_TYPES
-from slotstream.services.web.routes import health, page, reads, writes
+from slotstream.services.web.app import ROUTERS
 from tests.services.web.room import TOKENS, at, bearer, delayed, left_origin, offered, scheduled
 
 ROLES = ("public", "an-unknown-token", "metrics", "feed", "KA", "authority")
@@ -26,11 +26,23 @@ ROUTES = {
     "GET /api/airports/{code}/view": READERS,
     "GET /api/airports/{code}/view/stream": READERS,
     "GET /api/airports/{code}/flight": READERS,
+    "GET /api/airports/{code}/rotation": READERS,
+    "GET /api/airports/{code}/capacity": READERS,
+    "GET /api/airports/{code}/settings": AUTHORITY,
+    "GET /api/airports/{code}/preferences": (401, 401, 403, 403, 200, 403),
+    "GET /api/airports/{code}/log": READERS,
+    "POST /api/airports/{code}/log/{entry}/undo": (401, 401, 403, 403, 404, 404),
+    "GET /api/airports/{code}/handover": AUTHORITY,
+    "GET /api/airports/{code}/after-action": AUTHORITY,
+    "GET /api/overview": AUTHORITY,
     "GET /api/policies/{name}": AUTHORITY,
     "POST /api/airports/{code}/what-if": AUTHORITY,
+    "POST /api/timetable/preview": AUTHORITY,
+    "POST /api/timetable": AUTHORITY,
     "POST /api/events": (401, 401, 403, 202, 202, 202),
 }
 
+SHEET = "flight,airline,kind,scheduled\nKA9,KA,arrival,2026-05-04T15:00Z\n"
 LINK = {"kind": "aircraft", "arrival": "KA1", "departure": "KA3", "minutes": 20}
 FACT = {"authority", "feed"}
 OWN_FACT = {"authority", "feed", "KA"}
@@ -53,6 +65,7 @@ SENDERS = [
     ({"type": "clock_ticked"}, FACT),
     ({"type": "settings_changed", "freeze_minutes": 10}, {"authority"}),
     ({"type": "reschedule_requested"}, {"authority"}),
+    ({"type": "note_added", "note": "Towing", "flight": "KA1"}, {"authority", "KA"}),
     (offered("KA", up=("KA2", "10:45"), down=("KA1", "10:30")), {"KA"}),
     ({"type": "trade_withdrawn", "offer": "KA-swap", "airline": "KA"}, {"KA"}),
     ({"type": "preferences_changed", "airline": "KA", "auto_submit": False}, {"KA"}),
@@ -79,7 +92,7 @@ def airport(room):
 
 
 def test_the_tables_cover_every_route_and_every_event():
-    routes = [route for module in (health, page, reads, writes) for route in module.router.routes]
+    routes = [route for router in ROUTERS for route in router.routes]
     served = {f"{method} {route.path}" for route in routes for method in route.methods}
     assert served | {"GET /openapi.json"} == ROUTES.keys()
     assert {event["type"] for event, _ in SENDERS} == EVENT_TYPES.keys()
@@ -88,11 +101,15 @@ def test_the_tables_cover_every_route_and_every_event():
 @pytest.mark.parametrize("route", ROUTES)
 def test_each_role_gets_only_its_routes(room, airport, route):
     method, template = route.split()
-    path = template.format(code=airport.code, name="main.js" if "static" in route else "passengers")
-    body = delayed("KA1", 0, airport=airport.code) if method == "POST" else None
+    path = template.format(code=airport.code, entry="none", name="main.js" if "static" in route else "passengers")
+    request = {"params": {"id": "KA1", "day": "2026-05-04"}}
+    if "timetable" in route:
+        request = {"params": {"airport": airport.code}, "content": SHEET}
+    elif method == "POST":
+        request["json"] = delayed("KA1", 0, airport=airport.code)
 
     def status(role):
-        with room.http.stream(method, path, params={"id": "KA1"}, json=body, headers=bearer(role)) as response:
+        with room.http.stream(method, path, headers=bearer(role), **request) as response:
             return response.status_code
 
     assert dict(zip(ROLES, map(status, ROLES), strict=True)) == dict(zip(ROLES, ROUTES[route], strict=True))

@@ -42,6 +42,11 @@ class LogRecord:
     outcome: str | None = None
     """A digest of the facts as these events left them."""
 
+    @property
+    def is_whole(self) -> bool:
+        """Whether all its events are kept."""
+        return len(self.events) == sum(self.counts.values())
+
 
 @dataclass(slots=True)
 class DayFigures:

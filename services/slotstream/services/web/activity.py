@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Mapping
 from datetime import datetime, tzinfo
 
 from slotstream.schemas import events, topics
 from slotstream.schemas.base import Model
 from slotstream.schemas.capacity import CapacityFields
-from slotstream.services.adapters.kafka.rejections import SetAside
 from slotstream.services.core import undo
 from slotstream.services.core.history_records import LogRecord
 from slotstream.services.core.state import State
@@ -27,8 +26,7 @@ _COUNTED_AS = {
     "flight_cancelled": "cancellation",
     "flight_operated": "movement",
 }
-_SENDERS = {"authority": "Authority", "feed": "Feed", None: "Kafka"}
-_PRIVATE_TYPES = {name for name, model in events.EVENT_TYPES.items() if model.topic == topics.OFFERS}
+_SENDERS = {"authority": "Authority", "feed": "Feed", None: "Feed"}
 
 
 class LogEntry(Model):
@@ -36,7 +34,6 @@ class LogEntry(Model):
 
     id: str
     at: datetime
-    """On the airport's clock; a rejection's is on the wall clock."""
     sender: str | None
     by: str | None
     lines: list[str]
@@ -46,7 +43,7 @@ class LogEntry(Model):
     private: bool = False
     """Only its airline sees it."""
     rejected: str | None = None
-    """Why the input was set aside."""
+    """Why the input was set aside. Its `id` then says where on Kafka it is."""
     undoes: str | None = None
     undone: bool = False
     can_undo: bool = False
@@ -102,7 +99,7 @@ def entries_for(state: State, _: int, holder: Holder, zone: tzinfo) -> list[LogE
             sender=record.sender if in_full or record.sender in _SENDERS else "feed",
             by=record.by if in_full else None,
             lines=_lines(Wording(zone, record.at), shown, counts, rules),
-            flights=sorted({name for event in shown for name in flights_in(event)}),
+            flights=sorted({name for event in shown for name in flights_in(event)}) if record.is_whole else [],
             notes=record.notes if in_full else [],
             private=record.private_to is not None,
             undoes=record.undoes if in_full else None,
@@ -125,7 +122,7 @@ def _may_read_all_of(record: LogRecord, holder: Holder) -> bool:
 
 
 def _about_own_flights(state: State, record: LogRecord, airline: str | None) -> list[events.Event]:
-    if airline is None or record.private_to or len(record.events) < sum(record.counts.values()):
+    if airline is None or record.private_to or not record.is_whole:
         return []
     news = (event for event in record.events if event.topic not in (topics.COMMANDS, topics.CAPACITY))
     return [event for event in news if all(is_listed(state, name, airline) for name in flights_in(event))]
@@ -147,26 +144,3 @@ def _lines(
         else wording.event(event)
         for event in shown
     ]
-
-
-def rejections_for(
-    rejections: Iterable[SetAside], code: str, served: Collection[str], holder: Holder
-) -> Iterator[LogEntry]:
-    """An airline sees its own. The authority sees all but secrets, and those of no known airport at every airport."""
-    for at, source, reason, fields in {each.source + each.reason: each for each in rejections}.values():
-        airport, sender = fields.get("airport", ""), fields.get("sender")
-        is_here = code in (airport, airport.upper()) or not {airport, airport.upper()} & set(served)
-        is_private = source.startswith(topics.OFFERS) or fields.get("type") in _PRIVATE_TYPES
-        owner = (fields.get("airline") if is_private else None) or sender
-        if is_here and (owner == holder.airline if holder.airline else not is_private):
-            what = " ".join(filter(None, [fields.get("type", "An input"), fields.get("flight")]))
-            yield LogEntry(
-                id=source,
-                at=at,
-                sender=sender,
-                by=fields.get("by"),
-                lines=[f"{what}, from {source}"],
-                flights=[fields["flight"]] if "flight" in fields else [],
-                private=is_private,
-                rejected=reason,
-            )

@@ -15,9 +15,9 @@ p { margin: 4px 0; color: #5d6877; }
 div { overflow-x: auto; }
 table { width: 100%; border-collapse: collapse; }
 th, td { padding: 4px 16px 4px 0; border-bottom: 1px solid #e8ebef; text-align: left; vertical-align: top; }
-th { border-color: #17202c; font-weight: 600; }
+th { border-color: #17202c; font-weight: 600; vertical-align: bottom; }
 td { white-space: pre-line; overflow-wrap: break-word; }
-td:first-child:not(:only-child), .number { white-space: nowrap; }
+td:first-child:not(:only-child), td.number { white-space: nowrap; }
 tr { break-inside: avoid; }
 .number { text-align: right; font-variant-numeric: tabular-nums; }
 """

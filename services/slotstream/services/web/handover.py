@@ -81,7 +81,7 @@ def _in_force(capacity: CapacityInForce, settings: Settings, wording: Wording) -
     ]
     rows += [["Rate", line] for line in wording.rules(capacity.rules)]
     rows += [["Settings", choices_in(settings, Settings)]] if settings.model_fields_set else []
-    return Section("In force", ["What", "Terms"], rows)
+    return Section("In force", ["What", "Terms"], rows, "Where two like rates overlap, the later line holds.")
 
 
 def _noted(note: str | None) -> str:

@@ -38,18 +38,20 @@ class Rotation(Model):
 
 async def rotation_of(state: State, flight_id: str, airline: str | None, state_of: StateOf) -> Rotation:
     """Of a published flight. For an airline, the way ends at another's flight."""
-    before, after = [await _legs(state, flight_id, airline, state_of, later=later) for later in (False, True)]
+    met = {flight_id}  # Tails and connections may disagree, and lead in a circle.
+    before, after = [await _legs(state, flight_id, airline, state_of, met, later=later) for later in (False, True)]
     return Rotation(before=before[::-1], after=after)
 
 
 async def _legs(
-    state: State, flight_id: str, airline: str | None, state_of: StateOf, *, later: bool
+    state: State, flight_id: str, airline: str | None, state_of: StateOf, met: set[str], *, later: bool
 ) -> list[AircraftLeg]:
     flight, legs = state.flights[flight_id], list[AircraftLeg]()
     while len(legs) < LEGS_EACH_WAY and (step := await _step(state, flight, state_of, later=later)):
         state, flight = step
-        if flight.announced is None or airline not in (None, flight.announced.airline):
+        if flight.id in met or flight.announced is None or airline not in (None, flight.announced.airline):
             break
+        met.add(flight.id)
         leg = AircraftLeg(
             airport=state.head.airport,
             flight=flight.id,
@@ -91,9 +93,10 @@ def _next_with_its_tail(state: State, flight: FlightRecord, *, later: bool) -> F
         return None
     tail, sign = tail_key(flight.tail), 1 if later else -1
     gaps = [
-        (sign * (each.announced.scheduled - flight.announced.scheduled), each.id)
+        (sign * ((each.slot or each.earliest) - (flight.slot or flight.earliest)), each.id)
         for each in state.flights.values()
-        if each.announced and each.active and each.tail and tail_key(each.tail) == tail
+        if each.announced and each.active and each.announced.kind != flight.announced.kind
+        if each.tail and tail_key(each.tail) == tail
     ]
     nearest = min((gap for gap in gaps if gap[0] > 0), default=None)
     return state.flights[nearest[1]] if nearest else None

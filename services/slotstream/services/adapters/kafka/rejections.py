@@ -23,7 +23,7 @@ from slotstream.services.config import Config
 KEPT_PER_PARTITION = 200
 READ_SECONDS = 3
 FRESH_SECONDS = 2.0
-_LEGIBLE = ("type", "airport", "flight", "airline", "sender", "by")
+_LEGIBLE = ("type", "airport", "flight", "airline", "sender", "by", "time")
 
 
 class SetAside(NamedTuple):

@@ -15,24 +15,26 @@ from slotstream.services.core import days, undo
 from slotstream.services.core.state import State
 from slotstream.services.web.accepting import accept
 from slotstream.services.web.access import Holder
-from slotstream.services.web.activity import ActivityLog, LogEntry, entries_for, is_own, rejections_for, undone_in
+from slotstream.services.web.activity import ActivityLog, LogEntry, entries_for, is_own, undone_in
 from slotstream.services.web.after_action import after_action
 from slotstream.services.web.dependencies import REFUSALS, Authority, Reader, Service, TheService
 from slotstream.services.web.guards import refuse_other_sites
 from slotstream.services.web.handover import handover
 from slotstream.services.web.models import Accepted
+from slotstream.services.web.rejected import rejected_at, rejections_for
 
 NO_REJECTIONS = "Kafka cannot be reached, so rejected inputs are not listed."
 
 router = APIRouter(prefix="/api/airports/{code}", tags=["activity"], responses=REFUSALS)
 
 
-async def _rejected(service: Service, code: str, holder: Holder) -> list[LogEntry] | None:
+async def _rejected(service: Service, state: State, holder: Holder) -> list[LogEntry] | None:
     try:
         rejections = await service.backend.rejections()
     except ConnectionError:
         return None
-    return list(rejections_for(rejections, code, await service.backend.airports(), holder))
+    here = rejected_at(rejections, state.head.airport, await service.backend.airports())
+    return list(rejections_for(here, holder, None if service.backend.wall_time() else state.clock))
 
 
 def _days_of(state: State, now: int) -> list[str]:
@@ -52,7 +54,7 @@ async def log(
     """Who changed what and when, with notes and rejected inputs. An airline gets what concerns its own flights."""
     snapshot = await service.snapshot(code)
     entries = await snapshot.derive(entries_for, holder, UTC if utc else days.zone_at(snapshot.state))
-    rejected = await _rejected(service, code, holder)
+    rejected = await _rejected(service, snapshot.state, holder)
     chosen = [each for each in (*(rejected or ()), *entries) if flight is None or flight in each.flights]
     chosen.sort(key=lambda each: each.at, reverse=True)
     return ActivityLog(
@@ -93,7 +95,8 @@ async def handover_file(
     hours: Annotated[int, Query(ge=1, le=72, description="How far back its log goes.")] = 12,
 ) -> Response:
     """What the next shift must know, as one HTML file."""
-    snapshot, rejected = await service.snapshot(code), await _rejected(service, code, holder)
+    snapshot = await service.snapshot(code)
+    rejected = await _rejected(service, snapshot.state, holder)
     page = await asyncio.to_thread(handover, snapshot.state, snapshot.now, holder, hours, rejected)
     return _download(page, f"{code}-handover-{time_of(snapshot.now):%Y%m%dT%H%MZ}")
 

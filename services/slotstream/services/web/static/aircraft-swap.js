@@ -42,8 +42,11 @@ async function fromArrival(story, read, arrivalId, minutes, swaps) {
   const arrival = await read(arrivalId);
   const [ours, theirs] = [turnOf(story), turnOf(arrival)];
   const own = [turn(arrivalId, story.flight, minutes), ...(story.tail ? tailed(story, arrival.tail) : [])];
-  if (!(swaps && ours && theirs)) return own;
-  const other = await read(theirs.departure);
+  const other = theirs && (await read(theirs.departure));
+  if (other?.time && !other.awaited && minuteOf(other.time) <= now()) {
+    throw new Error(`That aircraft has left again as ${other.number}. Choose another.`);
+  }
+  if (!(swaps && ours && other)) return own;
   const canTakeTail = other.tail && other.reason !== "cancelled"; // Its timetable event would reinstate it.
   const [first, ...tails] = [...own, ...(canTakeTail ? tailed(other, story.tail) : [])];
   return [first, turn(ours.arrival, other.flight, theirs.minutes), ...tails];

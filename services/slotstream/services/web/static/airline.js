@@ -98,7 +98,7 @@ export function airlineScreen(airport) {
     update(next) {
       view = next;
       element.dataset.revision = view.revision;
-      fill(figures, figuresOf(view.tally));
+      fill(figures, figuresOf(view.tally, flights.listFigure));
       fill(alerts, alertsOf(airport, view.alerts));
       fill(risks, risksOf(view));
       const total = view.connections_at_risk.length;

@@ -121,13 +121,13 @@ function historyOf({ history }) {
 
 export function flightPanel(airport, id) {
   let isFollowing = false;
-  const [summary, details] = [h("div.part"), h("div.part")];
+  const [summary, details] = [h("div.of-flight"), h("div.of-flight")];
   const log = logList(airport, {
     query: () => ({ flight: id, limit: SHOWN_ENTRIES }),
     blank: () => "",
     onlog: ({ entries }) => (activity.hidden = !entries.length),
   });
-  const activity = h("section.part", { "aria-label": "Activity", hidden: true }, h("h3", "Activity"), log.element);
+  const activity = h("section.of-flight", { "aria-label": "Activity", hidden: true }, h("h3", "Activity"), log.element);
   const actions = actionBar(log.refreshSoon);
   return {
     id,

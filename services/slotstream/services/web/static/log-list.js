@@ -6,7 +6,7 @@ import { clock, zoneName } from "./time.js";
 
 const REFRESH_MS = 2000;
 const SOON_MS = 400; // An event takes about this long to come back through the planner.
-const SENDERS = { authority: "Authority", feed: "Feed", null: "Kafka" };
+const SENDERS = { authority: "Authority", feed: "Feed", null: "Feed" };
 
 export const whoOf = ({ by, sender }) => by ?? (Object.hasOwn(SENDERS, sender) ? SENDERS[sender] : sender);
 
@@ -73,7 +73,7 @@ export function logList(airport, { query, keep = () => true, extra = () => null,
         "div",
         h("p", badgesOf(entry), h("span.line", first)),
         rest.map((line) => h("p.line", line)),
-        entry.rejected && h("p.reason", entry.rejected),
+        entry.rejected && [h("p.reason", entry.rejected), h("small.muted", entry.id)],
         entry.notes.map((note) => h("p.note", note)),
         refusal?.id === entry.id && h("p.error", { role: "alert" }, refusal.text),
       ),

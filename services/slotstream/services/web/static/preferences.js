@@ -43,10 +43,10 @@ export function preferencesBox(tell) {
     "div.row",
     field("Leeway earlier, min", inputs.up_window_minutes),
     field("Leeway later, min", inputs.down_window_minutes),
-    field("Offer suggestions", inputs.auto_submit),
   );
+  const editor = form("Save", save, measure, row, field("Suggestions are offered", inputs.auto_submit));
   return {
-    element: h("details", h("summary", "Your preferences"), form("Save", save, measure, row)),
+    element: h("details", h("summary", "Your preferences"), editor),
     update(view) {
       fill(measure, measureOf(view));
       // What is being typed stays, unless that very preference has changed.

@@ -36,7 +36,7 @@ function legsOf(view, { up, down, status, released = [] }) {
 /** A flight and its last acceptable time. The day starts as the flight's own. */
 function legFields(flightLabel, timeLabel, view) {
   const picker = flightField(flightLabel, view, { required: true });
-  const moment = momentField(timeLabel, { required: true, placeholder: "hh:mm" });
+  const moment = momentField(timeLabel, { required: true });
   picker.input.addEventListener("change", () => {
     try {
       const { time, scheduled } = picker.flight();
