@@ -7,7 +7,7 @@ from typing import Literal
 
 from pydantic import ConfigDict
 
-from slotstream.schemas.base import ConnectionKind, FlightKind, Model
+from slotstream.schemas.base import ConnectionKind, FlightKind, Model, left_out_when_null
 from slotstream.schemas.messages import Trigger
 from slotstream.schemas.schedule import Alert, Assignment, MinutesByCause, Reason
 
@@ -45,6 +45,8 @@ class BoardRow(PublicFlight):
 
     text: str
     city: str | None
+    presumed: bool = False
+    """Movements are reported here, and this one counts as made with no report: that was lost, or not yet asked for."""
 
 
 class FlightRow(PublicFlight):
@@ -63,6 +65,12 @@ class FlightRow(PublicFlight):
     """When it was last moved; null while it has its first slot."""
     revisions: list[int]
     """The recent revisions that list it, oldest first."""
+    least_delay_minutes: int | None = left_out_when_null()
+    """The delay that the figures count for a flight without a slot."""
+    airborne_minutes: int | None = left_out_when_null()
+    """Its airborne delay, if it has any."""
+    missed_arrivals: list[str] | None = left_out_when_null()
+    """The arrival of each connection that this departure leaves without, if there is any."""
 
 
 class Published(Model):

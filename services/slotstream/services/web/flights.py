@@ -14,6 +14,7 @@ from slotstream.services.core import overdue, stranded, views
 from slotstream.services.core.flight_record import FlightRecord, Listing, Move
 from slotstream.services.core.state import State
 from slotstream.services.flight_ids import parts_of
+from slotstream.services.web import shares
 from slotstream.services.web.flight_models import BoardRow, FlightRow
 from slotstream.solver.causes import Causes
 from slotstream.solver.situation import SolverFlight
@@ -61,6 +62,20 @@ def is_awaited(state: State, flight: FlightRecord) -> bool:
     return flight.reason != "cancelled" and overdue.is_awaited(state, flight)
 
 
+def is_presumed_gone(state: State, flight: FlightRecord) -> bool:
+    """Whether movements are reported here, yet this one counts as made with no report.
+
+    Its slot is from before they were, or its report is taken for lost.
+    """
+    is_unreported = state.head.reported_since is not None and flight.operated is None
+    return is_unreported and flight.slot is not None and not is_awaited(state, flight)
+
+
+def least_delay_minutes(state: State, listing: Listing, flight: FlightRecord) -> int:
+    """The delay that the figures count for a flight without a slot."""
+    return shares.least_delay_minutes(state, *as_solver_flights([(listing, flight)]))
+
+
 def main_reason(reason: Reason, causes: Causes | None) -> Reason:
     """The reason that names the largest cause of a delay. `reason` itself names only what holds the flight last."""
     if causes is None or not any(causes.minutes) or reason in ("fixed", "operated"):
@@ -90,7 +105,13 @@ def row_of(state: State, listing: Listing, flight: FlightRecord, airline: str | 
     if airline and because_of:
         because_of = views.own_change(state, views.change_of(flight, None)).because_of
     public = (flight.id, listing, flight.slot, flight.other_airport, is_awaited(state, flight))
-    return _row(public, flight.reason, flight.delay_causes, because_of, flight.release, tuple(flight.history))
+    in_figures = (
+        least_delay_minutes(state, listing, flight) if waits_for_slot(flight) else None,
+        shares.airborne_minutes(state, flight),
+        shares.missed_arrivals(state, flight.id, airline),
+    )
+    history = tuple(flight.history)
+    return _row(public, flight.reason, flight.delay_causes, because_of, flight.release, history, in_figures)
 
 
 @lru_cache(KEPT_ROWS)  # A revision moves few flights, and building the others' rows again would be most of the work.
@@ -101,7 +122,9 @@ def _row(
     because_of: str | None,
     release: int | None,
     history: tuple[Move, ...],
+    in_figures: tuple[int | None, int, tuple[str, ...]],
 ) -> FlightRow:
+    least_delay, airborne, missed = in_figures
     has_moved = len(history) > 1
     return FlightRow(
         **_public_fields(*public),
@@ -113,6 +136,9 @@ def _row(
         was=time_if_given(history[-2].slot) if has_moved else None,
         changed_at=history[-1].at if has_moved else None,
         revisions=[move.revision for move in history],
+        least_delay_minutes=least_delay,
+        airborne_minutes=airborne or None,
+        missed_arrivals=list(missed) or None,
     )
 
 
@@ -125,12 +151,18 @@ def board_row(
     other_airport: str | None = None,
     *,
     awaited: bool = False,
+    presumed: bool = False,
     causes: Causes | None = None,
 ) -> BoardRow:
     """A flight as passengers see it."""
     fields = _public_fields(name, listing, slot, other_airport, awaited)
     change = views.public_change(Change(**fields, was=None, reason=reason), causes)
-    return BoardRow(**fields | vars(change), city=_cities().get(fields["other_airport"]))
+    return BoardRow(**fields | vars(change), city=city_of(fields["other_airport"]), presumed=presumed)
+
+
+def city_of(airport: str | None) -> str | None:
+    """The city of an IATA or ICAO code, where that is known."""
+    return _cities().get(airport) if airport else None
 
 
 @cache
