@@ -15,45 +15,24 @@ from redis.exceptions import RedisError
 
 from slotstream.schemas.base import Model
 from slotstream.services.adapters.client_arguments import redis_arguments
+from slotstream.services.adapters.redis_scripts import ADMIT, SAVE, SAVE_SUMMARIES
 from slotstream.services.config import Config
 from slotstream.services.core.journal import NewerFormatError
+from slotstream.services.core.state import HEAD
 
 Kind = Literal["airports", "airlines"]
 
 LAYOUT_VERSION = 1
 AIRPORTS = "slotstream:airports"
+SUMMARIES = "slotstream:summaries"
+SUMMARIZED = "slotstream:summarized"
+"""By airport, the last mark up to which its summary was kept. A release that keeps none leaves this behind."""
 MARK = "mark"
 SEEN = "seen:"
 """These records are many and only the planner reads them, so they have a hash of their own."""
 RETRY_SECONDS = 0.5
 
 log = logging.getLogger(__name__)
-
-# KEYS: the position, the set of airports, then each changed hash. ARGV: the position that must be there, the new
-# one, then for each hash its airport, whether it is whole, how many fields are set and deleted, and those fields.
-_SAVE = """
-if (redis.call('GET', KEYS[1]) or '') ~= ARGV[1] then return 0 end
-local starts, at = {}, 3
-for k = 3, #KEYS do
-  if ARGV[at + 1] == '0' and redis.call('EXISTS', KEYS[k]) == 0 then return 0 end
-  starts[k], at = at, at + 4 + 2 * ARGV[at + 2] + ARGV[at + 3]
-end
-redis.call('SET', KEYS[1], ARGV[2])
-for k = 3, #KEYS do
-  at = starts[k]
-  redis.call('SADD', KEYS[2], ARGV[at])
-  if ARGV[at + 1] == '1' then redis.call('DEL', KEYS[k]) end
-  local deleted = at + 4 + 2 * ARGV[at + 2]
-  for i = at + 4, deleted - 1, 1000 do redis.call('HSET', KEYS[k], unpack(ARGV, i, math.min(i + 999, deleted - 1))) end
-  for i = deleted, deleted + ARGV[at + 3] - 1 do redis.call('HDEL', KEYS[k], ARGV[i]) end
-end
-return 1
-"""
-_ADMIT = """
-if redis.call('SISMEMBER', KEYS[1], ARGV[1]) == 1 then return 1 end
-if redis.call('SCARD', KEYS[1]) >= tonumber(ARGV[2]) then return 0 end
-return redis.call('SADD', KEYS[1], ARGV[1])
-"""
 
 
 class Position(Model):
@@ -85,6 +64,15 @@ class Changes(NamedTuple):
     whole: bool = False
 
 
+class StoredSummary(NamedTuple):
+    """What the overview reads of one airport."""
+
+    mark: str
+    head: bytes
+    summary: bytes | None
+    """None unless the worker that last stored the airport keeps it."""
+
+
 class OutOfStepError(Exception):
     """Redis no longer holds what this worker last put there: it lost data, or another worker has gone further."""
 
@@ -96,7 +84,7 @@ class Store:
         self._redis = Redis.from_url(
             **redis_arguments(config), socket_timeout=10, socket_connect_timeout=3, retry=Retry(NoBackoff(), 1)
         )
-        self._save, self._admit = self._redis.register_script(_SAVE), self._redis.register_script(_ADMIT)
+        self._save, self._save_summaries, self._admit = map(self._redis.register_script, (SAVE, SAVE_SUMMARIES, ADMIT))
         self._address, self._patient = config.redis_address, patient
         self.trouble: str | None = None
 
@@ -130,7 +118,7 @@ class Store:
         """Store changes and position in one transaction, provided that the position is still what it `was`."""
         now = position.model_dump_json().encode()
         arguments: list[bytes | str | int] = [was, now]
-        keys = [_position_key(partition), AIRPORTS]
+        keys = [_position_key(partition), AIRPORTS, SUMMARIZED]
         for code, (records, whole) in airports.items():
             for key, is_seen in ((_airport_key(code), False), (_seen_key(code), True)):
                 share = {field: value for field, value in records.items() if field.startswith(SEEN) == is_seen}
@@ -142,6 +130,31 @@ class Store:
         if not await self._call(lambda: self._save(keys, arguments)):
             raise OutOfStepError
         return now
+
+    async def save_summaries(self, partition: int, position: bytes, summaries: Mapping[str, bytes]) -> None:
+        """Store summaries of the airports as they are at `position`, unless the partition is no longer there."""
+        keys = [_position_key(partition), SUMMARIES, SUMMARIZED, *map(_airport_key, summaries)]
+        pairs = [part for code, summary in summaries.items() for part in (code.encode(), summary)]
+        await self._call(lambda: self._save_summaries(keys, [position, *pairs]))
+
+    async def summaries(self) -> dict[str, StoredSummary]:
+        """Of all the airports that have a state, at one moment."""
+        codes = await self.airports()
+
+        def read() -> Awaitable[Any]:
+            pipeline = self._redis.pipeline()
+            pipeline.hgetall(SUMMARIES)
+            pipeline.hgetall(SUMMARIZED)
+            for code in codes:
+                pipeline.hmget(_airport_key(code), [MARK, HEAD])
+            return pipeline.execute()
+
+        summaries, kept, *states = await self._call(read)
+        return {
+            code: StoredSummary(mark.decode(), head, summaries.get(key) if kept.get(key) == mark else None)
+            for code, key, (mark, head) in zip(codes, map(str.encode, codes), states, strict=True)
+            if mark and head
+        }
 
     async def admit(self, kind: Kind, code: str, limit: int) -> bool:
         """Count a code among those that all workers share, unless that would pass the limit."""

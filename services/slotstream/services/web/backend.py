@@ -9,6 +9,7 @@ from typing import Protocol, TypeVar
 from slotstream.schemas.events import Event
 from slotstream.schemas.reading import UnknownField
 from slotstream.services.adapters.kafka.rejections import SetAside
+from slotstream.services.adapters.redis_store import StoredSummary
 
 T = TypeVar("T")
 
@@ -30,6 +31,9 @@ class Backend(Protocol):
 
     async def records(self, airport: str) -> dict[str, bytes]:
         """The airport's state for `Airport.restore`, without the ids of the events that it has seen."""
+
+    async def summaries(self) -> dict[str, StoredSummary]:
+        """What is stored for the overview, of every airport."""
 
     async def rejections(self) -> list[SetAside]:
         """The latest inputs on the rejected topic, of all airports."""

@@ -20,6 +20,7 @@ from slotstream.services.web.guards import Allowance
 from slotstream.services.web.mirror import Mirror, Snapshot, UnknownAirportError
 from slotstream.services.web.models import Refusal
 from slotstream.services.web.on_the_way import JustSent
+from slotstream.services.web.overview import Summaries
 
 AIRLINE_EVENTS_PER_MINUTE = 1_000
 WHAT_IFS_PER_MINUTE = 20
@@ -36,6 +37,7 @@ class Service:
         self.airline_events = Allowance(AIRLINE_EVENTS_PER_MINUTE, "events")
         self.what_ifs = Allowance(WHAT_IFS_PER_MINUTE, "what-ifs")
         self.just_sent = JustSent()
+        self.summaries = Summaries(backend)
         self.trying = asyncio.Lock()
         self.streams: set[asyncio.Event] = set()
         self.stream_counts: Counter[Holder] = Counter()

@@ -5,7 +5,7 @@ from __future__ import annotations
 import asyncio
 from collections.abc import AsyncIterator, Awaitable, Callable
 from contextlib import suppress
-from datetime import datetime, timedelta
+from datetime import datetime
 from functools import partial
 from typing import Any
 
@@ -13,16 +13,16 @@ from fastapi import HTTPException
 from fastapi.responses import StreamingResponse
 from pydantic_core import to_json
 
-from slotstream.services.core import triggers
 from slotstream.services.core.state import State
 from slotstream.services.web.access import Holder
 from slotstream.services.web.dependencies import Service
 from slotstream.services.web.mirror import Mirror, Snapshot
 from slotstream.services.web.models import AirlineView, AuthorityView, Board, Pulse
+from slotstream.services.web.summary import is_long_past, revision_due
 
 STREAMS_PER_HOLDER = 500
 PULSE_SECONDS = 2.0
-OVERDUE = timedelta(seconds=60)
+NOT_READY = "The server is not ready, so news may not be reaching the plan."
 
 View = AuthorityView | AirlineView | Board
 ViewOf = Callable[[Snapshot], Awaitable[View]]
@@ -84,7 +84,7 @@ async def _pulse(service: Service, mirror: Mirror, state: State) -> Pulse:
     if mirror.failing:
         trouble = "The server cannot read the plan."
     elif not await service.was_ready():
-        trouble = "The server is not ready, so news may not be reaching the plan."
+        trouble = NOT_READY
     elif wall_time and is_overdue(state, wall_time):
         trouble = "The planner has fallen behind: news is waiting for a revision."
     return Pulse(now=wall_time or state.clock, clock="wall" if wall_time else "events", trouble=trouble)
@@ -92,5 +92,4 @@ async def _pulse(service: Service, mirror: Mirror, state: State) -> Pulse:
 
 def is_overdue(state: State, now: datetime) -> bool:
     """Whether a revision should long have come, as when no worker plans the airport."""
-    due = state.clock if state.head.request else triggers.deadline(state)
-    return due is not None and now - due > OVERDUE
+    return is_long_past(revision_due(state), now)

@@ -99,6 +99,7 @@ class Planner:
 
     async def _follow(self, shard: Shard, dispatcher: Dispatcher) -> None:
         self.shard, touched, chores_due = shard, set(shard.airports), 0.0
+        is_summarizing = False
         while not self._stopping:
             dispatcher.raise_failures()
             for code in touched:
@@ -106,8 +107,10 @@ class Planner:
             self._progress.planned(self._partition, shard.offset, shard.finished_offset())
             if time.monotonic() >= chores_due:
                 await self._do_chores(shard)
-                chores_due = time.monotonic() + CHORE_SECONDS
-            if not self._inbox and not self._stopping:
+                chores_due, is_summarizing = time.monotonic() + CHORE_SECONDS, True
+            # A slice at a time, with whatever has come planned in between.
+            is_summarizing = is_summarizing and await shard.summarize()
+            if not (self._inbox or self._stopping or is_summarizing):
                 self._wake.clear()
                 with suppress(TimeoutError):
                     async with asyncio.timeout(chores_due - time.monotonic()):

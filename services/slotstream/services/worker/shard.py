@@ -19,6 +19,7 @@ from slotstream.services.core.outbox import Outgoing
 from slotstream.services.worker import metrics
 from slotstream.services.worker.checkpoints import Checkpoint, entry_in
 from slotstream.services.worker.recovery import Resumption, write_checkpoint
+from slotstream.services.worker.summaries import SummaryQueue
 
 log = logging.getLogger(__name__)
 
@@ -56,6 +57,7 @@ class Shard:
         self._broker, self._store, self._published = broker, store, published
         self._checksum = resumption.position.checksum
         self._step = Step(whole=set(self.airports) if resumption.rebuilt else set())
+        self._summaries = SummaryQueue(self.airports)
         # By airport: the input that its open jobs follow from, and the first that waits behind its open solve.
         self._cause: dict[str, Record] = {}
         self._next_cause: dict[str, Record] = {}
@@ -103,6 +105,14 @@ class Shard:
             checkpointed=self.checkpointed,
         )
         self.stored = await self._store.save(self.partition, self.stored, position, changes)
+        for code, (records, _) in changes.items():
+            self._summaries.note(code, records)
+
+    async def summarize(self) -> bool:
+        """Store some of the summaries that are behind, and say whether there were any. Call it between commits."""
+        if made := self._summaries.take():
+            await self._store.save_summaries(self.partition, self.stored, made)
+        return bool(made)
 
     async def checkpoint(self) -> None:
         """Write every airport to the journal."""

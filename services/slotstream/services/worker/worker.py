@@ -21,7 +21,7 @@ from slotstream.services.adapters.kafka.admin import kafka_trouble
 from slotstream.services.adapters.kafka.broker import Broker, Keyed
 from slotstream.services.adapters.kafka.rejections import RecentRejections, SetAside
 from slotstream.services.adapters.kafka.workarounds.shutdown import cancel_for_good
-from slotstream.services.adapters.redis_store import Store
+from slotstream.services.adapters.redis_store import Store, StoredSummary
 from slotstream.services.config import Config
 from slotstream.services.worker import metrics
 from slotstream.services.worker.dispatch import Solvers
@@ -106,6 +106,10 @@ class Worker:
     async def records(self, airport: str) -> dict[str, bytes]:
         """The airport's state, without the ids of the events that it has seen."""
         return await self._reader.records(airport)
+
+    async def summaries(self) -> dict[str, StoredSummary]:
+        """What is stored for the overview, of every airport."""
+        return await self._reader.summaries()
 
     async def rejections(self) -> list[SetAside]:
         """The latest inputs on the rejected topic, of all airports."""
