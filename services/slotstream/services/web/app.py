@@ -42,7 +42,16 @@ class _Application(FastAPI):
             for model in EVENT_TYPES.values():
                 required = {"type", *schemas[model.__name__]["required"]} - {"id", "time"}
                 schemas[model.__name__]["required"] = sorted(required)
+            _describe_failures_as_json(description)
         return _named_by_title(description)
+
+
+def _describe_failures_as_json(description: dict[str, Any]) -> None:
+    """FastAPI gives a route's failures the media type of its success, but they are JSON whatever that is."""
+    for operation in (each for path in description["paths"].values() for each in path.values()):
+        for status, response in operation["responses"].items():
+            if status[0] in "45" and "content" in response:
+                response["content"] = {"application/json": next(iter(response["content"].values()))}
 
 
 def _named_by_title(description: dict[str, Any]) -> dict[str, Any]:
