@@ -5,10 +5,20 @@ import { demandChart } from "./chart.js";
 import { empty, fill, h, meter, panel, scroller, table } from "./dom.js";
 import { atLeast, faultsOf, figuresOf } from "./figures.js";
 import { flightTable } from "./flight-table.js";
+import { placeOf } from "./place.js";
+import { isTemporary, restrictionsOf } from "./restrictions.js";
 import { clock, count, signed } from "./time.js";
 import { triggerOf } from "./words.js";
 
-function airlinesOf({ airlines }) {
+const SHOWN_RESTRICTIONS = 4;
+
+function programmeLineOf({ programs, rules }) {
+  const all = restrictionsOf(programs, rules.filter(isTemporary));
+  const more = all.length > SHOWN_RESTRICTIONS && h("span.muted", `and ${all.length - SHOWN_RESTRICTIONS} more`);
+  return all.length > 0 && [h("strong", "Programmes"), all.slice(0, SHOWN_RESTRICTIONS), more];
+}
+
+function airlinesOf({ airlines }, flights) {
   const ranked = Object.entries(airlines).sort(([, one], [, other]) => other.average_delay - one.average_delay);
   if (!ranked.length) return empty("No flights yet.");
   const worst = Math.max(1, ranked[0][1].average_delay);
@@ -16,7 +26,11 @@ function airlinesOf({ airlines }) {
     h(
       "tr",
       { "data-key": code },
-      h("th", { scope: "row" }, code),
+      h(
+        "th",
+        { scope: "row" },
+        h("button.name", { title: "List its flights", onclick: () => flights.listAirline(code) }, code),
+      ),
       h(
         "td.gauge",
         h("div", h("strong", atLeast(tally), tally.average_delay.toFixed(1)), meter(tally.average_delay / worst)),
@@ -65,10 +79,12 @@ function revisionsOf({ revisions }, flights) {
 export function authorityScreen(airport) {
   const [figures, faults, airlines, revisions] = [h("dl.figures"), h("div.faults"), scroller(), scroller()];
   const [alerts, chart, flights] = [alertBox(), demandChart(), flightTable(airport)];
+  const programmes = h("a.programme-line", { href: placeOf(airport, "programmes") });
   const element = h(
     "div.screen.authority",
-    figures,
     alerts,
+    figures,
+    programmes,
     faults,
     h(
       "div.panels",
@@ -85,10 +101,11 @@ export function authorityScreen(airport) {
     leave: chart.leave,
     update(view) {
       element.dataset.revision = view.revision;
-      fill(figures, figuresOf(view.tally));
+      fill(figures, figuresOf(view.tally, flights.listFigure));
       fill(alerts, alertsOf(airport, view.alerts));
+      fill(programmes, programmeLineOf(view.capacity));
       fill(faults, faultsOf(view));
-      fill(airlines, airlinesOf(view));
+      fill(airlines, airlinesOf(view, flights));
       fill(revisions, revisionsOf(view, flights));
       flights.update(view);
       chart.update(view.demand);

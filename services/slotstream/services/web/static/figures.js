@@ -32,13 +32,18 @@ const valueOf = (tally, { name, grows }) => `${grows ? atLeast(tally) : ""}${cou
 const figure = (label, value, unit, note, urgent) =>
   h(urgent ? "div.urgent" : "div", h("dt", label), h("dd", h("strong", value), unit && h("span.unit", unit), note));
 
-/** The figures of one tally. Flights without a slot are rare and grave, so they take the cancellations' place. */
-export function figuresOf(tally) {
+/**
+ * The figures of one tally. Flights without a slot are rare and grave, so they take the cancellations' place.
+ * With `onpick`, each that counts anything is a button, which calls it with the figure's name.
+ */
+export function figuresOf(tally, onpick) {
+  const labelOf = ({ name, label }) =>
+    onpick && tally[name] ? h("button", { title: "List these flights", onclick: () => onpick(name) }, label) : label;
   const usual = tally.without_slot ? [...FIGURES.slice(0, -1), WITHOUT_SLOT] : FIGURES;
   const chosen = tally.airborne_delay ? [...usual, AIRBORNE] : usual;
   return chosen.map((each) =>
     figure(
-      each.label,
+      labelOf(each),
       valueOf(tally, each),
       each.unit,
       each.note && h("small", each.note(tally)),

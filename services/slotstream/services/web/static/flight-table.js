@@ -1,81 +1,35 @@
 // The flights, to search and sort. Only a page of them is drawn, so a hub's day stays quick.
 
-import { alertBadge } from "./alerts.js";
 import { download } from "./api.js";
-import { whyOf } from "./causes.js";
 import { choice, empty, fill, h, panel, scroller, toast } from "./dom.js";
-import { difference } from "./figures.js";
-import { flightButton, openStory } from "./story.js";
-import { clock, count, minuteOf, minutesBetween, now, signed, waitsForSlot } from "./time.js";
+import { airlineFilter, delayOf, FIGURE_FILTERS, filterWords, isToCome, LATE_MINUTES } from "./flight-filters.js";
+import { COLUMNS, rowOf, sorted } from "./flight-rows.js";
+import { search } from "./search.js";
+import { count, minuteOf, now, waitsForSlot } from "./time.js";
 import { alertOf, reasonOf, routeOf } from "./words.js";
 
 const PAGE_ROWS = 60;
 const FRESH_MINUTES = 10;
-const LATE_MINUTES = 15;
-const LAST = "~"; // It sorts after any time.
+const BY_TIME = { column: "planned", falling: false };
 
-const delayOf = (row) => (row.time ? minutesBetween(row.scheduled, row.time) : null);
-
-function isToCome(row) {
-  if (waitsForSlot(row) || row.awaited) return true;
-  return row.reason !== "operated" && minuteOf(row.time ?? row.scheduled) > now();
-}
-
-const COLUMNS = {
-  flight: { title: "Flight", key: (row) => row.number.replace(/\d+/g, (digits) => digits.padStart(8, "0")) },
-  route: { title: "Route", key: (row) => `${row.kind} ${row.other_airport}` },
-  airline: { title: "Airline", key: (row) => row.airline },
-  scheduled: { title: "Scheduled", key: (row) => row.scheduled },
-  planned: { title: "Planned", key: (row) => row.time ?? (row.reason === "cancelled" ? row.scheduled : LAST) },
-  release: { title: "Release", key: (row) => row.release ?? LAST },
-  delay: {
-    title: "Delay",
-    key: (row) => delayOf(row) ?? (row.reason === "cancelled" ? -Infinity : Infinity),
-    falls: true,
-  },
-  change: { title: "Last change", key: (row) => (row.changed_at ? row.revisions.at(-1) : 0), falls: true },
-  reason: { title: "Why", key: (row) => reasonOf(row.main_reason) },
-};
-
-/** How far a flight moved from `was`, and from where. */
-function moveOf({ was, time }) {
-  if (was && time) return was === time ? null : [difference(minutesBetween(was, time)), " ", h("s", clock(was))];
-  return was ? h("s", clock(was)) : time && h("span.better", "New slot");
-}
-
-function rowOf(row, fresh, alerts, airport) {
-  const delay = delayOf(row);
-  const badges = alerts.map((each) => [alertBadge(each), " "]);
-  const onclick = (event) =>
-    event.target.closest("button") || getSelection().type === "Range" || openStory(airport, row.flight);
-  return h(
-    "tr",
-    {
-      "data-key": row.flight,
-      class: `${fresh ? "fresh" : ""} ${isToCome(row) && row.reason !== "cancelled" ? "" : "over"}`,
-      onclick,
-    },
-    h(alerts.length ? "td.flight.alerted" : "td.flight", flightButton(airport, row.flight, row.number)),
-    h("td.route", routeOf(row)),
-    h("td.airline", row.airline),
-    h("td.scheduled", clock(row.scheduled)),
-    h("td.planned", fresh ? h("mark", clock(row.time)) : clock(row.time)),
-    h("td.release", row.release && clock(row.release)),
-    h("td.delay", delay ? h(delay >= LATE_MINUTES ? "strong" : "span", signed(delay)) : h("span.muted", delay ?? "–")),
-    h("td.change", row.changed_at && moveOf(row)),
-    h("td.reason", badges, whyOf(row)),
-  );
+/** The rows that match what was typed, in which "#7" stands for the flights of revision 7. */
+function found(rows, typed, alertsOn) {
+  const revisions = (typed.match(/#\d+/g) ?? []).map((word) => Number(word.slice(1)));
+  const factsOf = (row) => [
+    ...[row.flight, row.airline, row.kind, routeOf(row), reasonOf(row.main_reason), row.release && "release"],
+    ...alertsOn(row).map(({ alert }) => `alert ${alertOf(alert)}`),
+  ];
+  const listed = rows.filter((row) => revisions.every((number) => row.revisions.includes(number)));
+  return search(listed, typed.replace(/#\d+/g, ""), factsOf);
 }
 
 export function flightTable(airport) {
-  let view,
-    alertsByFlight,
-    shownRows = PAGE_ROWS;
-  let order = { column: "planned", falling: false };
+  let view, alertsByFlight, filter;
+  let [shownRows, order] = [PAGE_ROWS, BY_TIME];
 
   const isFresh = (row) =>
     row.changed_at && (row.revisions.at(-1) === view.revision || now() - minuteOf(row.changed_at) < FRESH_MINUTES);
-  const filters = {
+  const scopes = {
     coming: isToCome,
     changed: isFresh,
     late: (row) => delayOf(row) >= LATE_MINUTES || waitsForSlot(row),
@@ -87,22 +41,25 @@ export function flightTable(airport) {
     list.scrollTop = 0;
     draw();
   };
-  const find = (text) => {
-    search.value = text;
+  /** A search and a filter each take the other's place. A filter's own order goes with it. */
+  function select(text, nextFilter) {
+    order = nextFilter?.order ?? (order === filter?.order ? BY_TIME : order);
+    filter = nextFilter;
+    if (input.value !== text) input.value = text;
     restart();
-  };
+  }
   const scope = choice(
     "Flights to show",
     { coming: "To come", changed: ["Changed", changedCount], late: "Late", all: "All" },
-    () => find(""),
+    () => select(""),
   );
-  const search = h("input", {
+  const input = h("input", {
     type: "search",
     placeholder: "Search all flights",
     "aria-label": "Search all flights",
-    oninput: restart,
+    oninput: () => select(input.value),
   });
-  scope.addEventListener("click", () => search.value && find("")); // Also the choice that is already made.
+  scope.addEventListener("click", () => (input.value || filter) && select("")); // Also the choice that is already made.
   const save = () =>
     download(`airports/${airport}/schedule.csv`, `${airport}-revision-${view.revision}.csv`).catch((error) =>
       toast(error.message, { failed: true }),
@@ -120,55 +77,59 @@ export function flightTable(airport) {
   const list = scroller(grid, foot);
   const alertsOn = (row) => alertsByFlight.get(row.flight) ?? [];
 
+  const filterTitle = h("strong", { role: "status" });
+  const clear = h("button", { onclick: () => (select(""), list.focus()) }, "Clear filter");
+  const filterBar = h("div.filter", { hidden: "" }, filterTitle, clear);
+
   function matching(all) {
-    const words = search.value.toLowerCase().split(/\s+/).filter(Boolean);
-    scope.classList.toggle("idle", words.length > 0);
-    if (!words.length) return all.filter(filters[scope.value]);
-    return all.filter((row) => {
-      const marks = [row.release && "release", ...alertsOn(row).map(({ alert }) => `alert ${alertOf(alert)}`)];
-      const facts = [row.flight, row.airline, row.kind, routeOf(row), reasonOf(row.main_reason), ...marks];
-      const text = facts.join(" ").toLowerCase();
-      return words.every((word) => text.includes(word) || row.revisions.some((number) => word === `#${number}`));
-    });
+    const typed = input.value.trim();
+    scope.classList.toggle("idle", Boolean(typed || filter));
+    if (filter) return all.filter((row) => filter.holds(row, view.tally));
+    return typed ? found(all, typed, alertsOn) : all.filter(scopes[scope.value]);
   }
 
   function draw() {
     const all = [...view.flights.values()];
-    const compare = (one, other) => (one < other ? -1 : one > other ? 1 : 0);
-    const rows = matching(all)
-      .map((row) => [COLUMNS[order.column].key(row), row])
-      .sort(
-        ([key, row], [otherKey, other]) =>
-          compare(key, otherKey) * (order.falling ? -1 : 1) ||
-          compare(row.scheduled, other.scheduled) ||
-          compare(row.flight, other.flight),
-      );
+    const rows = sorted(matching(all), order);
     for (const heading of headings) {
       heading.ariaSort = heading.classList.contains(order.column) ? (order.falling ? "descending" : "ascending") : null;
     }
     const hasReleases = all.some((row) => row.release);
     grid.classList.toggle("with-releases", hasReleases);
     changedCount.textContent = all.filter(isFresh).length || "";
+    filterBar.hidden = !filter;
+    fill(filterTitle, filter && filterWords(filter, rows));
+    const marksOf = (row) => ({ fresh: isFresh(row), alerts: alertsOn(row), note: filter?.note?.(row, view.flights) });
     fill(
       body,
-      rows.slice(0, shownRows).map(([, row]) => rowOf(row, isFresh(row), alertsOn(row), airport)),
+      rows.slice(0, shownRows).map((row) => rowOf(airport, row, marksOf(row))),
     );
     const showMore = () => ((shownRows += 4 * PAGE_ROWS), draw());
     const more = rows.length > shownRows && [
       h("button", { onclick: showMore }, "Show more"),
       `${shownRows} of ${count(rows.length)}`,
     ];
-    fill(foot, rows.length ? more : empty(search.value ? "No flight matches." : "No flights here."));
+    fill(foot, rows.length ? more : empty(input.value ? "No flight matches." : "No flights here."));
   }
 
-  const tools = h("div.tools", scope, search, h("button", { onclick: save, title: "Download the plan" }, "CSV"));
+  function listBy(nextFilter) {
+    select("", nextFilter);
+    list.focus({ preventScroll: true });
+    element.scrollIntoView({ block: "nearest" });
+  }
+
+  const tools = h("div.tools", scope, input, h("button", { onclick: save, title: "Download the plan" }, "CSV"));
+  const element = panel("flight-list", "Flights", tools, filterBar, list);
   return {
-    element: panel("flight-list", "Flights", tools, list),
+    element,
     /** Lists the flights that match, as if `text` had been typed; "#7" gives those of revision 7. */
     find(text) {
-      find(text);
-      search.focus();
+      select(text);
+      input.focus();
     },
+    /** Lists the flights that a figure counts, by its name in the tally. */
+    listFigure: (name) => listBy(FIGURE_FILTERS[name]),
+    listAirline: (code) => listBy(airlineFilter(code)),
     update(next) {
       if (!view && next.flights.size && !next.tally.to_come) scope.value = "all";
       view = next;

@@ -1,54 +1,21 @@
-// Finds out who is looking and at what, and keeps that screen fed. The address after the # holds the place.
+// Finds out who is looking and at what, and keeps that screen fed.
 
-import { airlineScreen } from "./airline.js";
 import { ask, token } from "./api.js";
-import { authorityScreen } from "./authority.js";
-import { boardScreen } from "./board.js";
+import { offerControls, showAccount, showAirports, showTabs, wantsUtc } from "./bar.js";
 import { fill, h, toast } from "./dom.js";
-import { logScreen } from "./log.js";
-import { overviewScreen } from "./overview.js";
-import { programmesScreen } from "./programmes.js";
+import { placeOf, readAddress } from "./place.js";
+import { screensOf } from "./screens.js";
 import { offerSignIn } from "./sign-in.js";
-import { showClock, showConnecting, showLive, showLost } from "./status.js";
-import { closeStory, refreshStory } from "./story.js";
+import { showClock, showConnecting, showLive, showLost, showNoPlan } from "./status.js";
 import { follow } from "./stream.js";
 import { now, setNow, setZone } from "./time.js";
-import { timetableScreen } from "./timetable.js";
-import { whatIfScreen } from "./what-if.js";
 
-const BOARD = { board: { title: "Passenger board", stream: "board", make: boardScreen } };
-const LOG = { log: { title: "Log", stream: "view", make: logScreen } };
-// A screen without a stream needs no plan, and keeps itself current.
-const SCREENS = {
-  authority: {
-    plan: { title: "Control room", stream: "view", make: authorityScreen },
-    programmes: { title: "Programmes", stream: "view", make: programmesScreen },
-    "what-if": { title: "What-if", stream: "view", make: whatIfScreen },
-    ...LOG,
-    timetable: { title: "Timetable", make: timetableScreen },
-    overview: { title: "All airports", make: overviewScreen },
-    ...BOARD,
-  },
-  airline: { plan: { title: "Operations", stream: "view", make: airlineScreen }, ...LOG, ...BOARD },
-};
 const RETRY_MS = 1000;
 const AIRPORTS_MS = 30_000;
 
-const byId = (id) => document.getElementById(id);
-const root = document.documentElement;
-let visit = { leave() {}, redraw() {} };
-let useUtc = localStorage.getItem("zone") === "UTC";
-
-/** The place that the address names. A token in it moves to this tab's storage, out of sight and history. */
-function readAddress() {
-  const place = new URLSearchParams(location.hash.slice(1));
-  if (place.has("token")) {
-    token.set(place.get("token").replace(/[^!-~]/g, ""));
-    place.delete("token");
-    history.replaceState(null, "", `#${place}`);
-  }
-  return Object.fromEntries(place);
-}
+const main = document.getElementById("screen");
+/** The stay at one place. `endings` undo all that it began. */
+let visit = { endings: [], redraw() {} };
 
 async function identify() {
   try {
@@ -62,134 +29,112 @@ async function identify() {
 }
 
 async function open() {
-  visit.leave();
-  const own = (visit = { leave() {}, redraw() {} });
+  for (const end of visit.endings) end();
+  const own = (visit = { endings: [], redraw() {} });
   const place = readAddress();
   const retry = () => setTimeout(() => visit === own && open(), RETRY_MS);
-  let holder, airports;
-  try {
-    [holder, airports] = await Promise.all([identify(), ask("airports")]);
-  } catch {
-    if (visit === own) showLost();
-    return retry();
-  } finally {
-    byId("account").textContent = token.get() ? "Sign out" : "Sign in";
-  }
+  const [holder, airports] = await Promise.all([identify(), ask("airports")]).catch(() => []);
   if (visit !== own) return;
+  showAccount(holder);
+  if (!holder) return (showLost(), retry());
 
-  const screens = SCREENS[holder.role] ?? BOARD;
+  const screens = screensOf(holder);
   const airport = place.airport ?? airports[0];
   const first = screens.timetable && !airports.length ? "timetable" : Object.keys(screens)[0];
   const name = Object.hasOwn(screens, place.view) ? place.view : first;
-  showHeader(holder, screens, name, airport);
+  showTabs(holder, screens, name, airport);
   showAirports(airports, airport);
-  showConnecting();
-  if (!screens[name].stream) return show(own, screens[name], airport);
-  if (airports.includes(airport)) return watch(own, screens[name], airport);
-  const advice = "This page fills as soon as its flights are sent, on Kafka or to POST /api/events.";
-  byId("screen").replaceChildren(
-    h("div.welcome", h("h1", `No plan for ${airport ?? "any airport"} yet`), h("p", advice)),
-  );
-  retry();
+  showNoPlan();
+  if (screens[name].stream && !airports.includes(airport)) return (fill(main, welcome(holder, airport)), retry());
+  main.replaceChildren();
+  own.endings.push(() => main.replaceChildren()); // At once, so that signing out hides it even while the server is away.
+  keepAirportsCurrent(own, airport);
+  await (screens[name].stream ? watch : show)(own, screens[name], airport, holder);
 }
 
-function show(own, { title, make }, airport) {
-  const screen = make(airport);
+function welcome({ role }, airport) {
+  const how =
+    role === "authority"
+      ? h("a", { href: placeOf(airport, "timetable") }, "Load a timetable")
+      : "The authority can sign in and load a timetable";
+  const advice = [how, ", or a feed can send the flights. This page then fills by itself."];
+  return h("div.welcome", h("h1", `No plan for ${airport ?? "any airport"} yet`), h("p", advice));
+}
+
+function keepAirportsCurrent(own, airport) {
+  const refresh = () =>
+    ask("airports").then(
+      (all) => visit === own && showAirports(all, airport),
+      () => {},
+    );
+  const timer = setInterval(refresh, AIRPORTS_MS);
+  own.endings.push(() => clearInterval(timer));
+}
+
+/** What the modules give; nothing if the visit has ended meanwhile. A browser does not try a failed module again. */
+async function loaded(own, ...modules) {
+  try {
+    const all = await Promise.all(modules);
+    return visit === own ? all : [];
+  } catch {
+    const reload = h("button", { onclick: () => location.reload() }, "Reload the page");
+    if (visit === own) fill(main, h("div.welcome", h("h1", "This screen could not be loaded"), reload));
+    return [];
+  }
+}
+
+async function show(own, { title, load }, airport, holder) {
   document.title = `${title} · slotstream`;
-  byId("screen").replaceChildren(h("h1.unseen", title), screen.element);
-  own.leave = () => {
-    screen.leave?.();
-    byId("screen").replaceChildren();
-  };
+  const [make] = await loaded(own, load());
+  if (!make) return;
+  setZone("UTC");
+  const screen = make(airport, holder);
+  own.endings.push(() => screen.leave?.());
+  main.append(h("h1.unseen", title), screen.element);
 }
 
-function watch(own, { title, stream, make }, airport) {
-  const screen = make(airport);
-  let view, pulse, drawnAt;
+/** The plan is asked for first, so that the server builds it while the browser fetches the screen. */
+async function watch(own, { title, stream, load }, airport, holder) {
+  let view, drawnAt;
   document.title = `${airport} ${title} · slotstream`;
-  byId("screen").replaceChildren();
-  own.redraw = () => {
-    if (!view) return;
-    setZone(useUtc ? "UTC" : view.zone);
-    if (!screen.element.isConnected) byId("screen").append(h("h1.unseen", `${airport}: ${title}`), screen.element);
-    showClock();
-    refreshStory(view);
-    screen.update(view);
-    drawnAt = now();
-  };
   const stop = follow(`airports/${airport}/${stream}/stream`, {
     onwait: showConnecting,
-    onnews(nextView, nextPulse, changed) {
-      [view, pulse] = [nextView, nextPulse];
+    onnews(next, pulse, changed) {
+      view = next;
       setNow(pulse.now);
+      setZone(wantsUtc() ? "UTC" : view.zone);
       if (changed || drawnAt !== now()) own.redraw();
       showLive(view, pulse);
     },
     onlost: (error) => (error.status === 401 ? open() : showLost(view)),
   });
-  const refreshAirports = () =>
-    ask("airports").then(
-      (all) => visit === own && showAirports(all, airport),
-      () => {},
-    );
-  const timer = setInterval(refreshAirports, AIRPORTS_MS);
-  own.leave = () => {
-    stop();
-    clearInterval(timer);
-    closeStory();
-    screen.leave?.();
-    byId("screen").replaceChildren(); // Now, so that signing out hides it even while the server is away.
+  own.endings.push(stop);
+  const [make, story] = await loaded(own, load(), stream === "view" && import("./story.js"));
+  if (!make) return;
+  const screen = make(airport, holder);
+  own.endings.push(() => (story && story.closeStory(), screen.leave?.()));
+  own.redraw = () => {
+    if (!view) return;
+    setZone(wantsUtc() ? "UTC" : view.zone);
+    if (!screen.element.isConnected) main.append(h("h1.unseen", `${airport}: ${title}`), screen.element);
+    showClock();
+    if (story) story.refreshStory(view);
+    screen.update(view);
+    drawnAt = now();
   };
+  own.redraw();
 }
 
-function showHeader(holder, screens, current, airport) {
-  const tab = ([view, { title }]) => {
-    const href = `#${new URLSearchParams(airport ? { airport, view } : { view })}`;
-    const label = holder.airline && view === "plan" ? `${holder.airline} operations` : title;
-    return h("a", { href, "aria-current": view === current && "page" }, label);
-  };
-  fill(byId("tabs"), screens === BOARD ? [] : Object.entries(screens).map(tab));
-}
-
-function showAirports(airports, current) {
-  const codes = [...new Set([...airports, ...(current ? [current] : [])])];
-  fill(
-    byId("airport"),
-    codes.map((code) => h("option", code)),
-  );
-  Object.assign(byId("airport"), { value: current, hidden: codes.length === 0 });
-}
-
-function showSwitches() {
-  byId("utc").setAttribute("aria-pressed", useUtc);
-  byId("dark").setAttribute("aria-pressed", root.dataset.theme === "dark");
-  visit.redraw();
-}
-
-byId("airport").addEventListener("change", (event) => {
-  location.hash = new URLSearchParams({ ...readAddress(), airport: event.target.value });
-});
-byId("utc").addEventListener("click", () => {
-  useUtc = !useUtc;
-  localStorage.setItem("zone", useUtc ? "UTC" : "local");
-  showSwitches();
-});
-byId("dark").addEventListener("click", () => {
-  root.dataset.theme = root.dataset.theme === "dark" ? "light" : "dark";
-  localStorage.setItem("theme", root.dataset.theme);
-  showSwitches();
-});
 addEventListener("keydown", (event) => {
   const search = document.querySelector("input[type=search]");
-  if (event.key !== "/" || !search || event.target.closest("input, select, dialog")) return;
+  if (event.key !== "/" || !search || event.target.closest("input, select, textarea, dialog")) return;
   event.preventDefault();
   search.focus();
 });
 addEventListener("hashchange", open);
-offerSignIn(byId("account"), byId("sign-in"), () => {
-  const { airport } = readAddress();
-  history.replaceState(null, "", `#${new URLSearchParams(airport ? { airport } : {})}`);
+offerControls(() => visit.redraw());
+offerSignIn(document.getElementById("account"), document.getElementById("sign-in"), () => {
+  history.replaceState(null, "", placeOf(readAddress().airport));
   open();
 });
-showSwitches();
 open();

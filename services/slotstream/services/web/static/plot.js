@@ -1,5 +1,6 @@
 // Draws demand against capacity as SVG, in the pixels of its box. chart.css has the colours, so a theme needs no redraw.
 
+import { svg } from "./dom.js";
 import { clockAt, dayAt, now } from "./time.js";
 import { kindOf } from "./words.js";
 
@@ -7,16 +8,9 @@ const MARGIN = { left: 34, right: 10, bottom: 22 };
 const TITLE_PIXELS = 26;
 const TICK_PIXELS = 60;
 const GRID_PIXELS = 28;
-const NOW_PIXELS = 68;
+const NOW_PIXELS = 76;
 const TITLE_WIDTH_PIXELS = 96;
 const BAR_SHARE = 0.38;
-
-function shape(tag, attributes, ...children) {
-  const element = document.createElementNS("http://www.w3.org/2000/svg", tag);
-  for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, value);
-  element.append(...children.flat().filter(Boolean));
-  return element;
-}
 
 /** Where the periods lie across a box: `x` of a minute, and the period at an `x`. */
 export function timeAxis({ starts, step }, width) {
@@ -36,16 +30,12 @@ export function plot(chart, { width, height }, marked) {
   const row = (flow, index) =>
     rowOf(chart, flow, axis, most, index * rowPixels + TITLE_PIXELS, (index + 1) * rowPixels);
   const band = { y: TITLE_PIXELS, width: axis.pitch, height: bottom - TITLE_PIXELS };
-  return shape(
+  return svg(
     "svg",
     { width, height, class: axis.pitch < 12 ? "dense" : "", "aria-hidden": "true" },
-    shape(
-      "g",
-      {},
-      marked !== undefined && shape("rect", { class: "marked", x: axis.x(chart.starts[marked]), ...band }),
-    ),
+    svg("g", {}, marked !== undefined && svg("rect.marked", { x: axis.x(chart.starts[marked]), ...band })),
     chart.flows.map(row),
-    shape("g", { class: "hours" }, hoursOf(chart, axis, bottom)),
+    svg("g.hours", hoursOf(chart, axis, bottom)),
     presentOf(chart, axis, bottom),
   );
 }
@@ -64,21 +54,20 @@ function rowOf({ starts, step }, { kind, first, second, capacity }, axis, most, 
       values[period] && isWanted(minute)
         ? `M${axis.x(minute + offset * step)} ${bottom}V${y(values[period])}h${axis.pitch * BAR_SHARE}V${bottom}`
         : "";
-    return shape("path", { class: name, d: starts.map(bar).join("") });
+    return svg("path", { class: name, d: starts.map(bar).join("") });
   };
   const isPast = (minute) => minute + step <= now();
   const isDrawn = (period) => (capacity[period] ?? Infinity) <= most;
   const limit = (minute, period) =>
     isDrawn(period) ? `${isDrawn(period - 1) ? "L" : "M"}${axis.x(minute)} ${y(capacity[period])}h${axis.pitch}` : "";
-  return shape(
-    "g",
-    { class: "bars" },
-    shape("text", { class: "title", x: 8, y: top - 8 }, kindOf(kind)),
-    shape("g", {}, gridOf(axis, most, y)),
+  return svg(
+    "g.bars",
+    svg("text.title", { x: 8, y: top - 8 }, kindOf(kind)),
+    svg("g", gridOf(axis, most, y)),
     bars("first", first, 0.09),
     bars("spent", second, 0.53, isPast),
     bars("second", second, 0.53, (minute) => !isPast(minute)),
-    shape("path", { class: "limit", d: starts.map(limit).join("") }),
+    svg("path.limit", { d: starts.map(limit).join("") }),
   );
 }
 
@@ -86,11 +75,11 @@ function gridOf(axis, most, y) {
   const gaps = [1, 10, 100, 1000].flatMap((power) => [power, 2 * power, 5 * power]);
   const gap = gaps.find((each) => y(0) - y(each) >= GRID_PIXELS || 2 * each > most) ?? most;
   return Array.from({ length: Math.floor(most / gap) + 1 }, (_, index) => index * gap).flatMap((movements) => [
-    shape("path", {
+    svg("path", {
       class: movements ? "grid" : "zero",
       d: `M${MARGIN.left} ${Math.round(y(movements)) + 0.5}H${axis.right}`,
     }),
-    shape("text", { class: "scale", x: MARGIN.left - 6, y: y(movements) + 4 }, String(movements)),
+    svg("text.scale", { x: MARGIN.left - 6, y: y(movements) + 4 }, String(movements)),
   ]);
 }
 
@@ -100,7 +89,7 @@ function hoursOf({ starts }, axis, bottom) {
   const label = (minute) => (clockAt(minute) === "00:00" ? dayAt(minute) : clockAt(minute));
   return hours
     .filter((minute) => parseInt(clockAt(minute), 10) % every === 0 && axis.x(minute) + TICK_PIXELS / 3 < axis.right)
-    .map((minute) => shape("text", { x: axis.x(minute), y: bottom + 16 }, label(minute)));
+    .map((minute) => svg("text", { x: axis.x(minute), y: bottom + 16 }, label(minute)));
 }
 
 /** The line of the present. Its label keeps clear of the first row's title and of the edge. */
@@ -110,11 +99,10 @@ function presentOf({ starts, step }, axis, bottom) {
   const isUnderTitle = x < TITLE_WIDTH_PIXELS;
   const left = isUnderTitle ? x : Math.min(Math.max(x - NOW_PIXELS / 2, TITLE_WIDTH_PIXELS), axis.right - NOW_PIXELS);
   const top = isUnderTitle ? TITLE_PIXELS - 2 : 4;
-  return shape(
-    "g",
-    { class: "now" },
-    shape("path", { d: `M${x} ${top + 18}V${bottom}` }),
-    shape("rect", { x: left, y: top, width: NOW_PIXELS, height: 18, rx: 3 }),
-    shape("text", { x: left + NOW_PIXELS / 2, y: top + 13 }, `Now ${clockAt(now())}`),
+  return svg(
+    "g.now",
+    svg("path", { d: `M${x} ${top + 18}V${bottom}` }),
+    svg("rect", { x: left, y: top, width: NOW_PIXELS, height: 18, rx: 3 }),
+    svg("text", { x: left + NOW_PIXELS / 2, y: top + 13 }, `Now ${clockAt(now())}`),
   );
 }

@@ -26,6 +26,12 @@ export function showClock() {
 
 export const showConnecting = () => show("connecting", "Connecting");
 
+/** For a screen that shows no plan, and so has neither a clock nor anything that could go stale. */
+export function showNoPlan() {
+  show("none", "");
+  fill(document.getElementById("clock"));
+}
+
 export function showLost(view) {
   const age = view && ` This is the plan as it was at ${clockAt(now())}, and it may be out of date.`;
   show("lost", "Offline", h("strong", "Connection lost."), age, " Trying again…");

@@ -2,7 +2,7 @@
 
 import { call } from "./api.js";
 
-const SILENCE_MS = 7000; // Over three pulses.
+export const SILENCE_MS = 7000; // Over three pulses.
 const RETRY_MS = 1500;
 
 /**
