@@ -23,7 +23,7 @@ def spans(parts):
     return [(each["start"][11:16], each["end"] and each["end"][11:16], each.get("per_hour")) for each in parts]
 
 
-def test_a_programme_is_previewed_started_extended_shortened_and_ended_each_in_one_revision(visit, airport):
+def test_a_programme_is_previewed_started_extended_shortened_and_ended_each_in_one_event(visit, airport):
     page = visit(airport, "authority", "programmes")
     sent, listed = record_events(page), panel(page, "Programmes")
     first_revision = airport.get("schedule").json()["revision"]
@@ -62,8 +62,8 @@ def test_a_programme_is_previewed_started_extended_shortened_and_ended_each_in_o
     expect(listed).to_contain_text("No programme")
 
     assert [[event["note"] for event in body] for body in sent] == [["Snow"], ["Snow"], ["Snow"], ["Cleared"]]
-    revisions = airport.get("view").json()["revisions"]
-    assert [each["trigger"] for each in revisions if each["revision"] > first_revision].count("capacity") == 4
+    revisions = airport.get("view").json()["revisions"]  # The extension moved no flight, and so has none.
+    assert [each["trigger"] for each in revisions if each["revision"] > first_revision].count("capacity") == 3
     assert page.evaluate("window.hacked") is None
 
 
@@ -126,6 +126,12 @@ def test_the_grid_keeps_its_moments_over_midnight_a_clock_change_and_the_utc_swi
     press(page, "Start programme")
     rules = in_force(airport, lambda capacity: capacity["programs"])["programs"][0]["rules"]
     assert spans(rules) == [(f"{hour}:30", f"{hour + 1}:30", hour - 2) for hour in range(12, 17)]
+
+    press(page, "New programme")
+    cells(page, "arrival").first.fill("7")
+    airport.send({"type": "clock_ticked", "time": "2026-04-04T13:10:00Z"})
+    expect(hours.first).to_contain_text("13:10")
+    assert values(cells(page, "arrival")) == ["7", "7", "7"]
 
 
 def test_ordinary_rates_and_settings_are_changed_and_put_back(visit, airport):

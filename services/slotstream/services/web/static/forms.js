@@ -109,7 +109,7 @@ function evidentOf(rows, typed) {
   return rows.find((row) => row.flight === typed) ?? (others.some(isOpen) ? undefined : nearest);
 }
 
-/** A field for one flight of `view()`, by id or number; it asks which, if several share that. `flight()` gives the row. */
+/** A field for one flight of `view()`, by id or number. If several share that, it asks. `flight()` gives the row. */
 export function flightField(label, view, attributes) {
   const list = h("datalist", { id: `flights-${lists++}` });
   const which = h("select.which", { "aria-label": "Which one", hidden: true });

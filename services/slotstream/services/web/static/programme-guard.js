@@ -29,7 +29,7 @@ export function versionGuard(program) {
     fill(
       element,
       h("p", h("strong", news)),
-      latest && [partsWords(partsOf(latest)), latest.note && h("p", latest.note)],
+      latest && [partsWords(partsOf(latest)), latest.note && h("p", `Note: ${latest.note}`)],
       h("p", "Cancel keeps it so. Going on would replace it with what is below."),
       h("button", { type: "button", onclick: goOn }, "Go on with mine"),
     );
@@ -39,7 +39,7 @@ export function versionGuard(program) {
     look(capacity);
     if (!hasChanged()) return;
     element.scrollIntoView({ block: "nearest" });
-    throw new Error(`${program.program} has changed since you opened it. Cancel, or press “Go on with mine” first.`);
+    throw new Error(`${program.program} has changed since you opened it. Cancel, or press “Go on with mine”.`);
   }
 
   return { element, look, check };

@@ -55,23 +55,26 @@ export function rateGrid(stored, readSpan, readScope) {
     return lines.set(hour, { label, cells, element: h("tr", { "data-key": hour }, label, columns) }).get(hour);
   }
 
+  /** The rate typed for an hour: null if blank, NaN if none. It may follow an hour that has since left the grid. */
+  function typedRate(kind, hour) {
+    const mayFollow = !ofKind(stored, kind).length;
+    const typedAt = (at) => lines.get(at)?.cells[kind].typed;
+    const sources = [...lines.keys()].filter(
+      (at) => typedAt(at) !== undefined && (mayFollow ? at <= hour : at === hour),
+    );
+    return sources.length ? rateOf(typedAt(Math.max(...sources))) : NaN;
+  }
+
   /** The rows on show, and the rules that they come to. The past of a programme that has begun is not on show. */
   function read() {
     const [start, end] = readSpan();
     const base = fitted(stored, start, end);
     const rows = rowsOf(base, [stored.length || start === -Infinity ? Math.max(start, now()) : start, end], phase);
-    const rulesOf = (kind) => {
-      let [rules, above] = [ofKind(base, kind), undefined];
-      for (const row of rows) {
-        const text = lineAt(row.hour).cells[kind].typed ?? above;
-        if (text !== undefined && !Number.isNaN(rateOf(text))) {
-          rules = overlaid(rules, kind, rateOf(text), row.start, row.end);
-        }
-        if (!ofKind(stored, kind).length) above = text;
-      }
-      return rules;
+    const withTyped = (kind) => (rules, row) => {
+      const rate = typedRate(kind, row.hour);
+      return Number.isNaN(rate) ? rules : overlaid(rules, kind, rate, row.start, row.end);
     };
-    return { rows, rules: KINDS.flatMap(rulesOf) };
+    return { rows, rules: KINDS.flatMap((kind) => rows.reduce(withTyped(kind), ofKind(base, kind))) };
   }
 
   function showCell({ input, demand, typed }, kind, row, rules, tally) {

@@ -1,10 +1,9 @@
 // The rates, programmes and ground stops in force, to read only.
 
-import { groupWords, partsWords, standingBadge } from "./capacity-words.js";
+import { columnOf, groupWords, partsWords, standingBadge } from "./capacity-words.js";
 import { fill, h, panel, scroller } from "./dom.js";
 import { KINDS, partsOf, rateAt, spanOf } from "./spans.js";
 import { count, now } from "./time.js";
-import { kindOf } from "./words.js";
 
 /** What the rules for all the traffic come to at this minute. */
 export function ratesNow({ rates }) {
@@ -12,7 +11,7 @@ export function ratesNow({ rates }) {
     const rate = rateAt(rates, kind, now());
     if (rate === null && kind === "total") return null;
     const value = rate ? [h("strong", count(rate)), " an hour"] : h("strong", rate === 0 ? "Closed" : "No limit");
-    return h("div", h("dt", `${kindOf(kind)} now`), h("dd", value));
+    return h("div", h("dt", `${columnOf(kind)} now`), h("dd", value));
   };
   return h("dl.rates-now", KINDS.map(figure));
 }

@@ -18,7 +18,7 @@ export function during(part, start, end) {
   return start < end ? [{ ...part, start: time(start), end: time(end) }] : [];
 }
 
-/** The parts, made to fill a new span: the first and the last stretch to its ends, and what is outside it is cut off. */
+/** The parts over a new span: the first and the last stretch to its ends, and what is outside it is cut off. */
 export function fitted(parts, start, end) {
   const [first, last] = spanOf(parts);
   return parts.flatMap((part) =>

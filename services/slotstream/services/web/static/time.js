@@ -75,15 +75,6 @@ export function minuteAt(date, text) {
   return found;
 }
 
-/** The first minute from `earliest` on at which the clock shows `text`, such as "9:30" or "0930". */
-export function nextAt(text, earliest) {
-  const digits = text.replace(/\D/g, "").padStart(4, "0");
-  for (let minute = earliest; minute < earliest + 49 * 60; minute++) {
-    if (clockAt(minute).replace(":", "") === digits) return minute;
-  }
-  throw new Error(`${text} is not a time of day. Write it like 14:30.`);
-}
-
 export const count = (number) => number.toLocaleString("en-US", { maximumFractionDigits: 1 });
 export const signed = (number) => `${number > 0 ? "+" : number < 0 ? "−" : ""}${count(Math.abs(number))}`;
 export const plural = (number, noun) => `${count(number)} ${noun}${number === 1 ? "" : "s"}`;
