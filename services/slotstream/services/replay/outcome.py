@@ -26,7 +26,8 @@ class ReplayOutcome:
         if self._bad:
             yield f"{len(self._bad):,} rejected, first line {self._bad[0]}; the topic {topics.REJECTED} says why."
         if self._rejected:
-            yield f"The service rejected {len(self._rejected):,} of {counted(len(self._lines) - len(self._bad), 'event')}."
+            events = counted(len(self._lines) - len(self._bad), "event")
+            yield f"The service rejected {len(self._rejected):,} of {events}."
         first_lines: dict[str, int] = {}
         for number, reason in (self._reasons or {}).items():
             first_lines.setdefault(reason, number)

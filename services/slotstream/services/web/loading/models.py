@@ -29,6 +29,8 @@ class AffectedFlights(Model):
     count: int
     first: list[str]
     """The ids of the first few."""
+    numbers: list[str]
+    """Their flight numbers."""
 
 
 class ColumnRead(Model):
@@ -50,6 +52,7 @@ class FlightInFile(Model):
     """A row, as it was understood."""
 
     flight: str
+    number: str
     airline: str
     kind: FlightKind
     scheduled: datetime
@@ -86,6 +89,7 @@ class AirportTimetable(Model):
     busiest_hour: dict[CapacityKind, BusiestHour]
     rates: list[CapacityFields]
     """The ordinary rules that will hold on the file's days. One without times holds throughout them."""
+    changes_rates: bool
     programs: list[str]
     """Those that the load sets."""
     effects: dict[LoadEffect, AffectedFlights]
@@ -106,7 +110,7 @@ class TimetablePreview(Model):
     obstacle: str | None
     """Why it cannot be loaded."""
     digest: str
-    """Of what the load changes in the flights that the service knows. Give it to the load as `expect`."""
+    """Of what the load does to the flights that the service knows. Give it to the load as `expect`."""
 
 
 class TimetableLoaded(TimetablePreview):

@@ -54,9 +54,7 @@ async def _read(service: Service, query: LoadQuery, body: bytes) -> tuple[list[A
     except (TimeoutError, SolverDiedError) as error:
         limit = f"{service.config.solve_limit_seconds:g} s"
         cause = f"took over the limit of {limit}" if isinstance(error, TimeoutError) else "was cut short"
-        raise HTTPException(
-            504, f"Reading the file {cause}. Try again, or send a smaller one, such as a CSV."
-        ) from None
+        raise HTTPException(504, f"Reading the file {cause}. Try again, with fewer airports or days.") from None
 
 
 async def _drafts(service: Service, query: LoadQuery, files: list[AirportInFile]) -> list[LoadDraft]:

@@ -12,9 +12,10 @@ from pydantic_core import to_json
 
 from slotstream.schemas.base import CapacityKind, time_of
 from slotstream.schemas.errors import printable
-from slotstream.schemas.events import ProgramSet
+from slotstream.schemas.events import CapacityChanged, ProgramSet
 from slotstream.services.core.flight_record import FlightRecord, Listing
 from slotstream.services.core.rule_fields import fields_of_rule
+from slotstream.services.flight_ids import parts_of
 from slotstream.services.tabular.notes import Notes
 from slotstream.services.web.loading import models
 from slotstream.services.web.loading.connections import tell_connections
@@ -22,18 +23,18 @@ from slotstream.services.web.loading.draft import LoadDraft
 from slotstream.services.web.loading.flights import UNKNOWN, tell_flights
 from slotstream.services.web.loading.rates import tell_rates
 
-FIRST_FLIGHTS = 8
+FIRST_FLIGHTS = 5
 NAMED_FLIGHTS = 10
 MOST_REMARKS = 100
 MOST_COLUMNS = 200
 HEADING_CHARACTERS = 100
-_CHANGES: tuple[models.LoadEffect, ...] = ("retimed", "updated", "cancelled", "reinstated", "renamed")
+_HELD_BACK: tuple[models.LoadEffect, ...] = ("stay_cancelled", "keep_newer_news")
+_CHANGES: tuple[models.LoadEffect, ...] = ("retimed", "updated", "cancelled", "reinstated")
 
 
 def fill_in(drafts: Sequence[LoadDraft], notes: Notes, worded: Callable[[str], str]) -> models.TimetablePreview:
     """Work out each draft's events, and describe the whole."""
     airports = list(map(_fill_in_airport, drafts))
-    changes = [(draft.file.code, [draft.effects[effect] for effect in _CHANGES]) for draft in drafts]
     obstacle = _obstacle(drafts, airports)
     remarks = {heading: notes.under(heading) for heading in ("read", "skipped", "assumed")}
     return models.TimetablePreview(
@@ -43,8 +44,18 @@ def fill_in(drafts: Sequence[LoadDraft], notes: Notes, worded: Callable[[str], s
         left_out=list(map(worded, _left_out(drafts))),
         events=0 if obstacle else sum(len(draft.told) for draft in drafts),
         obstacle=obstacle and worded(obstacle),
-        digest=blake2s(to_json(changes), digest_size=8).hexdigest(),
+        digest=f"{_digest(drafts, _HELD_BACK)}-{_digest(drafts, _CHANGES)}",
     )
+
+
+def is_as_shown(preview: models.TimetablePreview, digest: str) -> bool:
+    """Whether a load does what the preview with this digest showed, or finds that done already."""
+    return preview.digest == digest or (not preview.events and preview.digest.split("-")[0] == digest.split("-")[0])
+
+
+def _digest(drafts: Sequence[LoadDraft], effects: tuple[models.LoadEffect, ...]) -> str:
+    flights = [(draft.file.code, [draft.effects[effect] for effect in effects]) for draft in drafts]
+    return blake2s(to_json(flights), digest_size=6).hexdigest()
 
 
 def _fill_in_airport(draft: LoadDraft) -> models.AirportTimetable:
@@ -74,18 +85,27 @@ def _fill_in_airport(draft: LoadDraft) -> models.AirportTimetable:
         first_flights=[_row(flight, listing) for flight, listing in listed[:FIRST_FLIGHTS]],
         busiest_hour=_busiest_hours([listing for flight, listing in listed if not flight.cancelled]),
         rates=list(map(fields_of_rule, rules)),
+        changes_rates=any(event_type is CapacityChanged for event_type, _ in draft.told),
         programs=[fields["program"] for event_type, fields in draft.told if event_type is ProgramSet],
         effects={
-            effect: models.AffectedFlights(count=len(names), first=names[:NAMED_FLIGHTS])
-            for effect in get_args(models.LoadEffect)
-            if (names := draft.effects[effect])
+            effect: _affected(names) for effect in get_args(models.LoadEffect) if (names := draft.effects[effect])
         },
     )
+
+
+def _affected(ids: list[str]) -> models.AffectedFlights:
+    first = ids[:NAMED_FLIGHTS]
+    return models.AffectedFlights(count=len(ids), first=first, numbers=list(map(_number_of, first)))
+
+
+def _number_of(flight_id: str) -> str:
+    return parts.name if (parts := parts_of(flight_id)) else flight_id
 
 
 def _row(flight: FlightRecord, listing: Listing) -> models.FlightInFile:
     return models.FlightInFile(
         flight=flight.id,
+        number=_number_of(flight.id),
         airline=listing.airline,
         kind=listing.kind,
         scheduled=time_of(listing.scheduled),

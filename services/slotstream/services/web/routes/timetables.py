@@ -12,6 +12,7 @@ from slotstream.services.web.guards import refuse_other_sites
 from slotstream.services.web.loading.delivery import LoadDelivery
 from slotstream.services.web.loading.models import TimetableLoaded, TimetablePreview
 from slotstream.services.web.loading.preparing import prepare_load
+from slotstream.services.web.loading.preview import is_as_shown
 from slotstream.services.web.loading.query import LoadQuery
 from slotstream.services.web.loading.upload import only_upload, read_upload
 
@@ -40,7 +41,7 @@ async def load_timetable(request: Request, holder: Authority, service: TheServic
         preview, events, action = await prepare_load(service, holder, query, await read_upload(request))
         if preview.obstacle:
             raise HTTPException(422, preview.obstacle)
-        if events and query.expect not in (None, preview.digest):
+        if query.expect and not is_as_shown(preview, query.expect):
             raise HTTPException(409, "The plan has changed since the preview, so nothing was loaded. Look at it again.")
         delivery = LoadDelivery(service)
         planned = await delivery.send(events, note=printable(f"Loaded {', '.join(query.name)}"))

@@ -17,8 +17,14 @@ export const token = {
 /** The response to a GET, or to a POST where there is a `body`. Paths are relative, so a proxy may add a prefix. */
 export async function call(path, { body, signal, bearer = token.get() } = {}) {
   const headers = bearer ? { Authorization: `Bearer ${bearer}` } : {};
-  if (body) headers["Content-Type"] = "application/json";
-  const request = { method: body ? "POST" : "GET", headers, body: body && JSON.stringify(body), signal };
+  const isFile = body instanceof Blob;
+  if (body) headers["Content-Type"] = isFile ? "application/octet-stream" : "application/json";
+  const request = {
+    method: body ? "POST" : "GET",
+    headers,
+    body: isFile ? body : body && JSON.stringify(body),
+    signal,
+  };
   const response = await fetch(`api/${path}`, request).catch(() => {
     throw new Refused(0, "The server cannot be reached. Check the connection, and try again.");
   });
@@ -31,6 +37,13 @@ export const ask = async (path, options) => (await call(path, options)).json();
 
 /** Sends events for one airport. The server gives each its id and time. */
 export const send = (airport, events) => ask("events", { body: events.map((event) => ({ ...event, airport })) });
+
+/** Posts files, each `{ name, content }`, one after another in one body. `options` are pairs for the query. */
+export function upload(path, files, options) {
+  const described = files.flatMap(({ name, content }) => Object.entries({ name, size: content.size }));
+  const body = new Blob(files.map(({ content }) => content));
+  return ask(`${path}?${new URLSearchParams([...described, ...options])}`, { body });
+}
 
 export async function download(path, name) {
   const address = URL.createObjectURL(await (await call(path)).blob());
