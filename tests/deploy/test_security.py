@@ -93,6 +93,7 @@ def test_a_feeds_event_reaches_its_airline_and_no_secret_reaches_the_log(
         recording = write_recording(tmp_path / "feed.jsonl", [departure(f"XA-{way}", due=60)])
         sent = slotstream("replay", recording, "--config", write_settings(tmp_path / "feed.toml", login("ops")))
         assert sent.returncode == 0, sent.stderr
+        assert json.loads(sent.stdout)["rejected"] is None and "could not be checked" in sent.stderr
         reading = {"group_id": f"airline.XA.{way}", "auto_offset_reset": "earliest"}
         with closing(KafkaConsumer(topics.airline_schedule("XA"), **reading, **as_airline)) as airline:
 
