@@ -14,6 +14,8 @@ from fastapi import Request, Response
 STATIC = Path(__file__).with_name("static")
 _MEDIA_TYPES = {".html": "text/html", ".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
 _STYLE_IMPORT = re.compile(r'^@import "(.+)";$', re.MULTILINE)
+_ENTRY_MODULE = re.compile(r'<script type="module" src="static/(.+?)">')
+_PRELOAD = '<link rel="modulepreload" href="static/{}" />'
 _MODULE_IMPORT = re.compile(r'^(?:import|export|\}) (?:.* )?from "\./(.+)";$', re.MULTILINE)
 
 
@@ -56,6 +58,8 @@ def _asset(name: str) -> Asset:
     text, suffix = _sources()[name], Path(name).suffix
     if suffix == ".css":
         text = _STYLE_IMPORT.sub(lambda found: _sources()[found[1]], text)
+    elif suffix == ".html":
+        text = _ENTRY_MODULE.sub(lambda found: "".join(map(_PRELOAD.format, _needed_by(found[1]))) + found[0], text)
     elif suffix == ".js" and not any(name in each for each in _imports().values()):
         # A browser would find these a level at a time. Named last, they run in the same order as they would have.
         text += "".join(f'import "./{each}";\n' for each in _needed_by(name))

@@ -5,63 +5,37 @@ from __future__ import annotations
 import asyncio
 from collections import Counter
 from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import dataclass
 from datetime import datetime
-from typing import Literal
 
 from pydantic import ValidationError
 from pydantic_core import from_json
 
-from slotstream.schemas.base import Model, minute_of
+from slotstream.schemas.base import minute_of, time_of
 from slotstream.schemas.capacity import CapacityFields, GroundStopFields
 from slotstream.services.adapters.redis_store import StoredSummary
 from slotstream.services.core.state import HEAD, State
 from slotstream.services.web.backend import Backend
-from slotstream.services.web.capacity import ProgramInForce, RuleInForce
 from slotstream.services.web.flights import city_of
-from slotstream.services.web.models import HeadlineFigures
+from slotstream.services.web.overview_models import AirportOverview, Overview, SharedDelay
 from slotstream.services.web.summary import AirportSummary, is_long_past, summarize
 
 
-class SharedDelay(Model):
-    """Delay that passes between this airport and another, on flights still to come here."""
+@dataclass
+class _Known:
+    """An airport's summary, and its line as it was last asked for."""
 
-    airport: str
-    flights: int
-    minutes: int
+    source: bytes | str
+    """The summary as it is stored, or else the mark of the state that it was made from."""
+    summary: AirportSummary
+    last: tuple[int, AirportOverview] | None = None
 
-
-class AirportOverview(Model):
-    """One airport. Its figures may be a few seconds behind its own view."""
-
-    airport: str
-    city: str | None
-    revision: int
-    stale: bool
-    """A revision is over a minute overdue."""
-    tally: HeadlineFigures
-    alerts: dict[str, int]
-    """How many of each kind stand."""
-    delay_to_come: int
-    """The minutes of delay of the flights still to come."""
-    programs: list[ProgramInForce]
-    temporary_rules: list[RuleInForce]
-    """The ordinary rules that have an end, and closures. Neither list has what is over."""
-    spreads_to: list[SharedDelay]
-    """The destinations of its late departures, and the origins at which it holds arrivals; most minutes first."""
-    comes_from: list[SharedDelay]
-    """The origins of arrivals that leave late, and the destinations that hold its departures; most minutes first."""
-
-
-class Overview(Model):
-    """Every airport that has a plan."""
-
-    now: datetime | None
-    """Where events drive the airports' clocks it is the latest of those, and null while there is no airport."""
-    clock: Literal["wall", "events"]
-    trouble: str | None
-    """Why the plans may be out of date."""
-    airports: list[AirportOverview]
-    """Worst first: by alerts plus flights without a slot, then by `delay_to_come`, then by total delay."""
+    def line_at(self, code: str, now: int, wall_time: datetime | None) -> AirportOverview:
+        if self.last is None or self.last[0] != now:
+            self.last = (now, line_of(code, self.summary, now))
+        is_stale = wall_time is not None and is_long_past(self.summary.revision_due, wall_time)
+        return self.last[1].model_copy(update={"stale": True}) if is_stale else self.last[1]
 
 
 class Summaries:
@@ -70,59 +44,56 @@ class Summaries:
     def __init__(self, backend: Backend) -> None:
         self._backend = backend
         self._reading = asyncio.Lock()
-        self._known: dict[str, tuple[bytes | str, AirportSummary]] = {}
-        """With what each came from: its stored form, or else the mark of the state."""
+        self._known: dict[str, _Known] = {}
 
-    async def read(self) -> dict[str, tuple[AirportSummary, datetime]]:
-        """By airport, with the present there."""
+    async def overview(self, trouble: str | None) -> Overview:
+        """Each airport as it is at its present."""
         async with self._reading:
-            found, wall_time = {}, self._backend.wall_time()
-            for code, stored in (await self._backend.summaries()).items():
-                clock = from_json(stored.head).get("clock")
-                if clock and (summary := await self._summary(code, stored)):
-                    found[code] = (summary, wall_time or datetime.fromisoformat(clock))
-            return found
+            clocks = await self._read()
+            wall_time = self._backend.wall_time()
+            lines = (self._known[code].line_at(code, minute_of(wall_time or at), wall_time) for code, at in clocks)
+            return Overview(
+                now=wall_time or max((at for _, at in clocks), default=None),
+                clock="wall" if wall_time else "events",
+                trouble=trouble,
+                airports=await asyncio.to_thread(sorted, lines, key=_worst_first),
+            )
 
-    async def _summary(self, code: str, stored: StoredSummary) -> AirportSummary | None:
-        source, summary = self._known.get(code, (None, None))
-        if source and source in (stored.summary, stored.mark):
-            return summary
-        if stored.summary and (summary := _decode(stored.summary)):
-            self._known[code] = (stored.summary, summary)
-            return summary
+    async def _read(self) -> list[tuple[str, datetime]]:
+        """Bring what is known up to date, and give the airports with their own clocks."""
+        clocks = []
+        for code, stored in (await self._backend.summaries()).items():
+            if (clock := from_json(stored.head).get("clock")) and (known := await self._learn(code, stored)):
+                self._known[code] = known
+                clocks.append((code, datetime.fromisoformat(clock)))
+        return clocks
+
+    async def _learn(self, code: str, stored: StoredSummary) -> _Known | None:
+        if (known := self._known.get(code)) and known.source in (stored.summary, stored.mark):
+            return known
+        if stored.summary:
+            with suppress(ValidationError):  # It is of another version.
+                return _Known(stored.summary, AirportSummary.model_validate_json(stored.summary))
         records = await self._backend.records(code)
         if HEAD not in records:
             return None
-        summary = await asyncio.to_thread(lambda: AirportSummary.model_validate_json(summarize(State.restore(records))))
-        self._known[code] = (stored.mark, summary)
-        return summary
+        return _Known(stored.mark, await asyncio.to_thread(lambda: summarize(State.restore(records))))
 
 
-def _decode(raw: bytes) -> AirportSummary | None:
-    try:
-        return AirportSummary.model_validate_json(raw)
-    except ValidationError:
-        return None
+def _worst_first(line: AirportOverview) -> tuple[int, int, int, str]:
+    urgent = sum(line.alerts.values()) + line.tally.without_slot
+    return -urgent, -line.delay_to_come, -line.tally.total_delay, line.airport
 
 
-def worst_first(summaries: dict[str, tuple[AirportSummary, datetime]], *, on_wall_clock: bool) -> list[AirportOverview]:
-    """Each airport as it is at its present."""
-
-    def gravity(each: AirportOverview) -> tuple[int, int, int, str]:
-        urgent = sum(each.alerts.values()) + each.tally.without_slot
-        return -urgent, -each.delay_to_come, -each.tally.total_delay, each.airport
-
-    return sorted((_airport(code, *each, on_wall_clock) for code, each in summaries.items()), key=gravity)
-
-
-def _airport(code: str, summary: AirportSummary, present: datetime, on_wall_clock: bool) -> AirportOverview:
-    now = minute_of(present)
+def line_of(code: str, summary: AirportSummary, now: int) -> AirportOverview:
+    """An airport at some minute after its summary was made."""
+    present = time_of(now)
     delayed = [each for each in summary.delayed if each.gone_at > now]
     return AirportOverview(
         airport=code,
         city=city_of(code),
         revision=summary.revision,
-        stale=on_wall_clock and is_long_past(summary.revision_due, present),
+        stale=False,
         tally=summary.tally.model_copy(update={"to_come": sum(minute > now for minute in summary.gone_at)}),
         alerts=summary.alerts,
         delay_to_come=sum(each.delay_minutes for each in delayed),

@@ -62,12 +62,12 @@ def is_long_past(due: datetime | None, now: datetime) -> bool:
     return due is not None and now - due > OVERDUE
 
 
-def summarize(state: State) -> bytes:
-    """The summary as it is stored."""
+def summarize(state: State) -> AirportSummary:
+    """Of the plan as it is published."""
     listed, now = flights.published(state), state.now
     to_come = [(minute, each) for each in listed if (minute := _gone_at(state, each[1])) > now]
     capacity = capacity_in_force(state, now, None)
-    summary = AirportSummary(
+    return AirportSummary(
         tally=headlines.airport_figures(state, listed, headlines.Moments.of_revision(state, now)),
         alerts=Counter(each.alert for each in state.outcome.alerts),
         programs=capacity.programs,
@@ -77,7 +77,6 @@ def summarize(state: State) -> bytes:
         gone_at=[minute for minute, _ in to_come],
         delayed=list(_delayed(state, to_come)),
     )
-    return summary.model_dump_json().encode()
 
 
 def _gone_at(state: State, flight: FlightRecord) -> int:

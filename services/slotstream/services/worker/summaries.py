@@ -7,6 +7,8 @@ from collections.abc import Iterable, Mapping
 from datetime import datetime
 from time import monotonic, thread_time
 
+from pydantic_core import to_json
+
 from slotstream.services.core.airport import Airport
 from slotstream.services.core.state import HEAD, State
 from slotstream.services.web.summary import revision_due, summarize
@@ -52,7 +54,7 @@ class SummaryQueue:
     def _summary(self, state: State) -> bytes:
         try:
             self._revision_due[state.head.airport] = revision_due(state)
-            return summarize(state)
+            return to_json(summarize(state))
         except Exception:  # The overview is not worth stopping a partition for.
             log.exception("An airport could not be summarized.", extra={"airport": state.head.airport})
             return b""

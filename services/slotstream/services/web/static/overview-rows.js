@@ -42,15 +42,15 @@ function sharesOf(code, shares, { codes, unfolded, toggle }) {
     ),
     " ",
   ];
-  const [isOpen, others] = [unfolded.has(code), shares.length - SHOWN_AIRPORTS];
+  const isOpen = unfolded.has(code);
   const fold = {
     "aria-expanded": String(isOpen),
-    title: isOpen ? null : `${others} more airports`,
+
     onclick: () => toggle(code),
   };
   return [
     (isOpen ? shares : shares.slice(0, SHOWN_AIRPORTS)).map(share),
-    others > 0 && h("button.name", fold, isOpen ? "fewer" : `+${others}`),
+    shares.length > SHOWN_AIRPORTS && h("button.name", fold, isOpen ? "fewer" : `all ${shares.length}`),
   ];
 }
 

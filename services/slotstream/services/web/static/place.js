@@ -3,8 +3,10 @@
 import { token } from "./api.js";
 
 /** The link to a view, of an airport if there is one. */
-export const placeOf = (airport, view) =>
-  `#${new URLSearchParams({ ...(airport && { airport }), ...(view && { view }) })}`;
+export function placeOf(airport, view) {
+  const given = Object.entries({ airport, view }).filter(([, value]) => value);
+  return `#${given.map(([name, value]) => `${name}=${encodeURIComponent(value)}`).join("&")}`;
+}
 
 /** The place that the address names. A token in it moves to this tab's storage, out of sight and history. */
 export function readAddress() {

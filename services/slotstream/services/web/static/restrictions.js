@@ -14,7 +14,7 @@ function amountOf(part) {
   const amount = isRate(part) ? `${count(part.per_hour)}/h` : `${part.limit} in ${part.window_minutes} min`;
   const words = isStop(part)
     ? "ground stop"
-    : `${kindOf(part.kind).toLowerCase()} ${isClosure(part) ? "closed" : amount}`;
+    : `${kindOf(part.kind).toLowerCase()}\u00a0${isClosure(part) ? "closed" : amount}`;
   return part.only ? `${words} (some flights)` : words;
 }
 
@@ -28,12 +28,13 @@ function restrictionOf(name, allParts) {
     ...new Map(parts.filter((part) => startOf(part) <= from).map((part) => [trafficOf(part), part])).values(),
   ];
   const until = Math.max(...parts.map(endOf));
+  const willChange = parts.some((part) => startOf(part) > from);
   const level = from > now() ? "" : holding.some((part) => isStop(part) || isClosure(part)) ? ".bad" : ".warn";
   const ending = until === Infinity ? "no end set" : ["ends ", clock(timeOf(until))];
   return h(
     "span.restriction",
     h(`span.badge${level}`, name),
-    ` ${[...new Set(holding.map(amountOf))].join(", ")} `,
+    ` ${[...new Set(holding.map(amountOf))].join(", ")}${from === now() && willChange ? " now" : ""} `,
     h("span.muted", from > now() ? ["from ", clock(timeOf(from))] : ending),
   );
 }
