@@ -55,7 +55,7 @@ class InventedLeg(NamedTuple):
     destination: str
 
 
-class Rotation(NamedTuple):
+class InventedRotation(NamedTuple):
     """One aircraft's day, as trips that each end at the hub."""
 
     trips: list[list[InventedLeg]]
@@ -74,7 +74,7 @@ class NetworkDay(InventedDay):
             raise InputError(f"A hub cannot have {spokes} spokes. Give a number from 1 to {MOST_SPOKES}.")
         nearest = sorted((_kilometres(self.airport, code), code) for code in LARGE_AIRPORTS)
         self.spokes = [code for kilometres, code in nearest if kilometres >= SHORTEST_LEG_KILOMETRES][:spokes]
-        self.rotations: list[Rotation] = []
+        self.rotations: list[InventedRotation] = []
         self.legs: list[InventedLeg] = []
         self._flown_by: Counter[str] = Counter()
         while len(self.legs) < flights:
@@ -82,7 +82,7 @@ class NetworkDay(InventedDay):
 
     def _add_rotation(self, most_legs: int) -> None:
         airline, seats, turn_minutes = self.draw_aircraft()
-        rotation = Rotation([], turn_minutes)
+        rotation = InventedRotation([], turn_minutes)
         self.rotations.append(rotation)
         tail = f"N{100 + len(self.rotations)}{airline}"
         leaves = self.at(FIRST_DEPARTURE) + self.random.randrange(180) * MINUTE
@@ -164,7 +164,7 @@ class NetworkDay(InventedDay):
             for rule in rules:
                 hub.tell_rule(self.at(hours), rule)
 
-    def _cancel_a_trip(self, recordings: dict[str, Recording], rotation: Rotation) -> list[InventedLeg]:
+    def _cancel_a_trip(self, recordings: dict[str, Recording], rotation: InventedRotation) -> list[InventedLeg]:
         """Perhaps cancel a round trip that starts in the storm. The aircraft waits at the hub for its next one."""
         for index, trip in enumerate(rotation.trips):
             starts_in_storm = self.at(STORM_START) <= trip[0].departure.scheduled < self.at(STORM_CLEARS)
