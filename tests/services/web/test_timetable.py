@@ -23,6 +23,11 @@ KB2,departure,{TOMORROW} 10:30,11:00,,B2
 """
 PLAN = {"KA1": "09:00", "KB1": "09:30", "KA2": "10:00", "KB2": "11:00"}
 """At two an hour. The airports of these tests keep UTC as their local time."""
+HOLD_FILE = """([text, name]) => {
+  const held = new DataTransfer();
+  held.items.add(new File([text], name));
+  return held;
+}"""
 
 
 @pytest.fixture(scope="module")
@@ -125,7 +130,7 @@ def test_a_refusal_is_in_the_words_of_the_page_and_a_name_is_never_a_path(live, 
     assert refused.status_code == 422 and words in refused.json()["detail"]
 
 
-def test_replay_fails_on_tomorrows_sheet_and_the_command_that_it_names_loads_it(live, tmp_path):
+def test_replay_fails_on_tomorrows_sheet_and_the_command_that_it_names_loads_it(live, tmp_path, monkeypatch):
     (sheet := tmp_path / "day.csv").write_text(SHEET)
     imported = command("import", sheet, "--airport", "OUA", "--as", "events")
     (recording := tmp_path / "day.jsonl").write_text(imported.stdout)
@@ -138,7 +143,10 @@ def test_replay_fails_on_tomorrows_sheet_and_the_command_that_it_names_loads_it(
 
     load = ("load", sheet, "--airport", "OUA", "--capacity", 2, "--url", f"{live.url}/#token={TOKENS['authority']}")
     assert json.loads(command(*load, "--dry-run").stdout)["events"] == 8 and Airport(live, "OUA").plan() == {}
-    assert command(*load).exit_code == 0 and Airport(live, "OUA").plan() == PLAN
+    monkeypatch.setattr("slotstream.services.cli.load.wants_table", lambda: True)
+    loaded = command(*load)
+    assert loaded.exit_code == 0 and Airport(live, "OUA").plan() == PLAN
+    assert "rate, departure: 2 an hour\n  4 new\nSent 8 events" in loaded.stdout
     assert "like --timezone America/Chicago" in str(command(*load[:3], "NOWHERE", *load[4:]).exception)
 
 
@@ -157,10 +165,10 @@ def test_the_page_loads_what_it_showed_and_a_files_text_stays_text(live, visit):
     from playwright.sync_api import expect
 
     page = visit(Airport(live, "LFW"), "authority", "timetable")
-    file = {"name": f"{HTML_ID}.csv", "mimeType": "text/csv", "buffer": hostile_sheet().encode()}
     load = page.get_by_role("button", name="Load", exact=True)
 
-    page.get_by_label("Timetable file").set_input_files(file)
+    dropped = page.evaluate_handle(HOLD_FILE, [hostile_sheet(), f"{HTML_ID}.csv"])
+    page.dispatch_event(".invitation", "drop", {"dataTransfer": dropped})
     expect(load).to_be_enabled()
     for region in ("Timetable", "First flights", "Columns", "Remarks"):
         expect(page.get_by_role("region", name=region)).to_contain_text(HTML_ID)

@@ -20,11 +20,11 @@ from slotstream.services.core.records import Stamp
 from slotstream.services.core.state import State, key_of
 from slotstream.services.web.dependencies import Service
 from slotstream.services.web.loading.facts import FACT_OF_EVENT
-from slotstream.services.web.mirror import UnknownAirportError
+from slotstream.services.web.mirror import LONGEST_REST_SECONDS, REST_FACTOR, UnknownAirportError
 from slotstream.services.web.submissions import EVENTS_PER_BODY
 
-WAIT_SECONDS = 20.0
-"""For each of the two steps."""
+WAIT_SECONDS = 15.0
+"""For each of the two steps. The second also gets the time of one solve."""
 POLL_SECONDS = 0.1
 _CLOCK_SKEW = timedelta(seconds=2)
 
@@ -61,8 +61,9 @@ class LoadDelivery:
             self._missing.setdefault(event.airport, []).append(event)
 
     async def _follow(self, *, until_planned: bool) -> bool:
-        deadline, count = monotonic() + WAIT_SECONDS, None
-        while monotonic() < deadline and not self._service.stopping:
+        solve_seconds = self._service.config.solve_limit_seconds if until_planned else 0
+        deadline, count = monotonic() + WAIT_SECONDS + solve_seconds, None
+        while (started := monotonic()) < deadline and not self._service.stopping:
             with suppress(ConnectionError, TimeoutError):  # The events are sent, whether or not they can be seen.
                 for code in list(self._missing):
                     await self._look_at(code, until_planned=until_planned)
@@ -72,7 +73,7 @@ class LoadDelivery:
                 has_settled = not until_planned or all(self._missing.values())
                 if count <= len(self.rejections) and has_settled:
                     return True
-            await asyncio.sleep(POLL_SECONDS)
+            await asyncio.sleep(min(max(POLL_SECONDS, (monotonic() - started) * REST_FACTOR), LONGEST_REST_SECONDS))
         return False
 
     async def _look_at(self, code: str, *, until_planned: bool) -> None:

@@ -157,6 +157,6 @@ def _obstacle(drafts: Sequence[LoadDraft], airports: Sequence[models.AirportTime
         today = drafts[0].day_of(drafts[0].now)
         return (
             f"Every flight's time has passed: the last is on {max(days)}, and it is now {today} at "
-            f"{drafts[0].file.code}. Check the file's dates and --date. To play a past day, use `slotstream replay`."
+            f"{drafts[0].file.code}. Check the file's dates and --date. The replay command can play a past day."
         )
     return f"The file has only {UNKNOWN}. Load their timetable first, or choose it with this file."

@@ -59,8 +59,8 @@ export function timetableOptions() {
     );
   }
 
-  function show({ airports, left_out }) {
-    for (const kind of Object.keys(RATES)) control(kind).placeholder = standingRate(airports, kind);
+  function show({ airports, left_out, obstacle }) {
+    for (const kind of Object.keys(RATES)) control(kind).placeholder = obstacle ? "" : standingRate(airports, kind);
     const isAsked = (effect) => airports.some((airport) => airport.effects[effect]);
     const mayOverrule = left_out.length > 0 && airports.some((airport) => airport.has_plan);
     for (const [effect, label] of Object.entries(choices)) {

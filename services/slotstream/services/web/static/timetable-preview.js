@@ -35,7 +35,7 @@ export function previewOf(preview) {
     headingOf(airports),
     obstacle && h("p.slots", { role: "alert" }, h("strong", "This cannot be loaded. "), obstacle),
     figuresOf(airports),
-    h("div.halves", !obstacle && effectsOf(preview), only ? ratesOf(only) : airportsOf(airports)),
+    h("div.halves", !obstacle && effectsOf(preview), only ? ratesOf(only, obstacle) : airportsOf(airports)),
     only?.first_flights.length > 0 && flightsOf(only),
     h("div.halves", remarksOf(preview), preview.tables.length > 0 && columnsOf(preview.tables)),
   ];
@@ -81,7 +81,7 @@ function effectsOf({ airports, left_out, events }) {
   return panel("effects", "What loading does", note, h("ul", flights, rates, programmes, leftOut));
 }
 
-function ratesOf({ busiest_hour, rates, days }) {
+function ratesOf({ busiest_hour, rates, days }, obstacle) {
   const at = (time) => `${days.length > 1 ? `${dayAt(minuteOf(time))} ` : ""}${clockAt(minuteOf(time))}`;
   const rateOf = (rule) =>
     h(
@@ -96,7 +96,11 @@ function ratesOf({ busiest_hour, rates, days }) {
       "tr",
       h("th", { scope: "row" }, label),
       h("td", peak ? [h("strong", count(peak.movements)), h("span.muted", ` from ${at(peak.start)}`)] : "–"),
-      h("td", own.length ? own.map(rateOf) : "No limit", isShort && h("div.short", "Below the busiest hour")),
+      h(
+        "td",
+        own.length ? own.map(rateOf) : obstacle ? "–" : "No limit",
+        isShort && h("div.short", "Below the busiest hour"),
+      ),
     );
   };
   return panel(
@@ -117,7 +121,7 @@ function airportsOf(airports) {
     return h("tr", h("th", { scope: "row" }, each.airport), cells);
   };
   const busiest = airports.toSorted((one, other) => other.arrivals - one.arrivals);
-  const headings = ["Airport", "Arrivals#", "Departures#", "Busiest hour#", "Rates#"];
+  const headings = ["Airport", "Arrivals#", "Departures#", "Busiest hour#", "Rates in / out#"];
   return panel("airports", "Airports", null, scroller(table(headings, busiest.map(row))));
 }
 
