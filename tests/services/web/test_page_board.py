@@ -4,7 +4,7 @@ from playwright.sync_api import expect
 
 from slotstream.services.web.flights import is_awaited, is_presumed_gone
 from tests.services.core import room as core
-from tests.services.web.looking import panel
+from tests.services.web.forms import panel
 from tests.services.web.room import (
     STORM,
     at,
@@ -54,13 +54,13 @@ def test_the_search_finds_a_flight_in_either_direction_however_it_is_typed(visit
         scheduled("XA188", "10:00", origin="ZRH"),
         scheduled("XA 0021", "10:10", "departure", destination="JFK"),
         scheduled("XA3188", "10:20", "departure"),
-        scheduled("B60007", "10:30", "departure", destination="Tromsø"),
+        scheduled("B60007", "10:30", "departure", destination="TOS"),
     ]
     board = visit(room.airport(flights), "public")
     for number, spellings in {
         "Arrival · XA188": ("XA 188", " xa0188 ", "XA-188", "Zürich", "ZURICH", "zürich 188"),
         "Departure · XA 0021": ("xa21 york", "XA0021", "newyork"),
-        "Departure · B60007": ("B6 7", "b67", "tromso"),
+        "Departure · B60007": ("B6 7", "b67", "Tromsø"),
     }.items():
         for typed in spellings:
             board.get_by_role("searchbox").fill(typed)

@@ -2,7 +2,8 @@
 
 from playwright.sync_api import expect
 
-from tests.services.web.looking import flights_shown, panel, planned, press
+from tests.services.web.forms import panel, press
+from tests.services.web.looking import flights_shown, planned
 from tests.services.web.room import (
     MORNING,
     MORNING_PLAN,
@@ -12,7 +13,7 @@ from tests.services.web.room import (
 def write_offer(page, up, by, down, until):
     page.get_by_text("Write your own offer").click()
     for label, text in (("Move earlier", up), ("Wanted by", by), ("Let slip", down), ("Latest time", until)):
-        page.get_by_label(label).fill(text)
+        page.get_by_label(label, exact=True).fill(text)
     press(page, "Make the offer")
 
 

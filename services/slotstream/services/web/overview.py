@@ -23,7 +23,7 @@ from slotstream.services.web.summary import AirportSummary, is_long_past, summar
 
 
 @dataclass
-class _Known:
+class _KeptSummary:
     """An airport's summary, and its line as it was last asked for."""
 
     source: bytes | str
@@ -44,7 +44,7 @@ class Summaries:
     def __init__(self, backend: Backend) -> None:
         self._backend = backend
         self._reading = asyncio.Lock()
-        self._known: dict[str, _Known] = {}
+        self._known: dict[str, _KeptSummary] = {}
 
     async def overview(self, trouble: str | None) -> Overview:
         """Each airport as it is at its present."""
@@ -68,16 +68,16 @@ class Summaries:
                 clocks.append((code, datetime.fromisoformat(clock)))
         return clocks
 
-    async def _learn(self, code: str, stored: StoredSummary) -> _Known | None:
+    async def _learn(self, code: str, stored: StoredSummary) -> _KeptSummary | None:
         if (known := self._known.get(code)) and known.source in (stored.summary, stored.mark):
             return known
         if stored.summary:
             with suppress(ValidationError):  # It is of another version.
-                return _Known(stored.summary, AirportSummary.model_validate_json(stored.summary))
+                return _KeptSummary(stored.summary, AirportSummary.model_validate_json(stored.summary))
         records = await self._backend.records(code)
         if HEAD not in records:
             return None
-        return _Known(stored.mark, await asyncio.to_thread(lambda: summarize(State.restore(records))))
+        return _KeptSummary(stored.mark, await asyncio.to_thread(lambda: summarize(State.restore(records))))
 
 
 def _worst_first(line: AirportOverview) -> tuple[int, int, int, str]:
