@@ -63,6 +63,10 @@ def test_a_refusal_names_where_the_value_came_from(toml, monkeypatch):
         f'authority_token = "{SECRET} "',
         f'airline_tokens = "{SECRET}="',
         f'airline_tokens = ["{SECRET}"]',
+        f'authority_tokens = "{SECRET}=Tower"',
+        f'airline_tokens = {{ "{SECRET}" = "DL" }}',
+        f'authority_tokens = "Tower={SECRET},Tower={SECRET}2"',
+        f'authority_tokens = "Tower={SECRET}"\nfeed_token = "{SECRET}"',
         f'authority_token = "{SECRET}"\nfeed_token = "{SECRET}"',
         f"feed_token = {SECRET}",
     ],
@@ -75,6 +79,12 @@ def test_the_settings_print_without_their_secrets():
     config = load_config(redis=f"redis://u:{SECRET}@host:1/2", kafka_username="u", kafka_password=SECRET)
     assert SECRET not in f"{config} {config!r} {config.model_dump_json()}"
     assert config.redis_address == "redis://host:1/2"
+
+
+def test_the_authoritys_tokens_may_have_any_names(monkeypatch):
+    monkeypatch.setenv("SLOTSTREAM_AUTHORITY_TOKENS", f"Night desk={SECRET}=, Tårn={SECRET},")
+    config = load_config()
+    assert list(config.authority_tokens) == ["Night desk", "Tårn"] and f"{SECRET}=" in config.secrets()
 
 
 def test_airline_tokens_come_from_a_table_or_from_pairs(toml, monkeypatch):

@@ -180,6 +180,10 @@ def load_config(file: Path | None = None, **flags: object) -> Config:
             place = f"{ENV_PREFIX}{name.upper()}" if name in environment else str(file)
         if first["type"] != "value_error" and name and re.search("^redis$|password|token", name):
             raise InputError(f"{place}: {name}: {first['msg']}. Correct the value.") from None
+        if name and name.endswith("_tokens") and len(first["loc"]) > 1:
+            # Where a pair is written the wrong way round, what stands for its holder is a token.
+            cause = "a holder's name does not fit. Put it first." if "[key]" in first["loc"] else first["ctx"]["error"]
+            raise InputError(f"{place}: {name}: {cause}") from None
         raise InputError(f"{place}: {describe(error)}") from None
 
 

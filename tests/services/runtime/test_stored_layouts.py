@@ -19,6 +19,7 @@ from slotstream.schemas import topics
 from slotstream.services.adapters.embedded import embedded_broker, embedded_redis
 from slotstream.services.adapters.kafka.admin import Admin
 from slotstream.services.config import Config
+from slotstream.services.core import undo
 from slotstream.services.core.airport import Airport
 from slotstream.services.replay.generator import stormy_network
 from slotstream.services.worker.checkpoints import entry_in
@@ -88,6 +89,26 @@ def test_the_stored_journal_gives_the_same_state_without_its_checkpoints(name):
     assert summary(airports["MSP"].state) == NOT_IN_EVERY_LAYOUT | kept["summary"]
 
 
+@pytest.mark.parametrize("name", sorted(path.name for path in FOLDER.glob("*.json"))[3:])
+def test_a_stored_log_can_be_read_and_undone_and_a_past_day_is_kept(name):
+    fields = json.loads((FOLDER / name).read_text())["hashes"]["slotstream:airport:MSP"]
+    state = Airport.restore({field: value.encode() for field, value in fields.items()}).state
+    (exemption,) = (record for record in state.log.values() if record.by == "Tower")
+    assert exemption.notes == ["Medical", "Seen"] and undo.obstacle(state, exemption) is None
+    assert [(each["type"], each["exempt"]) for each in undo.events_for(exemption)] == [("flight_exempted", False)]
+    assert [record.airlines["XA"].total_delay for record in state.days.values()] == [20]
+
+
+def earlier_day(opening):
+    """One flight, which has left the plan by the time of the storm."""
+    start = opening - timedelta(days=3)
+    listing = {"airline": "XA", "kind": "departure", "scheduled": (start + timedelta(hours=9)).isoformat()}
+    return [
+        event("flight_scheduled", "old1", start=start, flight="XA1", **listing),
+        event("flight_delayed", "old2", start=start, flight="XA1", minutes=20),
+    ]
+
+
 def last_news(day, now):
     """Programmes, a window, an exemption, a lost aircraft and an airline's own retime, for the hub's last flights."""
     listed = sorted(
@@ -101,13 +122,14 @@ def last_news(day, now):
     soon, later = (now + timedelta(hours=hours) for hours in (1, 2))
     span, sooner = {"start": soon.isoformat(), "end": later.isoformat()}, third.scheduled - timedelta(minutes=20)
     rules = [{"kind": "departure", "per_hour": 2, "only": {"airlines": ["XA"]}, **span}]
-    told = partial(event, start=now)
+    told, signed = partial(event, start=now), {"sender": "authority", "by": "Tower", "action": "a1"}
     return [
         told("program_set", "p1", program="snow", rules=rules, ground_stops=[span], note="Ploughing"),
         told("program_set", "p2", program="wind", rules=[{"kind": "total", "per_hour": 6}]),
         told("program_ended", "p3", program="wind"),
         told("window_set", "p4", flight=first.flight, not_after=(first.scheduled + timedelta(hours=1)).isoformat()),
-        told("flight_exempted", "p5", flight=second.flight, exempt=True),
+        told("flight_exempted", "p5", flight=second.flight, exempt=True, note="Medical", **signed),
+        told("note_added", "p5b", note="Seen", **signed),
         told("flight_cancelled", "p6", flight=turn.arrival),
         third.model_dump(mode="json")
         | {"id": "p7", "time": now.isoformat(), "scheduled": sooner.isoformat(), "sender": third.airline},
@@ -128,6 +150,7 @@ def capture(name):
     with tempfile.TemporaryDirectory() as folder, embedded_broker() as broker, embedded_redis() as url:
         servers, redis = Servers("embedded", broker, url), Redis.from_url(url, decode_responses=True)
         with Worker(servers, Path(folder), env=ONE_PARTITION):
+            play(servers, *earlier_day(day[0].time))
             play(servers, *events)
         kept = {
             "summary": summary(stored(servers)),

@@ -42,7 +42,8 @@ def visit(browser):
         page.on("console", lambda line: "Content Security Policy" in line.text and faults.append(line.text))
         page.on("request", lambda request: url in request.url or faults.append(request.url))
         token = "" if role == "public" else f"&token={TOKENS.get(role, role)}"
-        page.goto(f"{url}/#airport={airport.code}&view={view}{token}")
+        place = f"airport={airport.code}&" if airport.code else ""
+        page.goto(f"{url}/#{place}view={view}{token}")
         page.wait_for_selector(".screen")
         return page
 
