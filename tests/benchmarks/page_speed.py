@@ -12,34 +12,19 @@ import sys
 import tempfile
 import time
 from pathlib import Path
-from statistics import median
 
 from kafka import KafkaConsumer, TopicPartition
 
 from slotstream.schemas import topics
 from slotstream.services.replay.generator import stormy_day
 from slotstream.services.web.submissions import EVENTS_PER_BODY
+from tests.benchmarks.stopwatch import print_seconds, time_visits, visit
 from tests.servers.processes import wait_until
 from tests.services.web.browser import chromium
-from tests.services.web.room import TOKENS, Airport, delayed, serving_embedded
+from tests.services.web.room import Airport, delayed, serving_embedded
 
-VISITS = 5
 REVISIONS = 20
-
-# Notes when the table, the chart and each revision have been painted.
-STOPWATCH = """
-window.painted = {};
-const note = (name) => {
-  if (name in painted) return;
-  painted[name] = null;
-  requestAnimationFrame(() => setTimeout(() => (painted[name] = Date.now())));
-};
-new MutationObserver(() => {
-  if (document.querySelector("td.flight")) note("table");
-  if (document.querySelector(".plot .bars")) note("chart");
-  note(document.querySelector(".screen")?.dataset.revision);
-}).observe(document, { subtree: true, childList: true, attributeFilter: ["data-revision"] });
-"""
+PARTS = {"figures": ".figures strong", "table": "td.flight", "chart": ".plot .bars"}
 
 
 def recording():
@@ -63,27 +48,8 @@ def play_until_the_storm(airport, events):
         time.sleep(5)
 
 
-def visit(browser, airport):
-    page = browser.new_page(viewport={"width": 1440, "height": 900})
-    page.add_init_script(STOPWATCH)
-    page.goto(f"{airport.room.url}/#token={TOKENS['authority']}")
-    page.wait_for_selector(".plot .bars")
-    wait_until(lambda: page.evaluate("painted.chart"), "the chart")
-    return page
-
-
-def time_visits(browser, airport):
-    seconds = {"table": [], "chart": []}
-    for _ in range(VISITS):
-        page = visit(browser, airport)
-        for name, values in seconds.items():
-            values.append(page.evaluate(f"painted.{name} - performance.timeOrigin") / 1000)
-        page.close()
-    return seconds
-
-
 def time_revisions(browser, airport):
-    page = visit(browser, airport)
+    page = visit(browser, airport.room, "plan", PARTS)
     late = [each for each in airport.get("schedule").json()["assignments"] if each["time"]][-10 * REVISIONS :: 10]
     sent = {}
     for each in late:
@@ -123,15 +89,11 @@ def main():
         airport = Airport(room, events[0]["airport"])
         play_until_the_storm(airport, events)
         print(f"{airport.code}, {len(airport.plan())} flights, load {os.getloadavg()[0]:.1f}")
-        visits, revisions = time_visits(browser, airport), time_revisions(browser, airport)
-    print(f"{'seconds':<36}{'median':>8}{'worst':>8}")
-    for label, values in (
-        ("link opened to figures and table", visits["table"]),
-        ("link opened to chart", visits["chart"]),
-        ("revision published to painted", revisions["published"]),
-        ("delay sent to revision painted", revisions["sent"]),
-    ):
-        print(f"{label:<36}{median(values):8.2f}{max(values):8.2f}")
+        visits, revisions = time_visits(browser, room, "plan", PARTS), time_revisions(browser, airport)
+    print_seconds(
+        {f"link opened to {name}": seconds for name, seconds in visits.items()}
+        | {"revision published to painted": revisions["published"], "delay sent to revision painted": revisions["sent"]}
+    )
 
 
 if __name__ == "__main__":
