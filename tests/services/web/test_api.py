@@ -200,6 +200,6 @@ def test_openapi_describes_what_is_sent_and_answered(room, untouched):
 
 
 def test_a_browser_keeps_the_files_and_runs_only_them(room):
-    first = room.get("/static/plotly.js")
-    assert room.http.get("/static/plotly.js", headers={"If-None-Match": first.headers["etag"]}).status_code == 304
+    first = room.get("/static/main.js")
+    assert room.http.get("/static/main.js", headers={"If-None-Match": first.headers["etag"]}).status_code == 304
     assert "default-src 'none'; script-src 'self';" in room.get("/").headers["content-security-policy"]

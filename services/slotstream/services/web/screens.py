@@ -136,5 +136,6 @@ def board(state: State, now: int) -> Board:
         last = now if flights.waits_for_slot(flight) else flight.slot or listing.scheduled
         if last >= now - BOARD_MINUTES_BACK and listing.scheduled <= now + BOARD_MINUTES_AHEAD:
             public = (flight.id, listing, flight.slot, flight.reason, flight.other_airport)
-            rows.append(flights.board_row(*public, awaited=awaited, causes=flight.delay_causes))
+            presumed = flights.is_presumed_gone(state, flight)
+            rows.append(flights.board_row(*public, awaited=awaited, presumed=presumed, causes=flight.delay_causes))
     return Board(**_heading(state), flights=rows)

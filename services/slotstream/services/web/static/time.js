@@ -75,6 +75,6 @@ export function minuteAt(date, text) {
   return found;
 }
 
-export const count = (number) => number.toLocaleString("en-US", { maximumFractionDigits: 1 });
+export const count = new Intl.NumberFormat("en-US", { maximumFractionDigits: 1 }).format;
 export const signed = (number) => `${number > 0 ? "+" : number < 0 ? "−" : ""}${count(Math.abs(number))}`;
 export const plural = (number, noun) => `${count(number)} ${noun}${number === 1 ? "" : "s"}`;
