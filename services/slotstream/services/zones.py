@@ -20,12 +20,13 @@ class _Place(NamedTuple):
     zone: str
     latitude: float
     longitude: float
+    city: str
 
 
 @cache
 def _places(code_type: Literal["IATA", "ICAO"]) -> dict[str, _Place]:
     return {
-        code: _Place(airport["tz"], math.radians(airport["lat"]), math.radians(airport["lon"]))
+        code: _Place(airport["tz"], math.radians(airport["lat"]), math.radians(airport["lon"]), airport["city"])
         for code, airport in airportsdata.load(code_type).items()
     }
 
@@ -39,6 +40,12 @@ def zone_of(airport: str) -> ZoneInfo | None:
     place = _place_of(airport)
     name = place.zone if place else _CLOSED.get(airport.upper())
     return ZoneInfo(name) if name else None
+
+
+def city_of(airport: str | None) -> str | None:
+    """The city of an IATA or ICAO code, where that is known."""
+    place = _place_of(airport) if airport else None
+    return (place and place.city) or None
 
 
 @cache

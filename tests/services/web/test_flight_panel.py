@@ -2,8 +2,7 @@
 
 from playwright.sync_api import expect
 
-from tests.services.web.forms import button, enter, field, panel, press
-from tests.services.web.looking import planned
+from tests.services.web.pages import button, enter, field, panel, planned, press
 from tests.services.web.room import HTML_ID, MORNING, STORM, scheduled
 
 

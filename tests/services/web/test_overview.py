@@ -6,7 +6,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.servers.processes import wait_until
-from tests.services.web.looking import PHONE
+from tests.services.web.pages import PHONE
 from tests.services.web.room import HTML_ID, STORM, at, closed, delayed, scheduled
 
 LEG = {"origin": "O-1", "destination": "O-2", "block_minutes": 60}

@@ -5,8 +5,7 @@ from pathlib import Path
 
 from playwright.sync_api import expect
 
-from tests.services.web.forms import panel, press
-from tests.services.web.looking import PHONE, flights_shown, planned
+from tests.services.web.pages import PHONE, flights_shown, panel, planned, press
 from tests.services.web.room import (
     FORMULA_ID,
     HTML_ID,

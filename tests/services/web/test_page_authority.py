@@ -2,8 +2,7 @@
 
 from playwright.sync_api import expect
 
-from tests.services.web.forms import panel, press
-from tests.services.web.looking import PHONE, flights_shown, planned
+from tests.services.web.pages import PHONE, flights_shown, panel, planned, press
 from tests.services.web.room import (
     STORM,
     at,

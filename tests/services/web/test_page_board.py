@@ -4,7 +4,7 @@ from playwright.sync_api import expect
 
 from slotstream.services.web.flights import is_awaited, is_presumed_gone
 from tests.services.core import room as core
-from tests.services.web.forms import panel
+from tests.services.web.pages import panel
 from tests.services.web.room import (
     STORM,
     at,

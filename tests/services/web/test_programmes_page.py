@@ -6,7 +6,7 @@ from playwright.sync_api import expect
 
 from slotstream.schemas.settings import Settings
 from tests.servers.processes import wait_until
-from tests.services.web.forms import button, enter, field, moves, panel, press, record_events
+from tests.services.web.pages import button, enter, field, moves, panel, press, record_events
 from tests.services.web.room import HTML_ID, MORNING_PLAN, STORM, Airport, at, scheduled
 from tests.services.web.test_capacity import in_force, programme, rate
 

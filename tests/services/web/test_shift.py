@@ -6,7 +6,7 @@ from zoneinfo import ZoneInfo
 
 from playwright.sync_api import expect
 
-from tests.services.web.forms import button, enter, field, moves, panel, press
+from tests.services.web.pages import button, enter, field, moves, panel, press
 from tests.services.web.room import Airport, serving
 
 SHEET = """Flight;A/D;Date;Scheduled;From/To;Block minutes

@@ -4,7 +4,7 @@ import re
 
 from playwright.sync_api import expect
 
-from tests.services.web.forms import button, enter, field, moves, panel, press, record_events
+from tests.services.web.pages import button, enter, field, moves, panel, press, record_events
 from tests.services.web.room import MORNING_PLAN, STORM, closed, left_origin, scheduled
 
 

@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-from functools import cache, lru_cache
+from functools import lru_cache
 from typing import Any
-
-import airportsdata
 
 from slotstream.schemas.base import time_if_given, time_of
 from slotstream.schemas.messages import Change
@@ -13,9 +11,10 @@ from slotstream.schemas.schedule import Reason
 from slotstream.services.core import overdue, stranded, views
 from slotstream.services.core.flight_record import FlightRecord, Listing, Move
 from slotstream.services.core.state import State
-from slotstream.services.flight_ids import parts_of
+from slotstream.services.flight_ids import number_of, parts_of
 from slotstream.services.web import shares
 from slotstream.services.web.flight_models import BoardRow, FlightRow
+from slotstream.services.zones import city_of
 from slotstream.solver.causes import Causes
 from slotstream.solver.situation import SolverFlight
 
@@ -93,7 +92,7 @@ def _public_fields(
         "kind": listing.kind,
         "scheduled": time_of(listing.scheduled),
         "time": time_if_given(slot),
-        "number": parts.name if parts and parts.origin else name,
+        "number": number_of(name),
         "other_airport": other_airport or (parts.other_airport(listing.kind) if parts else None),
         "awaited": awaited,
     }
@@ -158,14 +157,3 @@ def board_row(
     fields = _public_fields(name, listing, slot, other_airport, awaited)
     change = views.public_change(Change(**fields, was=None, reason=reason), causes)
     return BoardRow(**fields | vars(change), city=city_of(fields["other_airport"]), presumed=presumed)
-
-
-def city_of(airport: str | None) -> str | None:
-    """The city of an IATA or ICAO code, where that is known."""
-    return _cities().get(airport) if airport else None
-
-
-@cache
-def _cities() -> dict[str, str]:
-    airports = [airport for airport in airportsdata.load("IATA").values() if airport["city"]]
-    return {code: airport["city"] for airport in airports for code in (airport["iata"], airport["icao"])}

@@ -17,9 +17,9 @@ from slotstream.schemas.capacity import CapacityFields, GroundStopFields
 from slotstream.services.adapters.redis_store import StoredSummary
 from slotstream.services.core.state import HEAD, State
 from slotstream.services.web.backend import Backend
-from slotstream.services.web.flights import city_of
 from slotstream.services.web.overview_models import AirportOverview, Overview, SharedDelay
 from slotstream.services.web.summary import AirportSummary, is_long_past, summarize
+from slotstream.services.zones import city_of
 
 
 @dataclass

@@ -83,12 +83,13 @@ async function loaded(own, ...modules) {
   }
 }
 
-async function show(own, { title, load }, airport, holder) {
+async function show(own, { title, load, prefetch }, airport, holder) {
+  const answer = prefetch && ask(prefetch).catch((error) => error);
   document.title = `${title} · slotstream`;
   const [make] = await loaded(own, load());
   if (!make) return;
   setZone("UTC");
-  const screen = make(airport, holder);
+  const screen = make(airport, holder, answer);
   own.endings.push(() => screen.leave?.());
   main.append(h("h1.unseen", title), screen.element);
 }

@@ -43,11 +43,7 @@ function sharesOf(code, shares, { codes, unfolded, toggle }) {
     " ",
   ];
   const isOpen = unfolded.has(code);
-  const fold = {
-    "aria-expanded": String(isOpen),
-
-    onclick: () => toggle(code),
-  };
+  const fold = { "aria-expanded": String(isOpen), onclick: () => toggle(code) };
   return [
     (isOpen ? shares : shares.slice(0, SHOWN_AIRPORTS)).map(share),
     shares.length > SHOWN_AIRPORTS && h("button.name", fold, isOpen ? "fewer" : `all ${shares.length}`),

@@ -13,12 +13,14 @@ const REFRESH_MS = 2000;
 const ORDER = "Worst first: by alerts and flights without a slot, then by delay still to come. Times are UTC.";
 
 /** Calls `onnews(overview)` again and again while the tab is in sight, until the returned function is called. */
-function poll(onnews, onlost) {
+function poll(prefetched, onnews, onlost) {
   let timer, request;
   async function refresh() {
     const own = (request = new AbortController());
     timer = setTimeout(() => own.abort(), SILENCE_MS - REFRESH_MS);
-    const answer = await ask("overview", { signal: own.signal }).catch((error) => error);
+    const asked = prefetched ?? ask("overview", { signal: own.signal }).catch((error) => error);
+    prefetched = null;
+    const answer = await asked;
     if (request !== own) return;
     clearTimeout(timer);
     timer = setTimeout(refresh, REFRESH_MS);
@@ -32,7 +34,8 @@ function poll(onnews, onlost) {
   function refreshWhileVisible() {
     stop();
     showConnecting();
-    if (!document.hidden) refresh();
+    if (document.hidden) prefetched = null;
+    else refresh();
   }
   document.addEventListener("visibilitychange", refreshWhileVisible);
   refreshWhileVisible();
@@ -56,7 +59,7 @@ function troubleOf({ trouble, airports }) {
   return trouble ?? (stale ? `The planner has fallen behind at ${plural(stale, "airport")}.` : null);
 }
 
-export function overviewScreen() {
+export function overviewScreen(_airport, _holder, prefetched) {
   let overview;
   const label = "Airport, city or programme";
   const input = h("input", { type: "search", placeholder: label, "aria-label": label, oninput: () => draw() });
@@ -108,6 +111,6 @@ export function overviewScreen() {
   const body = [h("p.order.muted", ORDER), scroller(grid, foot)];
   return {
     element: h("div.screen.overview", panel("network", "All airports", [total, h("div.tools", input)], body)),
-    leave: poll(onnews, onlost),
+    leave: poll(prefetched, onnews, onlost),
   };
 }

@@ -5,7 +5,8 @@ const screen = (title, stream, file, name) => ({ title, stream, load: async () =
 const board = screen("Passenger board", "board", "./board.js", "boardScreen");
 const log = screen("Log", "view", "./log.js", "logScreen");
 
-// A screen without a stream needs no plan, and keeps itself current.
+// A screen without a stream needs no plan, and keeps itself current. Its `prefetch` is asked for while it loads, and
+// `make` gets the promise of that answer, or of the error.
 const BY_ROLE = {
   authority: {
     plan: screen("Control room", "view", "./authority.js", "authorityScreen"),
@@ -13,7 +14,7 @@ const BY_ROLE = {
     "what-if": screen("What-if", "view", "./what-if.js", "whatIfScreen"),
     log,
     timetable: screen("Timetable", null, "./timetable.js", "timetableScreen"),
-    overview: screen("All airports", null, "./overview.js", "overviewScreen"),
+    overview: { ...screen("All airports", null, "./overview.js", "overviewScreen"), prefetch: "overview" },
     board,
   },
   airline: { plan: screen("Operations", "view", "./airline.js", "airlineScreen"), log, board },

@@ -1,6 +1,8 @@
-"""Finds and works the page's forms as a person does, by their labels."""
+"""Finds and works the page as a person does, by its labels."""
 
 import re
+
+PHONE = {"viewport": {"width": 360, "height": 740}}
 
 
 def panel(page, title):
@@ -22,6 +24,14 @@ def field(page, label):
 def enter(page, texts):
     for label, text in texts.items():
         field(page, label).fill(text)
+
+
+def planned(page, flight):
+    return page.locator(f'.flights tr[data-key="{flight}"] .planned')
+
+
+def flights_shown(page):
+    return page.locator("td.flight")
 
 
 def moves(page):
