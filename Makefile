@@ -2,7 +2,11 @@
 PYTHON ?= $(firstword $(foreach each,python3 python3.11 python3.12 python3.13 python3.14,$(shell \
 	$(each) -c 'import sys; sys.version_info >= (3, 11) and print("$(each)")' 2>/dev/null)))
 BIN := .venv/bin
-INSTALL := $(BIN)/python -m pip install --disable-pip-version-check --quiet --constraint constraints.txt --editable
+PIP := $(BIN)/python -m pip install --disable-pip-version-check --quiet --constraint constraints.txt
+INSTALL := $(PIP) --editable
+# uv takes a third of the time. It does not read pip's settings, so pip has the last word where it fails.
+QUICK_INSTALL := $(PIP) uv && $(BIN)/uv pip install --python $(BIN)/python --quiet --compile-bytecode \
+	--constraint constraints.txt --editable
 
 .PHONY: help demo test lint faults kafka spec constraints
 
@@ -12,7 +16,7 @@ help: ## List these targets
 demo: .venv/installed ## Play a stormy day on the embedded servers; ARGS=--exit stops at its end
 	$(BIN)/slotstream demo $(ARGS)
 
-test: .venv/installed-dev ## Run the tests; those that lack real Kafka, Redis or a browser are skipped
+test: .venv/installed-dev ## Run the tests, with ARGS=--slow all; those that lack Kafka, Redis or a browser are skipped
 	$(BIN)/pytest --numprocesses 3 --dist loadfile --no-loadscope-reorder -ra $(ARGS)
 
 lint: .venv/installed-dev ## Check style, types and the direction of imports
@@ -45,5 +49,5 @@ $(BIN)/pip:
 
 .venv/installed-dev: pyproject.toml constraints.txt | $(BIN)/pip
 	@echo "Installing slotstream and its test tools into .venv, which takes a minute or two the first time." >&2
-	$(INSTALL) '.[embedded,dev]'
+	$(QUICK_INSTALL) '.[embedded,dev]' || $(INSTALL) '.[embedded,dev]'
 	@touch .venv/installed $@

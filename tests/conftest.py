@@ -8,6 +8,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from tests.servers.processes import SOLVER_BUG
+from tests.servers.real import KAFKA_JARS, Kafka, Redis
 
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=[HealthCheck.too_slow]
@@ -21,19 +22,22 @@ for variable in [name for name in os.environ if name.startswith("SLOTSTREAM_") a
 
 def pytest_addoption(parser):
     parser.addoption("--no-skips", action="store_true", help="fail a test that lacks a server, browser or tool")
+    parser.addoption("--slow", action="store_true", help="also run the tests and seeds that are marked slow")
     parser.addoption("--faults", type=int, metavar="N", help="run the long fault test, with N faults")
     parser.addoption("--fault-seed", type=int, default=1, metavar="N", help="the seed of the fault tests")
 
 
 def pytest_configure(config):
     config.addinivalue_line("markers", "long_faults: runs only with --faults N")
+    config.addinivalue_line("markers", "slow: runs only with --slow")
     config.addinivalue_line("markers", "solver_bugs: plants a bug in a solver, and expects it to be caught")
 
 
 def pytest_collection_modifyitems(config, items):
-    if not config.getoption("--faults"):
-        config.hook.pytest_deselected(items=[item for item in items if item.get_closest_marker("long_faults")])
-        items[:] = [item for item in items if not item.get_closest_marker("long_faults")]
+    for option, marker in (("--faults", "long_faults"), ("--slow", "slow")):
+        if not config.getoption(option):
+            config.hook.pytest_deselected(items=[item for item in items if item.get_closest_marker(marker)])
+            items[:] = [item for item in items if not item.get_closest_marker(marker)]
 
 
 @pytest.hookimpl(wrapper=True, tryfirst=True)
@@ -77,8 +81,6 @@ class Servers:
 @pytest.fixture(scope="session")
 def kafka_server(tmp_path_factory):
     """One Apache Kafka for the whole run. A test that stops it starts it again."""
-    from tests.servers.real import Kafka
-
     with Kafka(tmp_path_factory.mktemp("kafka")) as server:
         yield server
 
@@ -86,8 +88,6 @@ def kafka_server(tmp_path_factory):
 @pytest.fixture(scope="session")
 def redis_server(tmp_path_factory):
     """One redis-server for the whole run. A test that stops it starts it again."""
-    from tests.servers.real import Redis
-
     with Redis(tmp_path_factory.mktemp("redis")) as server:
         yield server
 
@@ -115,7 +115,7 @@ def embedded_servers():
         yield Servers("embedded", broker, redis)
 
 
-@pytest.fixture(params=["embedded", "real"])
+@pytest.fixture(params=[pytest.param("embedded", marks=pytest.mark.slow if KAFKA_JARS.is_dir() else ()), "real"])
 def servers(request):
-    """Runs a test twice: on the embedded servers, and on the real ones."""
+    """Runs a test on the real servers; and on the embedded ones with --slow, or where there is no real Kafka."""
     return request.getfixturevalue(f"{request.param}_servers")

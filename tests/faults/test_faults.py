@@ -40,6 +40,7 @@ def test_nothing_is_lost_to_one_fault_of_each_kind(tmp_path, pytestconfig):
         assert cluster.legs_checked >= 30
 
 
+@pytest.mark.slow
 def test_the_harness_fails_when_redis_is_written_before_publishing(tmp_path):
     with Cluster(tmp_path, 1, 1, 10, IMPATIENT, options=["--reversed"]) as cluster:
         cluster.open(workers=1)

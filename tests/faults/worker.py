@@ -33,13 +33,11 @@ def set_traps(folder):
     write, solve, run, publish, save = Intake.write, Dispatcher._solve, Solver.run, Shard.publish, Shard.save
 
     def reach(step, victim=None):
-        sprung = folder / f"sprung-{os.getpid()}"
         try:
-            (folder / step).rename(sprung)
+            number = int((folder / step).read_text())  # First, as the harness removes the mark once it sees it.
+            (folder / step).rename(folder / f"sprung-{os.getpid()}")
         except FileNotFoundError:
             return
-        number = int(sprung.read_text())
-        sprung.touch()
         os.kill(victim or os.getpid(), number)
 
     async def trapped_write(self, messages):

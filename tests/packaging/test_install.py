@@ -36,6 +36,7 @@ def test_the_demo_runs_from_a_built_wheel(tmp_path):
     assert "schedule_revised" in play_demo(install(wheel.as_uri(), tmp_path), tmp_path)
 
 
+@pytest.mark.slow
 def test_the_demo_runs_from_a_git_url(tmp_path):
     if not (ROOT / ".git").exists():
         pytest.skip("this is not a git checkout")

@@ -20,7 +20,7 @@ DELAY = ENVELOPE | {"type": "flight_delayed", "flight": "QA1", "minutes": 5}
         (RULE | {"only": {"tags": ["01L"], "airline": ["QA"]}}, "'only.airline'", "Did you mean 'airlines'?"),
         (PROGRAM | {"rules": [CLOSURE | {"strat": 1}] * 3}, "'rules.strat'", "Did you mean 'start'?"),
         (PROGRAM | {"groundstops": []}, "'groundstops'", "Did you mean 'ground_stops'?"),
-        (DELAY | {"gate": "A1"}, "'gate'", "The fields here are airport, cause, flight,"),
+        (DELAY | {"gate": "A1"}, "'gate'", "The fields here are action, airport, by, cause,"),
         (DELAY | {"sender": {"system": 7}}, "sender", "Give a short text."),
     ],
 )

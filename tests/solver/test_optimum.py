@@ -10,6 +10,7 @@ from slotstream.schemas.policy import DelayCost, DelayStep, Limit, Policy, Stage
 from slotstream.solver.checker import find_violations
 from slotstream.solver.measures import MEASURES
 from slotstream.solver.scoring import Scorecard
+from tests.seeds import seeds
 from tests.solver.brute_force import (
     default_objective,
     least,
@@ -28,7 +29,7 @@ from tests.solver.cases import (
     with_windows_and_exemptions,
 )
 
-SEEDS = range(40)
+SEEDS = seeds(40, quick=20)
 WITHOUT_ROUTES = [name for name in MEASURES if name != "airborne_delay"]
 SHORT_STEPS = DelayCost(
     steps=[DelayStep(from_minutes=2, per_passenger=1.5), DelayStep(from_minutes=5, per_passenger=4)], operating=60

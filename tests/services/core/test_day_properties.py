@@ -15,10 +15,11 @@ from slotstream.solver import named_policy
 from slotstream.solver.checker import find_violations, missed_connections
 from slotstream.solver.checker.capacity import capacity_violations
 from slotstream.solver.checker.flights import flight_violations
+from tests.seeds import seeds
 from tests.services.core.random_day import RandomDay
 from tests.services.core.room import Room, ended, settings
 
-SEEDS = range(12)
+SEEDS = seeds(12, quick=6)
 FACTS = ("listing", "cancelled", "delay_minutes", "ready", "no_estimate", "fixed", "operated", "returned", "tail")
 MORE_FACTS = ("not_before", "not_after", "exempt", "place", "passengers", "vouched_passengers", "destination", "tags")
 

@@ -8,10 +8,11 @@ from slotstream.services.core.airport import Airport
 from slotstream.services.core.legs.sending import LAST_ROUND_WITH_GAINS
 from slotstream.services.core.routes import MISSES_BEFORE_IT_GOES
 from slotstream.services.core.solver_flights import solver_flights
+from tests.seeds import seeds
 from tests.services.core.network import Network, clock_of, leg, minute
 from tests.services.core.room import cancelled, connection, delayed, ended, program, rate, ready, stop
 
-SEEDS = [*range(20), 107]
+SEEDS = [*seeds(20, quick=10), 107]
 AIRPORTS = ("OSL", "BGO", "TRD", "SVG")
 ABSORB_MINUTES = 10
 ROOMY_PER_HOUR = 6000

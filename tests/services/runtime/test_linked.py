@@ -3,6 +3,7 @@
 import json
 from datetime import UTC, datetime
 
+import pytest
 from redis import Redis
 
 from slotstream.schemas import topics
@@ -51,6 +52,7 @@ def test_an_airport_that_nobody_plans_is_not_made_up_and_learns_all_when_it_is_l
     ]
 
 
+@pytest.mark.slow
 def test_every_leg_can_be_flown_after_a_worker_is_killed_and_redis_is_emptied(real_servers, tmp_path):
     events = stormy_network(flights=120, spokes=5)
     lines = parse_lines((number, event.model_dump_json().encode()) for number, event in enumerate(events))

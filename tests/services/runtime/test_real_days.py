@@ -3,6 +3,8 @@
 import gzip
 import json
 
+import pytest
+
 from slotstream.schemas import topics
 from slotstream.services.replay.figures import PublishedFigures
 from tests.data import data_path
@@ -43,6 +45,7 @@ def test_an_imported_day_reaches_every_airline(real_servers, tmp_path):
     )
 
 
+@pytest.mark.slow
 def test_a_storm_ends_near_its_offline_replay(real_servers, tmp_path):
     recording = data_path("streams", "network", "msp-inbound.jsonl.gz")
 

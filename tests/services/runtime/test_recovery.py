@@ -7,6 +7,7 @@ import signal
 from contextlib import closing
 from itertools import product
 
+import pytest
 from kafka import KafkaAdminClient, TopicPartition
 from redis import Redis
 
@@ -146,6 +147,7 @@ def test_workers_share_the_airports_and_take_over_from_a_frozen_one(servers, tmp
         assert stored(servers, code).head.revision == 4
 
 
+@pytest.mark.slow
 def test_a_hung_solver_is_replaced_and_the_plan_still_comes(embedded_servers, tmp_path):
     with Worker(embedded_servers, tmp_path, env={"SLOTSTREAM_SOLVE_LIMIT_SECONDS": "5"}) as worker:
         play(embedded_servers, departure("XA1", 120))

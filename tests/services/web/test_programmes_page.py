@@ -41,8 +41,8 @@ def test_a_programme_is_previewed_started_extended_shortened_and_ended_each_in_o
     button(page, "Start programme").dblclick()
     expect(listed).to_contain_text(f"{HTML_ID}To comeArrivals: 1 to 2 an hour")
     expect(page.locator(".hours [data-key=arrival] .rate td")).to_have_text([*"4122", *"4" * 8])
-    slots = sorted(slot for flight, slot in airport.plan().items() if not flight.endswith("3"))
-    assert slots == ["10:00", "10:30", "11:00", "11:30", "12:00"]
+    slots = ["10:00", "10:30", "11:00", "11:30", "12:00"]
+    airport.wait_for(lambda plan: sorted(slot for flight, slot in plan.items() if not flight.endswith("3")) == slots)
 
     press(page, "Extend")
     press(page, "+15 min")
@@ -56,10 +56,12 @@ def test_a_programme_is_previewed_started_extended_shortened_and_ended_each_in_o
     press(page, "Shorten programme")
     expect(listed).to_contain_text("09:00\N{EN DASH}10:40")
     assert spans(sent[-1][0]["rules"]) == [("09:00", "10:00", 1), ("10:00", "10:40", 2)]
+    airport.wait_for(lambda plan: "12:00" not in plan.values())
     press(page, "End")
     enter(page, {"Note": "Cleared"})
     press(page, "End programme")
     expect(listed).to_contain_text("No programme")
+    airport.wait_for(lambda plan: "10:15" in plan.values())
 
     assert [[event["note"] for event in body] for body in sent] == [["Snow"], ["Snow"], ["Snow"], ["Cleared"]]
     revisions = airport.get("view").json()["revisions"]  # The extension moved no flight, and so has none.

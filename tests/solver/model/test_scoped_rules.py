@@ -19,6 +19,7 @@ from slotstream.solver.optimizer.goals import default_goal
 from slotstream.solver.situation import Situation, SolverRule, SolverScope
 from slotstream.solver.trading import clearing
 from slotstream.solver.trading.suggestions import suggest
+from tests.seeds import seeds
 from tests.solver.brute_force import default_objective
 from tests.solver.cases import (
     NOON,
@@ -55,7 +56,7 @@ def test_the_model_has_room_for_a_flight_just_where_the_checker_allows_it():
     assert refused > 200
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", seeds(3, quick=1))
 def test_the_baselines_and_annealing_keep_it(seed):
     model = PlanningModel(with_scoped_rules(busy_situation(seed), seed, most_slots=12))
     rationed, goal = ration_by_schedule(model), default_goal(model)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import MutableMapping
 
 from slotstream.schemas import events
+from slotstream.schemas.envelope import PartialUpdate
 from slotstream.schemas.settings import Preferences, Settings
 from slotstream.services.core import (
     activity,
@@ -105,7 +106,7 @@ def _apply_preferences(state: State, event: events.PreferencesChanged, stamp: St
 
 def _choose(
     choices: MutableMapping[str, Choice],
-    event: events.PartialUpdate,
+    event: PartialUpdate,
     stamp: Stamp,
     model: type[Settings | Preferences],
 ) -> None:

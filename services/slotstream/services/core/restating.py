@@ -12,6 +12,7 @@ from pydantic_core import to_jsonable_python
 
 from slotstream.schemas import events
 from slotstream.schemas.base import time_if_given, time_of
+from slotstream.schemas.envelope import PartialUpdate
 from slotstream.schemas.settings import Preferences, Settings
 from slotstream.services.core import rules
 from slotstream.services.core.flight_record import FlightRecord
@@ -126,7 +127,7 @@ def _rules(state: State, event_id: str) -> list[Fields]:
     ]
 
 
-def _choices(choices: dict[str, Choice], event: events.PartialUpdate, model: type[Settings | Preferences]) -> Fields:
+def _choices(choices: dict[str, Choice], event: PartialUpdate, model: type[Settings | Preferences]) -> Fields:
     given = sorted(event.model_fields_set & model.model_fields.keys())
     return {name: choices[name].value if name in choices else None for name in given}
 

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from datetime import UTC, datetime
+from datetime import datetime
 
+from slotstream.services.core.days import zone_at
 from slotstream.services.core.state import State
 from slotstream.services.tabular.export import csv_bytes
 from slotstream.services.web import screens
-from slotstream.services.zones import zone_of
 
 COLUMNS = (
     *("flight", "airline", "kind", "scheduled", "time", "delay_minutes", "reason", "because_of"),
@@ -20,7 +20,7 @@ COLUMNS = (
 
 def schedule_csv(state: State, now: int, airline: str | None) -> bytes:
     """The assignments with their times in UTC, and again in local time in a form that a spreadsheet reads as a date."""
-    zone = zone_of(state.head.airport) or UTC
+    zone = zone_at(state)
 
     def local(moment: datetime | None) -> str | None:
         return f"{moment.astimezone(zone):%Y-%m-%d %H:%M}" if moment else None

@@ -7,12 +7,11 @@ from typing import NamedTuple
 
 from slotstream.schemas.base import minute_from
 from slotstream.services.core import views
+from slotstream.services.core.days import LATE_MINUTES
 from slotstream.services.core.state import State
 from slotstream.services.web.flights import Listed, as_solver_flights, is_awaited, waits_for_slot
 from slotstream.services.web.models import HeadlineFigures
 from slotstream.solver.scoring import Scorecard
-
-LATE_MINUTES = 15
 
 
 class Moments(NamedTuple):
