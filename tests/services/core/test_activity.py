@@ -40,7 +40,7 @@ def test_a_feeds_rates_are_logged_and_its_news_of_flights_is_not():
 
 def test_each_entry_says_in_words_what_was_done():
     desk = Desk(Room(*DAY))
-    grid = [rule(6, start="10:00", end="11:00"), rule(0, start="11:00", end="12:00")]
+    grid = [rule(per_hour, start=f"{hour}:00", end=f"{hour + 1}:00") for hour, per_hour in ((10, 6), (11, 0), (12, 0))]
     said = {
         "QA1 ready at Sat 2 May 01:00": ready("QA1", "01:00") | {"earliest": at("01:00", day=2)},
         "QA1 ready 20 min late (hail)": delayed("QA1", 20) | {"cause": "hail"},
@@ -49,7 +49,7 @@ def test_each_entry_says_in_words_what_was_done():
         "Settings: freeze 5 min, movements reported on, policy default": settings(
             freeze_minutes=5, policy=None, movements_reported=True
         ),
-        "Programme “snow” set: departures 6 an hour from 10:00, closed from 11:00, until 12:00; "
+        "Programme “snow” set: departures 6 an hour from 10:00, closed from 11:00, until 13:00; "
         "ground stop for flights from BGO from 09:00 with no end": program(
             "snow", *grid, stops=[stop("09:00", origins=["BGO"])]
         ),

@@ -60,7 +60,7 @@ def test_the_screen_is_searched_keeps_itself_current_and_leads_to_each_control_r
     page = visit(origin, "authority", "overview", **PHONE)
     page.get_by_role("searchbox").fill("o-3")
     rows = page.locator(".overview tbody tr")
-    expect(rows).to_have_text([re.compile(f"O-3.*1 long hold.*{re.escape(HTML_ID)} ground stop ends 08:30")])
+    expect(rows).to_have_text([re.compile(f"O-3.*1 long hold.*{re.escape(HTML_ID)} ground stop · ends 08:30")])
     expect(page.locator("#link")).to_have_text("Live, event clock")
     assert page.locator("main img").count() == 0
     assert page.evaluate("document.documentElement.scrollWidth - innerWidth") == 0

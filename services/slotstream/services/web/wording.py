@@ -70,7 +70,7 @@ class Wording:
             yield from map(self._run_of_rules, runs)
 
     def _run_of_rules(self, run: list[CapacityFields]) -> str:
-        first, *later = run
+        first, *later = (next(alike) for _, alike in groupby(run, key=_amount))
         steps = "".join(f", {_amount(rule)} from {self.time(rule.start)}" for rule in later if rule.start)
         span = self.span(first.start, run[-1].end)
         if steps:

@@ -30,7 +30,7 @@ function restrictionOf(name, allParts) {
   const until = Math.max(...parts.map(endOf));
   const willChange = parts.some((part) => startOf(part) > from);
   const level = from > now() ? "" : holding.some((part) => isStop(part) || isClosure(part)) ? ".bad" : ".warn";
-  const ending = until === Infinity ? "no end set" : ["ends ", clock(timeOf(until))];
+  const ending = until === Infinity ? "· no end set" : ["· ends ", clock(timeOf(until))];
   return h(
     "span.restriction",
     h(`span.badge${level}`, name),
