@@ -11,10 +11,11 @@ from typing import Any
 from pydantic_core import to_jsonable_python
 
 from slotstream.schemas import events
-from slotstream.schemas.base import time_if_given, time_of
+from slotstream.schemas.base import time_of
 from slotstream.schemas.envelope import PartialUpdate
 from slotstream.schemas.settings import Preferences, Settings
 from slotstream.services.core import rules
+from slotstream.services.core.flight_facts import FACT_OF_EVENT, event_for
 from slotstream.services.core.flight_record import FlightRecord
 from slotstream.services.core.records import Choice, ConnectionRecord
 from slotstream.services.core.rule_fields import fields_of_rule, fields_of_stop
@@ -54,23 +55,14 @@ def _restate(state: State, event: events.Event) -> list[Fields] | None:
         return None
     if isinstance(event, events.FlightScheduled):
         return _details(state, flight, event)
-    return [{"flight": flight.id} | _fact(flight, event.type)]
+    return [{"flight": flight.id} | _fact(flight, FACT_OF_EVENT[event.type])]
 
 
-def _fact(flight: FlightRecord, event_type: str) -> Fields:
-    match event_type:
-        case "flight_cancelled":
-            return {"type": event_type} if flight.cancelled else _listing(flight)
-        case "flight_fixed" | "flight_operated" | "flight_left_origin":
-            return {"type": event_type, "at": time_if_given(getattr(flight, event_type.removeprefix("flight_")))}
-        case "window_set":
-            ends = {"not_before": time_if_given(flight.not_before), "not_after": time_if_given(flight.not_after)}
-            return {"type": event_type} | ends
-        case "flight_exempted":
-            return {"type": event_type, "exempt": flight.exempt}
-    if flight.no_estimate or flight.ready is not None:
-        return {"type": "earliest_changed", "earliest": time_if_given(flight.ready)}
-    return {"type": "flight_delayed", "minutes": flight.delay_minutes, "cause": flight.cause}
+def _fact(flight: FlightRecord, fact: str) -> Fields:
+    if fact == "cancelled":
+        return {"type": "flight_cancelled"} if flight.cancelled else _listing(flight)
+    model, fields = event_for(flight, fact)
+    return {"type": model.model_fields["type"].default} | fields
 
 
 def _listing(flight: FlightRecord) -> Fields:

@@ -16,6 +16,7 @@ from pydantic_core import to_json
 
 from slotstream.schemas.base import CODE_PATTERN
 from slotstream.schemas.capacity import CapacityFields, CapacityRule
+from slotstream.schemas.envelope import PartialUpdate
 from slotstream.schemas.errors import InputError, describe, shorten
 from slotstream.schemas.events import (
     ROUTE_FIELDS,
@@ -31,7 +32,6 @@ from slotstream.schemas.events import (
     FlightLeftOrigin,
     FlightOperated,
     FlightScheduled,
-    PartialUpdate,
     ProgramSet,
     SettingsChanged,
     WindowSet,

@@ -12,9 +12,10 @@ from slotstream.schemas.capacity import CapacityFields
 from slotstream.services.core import undo
 from slotstream.services.core.history_records import LogRecord
 from slotstream.services.core.state import State
+from slotstream.services.tabular.notes import counted
 from slotstream.services.web.access import Holder
 from slotstream.services.web.notices import flights_named, is_listed
-from slotstream.services.web.wording import Wording, plural
+from slotstream.services.web.wording import Wording
 
 SHOWN_LINES = 6
 _COUNTED_AS = {
@@ -137,7 +138,7 @@ def _lines(
         for name, count in counts.items():
             nouns[_COUNTED_AS.get(name, "other event" if len(counts) > 1 else "event")] += count
         rates = [wording.event(event) for event in shown if event.topic == topics.CAPACITY][:SHOWN_LINES]
-        return [f"Sent {', '.join(plural(count, noun) for noun, count in nouns.most_common())}", *rates]
+        return [f"Sent {', '.join(counted(count, noun) for noun, count in nouns.most_common())}", *rates]
     return [
         f"Rate withdrawn: {wording.program([rules[event.program]], ())}"
         if isinstance(event, events.ProgramEnded) and event.program in rules

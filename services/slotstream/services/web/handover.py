@@ -12,13 +12,14 @@ from slotstream.services.core import days
 from slotstream.services.core.flight_record import FlightRecord
 from slotstream.services.core.state import State
 from slotstream.services.flight_ids import number_of
+from slotstream.services.tabular.notes import counted
 from slotstream.services.web import flights, screens
 from slotstream.services.web.access import Holder
 from slotstream.services.web.activity import LogEntry, entries_for
 from slotstream.services.web.capacity import CapacityInForce
 from slotstream.services.web.documents import Cell, Section, document
 from slotstream.services.web.models import AuthorityView, Demand, HeadlineFigures
-from slotstream.services.web.wording import Wording, choices_in, plural
+from slotstream.services.web.wording import Wording, choices_in
 
 HOURS_AHEAD = 6
 SHOWN_REJECTIONS = 10
@@ -37,7 +38,7 @@ def handover(state: State, now: int, holder: Holder, hours: int, rejected: list[
         _in_force(view.capacity, state.settings, wording),
         _flights_to_watch(state, now, wording),
         _hours_ahead(view.demand, now, wording),
-        log_section(f"Log of the last {plural(hours, 'hour')}", reversed(logged), wording),
+        log_section(f"Log of the last {counted(hours, 'hour')}", reversed(logged), wording),
         _rejections(rejected and [each for each in rejected if each.at >= since]),
     ]
     return document(f"{view.airport} handover", f"{lead} From {holder.name}." if holder.name else lead, sections)

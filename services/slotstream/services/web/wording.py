@@ -15,6 +15,7 @@ from slotstream.schemas.policy import Policy
 from slotstream.schemas.settings import Preferences, Settings
 from slotstream.services.core.flight_news import FlightEvent
 from slotstream.services.flight_ids import number_of
+from slotstream.services.tabular.notes import counted
 from slotstream.solver.policies import named_policy
 
 _KINDS = {"arrival": "arrivals", "departure": "departures", "total": "all movements"}
@@ -25,11 +26,6 @@ _MOMENTS = {
     "flight_left_origin": ("left its origin at", "has not left its origin"),
 }
 _UNITS = {"minutes": " min", "seconds": " s"}
-
-
-def plural(count: int, noun: str) -> str:
-    """Like "1 flight" or "1,200 flights"."""
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def policy_name(policy: Policy) -> str:
@@ -157,7 +153,7 @@ def _choice(name: str, value: object) -> str:
         case Policy():
             shown = policy_name(value)
         case dict():
-            shown = f"for {plural(len(value), 'flight')}"
+            shown = f"for {counted(len(value), 'flight')}"
         case bool():
             shown = "on" if value else "off"
         case _:

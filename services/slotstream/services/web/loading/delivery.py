@@ -16,10 +16,10 @@ from time import monotonic
 from slotstream.schemas import events, limits
 from slotstream.schemas.events import Event
 from slotstream.services.adapters.kafka.rejections import SetAside
+from slotstream.services.core.flight_facts import FACT_OF_EVENT
 from slotstream.services.core.records import Stamp
 from slotstream.services.core.state import State, key_of
 from slotstream.services.web.dependencies import Service
-from slotstream.services.web.loading.facts import FACT_OF_EVENT
 from slotstream.services.web.mirror import LONGEST_REST_SECONDS, REST_FACTOR, UnknownAirportError
 from slotstream.services.web.submissions import EVENTS_PER_BODY
 

@@ -6,11 +6,11 @@ from dataclasses import replace
 
 from slotstream.schemas.base import time_of
 from slotstream.schemas.events import ROUTE_FIELDS, FlightCancelled, FlightScheduled
+from slotstream.services.core.flight_facts import NEWS, event_for
 from slotstream.services.core.flight_record import FlightRecord, Listing
 from slotstream.services.core.retention import KEPT_MINUTES
 from slotstream.services.importers.options import DEFAULT_PASSENGERS
 from slotstream.services.web.loading.draft import LoadDraft
-from slotstream.services.web.loading.facts import FACTS, event_for
 from slotstream.services.web.loading.ids import ids_at_airport
 from slotstream.services.web.loading.models import LoadEffect
 
@@ -19,6 +19,7 @@ LONG_PAST = f"flights that operated over {KEPT_MINUTES // 60} hours ago"
 NOT_YET = "reports of movements that lie in the future; such a time counts only as an estimate"
 UNKNOWN = "news of flights that neither the file nor the airport has"
 _DETAILS = ("passengers", "tail", *ROUTE_FIELDS)
+_UNTOLD = FlightRecord("", 0)
 
 
 def tell_flights(draft: LoadDraft) -> None:
@@ -128,8 +129,9 @@ class _FlightComparison:
         return self.known.has_gone(self.draft.now) or self.known.left_origin is not None
 
     def _tell_news(self, *, is_retimed: bool) -> None:
-        for fact in FACTS:
+        for fact in NEWS:
             said = event_for(self.flight, fact)
             is_voided = is_retimed and fact == "earliest"
-            if said and (is_voided or said != event_for(self.known, fact)) and self._wins(fact):
+            is_news = said != event_for(_UNTOLD, fact) and (is_voided or said != event_for(self.known, fact))
+            if is_news and self._wins(fact):
                 self.draft.tell(said[0], flight=self.flight.id, **said[1])

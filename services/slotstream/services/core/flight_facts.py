@@ -8,7 +8,7 @@ from slotstream.schemas import events
 from slotstream.schemas.base import time_if_given
 from slotstream.services.core.flight_record import FlightRecord
 
-FACTS = ("earliest", "fixed", "window", "exempt", "left_origin", "operated")
+NEWS = ("earliest", "fixed", "window", "exempt", "left_origin", "operated")
 """By the names under which a flight keeps their stamps."""
 FACT_OF_EVENT = {
     "flight_scheduled": "listing",
@@ -23,22 +23,20 @@ FACT_OF_EVENT = {
 }
 
 
-def event_for(flight: FlightRecord, fact: str) -> tuple[type[events.AnyEvent], dict[str, Any]] | None:
-    """The type and the fields; None where there is nothing to tell."""
+def event_for(flight: FlightRecord, fact: str) -> tuple[type[events.AnyEvent], dict[str, Any]]:
+    """The type and the fields that tell one of `NEWS` as it stands, even where nothing has been said of it."""
     match fact:
-        case "earliest" if flight.no_estimate or flight.ready is not None:
-            return events.EarliestChanged, {"earliest": time_if_given(flight.ready)}
-        case "earliest" if flight.delay_minutes:
-            return events.FlightDelayed, {"minutes": flight.delay_minutes, "cause": flight.cause}
-        case "fixed" if flight.fixed:
+        case "fixed":
             return events.FlightFixed, {"at": time_if_given(flight.fixed)}
-        case "window" if flight.not_before or flight.not_after:
+        case "window":
             ends = {"not_before": time_if_given(flight.not_before), "not_after": time_if_given(flight.not_after)}
             return events.WindowSet, ends
-        case "exempt" if flight.exempt:
-            return events.FlightExempted, {"exempt": True}
-        case "left_origin" if flight.left_origin:
+        case "exempt":
+            return events.FlightExempted, {"exempt": flight.exempt}
+        case "left_origin":
             return events.FlightLeftOrigin, {"at": time_if_given(flight.left_origin)}
-        case "operated" if flight.operated:
+        case "operated":
             return events.FlightOperated, {"at": time_if_given(flight.operated)}
-    return None
+    if flight.no_estimate or flight.ready is not None:
+        return events.EarliestChanged, {"earliest": time_if_given(flight.ready)}
+    return events.FlightDelayed, {"minutes": flight.delay_minutes, "cause": flight.cause}
