@@ -14,8 +14,7 @@ from slotstream.schemas import topics
 from slotstream.schemas.events import Event
 from slotstream.services.core import undo
 from slotstream.services.core.history_records import LogRecord, Reversal
-from slotstream.services.core.offers import digest
-from slotstream.services.core.state import State
+from slotstream.services.core.state import State, digest
 
 AUTHORITY = "authority"
 KEPT_ENTRIES = 2_000

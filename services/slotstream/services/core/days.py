@@ -28,6 +28,14 @@ def day_of(moment: datetime, zone: tzinfo) -> str:
     return moment.astimezone(zone).date().isoformat()
 
 
+def days_until(state: State, now: int) -> list[str]:
+    """Those of `all_days` that have begun, found without counting their flights."""
+    zone = zone_at(state)
+    minutes = {flight.announced.scheduled for flight in state.flights.values() if flight.announced}
+    known = {*state.days, *(day_of(time_of(minute), zone) for minute in minutes)}
+    return sorted(day for day in known if day <= day_of(time_of(now), zone))
+
+
 def all_days(state: State) -> dict[str, DayRecord]:
     """In order, with the flights that are still in the plan counted in."""
     days = {day: deepcopy(record) for day, record in state.days.items()}

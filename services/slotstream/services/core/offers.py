@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from hashlib import blake2s
 from typing import Any
 
 from slotstream.schemas import limits, topics
@@ -12,12 +11,7 @@ from slotstream.schemas.offers import Offer, Window
 from slotstream.services.core import triggers
 from slotstream.services.core.outbox import Outbox
 from slotstream.services.core.records import OfferRecord, OfferStatus, Stamp
-from slotstream.services.core.state import State, key_of
-
-
-def digest(*parts: object) -> str:
-    """A short id that is the same whenever the journal is read again."""
-    return blake2s(key_of(*parts).encode(), digest_size=8).hexdigest()
+from slotstream.services.core.state import State, digest, key_of
 
 
 def envelope(state: State, terms: Offer, *distinguishing: object) -> dict[str, Any]:

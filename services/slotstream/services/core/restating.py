@@ -93,8 +93,7 @@ def _connection(state: State, event: events.ConnectionSet | events.ConnectionRem
 
 
 def _aircraft_of(state: State, flight_id: str) -> list[Fields]:
-    own = (record for _, record in sorted(state.connections.of(flight_id).items()))
-    return [_connection_set(record) for record in own if record.kind == "aircraft" and record.holds]
+    return list(map(_connection_set, state.connections.aircraft_of(flight_id)))
 
 
 def _connection_set(record: ConnectionRecord) -> Fields:

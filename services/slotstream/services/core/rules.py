@@ -18,10 +18,14 @@ from slotstream.solver.situation import SolverRule
 KEPT_HIDDEN = 200
 
 
+def ordinary(state: State) -> list[RuleRecord]:
+    """The rules outside programmes that no later one hides, oldest first."""
+    return sorted((each for each in state.rules.values() if not each.hidden), key=lambda each: each.stamp)
+
+
 def in_order(state: State) -> list[SolverRule]:
     """The rules that hold: the ordinary ones, oldest first, and then each programme's."""
-    ordinary = sorted((each for each in state.rules.values() if not each.hidden), key=lambda each: each.stamp)
-    return [each.rule for each in ordinary] + [rule for each in state.programs_in_force for rule in each.rules]
+    return [each.rule for each in ordinary(state)] + [rule for each in state.programs_in_force for rule in each.rules]
 
 
 def limit_anything(state: State) -> bool:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from datetime import datetime
+from hashlib import blake2s
 from typing import Any, Self, TypeVar
 
 from pydantic import BaseModel
@@ -40,6 +41,11 @@ M = TypeVar("M", bound=BaseModel)
 def key_of(*parts: object) -> str:
     """One key for several values, whatever text they hold."""
     return to_json(parts).decode()
+
+
+def digest(*parts: object) -> str:
+    """A short id that is the same whenever the journal is read again."""
+    return blake2s(key_of(*parts).encode(), digest_size=8).hexdigest()
 
 
 class State:

@@ -52,7 +52,7 @@ def _aircraft_is_too_late_for_a_past_slot(state: State, departure: FlightRecord)
     """A slot that passed while the flight had no aircraft cannot have been used by one that was not there yet."""
     if departure.slot is None or departure.slot > state.now or departure.pinned is not None:
         return False
-    own = (each for each in state.connections.of(departure.id).values() if each.kind == "aircraft" and each.holds)
+    own = state.connections.aircraft_of(departure.id)
     ends = ((state.flights.get(each.arrival), each.minutes or 0) for each in own)
     return any(
         (arrival.pinned or max(arrival.soonest, arrival.slot or 0)) + minutes > departure.slot

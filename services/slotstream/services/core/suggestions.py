@@ -12,7 +12,7 @@ from slotstream.services.core import deals, offers
 from slotstream.services.core.journal import Proposal, Suggested
 from slotstream.services.core.outbox import Outbox
 from slotstream.services.core.records import SuggestionRecord
-from slotstream.services.core.state import State, key_of
+from slotstream.services.core.state import State, digest, key_of
 
 STANDING_PER_AIRLINE = 20
 REFRESH_MINUTES = 30
@@ -74,7 +74,7 @@ def receive(state: State, answer: Suggested, outbox: Outbox) -> None:
 
 def _send(state: State, proposal: Proposal, outbox: Outbox) -> bool:
     airline, submitted = proposal.airline, state.preferences(proposal.airline).auto_submit
-    name = f"{airline}-{offers.digest(state.head.airport, proposal.up, proposal.down)}"
+    name = f"{airline}-{digest(state.head.airport, proposal.up, proposal.down)}"
     key = key_of(airline, name)
     if key in state.closed_offers:
         return False

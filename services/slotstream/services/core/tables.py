@@ -79,6 +79,10 @@ class ConnectionTable(RecordTable[ConnectionRecord]):
             self._by_flight = by_flight
         return by_flight.get(flight_id, {})
 
+    def aircraft_of(self, flight_id: str) -> list[ConnectionRecord]:
+        """Those of its `aircraft` connections that hold, in the order of their keys."""
+        return [each for _, each in sorted(self.of(flight_id).items()) if each.kind == "aircraft" and each.holds]
+
 
 def _index(by_flight: dict[str, dict[str, ConnectionRecord]], key: str, record: ConnectionRecord) -> None:
     for name in (record.arrival, record.departure):

@@ -9,9 +9,8 @@ from slotstream.schemas.events import Event
 from slotstream.services.core.flight_facts import FACT_OF_EVENT
 from slotstream.services.core.flight_record import FlightRecord
 from slotstream.services.core.history_records import LogRecord, Reversal
-from slotstream.services.core.offers import digest
 from slotstream.services.core.restating import Fields, restate
-from slotstream.services.core.state import State
+from slotstream.services.core.state import State, digest
 
 _DATED_FACTS = {name: fact for name, fact in FACT_OF_EVENT.items() if fact in ("earliest", "fixed")}
 """By event. The plan depends on when these were told, and not only on what they say."""

@@ -3,14 +3,12 @@
 from __future__ import annotations
 
 import asyncio
-from contextlib import suppress
 from operator import attrgetter
 from typing import Any
 
 from slotstream.services.core.state import State
 from slotstream.services.web.access import Holder
 from slotstream.services.web.dependencies import Service
-from slotstream.services.web.mirror import UnknownAirportError
 from slotstream.services.web.models import Accepted
 from slotstream.services.web.review import review
 from slotstream.services.web.submissions import read_events
@@ -25,8 +23,8 @@ async def accept(
         service.airline_events.spend(holder, len(objects))
     states: dict[str, State] = {}
     for code in {str(each.get("airport")) for each in objects if holder.airline or not (wall_time or "time" in each)}:
-        with suppress(UnknownAirportError):
-            states[code] = (await service.snapshot(code)).state
+        if state := await service.state_if_known(code):
+            states[code] = state
     events, unknown, notices = await asyncio.to_thread(read_events, objects, holder, states, wall_time, undoes)
     notices += await review(service, events, holder.airline)
     await service.backend.submit(events)

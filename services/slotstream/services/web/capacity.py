@@ -14,7 +14,7 @@ from slotstream.schemas.base import CapacityKind, Model, time_of
 from slotstream.schemas.capacity import CapacityFields, GroundStopFields
 from slotstream.services.core.records import RuleRecord
 from slotstream.services.core.rule_fields import fields_of_rule, fields_of_stop
-from slotstream.services.core.rules import in_order
+from slotstream.services.core.rules import in_order, ordinary
 from slotstream.services.core.state import State
 from slotstream.solver.arrays import NEVER
 from slotstream.solver.demand import KINDS
@@ -76,14 +76,14 @@ def capacity_in_force(state: State, now: int, airline: str | None) -> CapacityIn
 def _still_to_hold(state: State, now: int) -> Iterator[RuleRecord]:
     """The ordinary rules, newest first, that have a minute to come which no later rule has taken from them."""
     taken: dict[SolverRule, list[tuple[int, int]]] = defaultdict(list)
-    for record in sorted(state.rules.values(), key=attrgetter("stamp"), reverse=True):
+    for record in reversed(ordinary(state)):
         rule = record.rule
         start, end = max(now, rule.start or now), rule.end or NEVER
         first_free = start
         for later_start, later_end in taken[rule.series]:
             if later_start <= first_free:
                 first_free = max(first_free, later_end)
-        if first_free < end and not record.hidden:
+        if first_free < end:
             insort(taken[rule.series], (start, end))
             yield record
 

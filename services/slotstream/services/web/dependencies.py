@@ -6,6 +6,7 @@ import asyncio
 import re
 from collections import Counter
 from collections.abc import Awaitable, Callable
+from contextlib import suppress
 from time import monotonic
 from typing import Annotated, Any
 
@@ -14,6 +15,7 @@ from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
 
 from slotstream.schemas.base import CODE_PATTERN
 from slotstream.services.config import Config
+from slotstream.services.core.state import State
 from slotstream.services.web.access import PUBLIC, Holder, Keyring, Role
 from slotstream.services.web.backend import Backend
 from slotstream.services.web.guards import Allowance
@@ -39,6 +41,7 @@ class Service:
         self.just_sent = JustSent()
         self.summaries = Summaries(backend)
         self.trying = asyncio.Lock()
+        self.is_taking_upload = False
         self.streams: set[asyncio.Event] = set()
         self.stream_counts: Counter[Holder] = Counter()
         self.stopping = False
@@ -58,6 +61,12 @@ class Service:
     async def snapshot(self, code: str) -> Snapshot:
         """An airport's state as it is stored now."""
         return await (await self.mirror(code)).read()
+
+    async def state_if_known(self, code: str) -> State | None:
+        """As `snapshot`, where an airport without a state is no mistake."""
+        with suppress(UnknownAirportError):
+            return (await self.snapshot(code)).state
+        return None
 
     async def was_ready(self) -> bool:
         """Whether the worker was ready a moment ago; all streams share one check."""

@@ -82,8 +82,8 @@ async def _step(
 
 
 def _turned(state: State, flight_id: str, *, later: bool) -> FlightRecord | None:
-    for each in state.connections.of(flight_id).values():
-        if each.kind == "aircraft" and each.holds and flight_id == (each.arrival if later else each.departure):
+    for each in state.connections.aircraft_of(flight_id):
+        if flight_id == (each.arrival if later else each.departure):
             return state.flights.get(each.departure if later else each.arrival)
     return None
 

@@ -36,9 +36,7 @@ def _terms(connection: ConnectionRecord) -> dict[str, int | None]:
 
 def _has_other_aircraft(draft: LoadDraft, name: str, tail: str | None) -> bool:
     """Whether someone has said which aircraft flies this flight, which the file's connection would undo."""
-    stamps = [
-        each.stamp for each in draft.known.connections.of(name).values() if each.kind == "aircraft" and each.holds
-    ]
+    stamps = [each.stamp for each in draft.known.connections.aircraft_of(name)]
     if tail and (known := draft.known.flights.get(name)) and known.tail != tail and "tail" in known.stamps:
         stamps.append(known.stamps["tail"])
     return not all(map(draft.may_replace, stamps))

@@ -20,7 +20,7 @@ from slotstream.services.core.flight_facts import FACT_OF_EVENT
 from slotstream.services.core.records import Stamp
 from slotstream.services.core.state import State, key_of
 from slotstream.services.web.dependencies import Service
-from slotstream.services.web.mirror import LONGEST_REST_SECONDS, REST_FACTOR, UnknownAirportError
+from slotstream.services.web.mirror import LONGEST_REST_SECONDS, REST_FACTOR
 from slotstream.services.web.submissions import EVENTS_PER_BODY
 
 WAIT_SECONDS = 15.0
@@ -77,9 +77,7 @@ class LoadDelivery:
         return False
 
     async def _look_at(self, code: str, *, until_planned: bool) -> None:
-        try:
-            state = (await self._service.snapshot(code)).state
-        except UnknownAirportError:
+        if (state := await self._service.state_if_known(code)) is None:
             return
         self._missing[code] = [event for event in self._missing[code] if not _shows(state, event)]
         if until_planned and not self._missing[code]:

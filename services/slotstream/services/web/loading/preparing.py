@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import asyncio
-from contextlib import suppress
 from functools import partial
 from typing import NamedTuple
 
@@ -21,7 +20,6 @@ from slotstream.services.web.loading.models import TimetablePreview
 from slotstream.services.web.loading.preview import fill_in
 from slotstream.services.web.loading.query import LoadQuery
 from slotstream.services.web.loading.reading import AirportInFile, UnpacksTooLargeError, read_files
-from slotstream.services.web.mirror import UnknownAirportError
 from slotstream.services.web.on_the_way import backlog_of
 from slotstream.services.web.submissions import latest_time, new_action
 
@@ -59,13 +57,10 @@ async def _read(service: Service, query: LoadQuery, body: bytes) -> tuple[list[A
 
 async def _drafts(service: Service, query: LoadQuery, files: list[AirportInFile]) -> list[LoadDraft]:
     """Where events drive the clock, a load leaves it where it is. A new airport's starts when its flights are told."""
-    states = {file.code: State(file.code) for file in files}
-    for code in states:
-        with suppress(UnknownAirportError):
-            states[code] = (await service.snapshot(code)).state
+    states = [await service.state_if_known(file.code) or State(file.code) for file in files]
     wall_time, opening = service.backend.wall_time(), min(file.first_told for file in files)
     drafts = []
-    for file, state in zip(files, states.values(), strict=True):
+    for file, state in zip(files, states, strict=True):
         on_the_way = [*backlog_of(state), *service.just_sent.at(file.code)]
         named = (vars(event).get("flight") for event in on_the_way if not is_of_a_load(event.id))
         present = wall_time or latest_time(state) or opening

@@ -5,16 +5,14 @@ from __future__ import annotations
 from bisect import bisect_left
 from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
-from hashlib import blake2s
 from typing import get_args
-
-from pydantic_core import to_json
 
 from slotstream.schemas.base import CapacityKind, time_of
 from slotstream.schemas.errors import printable
 from slotstream.schemas.events import CapacityChanged, ProgramSet
 from slotstream.services.core.flight_record import FlightRecord, Listing
 from slotstream.services.core.rule_fields import fields_of_rule
+from slotstream.services.core.state import digest
 from slotstream.services.flight_ids import parts_of
 from slotstream.services.tabular.notes import Notes
 from slotstream.services.web.loading import models
@@ -48,14 +46,13 @@ def fill_in(drafts: Sequence[LoadDraft], notes: Notes, worded: Callable[[str], s
     )
 
 
-def is_as_shown(preview: models.TimetablePreview, digest: str) -> bool:
+def is_as_shown(preview: models.TimetablePreview, shown: str) -> bool:
     """Whether a load does what the preview with this digest showed, or finds that done already."""
-    return preview.digest == digest or (not preview.events and preview.digest.split("-")[0] == digest.split("-")[0])
+    return preview.digest == shown or (not preview.events and preview.digest.split("-")[0] == shown.split("-")[0])
 
 
 def _digest(drafts: Sequence[LoadDraft], effects: tuple[models.LoadEffect, ...]) -> str:
-    flights = [(draft.file.code, [draft.effects[effect] for effect in effects]) for draft in drafts]
-    return blake2s(to_json(flights), digest_size=6).hexdigest()
+    return digest([(draft.file.code, [draft.effects[effect] for effect in effects]) for draft in drafts])
 
 
 def _fill_in_airport(draft: LoadDraft) -> models.AirportTimetable:

@@ -14,6 +14,7 @@ from slotstream.schemas.base import minute_of
 from slotstream.schemas.events import CapacityChanged, ProgramSet
 from slotstream.services.core.records import RuleRecord
 from slotstream.services.core.rule_fields import fields_of_rule, fields_of_stop
+from slotstream.services.core.rules import ordinary
 from slotstream.services.web.loading.draft import LoadDraft
 from slotstream.solver.situation import SolverRule
 
@@ -23,7 +24,7 @@ PROGRAM_KNOWN = "programmes of a name that the airport already has, or has ended
 
 def tell_rates(draft: LoadDraft) -> list[SolverRule]:
     """Add the rules and programmes. Returns the ordinary rules that will hold on the file's days, oldest first."""
-    known = sorted((each for each in draft.known.rules.values() if not each.hidden), key=lambda each: each.stamp)
+    known = ordinary(draft.known)
     wanted = [rule for rule in dict.fromkeys(draft.file.rules[::-1]) if rule.end is None or rule.end > draft.now][::-1]
     span, told = _span(draft), []
     for series in dict.fromkeys(rule.series for rule in wanted):

@@ -14,19 +14,17 @@ UPLOAD_BYTES = 64 << 20
 UPLOAD_SECONDS = 120.0
 PAUSE_SECONDS = 15.0
 
-_receiving: set[Service] = set()
-
 
 @contextmanager
 def only_upload(service: Service) -> Iterator[None]:
     """Refuse while the worker has another. That bounds the memory, and a second load meets what the first one did."""
-    if service in _receiving:
+    if service.is_taking_upload:
         raise HTTPException(429, "Another file is being read or loaded. Try again in a moment.", {"Retry-After": "2"})
-    _receiving.add(service)
+    service.is_taking_upload = True
     try:
         yield
     finally:
-        _receiving.discard(service)
+        service.is_taking_upload = False
 
 
 async def read_upload(request: Request) -> bytes:

@@ -37,11 +37,6 @@ async def _rejected(service: Service, state: State, holder: Holder) -> list[LogE
     return list(rejections_for(here, holder, None if service.backend.wall_time() else state.clock))
 
 
-def _days_of(state: State, now: int) -> list[str]:
-    today = days.day_of(time_of(now), days.zone_at(state))
-    return [day for day in days.all_days(state) if day <= today]
-
-
 @router.get("/log")
 async def log(
     code: str,
@@ -61,7 +56,7 @@ async def log(
         entries=chosen[:limit],
         older=max(0, len(chosen) - limit),
         problem=NO_REJECTIONS if rejected is None else None,
-        days=[] if holder.airline or flight else await snapshot.derive(_days_of),
+        days=[] if holder.airline or flight else await snapshot.derive(days.days_until),
     )
 
 
@@ -105,7 +100,7 @@ async def handover_file(
 async def after_action_file(code: str, day: date, holder: Authority, service: TheService) -> Response:
     """How one local day went, and what was done, as one HTML file."""
     snapshot = await service.snapshot(code)
-    known = await snapshot.derive(_days_of)
+    known = await snapshot.derive(days.days_until)
     if day.isoformat() not in known:
         remedy = f"Choose one from {known[0]} to {known[-1]} that had some." if known else "No day has any yet."
         raise HTTPException(404, f"day: no flight of {day} is on record at {code}. {remedy}")

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import asyncio
-from contextlib import suppress
 from functools import partial
 from typing import Annotated
 
@@ -21,7 +20,7 @@ from slotstream.services.web.capacity import CapacityInForce, capacity_in_force
 from slotstream.services.web.dependencies import REFUSALS, Airline, Anyone, Authority, Reader, TheService
 from slotstream.services.web.export import schedule_csv
 from slotstream.services.web.flight_models import FlightStory
-from slotstream.services.web.mirror import Snapshot, UnknownAirportError
+from slotstream.services.web.mirror import Snapshot
 from slotstream.services.web.models import AirlineView, AuthorityView, Board, CurrentSchedule, Identity
 from slotstream.services.web.rotation import Rotation, rotation_of
 from slotstream.services.web.stories import story_of
@@ -116,15 +115,9 @@ async def flight(
 @router.get("/airports/{code}/rotation")
 async def rotation(code: str, name: Annotated[str, Query(alias="id")], holder: Reader, service: TheService) -> Rotation:
     """The two legs that a flight's aircraft flies before it and the two after, here and at linked airports."""
-
-    async def state_of(other: str) -> State | None:
-        with suppress(UnknownAirportError):
-            return (await service.snapshot(other)).state
-        return None
-
     state = (await service.snapshot(code)).state
     _require_flight(state, name, holder)
-    return await rotation_of(state, name, holder.airline, state_of)
+    return await rotation_of(state, name, holder.airline, service.state_if_known)
 
 
 def _require_flight(state: State, name: str, holder: Holder) -> None:

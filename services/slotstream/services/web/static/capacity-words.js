@@ -1,7 +1,7 @@
 // Rules, ground stops and programmes, in the words of an operations room.
 
 import { h } from "./dom.js";
-import { endOf, haveOneScope, isRate, isStop, spanOf, startOf, stepsOf } from "./spans.js";
+import { endOf, haltsTraffic, haveOneScope, isRate, isStop, spanOf, startOf, stepsOf } from "./spans.js";
 import { clock, clockAt, count, dateAt, dayAt, momentAt, now, timeOf, zoneName } from "./time.js";
 import { kindOf } from "./words.js";
 
@@ -69,7 +69,7 @@ export const partsWords = (parts) => groupsOf(parts).map(groupWords);
 export function standingBadge(parts) {
   const holding = parts.filter((part) => startOf(part) <= now() && now() < endOf(part));
   if (!holding.length) return h("span.badge", "To come");
-  const isGrave = holding.some((part) => isStop(part) || part.per_hour === 0 || part.limit === 0);
+  const isGrave = holding.some(haltsTraffic);
   return h(isGrave ? "span.badge.bad" : parts[0].id ? "span.badge.good" : "span.badge.warn", "In force");
 }
 

@@ -20,9 +20,8 @@ export const select = (name, options) =>
     Object.entries(options).map(([value, text]) => h("option", { value }, text)),
   );
 
-export const timeInput = (name, attributes) =>
+const timeInput = (attributes) =>
   h("input", {
-    name,
     pattern: "\\s*([01]?\\d|2[0-3])[:.]?[0-5]\\d\\s*",
     title: "A time of day, like 14:30",
     autocomplete: "off",
@@ -35,7 +34,7 @@ export const timeInput = (name, attributes) =>
  */
 export function momentField(label, attributes) {
   let shownFor, chosen; // `chosen` is undefined while what is typed is no time.
-  const time = timeInput(undefined, { "aria-label": label, ...attributes });
+  const time = timeInput({ "aria-label": label, ...attributes });
   const day = h("select", { "aria-label": `${label}: day` });
   const frame = () => `${dateAt(now())} ${zoneName()}`;
 

@@ -1,11 +1,9 @@
 // What holds an airport's traffic back, in a few words for each programme.
 
 import { h } from "./dom.js";
-import { endOf, isRate, isStop, partsOf, startOf } from "./spans.js";
+import { endOf, haltsTraffic, isClosure, isRate, isStop, partsOf, startOf } from "./spans.js";
 import { clock, count, now, timeOf } from "./time.js";
 import { kindOf } from "./words.js";
-
-const isClosure = (part) => part.per_hour === 0 || part.limit === 0;
 
 /** Whether an ordinary rule is more than the airport's everyday rate. */
 export const isTemporary = (rule) => Boolean(rule.end) || isClosure(rule);
@@ -29,7 +27,7 @@ function restrictionOf(name, allParts) {
   ];
   const until = Math.max(...parts.map(endOf));
   const willChange = parts.some((part) => startOf(part) > from);
-  const level = from > now() ? "" : holding.some((part) => isStop(part) || isClosure(part)) ? ".bad" : ".warn";
+  const level = from > now() ? "" : holding.some(haltsTraffic) ? ".bad" : ".warn";
   const ending = until === Infinity ? "· no end set" : ["· ends ", clock(timeOf(until))];
   return h(
     "span.restriction",

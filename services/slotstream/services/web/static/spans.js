@@ -10,6 +10,8 @@ export const spanOf = (parts) => [Math.min(...parts.map(startOf)), Math.max(...p
 export const partsOf = (program) => [...program.rules, ...program.ground_stops];
 export const isStop = (part) => !part.kind;
 export const isRate = (part) => Number.isFinite(part.per_hour);
+export const isClosure = (part) => part.per_hour === 0 || part.limit === 0;
+export const haltsTraffic = (part) => isStop(part) || isClosure(part);
 export const haveOneScope = (one, other) => JSON.stringify(one.only ?? null) === JSON.stringify(other.only ?? null);
 
 /** The part over another span, as a list that is empty if the span is. */

@@ -1,7 +1,7 @@
 // Shows what was understood of a timetable, and what loading it would do.
 
 import { h, panel, scroller, table } from "./dom.js";
-import { clockAt, count, dayAt, minuteOf, plural, setZone } from "./time.js";
+import { clockAt, count, minuteOf, momentAt, plural, setZone } from "./time.js";
 
 const NAMED_AIRLINES = 3;
 const KINDS = { arrival: "Arrivals", departure: "Departures", total: "Total" };
@@ -82,7 +82,7 @@ function effectsOf({ airports, left_out, events }) {
 }
 
 function ratesOf({ busiest_hour, rates, days }, obstacle) {
-  const at = (time) => `${days.length > 1 ? `${dayAt(minuteOf(time))} ` : ""}${clockAt(minuteOf(time))}`;
+  const at = (time) => (days.length > 1 ? momentAt : clockAt)(minuteOf(time));
   const rateOf = (rule) =>
     h(
       "div",
@@ -132,7 +132,7 @@ function flightsOf({ first_flights, arrivals, departures }) {
       h("th", { scope: "row", title: each.flight }, each.number),
       h("td", each.airline),
       h("td", sentence(each.kind)),
-      h("td", `${dayAt(minuteOf(each.scheduled))} ${clockAt(minuteOf(each.scheduled))}`),
+      h("td", momentAt(minuteOf(each.scheduled))),
       h("td", each.cancelled ? "Cancelled" : each.earliest ? clockAt(minuteOf(each.earliest)) : "–"),
       h("td", each.other_airport ?? "–"),
       h("td", each.tail ?? "–"),

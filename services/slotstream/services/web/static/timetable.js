@@ -3,6 +3,7 @@
 import { upload } from "./api.js";
 import { h, panel, toast } from "./dom.js";
 import { form } from "./forms.js";
+import { placeOf } from "./place.js";
 import { count, plural } from "./time.js";
 import { timetableOptions } from "./timetable-options.js";
 import { affected, previewOf } from "./timetable-preview.js";
@@ -74,7 +75,7 @@ export function timetableScreen(airport) {
       const loaded = await upload("timetable", files, [...shown.given, ["expect", shown.digest]]);
       if (loaded.rejected) throw new Error(`${plural(loaded.rejected, "event")} rejected. ${loaded.reasons.join(" ")}`);
       toast(outcomeOf(loaded));
-      if (!hasLeft) location.hash = new URLSearchParams(placeOf(loaded.airports));
+      if (!hasLeft) location.hash = placeAfter(loaded.airports);
     } catch (refusal) {
       refresh(0);
       throw refusal;
@@ -153,5 +154,5 @@ function outcomeOf({ airports, planned }) {
   return `Loaded${added || changed ? `: ${flights}` : ""}.${planned ? "" : " The plan is still being worked out."}`;
 }
 
-const placeOf = (airports) =>
-  airports.length === 1 ? { airport: airports[0].airport, view: "plan" } : { view: "overview" };
+const placeAfter = (airports) =>
+  airports.length === 1 ? placeOf(airports[0].airport, "plan") : placeOf(undefined, "overview");
