@@ -3,6 +3,7 @@
 import gc
 import os
 import signal
+import subprocess
 import sys
 from collections import defaultdict
 from contextlib import ExitStack
@@ -33,6 +34,7 @@ _KAFKA = pytest.StashKey[Kafka]()
 def pytest_addoption(parser):
     parser.addoption("--no-skips", action="store_true", help="fail a test that lacks a server, browser or tool")
     parser.addoption("--slow", action="store_true", help="also run the tests and seeds that are marked slow")
+    parser.addoption("--against", metavar="COMMIT", help="start workers and commands from that commit's source")
     parser.addoption("--faults", type=int, metavar="N", help="run the long fault test, with N faults")
     parser.addoption("--fault-seed", type=int, default=1, metavar="N", help="the seed of the fault tests")
 
@@ -41,6 +43,16 @@ def pytest_configure(config):
     config.addinivalue_line("markers", "long_faults: runs only with --faults N")
     config.addinivalue_line("markers", "slow: runs only with --slow")
     config.addinivalue_line("markers", "solver_bugs: plants a bug in a solver, and expects it to be caught")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def source_of_another_commit(pytestconfig, tmp_path_factory):
+    """To see that a test of a fault fails on the release that had it."""
+    if commit := pytestconfig.getoption("--against"):
+        folder, parts = tmp_path_factory.mktemp("source"), ("schemas", "solver", "services")
+        archive = subprocess.check_output(["git", "archive", commit, *parts], cwd=pytestconfig.rootpath)
+        subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
+        os.environ["PYTHONPATH"] = os.pathsep.join(str(folder / part) for part in parts)
 
 
 def pytest_collection_modifyitems(config, items):
@@ -60,7 +72,7 @@ def _order_by_servers(items):
         fixtures[item.path].update(item.fixturenames)
     for item in items:
         used = fixtures[item.path]
-        needs_kafka = used & {"kafka_server", "servers"} or item.path.parent.name in ("faults", "deploy")
+        needs_kafka = used & {"kafka_server", "servers"} or item.path.parent.name in ("clusters", "faults", "deploy")
         item.stash[_TURN] = KAFKA_FIRST if needs_kafka else ROOM_LAST if "room" in used else NO_SHARED_SERVER
     # Numba compiles the annealing loop in the first file, once, rather than in each process that needs it later.
     items.sort(key=lambda item: (item.path.name != "test_annealing.py", item.stash[_TURN]))

@@ -24,6 +24,7 @@ from slotstream.services.adapters.kafka.broker import Broker
 from slotstream.services.adapters.redis_store import SUMMARIES, SUMMARIZED
 from slotstream.services.config import Config
 from slotstream.services.core.state import State
+from slotstream.services.names import Names
 from slotstream.services.replay.offline import Replay
 from slotstream.services.replay.recordings import parse_lines
 from slotstream.services.tabular.files import read_lines
@@ -83,7 +84,7 @@ def revisions(room):
 def time_overview(servers, folder, count, later):
     seconds, parts = {}, {"all": f".overview tbody tr:nth-child({count})"}
     with serving(servers, folder), Redis.from_url(servers.redis) as redis:
-        wait_until(lambda: redis.hlen(SUMMARIES) == count, "every summary")
+        wait_until(lambda: redis.hlen(Names().key(SUMMARIES)) == count, "every summary")
     with chromium() as browser, serving(servers, folder) as room:
 
         def visits(*number):
@@ -101,7 +102,7 @@ def time_overview(servers, folder, count, later):
             sending.result()
         seconds[f"plans changing, {revisions(room) - before} revisions"] = changing
         with Redis.from_url(servers.redis) as redis:
-            redis.delete(SUMMARIES, SUMMARIZED)
+            redis.delete(*map(Names().key, (SUMMARIES, SUMMARIZED)))
         seconds["first visit with no summaries"] = visits(1)
     return seconds
 

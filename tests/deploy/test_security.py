@@ -11,7 +11,7 @@ from kafka.errors import GroupAuthorizationFailedError, TopicAuthorizationFailed
 
 from slotstream.schemas import topics
 from slotstream.services.adapters.client_arguments import kafka_arguments
-from slotstream.services.adapters.kafka.admin import CONSUMED
+from slotstream.services.adapters.kafka.layout import CONSUMED
 from slotstream.services.config import load_config
 from tests.servers.certificates import Certificates
 from tests.servers.real import write_kafka_tool

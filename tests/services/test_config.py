@@ -4,9 +4,11 @@ import logging
 import pytest
 
 from slotstream.schemas import InputError
-from slotstream.services.adapters.client_arguments import faust_arguments, kafka_arguments, redis_arguments
+from slotstream.services.adapters.client_arguments import faust_arguments, kafka_arguments
 from slotstream.services.adapters.logs import LineFormatter
-from slotstream.services.config import load_config, split_address
+from slotstream.services.adapters.redis_connection import redis_arguments
+from slotstream.services.addresses import split_address
+from slotstream.services.config import load_config
 
 SECRET = "hunter2-hunter2-hunter2"
 

@@ -9,13 +9,14 @@ import tomllib
 from difflib import get_close_matches
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
-from urllib.parse import parse_qs, unquote, urlsplit
 
 from pydantic import AfterValidator, BeforeValidator, Field, FilePath, SecretStr, ValidationError, model_validator
 from pydantic_settings import BaseSettings, EnvSettingsSource, NoDecode, SettingsConfigDict
 
 from slotstream.schemas.base import CODE_PATTERN, Code, Name
 from slotstream.schemas.errors import InputError, describe, shorten, suggest_name
+from slotstream.services import addresses
+from slotstream.services.names import DEFAULT_PREFIX, Names
 
 ENV_PREFIX = "SLOTSTREAM_"
 TOKEN_CHARACTERS = 16
@@ -23,33 +24,13 @@ TOKEN_CHARACTERS = 16
 log = logging.getLogger(__name__)
 
 
-def split_address(address: str) -> tuple[str, int]:
-    """The host and port of `HOST:PORT`. An IPv6 host is written in brackets."""
-    match = re.fullmatch(r"(?:\[([0-9A-Fa-f:.]+)\]|([\w.-]+)):([0-9]{1,5})", address)
-    if not match or int(match[3]) > 65535:
-        shown = shorten(address.rpartition("@")[2])  # What stands before an @ may be a password.
-        raise ValueError(f"{shown} is not an address. Write HOST:PORT and nothing else, like 127.0.0.1:9092.")
-    return match[1] or match[2], int(match[3])
-
-
-def _address(value: str) -> str:
-    split_address(value)
-    return value
-
-
-def _addresses(value: str) -> str:
-    return ",".join(_address(each.strip()) for each in value.split(","))
-
-
-def _redis_url(url: SecretStr) -> SecretStr:
-    try:
-        parts = urlsplit(url.get_secret_value())
-        on_tcp = parts.scheme in ("redis", "rediss") and parts.hostname and parts.port != 0
-        if (on_tcp and re.fullmatch(r"/?[0-9]*", parts.path)) or (parts.scheme == "unix" and parts.path):
-            return url
-    except ValueError:
-        pass  # Its text quotes a part of the URL, which may be the password.
-    raise ValueError("this is not a Redis URL. Write redis://HOST:PORT/0, or rediss:// for TLS.")
+def _prefix(prefix: str) -> str:
+    if len(prefix) > 100 or not re.fullmatch(r"[A-Za-z0-9]+([._-][A-Za-z0-9]+)*", prefix):
+        raise ValueError(
+            f"{shorten(prefix)} cannot begin a topic's name. Use up to 100 letters and digits, "
+            "with single dots, hyphens or underscores between them, like slotstream-staging."
+        )
+    return prefix
 
 
 def _token(token: SecretStr) -> SecretStr:
@@ -89,17 +70,20 @@ class Config(BaseSettings):
         env_prefix=ENV_PREFIX, env_ignore_empty=True, frozen=True, hide_input_in_errors=True, allow_inf_nan=False
     )
 
-    broker: Annotated[str, AfterValidator(_addresses)] | None = None
-    redis: Annotated[SecretStr, AfterValidator(_redis_url)] | None = None
+    broker: Annotated[str, AfterValidator(addresses.checked_addresses)] | None = None
+    redis: Annotated[SecretStr, AfterValidator(addresses.checked_redis_url)] | None = None
+    prefix: Annotated[str, AfterValidator(_prefix)] = DEFAULT_PREFIX
     clock: Annotated[Literal["wall", "events"], LowerCase] = "wall"
-    listen: Annotated[str, AfterValidator(_address)] = "127.0.0.1:8000"
+    listen: Annotated[str, AfterValidator(addresses.checked_address)] = "127.0.0.1:8000"
 
     partitions: int = Field(6, ge=1, le=1024)
     replication_factor: int | None = Field(None, ge=1, le=32)
     retention_hours: float = Field(7 * 24, gt=0)
+    max_message_bytes: int = Field(8 * 1024 * 1024, ge=1024, le=1024**3)
     solver_processes: int = Field(2, ge=1, le=256)
     solve_limit_seconds: float = Field(30, gt=0)
     session_timeout_seconds: float = Field(6, ge=1, le=1800)
+    clock_tolerance_seconds: float = Field(30, ge=1, le=600)
 
     kafka_tls: bool = False
     kafka_ca_file: FilePath | None = None
@@ -110,6 +94,7 @@ class Config(BaseSettings):
     kafka_password: SecretStr | None = None
 
     redis_password: SecretStr | None = None
+    redis_sentinel_password: SecretStr | None = None
     redis_ca_file: FilePath | None = None
     redis_cert_file: FilePath | None = None
     redis_key_file: FilePath | None = None
@@ -130,7 +115,7 @@ class Config(BaseSettings):
         for server in ("kafka", "redis"):
             if getattr(self, f"{server}_key_file") and not getattr(self, f"{server}_cert_file"):
                 raise ValueError(f"{server}_key_file has no certificate. Give {server}_cert_file too.")
-        if (self.redis_ca_file or self.redis_cert_file) and not (self.redis_address or "").startswith("rediss:"):
+        if (self.redis_ca_file or self.redis_cert_file) and not (self.redis_address or "").startswith("rediss"):
             raise ValueError("Redis has TLS files but no TLS address. Set redis to a URL that starts with rediss://.")
         if len(set(self._tokens())) < len(self._tokens()):
             raise ValueError("two holders have the same HTTP token. Give each its own, since it says who they are.")
@@ -139,10 +124,12 @@ class Config(BaseSettings):
     @property
     def redis_address(self) -> str | None:
         """The Redis URL without its credentials, fit for a message."""
-        if self.redis is None:
-            return None
-        parts = urlsplit(self.redis.get_secret_value())
-        return f"{parts.scheme}://{parts.netloc.rpartition('@')[2]}{parts.path}"
+        return addresses.without_login(self.redis) if self.redis else None
+
+    @property
+    def names(self) -> Names:
+        """Of the topics, the consumer group and the Redis keys."""
+        return Names(self.prefix)
 
     def with_servers(self, broker: str, redis: str | None = None) -> Self:
         """The same settings on other servers, such as the embedded ones."""
@@ -150,10 +137,10 @@ class Config(BaseSettings):
 
     def secrets(self) -> list[str]:
         """Every text that must reach no log."""
-        found = [each.get_secret_value() for each in (self.kafka_password, self.redis_password) if each]
+        passwords = (self.kafka_password, self.redis_password, self.redis_sentinel_password)
+        found = [each.get_secret_value() for each in passwords if each]
         if self.redis:
-            parts = urlsplit(self.redis.get_secret_value())
-            found += [parts.password or "", unquote(parts.password or ""), *parse_qs(parts.query).get("password", [])]
+            found += addresses.passwords_in(self.redis)
         return [each for each in found + self._tokens() if each]
 
     def _tokens(self) -> list[str]:

@@ -18,6 +18,7 @@ from slotstream.services.adapters.kafka.workarounds import shutdown, tansu
 from slotstream.services.adapters.kafka.workarounds.faust_app import App, OldestFirst
 from slotstream.services.adapters.kafka.workarounds.shutdown import cancel_for_good, run_loop, stop_within_limit
 from slotstream.services.config import Config
+from slotstream.services.names import Names
 from slotstream.services.worker.progress import Progress
 from tests.servers.processes import wait_until
 from tests.services.runtime.rig import produce, records
@@ -59,15 +60,15 @@ def test_offsets_move_only_when_we_commit_and_a_rebalance_drops_nothing(servers,
 
             assert await app.commit_offsets({PLACE: 1, TP("not ours", 0): 5})
             assert admin.committed()[PLACE] == 1
-            assert admin.has_workers() == (servers.kind == "real")
+            assert bool(admin.members()) == (servers.kind == "real")
             assert app.ends() == {PLACE: 1}
             assert app._kafka._fetcher._fetch_max_wait_ms == {"embedded": 20, "real": 100}[servers.kind]
 
     with admin_of(servers.broker) as admin:
-        assert not admin.has_workers()
+        assert not admin.members()
         produce(servers, topics.COMMANDS, b"\xffnot JSON")
         run_loop(scenario(admin))
-        assert not admin.has_workers()
+        assert not admin.members()
     assert not list(tmp_path.iterdir())
 
 
@@ -109,7 +110,7 @@ def test_an_offset_that_another_worker_overwrites_is_committed_again(embedded_se
     async def scenario(admin):
         async with consuming(embedded_servers.broker, admin.cluster_id()) as (app, values):
             await values.get()
-            progress = Progress(app)
+            progress = Progress(app, Names())
             progress.taken_in(PLACE, 1)
             assert await progress.flush()
             assert await app.commit_offsets({PLACE: 0})

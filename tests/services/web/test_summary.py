@@ -77,7 +77,7 @@ def test_a_summary_is_used_only_while_the_worker_that_stores_the_airport_keeps_i
         assert await revision_shown() == 1  # Its worker is about to store the next.
 
         with Redis.from_url(embedded_servers.redis) as redis:
-            redis.hset(SUMMARIZED, "MSP", "journal:1")  # Where an earlier release would have left it.
+            redis.hset(config.names.key(SUMMARIZED), "MSP", "journal:1")  # Where an earlier release would have left it.
         await save()
         assert await revision_shown() == 2
 

@@ -1,12 +1,12 @@
-"""Turns the settings into what the Kafka and Redis client libraries take."""
+"""Turns the settings into what the Kafka client libraries take."""
 
 from __future__ import annotations
 
 import ssl
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from slotstream.schemas.errors import InputError
+from slotstream.services.adapters.tls import tls_context
 from slotstream.services.config import Config
 
 if TYPE_CHECKING:
@@ -48,36 +48,7 @@ def faust_arguments(config: Config) -> dict[str, Any]:
     return {"broker": [f"kafka://{each}" for each in kafka["bootstrap_servers"]], "broker_credentials": credentials}
 
 
-def redis_arguments(config: Config) -> dict[str, Any]:
-    """Where Redis is and how to log in, for `Redis.from_url`, with or without asyncio."""
-    if config.redis is None:
-        raise InputError("No Redis is given. Pass --redis URL, or set SLOTSTREAM_REDIS.")
-    files = {"ca_certs": config.redis_ca_file, "certfile": config.redis_cert_file, "keyfile": config.redis_key_file}
-    if any(files.values()):
-        _tls_context("redis", *files.values())  # The client would find a bad file only as it connects.
-    arguments = {"url": config.redis.get_secret_value()}
-    if config.redis_password:
-        arguments["password"] = config.redis_password.get_secret_value()
-    return arguments | {f"ssl_{name}": str(file) for name, file in files.items() if file}
-
-
 def _kafka_tls(config: Config) -> ssl.SSLContext | None:
     if config.kafka_tls or config.kafka_ca_file or config.kafka_cert_file:
-        return _tls_context("kafka", config.kafka_ca_file, config.kafka_cert_file, config.kafka_key_file)
+        return tls_context("kafka", config.kafka_ca_file, config.kafka_cert_file, config.kafka_key_file)
     return None
-
-
-def _tls_context(server: str, ca: Path | None, cert: Path | None, key: Path | None) -> ssl.SSLContext:
-    try:
-        context = ssl.create_default_context(cafile=ca)
-    except OSError as error:
-        raise InputError(f"{server}_ca_file: cannot use {ca} ({error}). Give a certificate in PEM form.") from None
-    try:
-        if cert:
-            context.load_cert_chain(cert, key, password="")  # With None, OpenSSL would wait at a prompt.
-    except OSError as error:
-        raise InputError(
-            f"{server}_cert_file: cannot use {cert} ({error}). "
-            f"Give a PEM certificate, and its unencrypted key as {server}_key_file."
-        ) from None
-    return context

@@ -14,7 +14,7 @@ from redis.backoff import NoBackoff
 from redis.exceptions import RedisError
 
 from slotstream.schemas.base import Model
-from slotstream.services.adapters.client_arguments import redis_arguments
+from slotstream.services.adapters.redis_connection import redis_arguments
 from slotstream.services.adapters.redis_scripts import ADMIT, SAVE, SAVE_SUMMARIES
 from slotstream.services.config import Config
 from slotstream.services.core.journal import NewerFormatError
@@ -23,12 +23,13 @@ from slotstream.services.core.state import HEAD
 Kind = Literal["airports", "airlines"]
 
 LAYOUT_VERSION = 1
-AIRPORTS = "slotstream:airports"
-SUMMARIES = "slotstream:summaries"
-SUMMARIZED = "slotstream:summarized"
+AIRPORTS = "airports"
+SUMMARIES = "summaries"
+SUMMARIZED = "summarized"
 """By airport, the last mark up to which its summary was kept. A release that keeps none leaves this behind."""
+WORKERS = "workers"
 MARK = "mark"
-SEEN = "seen:"
+PLANNER_ONLY = ("seen:", "unsent:")
 """These records are many and only the planner reads them, so they have a hash of their own."""
 RETRY_SECONDS = 0.5
 
@@ -86,6 +87,7 @@ class Store:
         )
         self._save, self._save_summaries, self._admit = map(self._redis.register_script, (SAVE, SAVE_SUMMARIES, ADMIT))
         self._address, self._patient = config.redis_address, patient
+        self._key = config.names.key
         self.trouble: str | None = None
 
     async def close(self) -> None:
@@ -94,34 +96,34 @@ class Store:
 
     async def airports(self) -> list[str]:
         """The codes of the airports that have a state."""
-        return sorted(code.decode() for code in await self._call(lambda: self._redis.smembers(AIRPORTS)))
+        return sorted(code.decode() for code in await self._call(lambda: self._redis.smembers(self._key(AIRPORTS))))
 
     async def mark(self, airport: str) -> str | None:
         """A text that changes whenever the airport's records do."""
-        mark = await self._call(lambda: self._redis.hget(_airport_key(airport), MARK))
+        mark = await self._call(lambda: self._redis.hget(self._key("airport", airport), MARK))
         return mark.decode() if mark else None
 
     async def records(self, airport: str) -> dict[str, bytes]:
         """An airport's records but for the events that it has seen; empty when it has none."""
-        return await self._hash(_airport_key(airport))
+        return await self._hash(self._key("airport", airport))
 
     async def whole_records(self, airport: str) -> dict[str, bytes]:
         """All of an airport's records; empty unless both its hashes are there."""
-        plan, seen = await self.records(airport), await self._hash(_seen_key(airport))
+        plan, seen = await self.records(airport), await self._hash(self._key("seen", airport))
         return plan | seen if plan and seen else {}
 
     async def position(self, partition: int) -> bytes:
         """A partition's position as it is stored; empty when it has none."""
-        return await self._call(lambda: self._redis.get(_position_key(partition))) or b""
+        return await self._call(lambda: self._redis.get(self._key("position", partition))) or b""
 
     async def save(self, partition: int, was: bytes, position: Position, airports: Mapping[str, Changes]) -> bytes:
         """Store changes and position in one transaction, provided that the position is still what it `was`."""
         now = position.model_dump_json().encode()
         arguments: list[bytes | str | int] = [was, now]
-        keys = [_position_key(partition), AIRPORTS, SUMMARIZED]
+        keys = [self._key("position", partition), self._key(AIRPORTS), self._key(SUMMARIZED)]
         for code, (records, whole) in airports.items():
-            for key, is_seen in ((_airport_key(code), False), (_seen_key(code), True)):
-                share = {field: value for field, value in records.items() if field.startswith(SEEN) == is_seen}
+            for key, is_seen in ((self._key("airport", code), False), (self._key("seen", code), True)):
+                share = {field: value for field, value in records.items() if field.startswith(PLANNER_ONLY) == is_seen}
                 share[MARK] = f"{position.journal}:{position.offset}".encode()
                 kept = [part for field, value in share.items() if value is not None for part in (field, value)]
                 gone = [field for field, value in share.items() if value is None]
@@ -133,7 +135,12 @@ class Store:
 
     async def save_summaries(self, partition: int, position: bytes, summaries: Mapping[str, bytes]) -> None:
         """Store summaries of the airports as they are at `position`, unless the partition is no longer there."""
-        keys = [_position_key(partition), SUMMARIES, SUMMARIZED, *map(_airport_key, summaries)]
+        keys = [
+            self._key("position", partition),
+            self._key(SUMMARIES),
+            self._key(SUMMARIZED),
+            *(self._key("airport", code) for code in summaries),
+        ]
         pairs = [part for code, summary in summaries.items() for part in (code.encode(), summary)]
         await self._call(lambda: self._save_summaries(keys, [position, *pairs]))
 
@@ -143,10 +150,10 @@ class Store:
 
         def read() -> Awaitable[Any]:
             pipeline = self._redis.pipeline()
-            pipeline.hgetall(SUMMARIES)
-            pipeline.hgetall(SUMMARIZED)
+            pipeline.hgetall(self._key(SUMMARIES))
+            pipeline.hgetall(self._key(SUMMARIZED))
             for code in codes:
-                pipeline.hmget(_airport_key(code), [MARK, HEAD])
+                pipeline.hmget(self._key("airport", code), [MARK, HEAD])
             return pipeline.execute()
 
         summaries, kept, *states = await self._call(read)
@@ -158,12 +165,30 @@ class Store:
 
     async def admit(self, kind: Kind, code: str, limit: int) -> bool:
         """Count a code among those that all workers share, unless that would pass the limit."""
-        return bool(await self._call(lambda: self._admit([_admitted_key(kind)], [code, limit])))
+        return bool(await self._call(lambda: self._admit([self._key("admitted", kind)], [code, limit])))
 
     async def readmit(self, kind: Kind, codes: Iterable[str]) -> None:
         """Count codes that are in use already."""
         if members := list(codes):
-            await self._call(lambda: self._redis.sadd(_admitted_key(kind), *members))
+            await self._call(lambda: self._redis.sadd(self._key("admitted", kind), *members))
+
+    async def time(self) -> float:
+        """Redis's clock, in seconds since the Unix epoch."""
+        seconds, microseconds = await self._call(self._redis.time)
+        return float(seconds + microseconds / 1e6)
+
+    async def announce(self, worker: str, card: bytes) -> None:
+        """Put a worker on the roll, or renew its card there."""
+        await self._call(lambda: self._redis.hset(self._key(WORKERS), worker, card))
+
+    async def withdraw(self, workers: Iterable[str]) -> None:
+        """Take workers off the roll."""
+        if names := list(workers):
+            await self._call(lambda: self._redis.hdel(self._key(WORKERS), *names))
+
+    async def roll(self) -> dict[str, bytes]:
+        """The card of each worker that uses this Redis, or lately did."""
+        return await self._hash(self._key(WORKERS))
 
     async def _hash(self, key: str) -> dict[str, bytes]:
         stored = await self._call(lambda: self._redis.hgetall(key))
@@ -186,19 +211,3 @@ class Store:
                     log.info("Redis answers again.")
                 self.trouble = None
                 return result
-
-
-def _airport_key(code: str) -> str:
-    return f"slotstream:airport:{code}"
-
-
-def _seen_key(code: str) -> str:
-    return f"slotstream:seen:{code}"
-
-
-def _position_key(partition: int) -> str:
-    return f"slotstream:position:{partition}"
-
-
-def _admitted_key(kind: Kind) -> str:
-    return f"slotstream:admitted:{kind}"

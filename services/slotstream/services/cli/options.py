@@ -15,6 +15,10 @@ ConfigFile = Annotated[
 ]
 BrokerOption = Annotated[str | None, typer.Option("--broker", metavar="HOST:PORT", help="Kafka; several with commas.")]
 RedisOption = Annotated[str | None, typer.Option("--redis", metavar="URL", help="Redis, like redis://HOST:6379/0.")]
+Prefix = Annotated[
+    str | None,
+    typer.Option("--prefix", metavar="NAME", help="What begins the deployment's names; by default slotstream."),
+]
 Clock = Annotated[
     str | None,
     typer.Option("--clock", metavar="wall|events", help="What tells the time: the wall (default), or the events."),

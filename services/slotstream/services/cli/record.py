@@ -12,7 +12,7 @@ import typer
 from slotstream.schemas import topics
 from slotstream.schemas.errors import InputError
 from slotstream.services.cli.console import err, tell
-from slotstream.services.cli.options import BrokerOption, ConfigFile
+from slotstream.services.cli.options import BrokerOption, ConfigFile, Prefix
 from slotstream.services.cli.stopping import end_quietly_on_signals, end_quietly_on_sigterm
 
 commands = typer.Typer()
@@ -25,6 +25,7 @@ def record(
     airport: Annotated[str | None, typer.Option(metavar="CODE", help="Only this airport's events.")] = None,
     new: Annotated[bool, typer.Option("--new", help="Leave out what the journal holds already.")] = False,
     exit_at_end: Annotated[bool, typer.Option("--exit", help="Stop at the journal's present end.")] = False,
+    prefix: Prefix = None,
     config_file: ConfigFile = None,
 ) -> None:
     """Save the events that the service has taken in, in the order in which it took them."""
@@ -36,9 +37,12 @@ def record(
     from slotstream.services.replay.recordings import with_version
     from slotstream.services.worker.checkpoints import entry_in
 
-    config = load_config(config_file, broker=broker)
+    config = load_config(config_file, broker=broker, prefix=prefix)
     if topics.JOURNAL not in topic_names(config):
-        raise InputError(f"There is no journal at {config.broker}, or none for this login. Start `slotstream serve`.")
+        raise InputError(
+            f"There is no journal at {config.broker}, or none for this login. "
+            f"Check that the prefix is {config.prefix}, or start `slotstream serve`."
+        )
     if not exit_at_end:
         end_quietly_on_signals()
     elif new:

@@ -14,7 +14,7 @@ import typer
 from slotstream.schemas import topics
 from slotstream.schemas.errors import InputError
 from slotstream.services.cli.console import err, no_effect, out, progress_bar, tell, wants_table
-from slotstream.services.cli.options import BrokerOption, ConfigFile
+from slotstream.services.cli.options import BrokerOption, ConfigFile, Prefix
 from slotstream.services.tabular.notes import counted
 
 if TYPE_CHECKING:
@@ -53,6 +53,7 @@ def replay(
     start: Annotated[
         str | None, typer.Option("--from", metavar="TIME", help="To a broker: start here; earlier events go at once.")
     ] = None,
+    prefix: Prefix = None,
     config_file: ConfigFile = None,
 ) -> None:
     """Play a recording: offline and repeatably, or to a running service.
@@ -61,10 +62,12 @@ def replay(
     """
     if (folder or compare) and config_file and config_file != Path(os.environ.get("SLOTSTREAM_CONFIG", "")):
         no_effect("--config", "offline there is no server to reach. The planner's settings go in --settings")
+    if (folder or compare) and prefix:
+        no_effect("--prefix", "offline the files have the topics' usual names")
     if not (folder or compare):
         from slotstream.services.config import load_config
 
-        config = load_config(config_file, broker=broker)
+        config = load_config(config_file, broker=broker, prefix=prefix)
         if config.broker is None:
             raise InputError("Say where to play it: --out DIR or --compare FILE offline, or --broker HOST:PORT.")
         if settings:
@@ -159,7 +162,9 @@ def _send(events: Path, config: Config, speed: float | None, start: datetime | N
             lines = recordings.shifted(lines, datetime.now(UTC), min(speed or FULL_SPEED, FULL_SPEED), start)
         for _ in bar.track(sender.play(lines), total=len(lines), description="Sending"):
             pass
-    outcome = ReplayOutcome(lines, check.reasons(sender.line_numbers) if sender.in_step else None, sender.in_step)
+    outcome = ReplayOutcome(
+        lines, check.reasons(sender.line_numbers) if sender.in_step else None, sender.in_step, config.names
+    )
     for remark in outcome.remarks():
         tell(remark)
     _sum_up(f"Sent {len(lines):,} lines to {config.broker}.", outcome.figures(), unknown_fields)

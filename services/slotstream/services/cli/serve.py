@@ -5,7 +5,7 @@ from __future__ import annotations
 import typer
 
 from slotstream.services.cli.console import err
-from slotstream.services.cli.options import BrokerOption, Clock, ConfigFile, Listen, LogLevel, RedisOption
+from slotstream.services.cli.options import BrokerOption, Clock, ConfigFile, Listen, LogLevel, Prefix, RedisOption
 from slotstream.services.cli.stopping import INTERRUPTED_STATUS, end_quietly_on_sigterm
 
 commands = typer.Typer()
@@ -15,6 +15,7 @@ commands = typer.Typer()
 def serve(
     broker: BrokerOption = None,
     redis: RedisOption = None,
+    prefix: Prefix = None,
     clock: Clock = None,
     listen: Listen = None,
     log_level: LogLevel = None,
@@ -27,7 +28,9 @@ def serve(
     from slotstream.services.config import load_config
     from slotstream.services.web.listener import open_listener
 
-    settings = load_config(config_file, broker=broker, redis=redis, clock=clock, listen=listen, log_level=log_level)
+    settings = load_config(
+        config_file, broker=broker, redis=redis, prefix=prefix, clock=clock, listen=listen, log_level=log_level
+    )
     listener, given, links = open_listener(settings)
     configure_logs(given)
     with listener, servers_for(given) as config:

@@ -11,7 +11,8 @@ from typing import Any
 from urllib.parse import parse_qs, urlencode, urlsplit
 
 from slotstream.schemas.errors import InputError
-from slotstream.services.config import Config, split_address
+from slotstream.services.addresses import split_address
+from slotstream.services.config import Config
 
 ANSWER_SECONDS = 300
 

@@ -22,6 +22,13 @@ Stamp = tuple[float, str]
 """An event's `time` and `id`. For each fact the greatest stamp wins, in whatever order the events come."""
 
 
+class Unsent(NamedTuple):
+    """A message that waits for its topic, under a key that sorts in the order of sending."""
+
+    topic: str
+    value: str
+
+
 class Request(NamedTuple):
     """A solve that has been asked for and not yet answered."""
 

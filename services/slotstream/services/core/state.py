@@ -28,6 +28,7 @@ from slotstream.services.core.records import (
     RuleRecord,
     Seen,
     SuggestionRecord,
+    Unsent,
 )
 from slotstream.services.core.tables import ConnectionTable, RecordTable, adapter_for
 from slotstream.solver.situation import SolverStop
@@ -68,6 +69,8 @@ class State:
         self.days = RecordTable[DayRecord](DayRecord, omit_defaults=True)
         self.seen = RecordTable[Seen](Seen)
         self.backlog = RecordTable[Inputs | Suggested](Inputs | Suggested)
+        self.unsent = RecordTable[Unsent](Unsent)
+        """What Kafka would not take yet. It is the worker's: the core neither reads nor writes it."""
         self.settings = Settings()
         self.tables: dict[str, RecordTable[Any]] = {
             _STORED_NAMES.get(name, name): table for name, table in vars(self).items() if isinstance(table, RecordTable)

@@ -8,7 +8,7 @@ from typing import Any
 
 from kafka import KafkaConsumer, TopicPartition
 
-from slotstream.services.adapters.kafka.admin import plain_consumer, plain_errors
+from slotstream.services.adapters.kafka.clients import plain_consumer, plain_errors
 from slotstream.services.adapters.kafka.workarounds.tansu import end_offsets
 from slotstream.services.config import Config
 
@@ -17,15 +17,16 @@ FETCH_WAIT_MS = 50
 
 
 def topic_names(config: Config) -> set[str]:
-    """The topics that this login can see."""
+    """The plain names of the topics that this login can see."""
     with plain_errors(config), closing(plain_consumer(config, FETCH_WAIT_MS)) as consumer:
-        return set(consumer.topics())
+        return set(filter(None, map(config.names.plain, consumer.topics())))
 
 
 def follow(config: Config, names: Sequence[str], *, only_new: bool, finish: Callable[[], bool]) -> Iterator[list[Any]]:
     """The topics' records, some at a time. Once `finish` says so, it ends with the last that is there by then."""
     with plain_errors(config), closing(plain_consumer(config, FETCH_WAIT_MS)) as consumer:
-        places = [TopicPartition(name, number) for name in names for number in consumer.partitions_for_topic(name)]
+        real = map(config.names.topic, names)
+        places = [TopicPartition(name, number) for name in real for number in consumer.partitions_for_topic(name)]
         consumer.assign(places)
         if only_new:
             for place, end in end_offsets(consumer, places).items():

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 from slotstream.schemas import topics
 from slotstream.schemas.errors import InputError
+from slotstream.services.names import Names
 from slotstream.services.replay.recordings import LOAD_INSTEAD, Line, is_ahead_of_wall_clock
 from slotstream.services.tabular.notes import counted
 
@@ -15,7 +16,8 @@ NAMED_REASONS = 3
 class ReplayOutcome:
     """`reasons` has the service's rejections by line, or is None where they could not be read."""
 
-    def __init__(self, lines: list[Line], reasons: dict[int, str] | None, has_met_worker: bool) -> None:
+    def __init__(self, lines: list[Line], reasons: dict[int, str] | None, has_met_worker: bool, names: Names) -> None:
+        self._topic = names.topic(topics.REJECTED)
         self._lines, self._reasons, self._has_met_worker = lines, reasons, has_met_worker
         self._bad = [line.number for line in lines if line.event is None]
         self._rejected = [line for line in lines if line.event and line.number in (reasons or ())]
@@ -24,7 +26,7 @@ class ReplayOutcome:
     def remarks(self) -> Iterator[str]:
         """For standard error."""
         if self._bad:
-            yield f"{len(self._bad):,} rejected, first line {self._bad[0]}; the topic {topics.REJECTED} says why."
+            yield f"{len(self._bad):,} rejected, first line {self._bad[0]}; the topic {self._topic} says why."
         if self._rejected:
             events = counted(len(self._lines) - len(self._bad), "event")
             yield f"The service rejected {len(self._rejected):,} of {events}."
@@ -34,7 +36,7 @@ class ReplayOutcome:
         for reason, number in list(first_lines.items())[:NAMED_REASONS]:
             yield f"line {number}: {reason}"
         if self._reasons is None:
-            cause = f"this login may not read {topics.REJECTED}" if self._has_met_worker else "no worker has read them"
+            cause = f"this login may not read {self._topic}" if self._has_met_worker else "no worker has read them"
             yield f"Whether the service rejects any events could not be checked: {cause}."
         in_doubt = self._lines if self._reasons is None else self._rejected
         if any(line.event and is_ahead_of_wall_clock(line.event) for line in in_doubt):

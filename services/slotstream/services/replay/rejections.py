@@ -12,7 +12,7 @@ from pydantic import ValidationError
 
 from slotstream.schemas import topics
 from slotstream.schemas.messages import Rejected
-from slotstream.services.adapters.kafka.admin import plain_consumer, plain_errors
+from slotstream.services.adapters.kafka.clients import plain_consumer, plain_errors
 from slotstream.services.adapters.kafka.workarounds.tansu import end_offsets
 from slotstream.services.config import Config
 from slotstream.services.replay.follower import FETCH_WAIT_MS, read_to_end
@@ -46,8 +46,9 @@ class RejectionCheck:
             closing(plain_consumer(self._config, FETCH_WAIT_MS)) as consumer,
             suppress(AuthorizationError),
         ):
-            numbers = consumer.partitions_for_topic(topics.REJECTED) if topics.REJECTED in consumer.topics() else ()
-            places = [TopicPartition(topics.REJECTED, number) for number in numbers]
+            topic = self._config.names.topic(topics.REJECTED)
+            numbers = consumer.partitions_for_topic(topic) if topic in consumer.topics() else ()
+            places = [TopicPartition(topic, number) for number in numbers]
             if places:
                 consumer.assign(places)
             yield consumer, places

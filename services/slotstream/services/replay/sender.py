@@ -22,8 +22,10 @@ from kafka.errors import KafkaError
 from slotstream.schemas import limits, topics
 from slotstream.schemas.errors import InputError
 from slotstream.schemas.events import ClockTicked, Event
-from slotstream.services.adapters.kafka.admin import LAST_OF_RECORDING, Admin, client_arguments, plain_errors
+from slotstream.services.adapters.kafka.admin import LAST_OF_RECORDING, Admin
+from slotstream.services.adapters.kafka.clients import client_arguments, plain_errors
 from slotstream.services.config import Config
+from slotstream.services.names import Names
 from slotstream.services.replay.recordings import Line, linked_airports
 
 # How far the recording's clock may run ahead of the planner. Slots that pass during a solve go unused.
@@ -39,7 +41,10 @@ LONGEST_LINE_BYTES = 900_000
 class Sender:
     """A blocking client. `tell` is given what a person should know, and setting `stop` ends any wait."""
 
-    def __init__(self, admin: Admin, producer: KafkaProducer, tell: Callable[[str], None], stop: Flag) -> None:
+    def __init__(
+        self, admin: Admin, producer: KafkaProducer, names: Names, tell: Callable[[str], None], stop: Flag
+    ) -> None:
+        self._names = names
         self._admin, self._producer, self._tell, self._stop = admin, producer, tell, stop
         self._unconfirmed: list[tuple[Any, int | None]] = []
         self._latest: dict[str, set[tuple[str, datetime]]] = {}
@@ -57,10 +62,14 @@ class Sender:
     def connect(cls, config: Config, tell: Callable[[str], None], stop: Flag | None = None) -> Iterator[Sender]:
         """Connect, and create the input topics that are missing."""
         with plain_errors(config), closing(Admin(config)) as admin:
-            admin.create_topics(topics.INPUTS)
+            for name, error in admin.create_topics(topics.INPUTS).items():
+                raise InputError(
+                    f"There is no topic {config.names.topic(name)}, and it cannot be made ({error}). "
+                    "Check the prefix and the login, or start `slotstream serve` first."
+                )
             producer = KafkaProducer(**client_arguments(config), compression_type="gzip")
             try:
-                yield cls(admin, producer, tell, stop or Flag())
+                yield cls(admin, producer, config.names, tell, stop or Flag())
             finally:
                 producer.close(timeout=2)
 
@@ -88,7 +97,7 @@ class Sender:
                 self._send_event(line.raw, event, is_new_time, line.number, is_last=line is last_lines[event.airport])
                 settled_at, previous = settled_at or event.time, event
             else:
-                sent = self._producer.send(topics.COMMANDS, line.raw[:LONGEST_LINE_BYTES])
+                sent = self._producer.send(self._names.topic(topics.COMMANDS), line.raw[:LONGEST_LINE_BYTES])
                 self._unconfirmed.append((sent, line.number))
             yield line
         self._settle()
@@ -110,7 +119,8 @@ class Sender:
         # A worker that starts later takes a backlog in the order of these stamps.
         self._stamp_ms = max(self._stamp_ms + (is_new_time and not self.in_step), int(time.time() * 1000))
         headers = [(LAST_OF_RECORDING, b"")] if is_last else []
-        sent = self._producer.send(event.topic, raw, event.airport.encode(), headers, timestamp_ms=self._stamp_ms)
+        topic = self._names.topic(event.topic)
+        sent = self._producer.send(topic, raw, event.airport.encode(), headers, timestamp_ms=self._stamp_ms)
         self._unconfirmed.append((sent, number))
         self._latest.setdefault(event.airport, set()).add((event.topic, event.time))
         self._unsettled.add(event.airport)
@@ -122,7 +132,9 @@ class Sender:
         for each, number in landed:
             if number is not None:
                 self.line_numbers[f"{each.topic}, partition {each.partition}, offset {each.offset}"] = number
-        self._await_commits({(each.topic, each.partition): each.offset + 1 for each, _ in landed})
+        self._await_commits(
+            {(str(self._names.plain(each.topic)), each.partition): each.offset + 1 for each, _ in landed}
+        )
 
     def _settle(self) -> None:
         """Wait until the planner has also published all that follows from it, at linked airports too."""
@@ -146,7 +158,7 @@ class Sender:
                 if all(done.get(place, 0) >= offset for place, offset in offsets.items()):
                     self._has_met_worker = True
                     return
-                if waited > NO_WORKER_SECONDS and not self._has_met_worker and not self._admin.has_workers():
+                if waited > NO_WORKER_SECONDS and not self._has_met_worker and not self._admin.members():
                     self._tell(
                         "No worker is running, so the events wait on their topics until `slotstream serve` does."
                     )

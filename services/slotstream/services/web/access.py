@@ -11,7 +11,8 @@ from typing import Literal, NamedTuple
 from pydantic import SecretStr
 
 from slotstream.schemas.errors import InputError
-from slotstream.services.config import Config, split_address
+from slotstream.services.addresses import split_address
+from slotstream.services.config import Config
 
 Role = Literal["authority", "airline", "feed", "metrics", "public"]
 

@@ -7,7 +7,8 @@ import socket
 from collections.abc import Iterable
 
 from slotstream.schemas.errors import InputError
-from slotstream.services.config import Config, split_address
+from slotstream.services.addresses import split_address
+from slotstream.services.config import Config
 from slotstream.services.web.access import grant_access
 
 

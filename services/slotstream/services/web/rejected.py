@@ -9,9 +9,11 @@ from datetime import datetime
 from slotstream.schemas import events, topics
 from slotstream.services.adapters.kafka.rejections import SetAside
 from slotstream.services.flight_ids import number_of
+from slotstream.services.names import DEFAULT_PREFIX
 from slotstream.services.web.access import Holder
 from slotstream.services.web.activity import LogEntry
 
+_OFFERS = topics.OFFERS.removeprefix(DEFAULT_PREFIX)
 _PRIVATE_TYPES = {name for name, model in events.EVENT_TYPES.items() if model.topic == topics.OFFERS}
 
 
@@ -26,7 +28,7 @@ def rejected_at(rejections: Iterable[SetAside], code: str, served: Collection[st
 def rejections_for(rejections: Iterable[SetAside], holder: Holder, event_clock: datetime | None) -> Iterator[LogEntry]:
     """An airline sees its own, and the authority all but the airlines' secrets."""
     for at, source, reason, fields in rejections:
-        is_private = source.startswith(topics.OFFERS) or fields.get("type") in _PRIVATE_TYPES
+        is_private = source.partition(",")[0].endswith(_OFFERS) or fields.get("type") in _PRIVATE_TYPES
         owner = (fields.get("airline") if is_private else None) or fields.get("sender")
         if owner == holder.airline if holder.airline else not is_private:
             flights = [fields["flight"]] if "flight" in fields else []

@@ -9,6 +9,7 @@ from faust.types import TP
 
 from slotstream.schemas import topics
 from slotstream.services.adapters.kafka.workarounds.faust_app import App
+from slotstream.services.names import Names
 
 PAUSE_SECONDS = 0.005
 RETRY_SECONDS = 0.2
@@ -18,8 +19,8 @@ REPEAT_SECONDS = 2
 class Progress:
     """Commits offsets in the background. One that is late or lost only makes work be repeated."""
 
-    def __init__(self, app: App) -> None:
-        self._app = app
+    def __init__(self, app: App, names: Names) -> None:
+        self._app, self._journal = app, names.topic(topics.JOURNAL)
         self._read: dict[TP, int] = {}
         self._unsent: dict[TP, int] = {}
         self._finished: dict[TP, int] = {}
@@ -32,7 +33,7 @@ class Progress:
 
     def planned(self, partition: int, applied: int, finished: int) -> None:
         """Every entry before `applied` is stored, and all that follows from those before `finished` is published."""
-        place = TP(topics.JOURNAL, partition)
+        place = TP(self._journal, partition)
         self._read[place] = applied
         if self._finished.get(place) != finished:
             self._finished[place] = self._unsent[place] = finished
@@ -44,14 +45,14 @@ class Progress:
 
     def journal_end(self, partition: int) -> int:
         """The end of a partition of the journal, as of the last fetch."""
-        return self._app.ends().get(TP(topics.JOURNAL, partition), 0)
+        return self._app.ends().get(TP(self._journal, partition), 0)
 
     def lag(self) -> dict[str, int]:
         """By stage, the messages on this worker's partitions that it has not yet dealt with."""
         lag = {"intake": 0, "planner": 0}
         for place, end in self._app.ends().items():
             done = max(self._read.get(place, 0), self._app.resumed_at.get(place) or 0)
-            lag["planner" if place.topic == topics.JOURNAL else "intake"] += max(0, end - done)
+            lag["planner" if place.topic == self._journal else "intake"] += max(0, end - done)
         return lag
 
     async def run(self) -> None:
@@ -69,7 +70,7 @@ class Progress:
         resumed = self._app.resumed_at.items()
         inputs = {place: max(offset or 0, self._read.get(place, 0)) for place, offset in resumed}
         return {
-            place: offset for place, offset in inputs.items() if offset and place.topic != topics.JOURNAL
+            place: offset for place, offset in inputs.items() if offset and place.topic != self._journal
         } | self._finished
 
     async def flush(self) -> bool:

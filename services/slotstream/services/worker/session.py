@@ -51,7 +51,7 @@ class Session:
         self._config, self._store, self._solvers, self._unknown_fields = config, store, solvers, unknown_fields
         self.broker = broker
         self._app = app = App(config, cluster)
-        self.progress = Progress(app)
+        self.progress = Progress(app, config.names)
         self.planners: dict[int, Planner] = {}
         self.joined = False
         self._running: dict[int, asyncio.Task[None]] = {}
@@ -61,19 +61,22 @@ class Session:
         self._events = Intake(self._read_event, config, broker, store, self.progress)
         self._feeds = Intake(FeedReader(config, store).read, config, broker, store, self.progress)
 
-        @app.agent(app.topic(*topics.INPUTS, acks=False), name="intake")
+        @app.agent(app.topic(*map(config.names.topic, topics.INPUTS), acks=False), name="intake")
         async def intake(stream: StreamT[bytes]) -> None:
             async for message in _messages(stream):
                 await self._events.put(message)
 
         @app.agent(
-            app.topic(*(each for each in topics.FEEDS if each in broker.admin.known_topics), acks=False), name="feeds"
+            app.topic(
+                *(config.names.topic(each) for each in topics.FEEDS if each in broker.admin.known_topics), acks=False
+            ),
+            name="feeds",
         )
         async def feeds(stream: StreamT[bytes]) -> None:
             async for message in _messages(stream):
                 await self._feeds.put(message)
 
-        @app.agent(app.topic(topics.JOURNAL, acks=False), name="planner")
+        @app.agent(app.topic(config.names.topic(topics.JOURNAL), acks=False), name="planner")
         async def planner(stream: StreamT[bytes]) -> None:
             async for message in _messages(stream):
                 if owner := self.planners.get(message.partition):
@@ -123,7 +126,7 @@ class Session:
         """A partition that stays keeps its state. Redis fences off whatever is still under way for one that goes."""
         if self._stopping:
             return
-        ours = {place.partition for place in assigned if place.topic == topics.JOURNAL}
+        ours = {place.partition for place in assigned if place.topic == self._config.names.topic(topics.JOURNAL)}
         for partition in self.planners.keys() - ours:
             del self.planners[partition]
             cancel_for_good(self._running.pop(partition))

@@ -17,8 +17,9 @@ from slotstream.schemas.errors import InputError
 from slotstream.schemas.events import Event
 from slotstream.schemas.reading import UnknownField
 from slotstream.services.adapters.client_arguments import kafka_arguments
-from slotstream.services.adapters.kafka.admin import OPTIONAL, kafka_trouble
 from slotstream.services.adapters.kafka.broker import Broker, Keyed
+from slotstream.services.adapters.kafka.clients import kafka_trouble
+from slotstream.services.adapters.kafka.layout import FIXED
 from slotstream.services.adapters.kafka.rejections import RecentRejections, SetAside
 from slotstream.services.adapters.kafka.workarounds.shutdown import cancel_for_good
 from slotstream.services.adapters.redis_store import Store, StoredSummary
@@ -70,7 +71,7 @@ class Worker:
                 log.info("Kafka answers again.")
                 metrics.reconnections.inc()
             self._kafka_trouble = None
-            self._note_missing_topics(set(OPTIONAL) - broker.admin.known_topics)
+            self._note_missing_topics(set(FIXED) - broker.admin.known_topics)
             cluster = await asyncio.to_thread(broker.admin.cluster_id)
             self._session = Session(self._config, cluster, broker, self._store, self._solvers, self._unknown_fields)
             try:

@@ -13,7 +13,7 @@ from typing import Literal
 from slotstream.schemas import topics
 from slotstream.schemas.base import CODE_PATTERN
 from slotstream.schemas.errors import InputError, shorten
-from slotstream.services.adapters.kafka.admin import GROUP
+from slotstream.services.names import DEFAULT_PREFIX as GROUP
 
 READ = ("Read", "Describe")
 

@@ -12,12 +12,13 @@ from aiokafka import AIOKafkaConsumer, AIOKafkaProducer, TopicPartition
 
 from slotstream.schemas import topics
 from slotstream.services.adapters.client_arguments import kafka_arguments
-from slotstream.services.adapters.kafka.admin import LARGEST_MESSAGE_BYTES, Admin, Journal
+from slotstream.services.adapters.kafka.admin import Admin, TopicShape
 from slotstream.services.adapters.kafka.workarounds.producer import start_tracking_topics, stop_without_flushing
 from slotstream.services.adapters.kafka.workarounds.shutdown import stop_within_limit
 from slotstream.services.adapters.kafka.workarounds.tansu import end_offset
 from slotstream.services.config import Config
 
+LARGEST_MESSAGE_BYTES = 48 * 1024 * 1024
 _AIRLINE_TOPICS = (topics.airline_schedule, topics.airline_trades)
 
 
@@ -41,7 +42,7 @@ class Record(NamedTuple):
 class Broker:
     """The connection to Kafka. A call that fails raises, and the worker then connects anew."""
 
-    def __init__(self, config: Config, admin: Admin, journal: Journal, producer: AIOKafkaProducer) -> None:
+    def __init__(self, config: Config, admin: Admin, journal: TopicShape, producer: AIOKafkaProducer) -> None:
         self._config, self._producer = config, producer
         self.admin, self.journal = admin, journal
 
@@ -60,7 +61,7 @@ class Broker:
                 **kafka_arguments(config), acks="all", compression_type="gzip", max_request_size=LARGEST_MESSAGE_BYTES
             )
             stack.push_async_callback(stop_without_flushing, producer)
-            await start_tracking_topics(producer)
+            await start_tracking_topics(producer, config.names.topic(topics.JOURNAL))
             yield cls(config, admin, journal, producer)
 
     async def send(self, messages: Iterable[Keyed]) -> None:
@@ -76,7 +77,7 @@ class Broker:
 
     async def append_to_partition(self, partition: int, value: bytes) -> None:
         """Write a message of the journal that belongs to no one airport."""
-        await self._producer.send_and_wait(topics.JOURNAL, value, partition=partition)
+        await self._producer.send_and_wait(self._config.names.topic(topics.JOURNAL), value, partition=partition)
 
     async def planned_up_to(self, partition: int) -> int:
         """An offset of the journal before which everything is known to be published."""
@@ -89,7 +90,7 @@ class Broker:
         consumer = AIOKafkaConsumer(**kafka_arguments(self._config), fetch_max_wait_ms=10, auto_offset_reset="none")
         try:
             await consumer.start()
-            place = TopicPartition(topics.JOURNAL, partition)
+            place = TopicPartition(self._config.names.topic(topics.JOURNAL), partition)
             consumer.assign([place])
             end = await end_offset(consumer, place)
             yield History(consumer, place, (await consumer.beginning_offsets([place]))[place], end)
@@ -97,12 +98,12 @@ class Broker:
             await stop_within_limit(consumer.stop())
 
     async def _send_in_order(self, topic: str, key: str | None, values: list[bytes]) -> None:
-        key_bytes = key.encode() if key else None
+        key_bytes, real = key.encode() if key else None, self._config.names.topic(topic)
         if topic in (topics.REJECTED, *topics.INPUTS):
-            await asyncio.gather(*[await self._producer.send(topic, value, key_bytes) for value in values])
+            await asyncio.gather(*[await self._producer.send(real, value, key_bytes) for value in values])
             return
         for value in values:  # One at a time, or a revision could land though the one before it had failed.
-            await self._producer.send_and_wait(topic, value, key_bytes)
+            await self._producer.send_and_wait(real, value, key_bytes)
 
 
 class History:

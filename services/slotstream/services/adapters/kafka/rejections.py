@@ -56,7 +56,8 @@ class RecentRejections:
 
     async def _catch_up(self) -> None:
         arguments = kafka_arguments(self._config)
-        consumer = AIOKafkaConsumer(topics.REJECTED, **arguments, fetch_max_wait_ms=10, auto_offset_reset="earliest")
+        topic = self._config.names.topic(topics.REJECTED)
+        consumer = AIOKafkaConsumer(topic, **arguments, fetch_max_wait_ms=10, auto_offset_reset="earliest")
         try:
             await consumer.start()
             starts = await consumer.beginning_offsets(list(consumer.assignment()))

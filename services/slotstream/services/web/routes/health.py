@@ -5,7 +5,7 @@ from __future__ import annotations
 from fastapi import APIRouter, Request, Response
 from fastapi.responses import PlainTextResponse
 
-from slotstream.services.config import split_address
+from slotstream.services.addresses import split_address
 from slotstream.services.web.access import is_loopback
 from slotstream.services.web.dependencies import REFUSALS, Caller, TheService, require
 from slotstream.services.web.guards import host_of

@@ -20,7 +20,6 @@ from mode import Service
 from mode.threads import WorkerThread
 
 from slotstream.services.adapters.client_arguments import faust_arguments
-from slotstream.services.adapters.kafka.admin import GROUP
 from slotstream.services.adapters.kafka.workarounds import tansu
 from slotstream.services.adapters.kafka.workarounds.shutdown import stop_within_limit
 from slotstream.services.config import Config
@@ -42,11 +41,12 @@ class App(faust.App):
     class BootStrategy(faust.app.BootStrategy):
         enable_kafka_producer = False
 
-    def __init__(self, config: Config, cluster: str) -> None:
+    def __init__(self, config: Config, cluster: str, client_id: str = "slotstream") -> None:
         on_tansu = cluster == tansu.CLUSTER_ID
         session_seconds = 3 if on_tansu else config.session_timeout_seconds
         super().__init__(
-            GROUP,
+            config.names.group,
+            broker_client_id=client_id,
             loop=asyncio.get_running_loop(),
             key_serializer="raw",
             value_serializer="raw",

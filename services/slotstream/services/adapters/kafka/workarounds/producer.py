@@ -5,18 +5,17 @@ from __future__ import annotations
 from aiokafka import AIOKafkaProducer
 from aiokafka.errors import ProducerClosed
 
-from slotstream.schemas import topics
 from slotstream.services.adapters.kafka.workarounds.shutdown import stop_within_limit
 
 
-async def start_tracking_topics(producer: AIOKafkaProducer) -> None:
+async def start_tracking_topics(producer: AIOKafkaProducer, first_topic: str) -> None:
     """Start a producer that asks for each topic by name.
 
     aiokafka begins with every topic's leader, but keeps only those that it has named once it meets a new topic, such as
     an airline's. A batch that was waiting for one of the others would then wait until it expired.
     """
     await producer.start()
-    await producer.client.set_topics([topics.JOURNAL])
+    await producer.client.set_topics([first_topic])
 
 
 async def stop_without_flushing(producer: AIOKafkaProducer) -> None:

@@ -32,8 +32,9 @@ def end_offsets(consumer: KafkaConsumer, places: list[TopicPartition]) -> dict[T
     return {place: consumer.highwater(place) or 0 for place in places}
 
 
-def is_known_to_have_members(admin: KafkaAdminClient, group: str) -> bool:
-    """Never so on Tansu, whose description of a group kafka-python cannot read."""
+def known_members(admin: KafkaAdminClient, group: str) -> dict[str, str]:
+    """Each one's host, by its client's id. None on Tansu, whose description of a group kafka-python cannot read."""
     with suppress(ValueError):
-        return bool(admin.describe_groups([group])[group]["members"])
-    return False
+        members = admin.describe_groups([group])[group]["members"]
+        return {each["client_id"]: each["client_host"].lstrip("/") for each in members}
+    return {}

@@ -1,0 +1,22 @@
+"""Turns the settings into a client of Redis."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from slotstream.schemas.errors import InputError
+from slotstream.services.adapters.tls import tls_context
+from slotstream.services.config import Config
+
+
+def redis_arguments(config: Config) -> dict[str, Any]:
+    """Where Redis is and how to log in, for `Redis.from_url`, with or without asyncio."""
+    if config.redis is None:
+        raise InputError("No Redis is given. Pass --redis URL, or set SLOTSTREAM_REDIS.")
+    files = {"ca_certs": config.redis_ca_file, "certfile": config.redis_cert_file, "keyfile": config.redis_key_file}
+    if any(files.values()):
+        tls_context("redis", *files.values())  # The client would find a bad file only as it connects.
+    arguments = {"url": config.redis.get_secret_value()}
+    if config.redis_password:
+        arguments["password"] = config.redis_password.get_secret_value()
+    return arguments | {f"ssl_{name}": str(file) for name, file in files.items() if file}

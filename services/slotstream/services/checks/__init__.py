@@ -1,0 +1,1 @@
+"""Checks of a deployment's servers. `slotstream doctor` runs them, and so does each worker as it starts."""
