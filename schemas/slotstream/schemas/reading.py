@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cache
 from typing import Any, NamedTuple
 
@@ -41,8 +41,10 @@ def parse_event(raw: bytes | str | dict[str, Any]) -> Event:
     return _validate(_as_object(raw))
 
 
-def read_event(raw: bytes | str | dict[str, Any]) -> tuple[Event, list[UnknownField]]:
-    """As `parse_event`, with the fields that it passes over."""
+def read_event(
+    raw: bytes | str | dict[str, Any], headers: Sequence[tuple[str, bytes | None]] = ()
+) -> tuple[Event, list[UnknownField]]:
+    """As `parse_event`, with the fields that it passes over. `headers` are those of a Kafka message."""
     data = _as_object(raw)
     event = _validate(data)
     if data.keys() <= vars(event).keys() and _NESTING.isdisjoint(map(type, data.values())) and "sender" not in data:
