@@ -8,13 +8,12 @@ from collections.abc import Awaitable, Callable, Iterable, Mapping
 from typing import Any, Literal, NamedTuple, Self
 
 from pydantic_core import from_json
-from redis.asyncio import Redis
 from redis.asyncio.retry import Retry
 from redis.backoff import NoBackoff
 from redis.exceptions import RedisError
 
 from slotstream.schemas.base import Model
-from slotstream.services.adapters.redis_connection import redis_arguments
+from slotstream.services.adapters.redis_connection import redis_client
 from slotstream.services.adapters.redis_scripts import ADMIT, SAVE, SAVE_SUMMARIES
 from slotstream.services.config import Config
 from slotstream.services.core.journal import NewerFormatError
@@ -82,9 +81,7 @@ class Store:
     """Redis. Through an outage a `patient` store waits, and any other raises `ConnectionError`."""
 
     def __init__(self, config: Config, *, patient: bool) -> None:
-        self._redis = Redis.from_url(
-            **redis_arguments(config), socket_timeout=10, socket_connect_timeout=3, retry=Retry(NoBackoff(), 1)
-        )
+        self._redis = redis_client(config, socket_timeout=10, socket_connect_timeout=3, retry=Retry(NoBackoff(), 1))
         self._save, self._save_summaries, self._admit = map(self._redis.register_script, (SAVE, SAVE_SUMMARIES, ADMIT))
         self._address, self._patient = config.redis_address, patient
         self._key = config.names.key
