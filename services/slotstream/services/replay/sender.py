@@ -67,7 +67,9 @@ class Sender:
                     f"There is no topic {config.names.topic(name)}, and it cannot be made ({error}). "
                     "Check the prefix and the login, or start `slotstream serve` first."
                 )
-            producer = KafkaProducer(**client_arguments(config), compression_type="gzip")
+            producer = KafkaProducer(
+                **client_arguments(config), compression_type="gzip", allow_auto_create_topics=False
+            )
             try:
                 yield cls(admin, producer, config.names, tell, stop or Flag())
             finally:

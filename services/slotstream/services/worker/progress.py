@@ -48,11 +48,13 @@ class Progress:
         return self._app.ends().get(TP(self._journal, partition), 0)
 
     def lag(self) -> dict[str, int]:
-        """By stage, the messages on this worker's partitions that it has not yet dealt with."""
+        """By stage, the messages on this worker's partitions that it has not yet dealt with.
+
+        Those that an open transaction holds back count, as they do for Kafka's own tools.
+        """
         lag = {"intake": 0, "planner": 0}
         for place, end in self._app.ends().items():
-            done = max(self._read.get(place, 0), self._app.resumed_at.get(place) or 0)
-            lag["planner" if place.topic == self._journal else "intake"] += max(0, end - done)
+            lag["planner" if place.topic == self._journal else "intake"] += max(0, end - self._done(place))
         return lag
 
     async def run(self) -> None:
@@ -67,15 +69,24 @@ class Progress:
 
     def _reached(self) -> dict[TP, int]:
         """Every offset, to commit again when idle: Tansu lets a partition's former owner overwrite it."""
-        resumed = self._app.resumed_at.items()
-        inputs = {place: max(offset or 0, self._read.get(place, 0)) for place, offset in resumed}
-        return {
-            place: offset for place, offset in inputs.items() if offset and place.topic != self._journal
-        } | self._finished
+        return self._inputs_done() | self._finished
+
+    def _inputs_done(self) -> dict[TP, int]:
+        inputs = (place for place in self._app.positions.starts if place.topic != self._journal)
+        return {place: offset for place in inputs if (offset := self._done(place))}
+
+    def _done(self, place: TP) -> int:
+        """The offset before which no message is left to deal with."""
+        positions = self._app.positions
+        done, gap = max(self._read.get(place, 0), positions.starts.get(place, 0)), positions.gaps.get(place, range(0))
+        return gap.stop if done in gap else done
 
     async def flush(self) -> bool:
         """Commit now; False if it must be tried again."""
         self._wake.clear()
+        for place, offset in self._inputs_done().items():
+            if offset > self._read.get(place, 0):
+                self._read[place] = self._unsent[place] = offset
         offsets = dict(self._unsent)
         if offsets and not await self._app.commit_offsets(offsets):
             self._wake.set()

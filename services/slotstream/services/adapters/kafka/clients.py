@@ -21,12 +21,13 @@ def client_arguments(config: Config) -> dict[str, Any]:
 
 
 def plain_consumer(config: Config, fetch_wait_ms: int) -> KafkaConsumer:
-    """A blocking consumer in no group, which leaves no trace on the broker."""
+    """A blocking consumer in no group, which leaves no trace on the broker. It reads only what is committed."""
     return KafkaConsumer(
         **client_arguments(config),
         auto_offset_reset="earliest",
         enable_auto_commit=False,
         allow_auto_create_topics=False,
+        isolation_level="read_committed",
         fetch_max_wait_ms=fetch_wait_ms,
     )
 

@@ -57,7 +57,9 @@ class RecentRejections:
     async def _catch_up(self) -> None:
         arguments = kafka_arguments(self._config)
         topic = self._config.names.topic(topics.REJECTED)
-        consumer = AIOKafkaConsumer(topic, **arguments, fetch_max_wait_ms=10, auto_offset_reset="earliest")
+        consumer = AIOKafkaConsumer(
+            topic, **arguments, fetch_max_wait_ms=10, auto_offset_reset="earliest", isolation_level="read_committed"
+        )
         try:
             await consumer.start()
             starts = await consumer.beginning_offsets(list(consumer.assignment()))

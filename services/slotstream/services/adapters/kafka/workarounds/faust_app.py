@@ -21,6 +21,7 @@ from mode.threads import WorkerThread
 
 from slotstream.services.adapters.client_arguments import faust_arguments
 from slotstream.services.adapters.kafka.workarounds import tansu
+from slotstream.services.adapters.kafka.workarounds.positions import Positions
 from slotstream.services.adapters.kafka.workarounds.shutdown import stop_within_limit
 from slotstream.services.config import Config
 
@@ -65,7 +66,7 @@ class App(faust.App):
             TableManager=_NoTables,
             **faust_arguments(config),
         )
-        self.resumed_at: dict[TP, int | None] = {}
+        self.positions = Positions()
         consumer: Any = self.consumer
         self._thread = consumer._thread
         self._thread.Worker = _DaemonThread
@@ -74,8 +75,19 @@ class App(faust.App):
         def create_with_short_wait(transport: object) -> AIOKafkaConsumer:
             created = create(transport)
             created._fetch_max_wait_ms = TANSU_FETCH_WAIT_MS if on_tansu else FETCH_WAIT_MS
+            created._isolation_level = "read_committed"  # Faust offers it only with transactions of its own.
             return created
 
+        fetch = self._thread._fetch_records
+
+        async def fetch_and_note(kafka: AIOKafkaConsumer, *arguments: Any, **options: Any) -> Any:
+            records = await fetch(kafka, *arguments, **options)
+            if assignment := getattr(kafka._subscription.subscription, "assignment", None):
+                states = {tp: assignment.state_value(tp) for tp in assignment.tps}
+                self.positions.fetched(records, {tp: s.position for tp, s in states.items() if s.has_valid_position})
+            return records
+
+        self._thread._fetch_records = fetch_and_note
         self._thread._create_worker_consumer = create_with_short_wait
         consumer.seek_to_committed = lambda: self._in_thread(self._rewind())
         consumer._drain_messages = self._hand_to_agents
@@ -150,8 +162,9 @@ class App(faust.App):
         committed = dict(zip(assigned, await asyncio.gather(*map(self._kafka.committed, assigned)), strict=True))
         for tp in self._kafka.assignment() & committed.keys():
             self._kafka.seek(tp, committed[tp] or 0)  # An offset that retention has dropped gives the earliest.
-        self.resumed_at = {TP(*tp): offset for tp, offset in committed.items()}
-        return self.resumed_at
+        resumed = {TP(*tp): offset for tp, offset in committed.items()}
+        self.positions.rewound(resumed)
+        return resumed
 
     async def _halt(self) -> None:
         """Leave the group. Faust's stop can hang without a broker, and its thread would then join again."""

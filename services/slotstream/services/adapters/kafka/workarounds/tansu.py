@@ -13,9 +13,9 @@ CLUSTER_ID = "tansu_cluster"
 
 
 async def end_offset(consumer: aiokafka.AIOKafkaConsumer, partition: aiokafka.TopicPartition) -> int:
-    """The offset after a partition's last message. Tansu's own answer falls short, but a fetch tells the truth."""
+    """How far a partition can be read: to its end, or to an open transaction. Tansu tells the truth only in a fetch."""
     consumer.seek(partition, (await consumer.end_offsets([partition]))[partition])
-    while (end := consumer.highwater(partition)) is None:
+    while (end := consumer.last_stable_offset(partition)) is None:
         await consumer.getmany(timeout_ms=5)
     return int(end)
 
@@ -23,6 +23,8 @@ async def end_offset(consumer: aiokafka.AIOKafkaConsumer, partition: aiokafka.To
 def end_offsets(consumer: KafkaConsumer, places: list[TopicPartition]) -> dict[TopicPartition, int]:
     """As `end_offset`, for the blocking client; it leaves the consumer where it was."""
     positions, ends = {place: consumer.position(place) for place in places}, consumer.end_offsets(places)
+    if consumer._cluster.cluster_id != CLUSTER_ID:
+        return dict(ends)
     for place, end in ends.items():
         consumer.seek(place, end)
     while any((consumer.highwater(place) or 0) < end for place, end in ends.items()):
