@@ -12,7 +12,7 @@ from kafka import KafkaAdminClient, TopicPartition
 from redis import Redis
 
 from slotstream.schemas import topics
-from slotstream.services.adapters.kafka.admin import Admin, Journal
+from slotstream.services.adapters.kafka.admin import Admin, TopicShape
 from slotstream.services.config import Config
 from slotstream.services.worker import checkpoints
 from tests.servers.processes import wait_until
@@ -31,7 +31,7 @@ from tests.services.runtime.rig import (
     times,
 )
 
-MSP_PARTITION = Journal("", 6).partition_of("MSP")
+MSP_PARTITION = TopicShape("", 6).partition_of("MSP")
 AIRPORTS = ("ATL", "BOS", "DEN", "DFW", "LAX", "MSP", "ORD", "SEA", "SFO")
 
 

@@ -47,4 +47,4 @@ def test_a_damaged_checkpoint_is_noticed():
 
 def test_a_later_releases_checkpoint_is_refused():
     with pytest.raises(NewerFormatError, match="format version 2"):
-        newest_of([b'{"kind":"checkpoint","version":2}'])
+        newest_of([b'{"kind":"checkpoint","version":99}'])

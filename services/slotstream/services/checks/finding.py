@@ -19,3 +19,10 @@ class Finding(NamedTuple):
 
     def __str__(self) -> str:
         return f"{self.subject}: {self.text} {self.remedy}".rstrip()
+
+
+class UnfitError(Exception):
+    """A worker is not to take part while these hold."""
+
+    def __init__(self, *findings: Finding) -> None:
+        super().__init__(" ".join(map(str, findings)))

@@ -12,15 +12,16 @@ import time
 from collections.abc import Callable
 from functools import partial
 
-from slotstream.schemas import topics
-from slotstream.services.adapters.kafka.broker import Broker, Keyed
+from slotstream.services.adapters.kafka.broker import Broker
 from slotstream.services.adapters.kafka.workarounds.shutdown import cancel_for_good
 from slotstream.services.adapters.solver_pool import Solver, SolverPool
 from slotstream.services.core.airport import Airport
-from slotstream.services.core.journal import Entry, Solved, Suggested, encode_entry
+from slotstream.services.core.journal import Entry, Solved, Suggested
 from slotstream.services.worker import metrics
+from slotstream.services.worker.appending import journal_message
 
 BACKGROUND_NICENESS = 3
+RETRY_SECONDS = 2
 
 log = logging.getLogger(__name__)
 
@@ -97,7 +98,15 @@ class Dispatcher:
                 if is_plan
                 else Suggested(airport=code, request=number)
             )
-        await self._broker.send([Keyed(topics.JOURNAL, code, encode_entry(answer))])
+        await self._append(answer)
+
+    async def _append(self, answer: Entry) -> None:
+        """An answer cannot be split. While it is too large its airport waits, and the others go on."""
+        message = journal_message(answer)
+        for refusal in await self._broker.offer([message]):
+            log.error("%s Until then this airport's plan waits.", refusal.reason, extra={"airport": answer.airport})
+            while await self._broker.offer([message]):
+                await asyncio.sleep(RETRY_SECONDS)
 
     async def _solve(self, solver: Solver, airport: Airport, number: int) -> Entry | None:
         """The job's answer, or failing that its quick one."""

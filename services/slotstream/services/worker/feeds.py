@@ -8,7 +8,7 @@ import time
 from collections import defaultdict
 from collections.abc import Collection, Iterable
 from contextlib import suppress
-from datetime import UTC, datetime
+from datetime import datetime
 from typing import NamedTuple
 
 from faust.types import Message
@@ -17,7 +17,6 @@ from slotstream.schemas import limits
 from slotstream.schemas.errors import InputError
 from slotstream.schemas.events import Event
 from slotstream.services.adapters.redis_store import Store
-from slotstream.services.config import Config
 from slotstream.services.core.apply_event import apply_event
 from slotstream.services.core.outbox import Outbox
 from slotstream.services.core.state import State
@@ -26,6 +25,7 @@ from slotstream.services.importers.feeds.live import FeedInput, destinations_of
 from slotstream.services.importers.feeds.matching import other_airport
 from slotstream.services.tabular.notes import Notes
 from slotstream.services.worker import metrics
+from slotstream.services.worker.clock import SharedClock
 from slotstream.services.zones import airport_key, same_airport
 
 REFRESH_SECONDS = 5
@@ -50,8 +50,8 @@ class FeedReader:
     It applies its own events to that copy at once, so that each message of a burst meets what the one before it left.
     """
 
-    def __init__(self, config: Config, store: Store) -> None:
-        self._config, self._store = config, store
+    def __init__(self, store: Store, clock: SharedClock) -> None:
+        self._store, self._clock = store, clock
         self._airports: dict[str, _KnownAirport] = {}
         self._under_way: defaultdict[str, dict[str, tuple[float, Event]]] = defaultdict(dict)
         """By airport and id, the events lately given, oldest first."""
@@ -85,7 +85,7 @@ class FeedReader:
             state, clock, *_ = known.get(airport) or await self._known(airport, oldest_seconds)
             ledger = Ledger(airport, state.flights, Notes(), served, state.connections)
             ledger.state.settings, ledger.settings = state.settings, settings
-            now = (clock if self._config.clock == "events" else None) or datetime.now(UTC)
+            now = (None if self._clock.drives_plans else clock) or self._clock.now()
             translation = content.translate(ledger, now, state.programs)
             others = destinations_of(translation.events, state.flights)
             if content.ends_a_program:
@@ -114,8 +114,8 @@ class FeedReader:
         return known
 
     def _remember(self, events: list[Event]) -> None:
-        latest = datetime.now(UTC) + limits.AHEAD_OF_WALL_CLOCK
-        if self._config.clock == "wall" and any(event.time > latest for event in events):
+        latest = self._clock.now() + limits.AHEAD_OF_WALL_CLOCK
+        if self._clock.drives_plans and any(event.time > latest for event in events):
             return  # Intake rejects the message.
         for event in events:
             if event.id not in self._under_way[event.airport]:

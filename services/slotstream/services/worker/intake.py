@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import asyncio
 import logging
-from collections import defaultdict
+from collections import defaultdict, deque
 from collections.abc import Awaitable, Callable, Iterator
-from datetime import UTC, datetime
+from contextlib import suppress
+from datetime import datetime
 
 from faust.types import Message
 
@@ -17,9 +18,10 @@ from slotstream.schemas.messages import Rejected
 from slotstream.services.adapters.kafka.admin import LAST_OF_RECORDING
 from slotstream.services.adapters.kafka.broker import Broker, Keyed
 from slotstream.services.adapters.redis_store import Kind, Store
-from slotstream.services.config import Config
-from slotstream.services.core.journal import Input, Inputs, NewerFormatError, encode_entry
+from slotstream.services.core.journal import Input, Inputs, NewerFormatError, decode_entry
 from slotstream.services.worker import metrics
+from slotstream.services.worker.appending import journal_message, offer_in_parts
+from slotstream.services.worker.clock import SharedClock
 from slotstream.services.worker.progress import Progress
 
 MessageReader = Callable[[Message], Awaitable[list[Event]]]
@@ -29,6 +31,8 @@ BATCH_MESSAGES = 2_500
 BATCH_BYTES = 512 * 1024
 SETTLE_SECONDS = 0.001
 LONGEST_PAUSE_SECONDS = 0.05
+RETRY_SECONDS = 2
+MOST_HELD_REJECTIONS = 1_000
 
 log = logging.getLogger(__name__)
 
@@ -36,14 +40,18 @@ log = logging.getLogger(__name__)
 class Intake:
     """Takes in messages a batch at a time: whatever came while the last batch was being written."""
 
-    def __init__(self, read: MessageReader, config: Config, broker: Broker, store: Store, progress: Progress) -> None:
-        self._read, self._config, self._broker, self._store, self._progress = read, config, broker, store, progress
+    def __init__(
+        self, read: MessageReader, broker: Broker, store: Store, clock: SharedClock, progress: Progress
+    ) -> None:
+        self._read, self._broker, self._store, self._clock, self._progress = read, broker, store, clock, progress
         self._waiting: list[Message] = []
         self._waiting_bytes = 0
         self._arrived, self._has_room = asyncio.Event(), asyncio.Event()
         self._admitted: set[tuple[Kind, str]] = set()
         self._warned: set[tuple[str, ...]] = set()
         self.writing = asyncio.Lock()
+        self.held: deque[Keyed] = deque(maxlen=MOST_HELD_REJECTIONS)
+        """Rejections that their topic has refused. They belong to no airport's state, so the log has them too."""
 
     async def put(self, message: Message) -> None:
         """Add a message to the next batch, and wait if that is full."""
@@ -57,6 +65,10 @@ class Intake:
     async def run(self) -> None:
         """Take in batches until cancelled."""
         while True:
+            while self.held and not self._arrived.is_set():
+                with suppress(TimeoutError):
+                    await asyncio.wait_for(self._arrived.wait(), RETRY_SECONDS)
+                await self._send_held()
             await self._arrived.wait()
             count = 0
             while count < (count := len(self._waiting)):  # Faust hands over a fetch one message at a time.
@@ -77,11 +89,24 @@ class Intake:
 
     async def write(self, messages: list[Keyed]) -> None:
         """Wait until the broker has a batch's entries and rejections."""
-        await self._broker.send(messages)
+        for refused, reason in await offer_in_parts(self._broker, messages):
+            if refused[0].topic == topics.JOURNAL:
+                await self.write(_too_large(refused[0], reason))
+                continue
+            if not self.held:
+                log.error("%s Until then rejections are held, and logged.", reason)
+            self.held += refused
+            for rejected in (Rejected.model_validate_json(each.value) for each in refused):
+                log.warning("An input was rejected: %s", rejected.reason, extra={"source": rejected.source})
+
+    async def _send_held(self) -> None:
+        refusals = await self._broker.offer(self.held)
+        self.held.clear()
+        self.held += (message for each in refusals for message in each.messages)
 
     async def _sort(self, batch: list[Message]) -> list[Keyed]:
         """One entry for each airport, and a rejection for each bad message."""
-        clock = datetime.now(UTC) if self._config.clock == "wall" else None
+        clock = await self._clock.stamp()
         inputs: dict[str, list[Input]] = defaultdict(list)
         ending: set[str] = set()
         rejections: list[Keyed] = []
@@ -94,7 +119,7 @@ class Intake:
             except NewerFormatError:
                 raise
             except Exception as error:
-                rejections.append(_rejection(source, message, error))
+                rejections.append(_rejection(source, message.value or b"", error))
                 continue
             for event in events:
                 inputs[event.airport].append(Input(source, event))
@@ -108,7 +133,7 @@ class Intake:
             Inputs.model_construct(airport=code, clock=clock, inputs=each, flush=code in ending)
             for code, each in inputs.items()
         )
-        return [Keyed(topics.JOURNAL, entry.airport, encode_entry(entry)) for entry in entries] + rejections
+        return [*map(journal_message, entries), *rejections]
 
     def _warn_once(self, event: FlightScheduled, source: str) -> None:
         """A feed that has a field wrong has it wrong for every flight."""
@@ -142,10 +167,18 @@ def _codes_in(event: Event) -> Iterator[tuple[Kind, str, int]]:
         yield "airlines", airline, limits.AIRLINES
 
 
-def _rejection(source: str, message: Message, error: Exception) -> Keyed:
+def _too_large(message: Keyed, reason: str) -> list[Keyed]:
+    """For an event that the journal will not take even alone."""
+    entry, error = decode_entry(message.value), InputError(f"{reason} Then send this again.")
+    inputs = entry.inputs if isinstance(entry, Inputs) else []
+    metrics.rejections.inc(len(inputs))
+    return [_rejection(source, event.model_dump_json().encode(), error) for source, event in inputs]
+
+
+def _rejection(source: str, raw: bytes, error: Exception) -> Keyed:
     reason = str(error)
     if not isinstance(error, InputError):
         log.error("An input could not be read.", exc_info=error, extra={"source": source})
         reason = f"slotstream could not read this ({type(error).__name__}). Report it, with this message."
-    rejected = Rejected.of(source, message.value or b"", reason)
+    rejected = Rejected.of(source, raw, reason)
     return Keyed(topics.REJECTED, None, rejected.model_dump_json().encode())

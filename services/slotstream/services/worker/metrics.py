@@ -28,6 +28,8 @@ def _histogram(name: str, meaning: str, *labels: str) -> Histogram:
 
 ready = _gauge("ready", "1 while this worker reaches its servers and has caught up with its partitions.")
 lag = _gauge("lag_messages", "Messages on this worker's partitions that it has not finished.", "stage")
+held_messages = _gauge("held_messages", "Messages that wait until their topic takes them.", "topic")
+dropped_messages = _counter("dropped_messages_total", "Held messages that were given up, as too many waited.")
 events = _counter("events_total", "Events written to the journal.")
 rejections = _counter("rejections_total", "Inputs sent to the rejected topic.")
 unknown_fields = _counter("unknown_fields_total", "Fields of events that are not known, and were passed over.")

@@ -7,17 +7,17 @@ import logging
 import time
 from collections import deque
 from contextlib import closing, suppress
-from datetime import UTC, datetime
 
 from slotstream.schemas import topics
-from slotstream.services.adapters.kafka.broker import Broker, History, Keyed, Record
+from slotstream.services.adapters.kafka.broker import Broker, TopicsChangedError
+from slotstream.services.adapters.kafka.history import Record
 from slotstream.services.adapters.redis_store import OutOfStepError, Store
 from slotstream.services.config import Config
-from slotstream.services.core.journal import Inputs, encode_entry
-from slotstream.services.worker import metrics
+from slotstream.services.core.journal import Inputs
+from slotstream.services.worker.appending import journal_message
+from slotstream.services.worker.clock import SharedClock
 from slotstream.services.worker.dispatch import Dispatcher, Solvers
 from slotstream.services.worker.progress import Progress
-from slotstream.services.worker.recovery import resume
 from slotstream.services.worker.shard import Shard
 
 CHORE_SECONDS = 1
@@ -34,9 +34,16 @@ class Planner:
     """The agent feeds it the journal's new records. Whatever lies between those and Redis it reads for itself."""
 
     def __init__(
-        self, partition: int, config: Config, broker: Broker, store: Store, solvers: Solvers, progress: Progress
+        self,
+        partition: int,
+        config: Config,
+        broker: Broker,
+        store: Store,
+        clock: SharedClock,
+        solvers: Solvers,
+        progress: Progress,
     ) -> None:
-        self._partition, self._config = partition, config
+        self._partition, self._config, self._clock = partition, config, clock
         self._broker, self._store, self._solvers, self._progress = broker, store, solvers, progress
         self._inbox: deque[Record] = deque(maxlen=INBOX_RECORDS)
         self._wake = asyncio.Event()
@@ -67,40 +74,18 @@ class Planner:
                 self.shard = None
 
     async def _recover(self) -> Shard:
-        async with self._broker.history(self._partition) as history:
-            resumption = await resume(self._partition, history, self._broker, self._store)
-            published = await self._broker.planned_up_to(self._partition)
-            if published > history.end or (resumption.rebuilt and resumption.stored):
-                published = 0  # It may be another journal's.
-            on_wall_clock = self._config.clock == "wall"
-            shard = Shard(
-                self._partition, resumption, self._broker, self._store, published, on_wall_clock=on_wall_clock
-            )
-            await self._read_on(shard, history, published)
-        if resumption.rebuilt and shard.airports:
-            metrics.rebuilds.inc()
-            airlines = {code for airport in shard.airports.values() for code in airport.state.airlines}
-            await self._store.readmit("airports", shard.airports)
-            await self._store.readmit("airlines", airlines)
+        await self._broker.require_same_topics()  # Or it could store an airport that has moved to another partition.
+        shard = await Shard.open(self._partition, self._broker, self._store, self._clock)
         if shard.airports:
             log.info("Planning.", extra={"partition": self._partition, "airports": ",".join(sorted(shard.airports))})
         return shard
-
-    async def _read_on(self, shard: Shard, history: History, published: int = 0) -> None:
-        if shard.offset < history.start:
-            raise OutOfStepError
-        async for records in history.read(shard.offset, history.end):
-            shard.apply(records)
-            if shard.offset > published:  # Sooner, Redis would show a plan older than the subscribers'.
-                await shard.commit()
-            await asyncio.sleep(0)
-        shard.offset = max(shard.offset, history.end)
-        await shard.commit()
 
     async def _follow(self, shard: Shard, dispatcher: Dispatcher) -> None:
         self.shard, touched, chores_due = shard, set(shard.airports), 0.0
         is_summarizing = False
         while not self._stopping:
+            if shard.seal:
+                raise TopicsChangedError(self._broker.real_name(topics.JOURNAL))
             dispatcher.raise_failures()
             for code in touched:
                 dispatcher.start_jobs(shard.airports[code])
@@ -133,18 +118,18 @@ class Planner:
         if not (self._inbox or was_behind):
             return set()
         async with self._broker.history(self._partition) as history:
-            await self._read_on(shard, history)
+            await shard.read_on(history)
         return set(shard.airports)
 
     async def _do_chores(self, shard: Shard) -> None:
         if await self._store.position(self._partition) != shard.stored:
             raise OutOfStepError
-        if self._config.clock == "wall":
-            now = datetime.now(UTC)
+        await shard.send_held()
+        if now := await self._clock.stamp():
             due = [code for code, airport in shard.airports.items() if (at := airport.next_due()) and at <= now]
-            ticks = [Keyed(topics.JOURNAL, code, encode_entry(Inputs(airport=code, clock=now))) for code in due]
-            await self._broker.send(ticks)
+            await self._broker.send(journal_message(Inputs(airport=code, clock=now)) for code in due)
         interval_seconds = min(CHECKPOINT_SECONDS, self._config.retention_hours * 3600 / 4)
-        is_old = time.time() - shard.checkpointed > interval_seconds
-        if shard.airports and (is_old or shard.entries_since_checkpoint > CHECKPOINT_ENTRIES):
+        is_old = abs(self._clock.time() - shard.checkpointed) > interval_seconds
+        # The first partition's checkpoints say how many partitions are in use, so it has them even when it is empty.
+        if (shard.offset or self._partition == 0) and (is_old or shard.entries_since_checkpoint > CHECKPOINT_ENTRIES):
             await shard.checkpoint()

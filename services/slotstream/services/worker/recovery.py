@@ -7,7 +7,10 @@ import logging
 import zlib
 from typing import NamedTuple
 
-from slotstream.services.adapters.kafka.broker import Broker, History, Record
+from slotstream.schemas import topics
+from slotstream.services.adapters.kafka.broker import Broker, TopicsChangedError
+from slotstream.services.adapters.kafka.history import History, Record
+from slotstream.services.adapters.kafka.refusals import RefusedError
 from slotstream.services.adapters.redis_store import OutOfStepError, Position, Store
 from slotstream.services.core.airport import Airport
 from slotstream.services.core.journal import NewerFormatError, Solved, Suggested
@@ -15,6 +18,7 @@ from slotstream.services.worker import checkpoints
 from slotstream.services.worker.checkpoints import Checkpoint
 
 FIRST_SEARCH_RECORDS = 2_000
+PART_SIZES = [checkpoints.PART_CHARACTERS // 4**step for step in range(6)]
 
 log = logging.getLogger(__name__)
 
@@ -26,41 +30,65 @@ class Resumption(NamedTuple):
     position: Position
     stored: bytes
     """The position that Redis holds."""
+    published: int
+    """All that follows from the entries before this offset is with the broker, or was held."""
     rebuilt: bool = False
 
 
 async def resume(partition: int, history: History, broker: Broker, store: Store) -> Resumption:
     """Raises `NewerFormatError` for a later release's state, and `OutOfStepError` if it changes while it is read."""
-    stored = await store.position(partition)
-    fault = "Redis holds no state" if history.start or await broker.planned_up_to(partition) else None
+    committed = await broker.planned_up_to(partition)  # First: a worker saves before it commits.
+    stored, published = await store.position(partition), committed if committed <= history.end else 0
+    fault = "Redis holds no state" if history.start or committed else None
     if stored:
         position = Position.decode(stored)
-        fault = await _misfit(position, history, broker)
-        if fault is None:
+        if fault := await _misfit(position, history, broker):
+            published = 0  # It may be another journal's.
+        elif position.offset < published:
+            fault = "Redis has gone back"  # Only a checkpoint can say what has been held since.
+        else:
             airports = {code: await _load(store, code) for code in position.airports}
             if await store.position(partition) != stored:
                 raise OutOfStepError
             if all(airports.values()):
-                return Resumption({code: each for code, each in airports.items() if each}, position, stored)
+                return Resumption({code: each for code, each in airports.items() if each}, position, stored, published)
             fault = "Redis has lost an airport"
     if fault:
         log.warning("%s, so the state is rebuilt from the journal.", fault, extra={"partition": partition})
     base = await _base(partition, history, broker, store)
     position = Position(journal=str(broker.journal), offset=base.as_of)
     restored = {code: Airport.restore(records) for code, records in base.airports.items()}
-    return Resumption(restored, position, stored, rebuilt=True)
+    return Resumption(restored, position, stored, published, rebuilt=True)
 
 
 async def write_checkpoint(broker: Broker, partition: int, checkpoint: Checkpoint) -> None:
-    """Append a checkpoint to the journal."""
-    for part in await asyncio.to_thread(checkpoints.split, checkpoint):
-        await broker.append_to_partition(partition, part)
+    """Append a checkpoint for the journal's present partitions, in parts as small as the topic needs."""
+    checkpoint = checkpoint._replace(partitions=broker.journal.partitions)
+    for characters in PART_SIZES:
+        for part in await asyncio.to_thread(checkpoints.split, checkpoint, characters):
+            if not await broker.append_to_partition(partition, part):
+                break
+        else:
+            return
+    raise RefusedError(
+        f"A checkpoint is too large for {broker.real_name(topics.JOURNAL)}. Raise its max.message.bytes."
+    )
+
+
+def partitions_at(position: Position, broker: Broker) -> int | None:
+    """How many partitions this journal had when a position was stored; None if it is another journal's."""
+    topic_id, _, count = position.journal.rpartition("/")
+    return int(count) if topic_id == broker.journal.topic_id else None
 
 
 async def _misfit(position: Position, history: History, broker: Broker) -> str | None:
     """Why a stored position cannot be trusted in this journal."""
-    if position.journal != str(broker.journal):
+    if (partitions := partitions_at(position, broker)) is None:
         return "The journal has been replaced"
+    if partitions > broker.journal.partitions:
+        raise TopicsChangedError(broker.real_name(topics.JOURNAL))
+    if partitions < broker.journal.partitions:
+        return "The journal has gained partitions"
     if history.start < position.offset <= history.end and position.checksum is not None:
         async for records in history.read(position.offset - 1, position.offset):
             if zlib.crc32(records[0].value) != position.checksum:
@@ -83,7 +111,7 @@ async def _load(store: Store, code: str) -> Airport | None:
 
 async def _base(partition: int, history: History, broker: Broker, store: Store) -> Checkpoint:
     """The newest checkpoint. An airport whose past only Redis knows joins it, so that its revisions go on."""
-    base = await _newest_checkpoint(history) or Checkpoint(0, {})
+    base = await newest_checkpoint(history, broker.journal.partitions) or Checkpoint(0, {})
     ours = {code for code in await store.airports() if broker.journal.partition_of(code) == partition}
     if (orphans := ours - base.airports.keys()) and base.as_of >= history.start:
         async for records in history.read(base.as_of, history.end):
@@ -109,9 +137,9 @@ async def _base(partition: int, history: History, broker: Broker, store: Store) 
     return base
 
 
-async def _newest_checkpoint(history: History) -> Checkpoint | None:
+async def newest_checkpoint(history: History, partitions: int | None = None) -> Checkpoint | None:
     """Searches backwards in growing stretches, since the journal can be far longer than the part that matters."""
-    collector, end, length = checkpoints.Collector(), history.end, FIRST_SEARCH_RECORDS
+    collector, end, length = checkpoints.Collector(partitions), history.end, FIRST_SEARCH_RECORDS
     while end > history.start:
         start = max(history.start, end - length)
         async for records in history.read(start, end):

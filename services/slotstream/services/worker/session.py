@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import asyncio
 import logging
-from collections.abc import AsyncIterator
+from collections import Counter
+from collections.abc import AsyncIterator, Iterable
 from contextlib import suppress
 from typing import Any
 
@@ -14,26 +15,24 @@ from faust.types import TP, Message
 from slotstream.schemas import topics
 from slotstream.schemas.events import Event
 from slotstream.schemas.reading import read_event
-from slotstream.services.adapters.kafka.broker import Broker, Record
+from slotstream.services.adapters.kafka.broker import Broker
+from slotstream.services.adapters.kafka.history import Record
 from slotstream.services.adapters.kafka.workarounds.faust_app import App
 from slotstream.services.adapters.kafka.workarounds.shutdown import cancel_for_good
 from slotstream.services.adapters.redis_store import Store
 from slotstream.services.config import Config
+from slotstream.services.worker.clock import SharedClock
 from slotstream.services.worker.dispatch import Solvers
 from slotstream.services.worker.feeds import FeedReader
 from slotstream.services.worker.intake import Intake, source_of
+from slotstream.services.worker.membership import Membership
 from slotstream.services.worker.planner import Planner
 from slotstream.services.worker.progress import Progress
 from slotstream.services.worker.unknown_fields import UnknownFieldLog
 
-WATCH_SECONDS = 1
 STOP_SECONDS = 10
 
 log = logging.getLogger(__name__)
-
-
-class JournalReplacedError(Exception):
-    """The journal was deleted, made anew or given more partitions."""
 
 
 class Session:
@@ -45,12 +44,14 @@ class Session:
         cluster: str,
         broker: Broker,
         store: Store,
+        clock: SharedClock,
+        membership: Membership,
         solvers: Solvers,
         unknown_fields: UnknownFieldLog,
     ) -> None:
         self._config, self._store, self._solvers, self._unknown_fields = config, store, solvers, unknown_fields
-        self.broker = broker
-        self._app = app = App(config, cluster)
+        self.broker, self._clock, self._membership = broker, clock, membership
+        self._app = app = App(config, cluster, membership.name)
         self.progress = Progress(app, config.names)
         self.planners: dict[int, Planner] = {}
         self.joined = False
@@ -58,23 +59,10 @@ class Session:
         self._tasks = asyncio.TaskGroup()
         self._stopping = False
         # Feeds have an intake of their own, since matching them to flights waits for Redis.
-        self._events = Intake(self._read_event, config, broker, store, self.progress)
-        self._feeds = Intake(FeedReader(config, store).read, config, broker, store, self.progress)
-
-        @app.agent(app.topic(*map(config.names.topic, topics.INPUTS), acks=False), name="intake")
-        async def intake(stream: StreamT[bytes]) -> None:
-            async for message in _messages(stream):
-                await self._events.put(message)
-
-        @app.agent(
-            app.topic(
-                *(config.names.topic(each) for each in topics.FEEDS if each in broker.admin.known_topics), acks=False
-            ),
-            name="feeds",
-        )
-        async def feeds(stream: StreamT[bytes]) -> None:
-            async for message in _messages(stream):
-                await self._feeds.put(message)
+        self._events = Intake(self._read_event, broker, store, clock, self.progress)
+        self._feeds = Intake(FeedReader(store, clock).read, broker, store, clock, self.progress)
+        self._add_agent("intake", topics.INPUTS, self._events)
+        self._add_agent("feeds", topics.FEEDS, self._feeds)
 
         @app.agent(app.topic(config.names.topic(topics.JOURNAL), acks=False), name="planner")
         async def planner(stream: StreamT[bytes]) -> None:
@@ -92,7 +80,7 @@ class Session:
                 self._events.run(),
                 self._feeds.run(),
                 self.progress.run(),
-                self._watch_journal(),
+                self._membership.watch(self.broker),
             )
             tasks = [self._tasks.create_task(each) for each in work]
             try:
@@ -106,8 +94,25 @@ class Session:
                 for task in (*tasks, *self._running.values()):
                     cancel_for_good(task)
 
+    def held(self) -> Counter[str]:
+        """By a topic's plain name, how many messages wait until it takes them."""
+        counts = Counter({topics.REJECTED: len(self._events.held) + len(self._feeds.held)})
+        for planner in self.planners.values():
+            for (topic, _), keys in planner.shard.delivery.held.items() if planner.shard else ():
+                counts[topic] += len(keys)
+        return +counts
+
+    def _add_agent(self, name: str, plain_names: Iterable[str], intake: Intake) -> None:
+        """On those of the topics that are there. When another appears, the worker joins anew."""
+        if present := [self.broker.real_name(each) for each in plain_names if each in self.broker.shapes]:
+
+            @self._app.agent(self._app.topic(*present, acks=False), name=name)
+            async def agent(stream: StreamT[bytes]) -> None:
+                async for message in _messages(stream):
+                    await intake.put(message)
+
     async def _read_event(self, message: Message) -> list[Event]:
-        event, unknown = read_event(message.value or b"")
+        event, unknown = read_event(message.value or b"", list(dict(message.headers or ()).items()))
         if unknown:
             self._unknown_fields.note(unknown, event.airport, source_of(message))
         return [event]
@@ -131,16 +136,13 @@ class Session:
             del self.planners[partition]
             cancel_for_good(self._running.pop(partition))
         for partition in ours - self.planners.keys():
-            planner = Planner(partition, self._config, self.broker, self._store, self._solvers, self.progress)
+            planner = Planner(
+                partition, self._config, self.broker, self._store, self._clock, self._solvers, self.progress
+            )
             self.planners[partition], self._running[partition] = planner, self._tasks.create_task(planner.run())
         self.progress.commit_again()
         self.joined = True
         log.info("Joined the workers.", extra={"partitions": ",".join(map(str, sorted(ours)))})
-
-    async def _watch_journal(self) -> None:
-        while await asyncio.to_thread(self.broker.admin.journal) == self.broker.journal:
-            await asyncio.sleep(WATCH_SECONDS)
-        raise JournalReplacedError
 
 
 async def _messages(stream: StreamT[bytes]) -> AsyncIterator[Message]:

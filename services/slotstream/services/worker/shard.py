@@ -8,17 +8,20 @@ import time
 import zlib
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from datetime import UTC, datetime
 
 from slotstream.schemas import topics
-from slotstream.services.adapters.kafka.broker import Broker, Keyed, Record
-from slotstream.services.adapters.redis_store import Changes, Position, Store
+from slotstream.services.adapters.kafka.broker import Broker, Keyed
+from slotstream.services.adapters.kafka.history import History, Record
+from slotstream.services.adapters.redis_store import Changes, OutOfStepError, Position, Store
 from slotstream.services.core.airport import Airport
-from slotstream.services.core.journal import Entry, Inputs, decode_entry, encode_entry
+from slotstream.services.core.journal import Entry, Inputs, decode_entry
 from slotstream.services.core.outbox import Outgoing
 from slotstream.services.worker import metrics
-from slotstream.services.worker.checkpoints import Checkpoint, entry_in
-from slotstream.services.worker.recovery import Resumption, write_checkpoint
+from slotstream.services.worker.appending import journal_message
+from slotstream.services.worker.checkpoints import Checkpoint, Seal, entry_in, seal_in
+from slotstream.services.worker.clock import SharedClock
+from slotstream.services.worker.delivery import Delivery
+from slotstream.services.worker.recovery import Resumption, resume, write_checkpoint
 from slotstream.services.worker.summaries import SummaryQueue
 
 log = logging.getLogger(__name__)
@@ -40,27 +43,52 @@ class Shard:
     """One partition's airports, from a resumption until Redis turns out to be out of step."""
 
     def __init__(
-        self,
-        partition: int,
-        resumption: Resumption,
-        broker: Broker,
-        store: Store,
-        published: int,
-        *,
-        on_wall_clock: bool,
+        self, partition: int, resumption: Resumption, broker: Broker, store: Store, clock: SharedClock
     ) -> None:
-        self._on_wall_clock = on_wall_clock
         self.partition, self.airports = partition, resumption.airports
         self.offset, self.checkpointed = resumption.position.offset, resumption.position.checkpointed
         self.stored = resumption.stored
         self.entries_since_checkpoint = 0
-        self._broker, self._store, self._published = broker, store, published
+        self.seal: Seal | None = None
+        """The one at `offset`, past which this shard reads nothing."""
+        self.delivery = Delivery(self.airports, broker)
+        self._broker, self._store, self._clock, self._published = broker, store, clock, resumption.published
+        self._checkpointed_lanes = set(self.delivery.held)
         self._checksum = resumption.position.checksum
         self._step = Step(whole=set(self.airports) if resumption.rebuilt else set())
         self._summaries = SummaryQueue(self.airports)
         # By airport: the input that its open jobs follow from, and the first that waits behind its open solve.
         self._cause: dict[str, Record] = {}
         self._next_cause: dict[str, Record] = {}
+
+    @classmethod
+    async def open(cls, partition: int, broker: Broker, store: Store, clock: SharedClock) -> Shard:
+        """A partition's airports, caught up with the journal."""
+        async with broker.history(partition) as history:
+            resumption = await resume(partition, history, broker, store)
+            shard = cls(partition, resumption, broker, store, clock)
+            await shard.read_on(history)
+        if resumption.rebuilt and shard.airports:
+            metrics.rebuilds.inc()
+            airlines = {code for airport in shard.airports.values() for code in airport.state.airlines}
+            await store.readmit("airports", shard.airports)
+            await store.readmit("airlines", airlines)
+        return shard
+
+    async def read_on(self, history: History) -> None:
+        """Apply and commit all that is left of the journal, or up to a seal."""
+        if self.offset < history.start:
+            raise OutOfStepError
+        async for records in history.read(self.offset, history.end):
+            self.apply(records)
+            if self.seal:
+                break
+            if self.offset > self._published:  # Sooner, Redis would show a plan older than the subscribers'.
+                await self.commit()
+            await asyncio.sleep(0)
+        if not self.seal:
+            self.offset = max(self.offset, history.end)
+        await self.commit()
 
     def finished_offset(self) -> int:
         """Every entry before this offset has had its full effect: no solve that follows from it is still open."""
@@ -71,21 +99,35 @@ class Shard:
     def apply(self, records: Iterable[Record]) -> None:
         """Take the next records of the journal."""
         for record in records:
+            if (seal := seal_in(record.value)) and seal.journal == str(self._broker.journal):
+                self.seal, self.offset = seal, record.offset
+                return
             entry = entry_in(record.value, record.offset)
             if entry and self._broker.journal.partition_of(entry.airport) == self.partition:
                 self._apply(entry, record)
+            elif isinstance(entry, Inputs) and record.offset >= self._published:
+                # Its writer had not yet seen the journal grow. A solve that goes astray is simply made again.
+                self._step.messages.append(Keyed(topics.JOURNAL, entry.airport, record.value))
             self.offset, self._checksum = record.offset + 1, zlib.crc32(record.value)
 
     async def commit(self) -> set[str]:
         """Make all that was applied lasting, and give the airports that it touched."""
         step, self._step = self._step, Step()
         await self.publish(step)  # First: a crash after it only repeats the messages, and identically.
+        if self.delivery.held.keys() != self._checkpointed_lanes:
+            await self.checkpoint()  # A rebuild takes a lane's messages as sent unless its checkpoint holds some.
         await self.save(step)  # One transaction, so the state and the offset cannot disagree.
         return step.touched
 
+    async def send_held(self) -> None:
+        """Try again what the topics have refused."""
+        if self.delivery.held and (relieved := await self.delivery.retry()):
+            self._step.touched |= relieved
+            await self.commit()
+
     async def publish(self, step: Step) -> None:
-        """Send the messages, and wait until the broker has them."""
-        await self._broker.send(step.messages)
+        """Send the messages, and wait until each is with the broker, or held."""
+        await self.delivery.send(step.messages)
         metrics.rejections.inc(sum(message.topic == topics.REJECTED for message in step.messages))
         metrics.revisions.inc(len(step.triggered))
         for triggered in step.triggered:
@@ -121,7 +163,8 @@ class Shard:
             records[code] = airport.state.records()
             await asyncio.sleep(0)  # A hub takes a while, and the other partitions go on meanwhile.
         await write_checkpoint(self._broker, self.partition, Checkpoint(self.offset, records))
-        self.checkpointed, self.entries_since_checkpoint = time.time(), 0
+        self.checkpointed, self.entries_since_checkpoint = self._clock.time(), 0
+        self._checkpointed_lanes = set(self.delivery.held)
 
     def _apply(self, entry: Entry, record: Record) -> None:
         code, step = entry.airport, self._step
@@ -142,7 +185,9 @@ class Shard:
             metrics.skipped_entries.inc()
             step.whole.add(code)
             return
-        if record.offset >= self._published:
+        if record.offset < self._published:
+            step.messages += [self._keyed(code, each) for each in outbox if (each.topic, code) in self.delivery.held]
+        else:
             step.messages += [self._keyed(code, message) for message in outbox]
             if head.revision > revision:
                 step.triggered.append(self._cause.get(code, record).written)
@@ -160,6 +205,6 @@ class Shard:
         if message.topic != topics.JOURNAL:
             return Keyed(message.topic, code, message.value)
         entry = decode_entry(message.value)
-        if self._on_wall_clock:
-            entry = entry.model_copy(update={"clock": datetime.now(UTC)})
-        return Keyed(topics.JOURNAL, entry.airport, encode_entry(entry))
+        if self._clock.drives_plans:
+            entry = entry.model_copy(update={"clock": self._clock.now()})
+        return journal_message(entry)

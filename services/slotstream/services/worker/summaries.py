@@ -19,7 +19,7 @@ BURST_SECONDS = 0.25
 """The unused time that is saved up. A partition starts with it, since its airports may have no summary at all."""
 SLICE_SECONDS = 0.02
 """Planning goes on after this long, or after one hub."""
-_UNSUMMARIZED = (HEAD, "seen:", "backlog:")
+_UNSUMMARIZED = (HEAD, "seen:", "backlog:", "unsent:")
 
 log = logging.getLogger(__name__)
 

@@ -1,122 +1,183 @@
-"""A worker's own writes to Kafka, and its reads of the journal's past."""
+"""A worker's connection to Kafka, and its writes."""
 
 from __future__ import annotations
 
 import asyncio
+import time
 from collections import defaultdict
-from collections.abc import AsyncIterator, Iterable
-from contextlib import AsyncExitStack, asynccontextmanager
-from typing import NamedTuple
+from collections.abc import AsyncIterator, Callable, Collection, Iterable
+from contextlib import AbstractAsyncContextManager, AsyncExitStack, asynccontextmanager
+from copy import copy
+from typing import NamedTuple, Self
 
-from aiokafka import AIOKafkaConsumer, AIOKafkaProducer, TopicPartition
+from aiokafka import AIOKafkaProducer
 
 from slotstream.schemas import topics
 from slotstream.services.adapters.client_arguments import kafka_arguments
 from slotstream.services.adapters.kafka.admin import Admin, TopicShape
+from slotstream.services.adapters.kafka.history import History, open_history
+from slotstream.services.adapters.kafka.layout import CONSUMED, FIXED, airline_topics
+from slotstream.services.adapters.kafka.refusals import REFUSALS, TOO_LARGE, RefusedError, refusal_of, refusal_to_make
 from slotstream.services.adapters.kafka.workarounds.producer import start_tracking_topics, stop_without_flushing
-from slotstream.services.adapters.kafka.workarounds.shutdown import stop_within_limit
-from slotstream.services.adapters.kafka.workarounds.tansu import end_offset
 from slotstream.services.config import Config
 
-LARGEST_MESSAGE_BYTES = 48 * 1024 * 1024
-_AIRLINE_TOPICS = (topics.airline_schedule, topics.airline_trades)
+# The client counts a message before it is compressed, and the broker after. So the client is to refuse none.
+UNCOMPRESSED_BYTES = 1024**3
+MAKE_AGAIN_SECONDS = 2
+SLOW_WRITE_SECONDS = 1
 
 
 class Keyed(NamedTuple):
-    """A message to write. Its key is the airport, where it has one."""
+    """A message to write, under its topic's plain name. Its key is the airport, where it has one."""
 
     topic: str
     key: str | None
     value: bytes
 
 
-class Record(NamedTuple):
-    """A message of the journal."""
+class Refusal(NamedTuple):
+    """A message that its topic would not take, with all that were to follow it there under the same key."""
 
-    offset: int
-    value: bytes
-    written: float
-    """Seconds since the Unix epoch."""
+    messages: list[Keyed]
+    reason: str
+
+
+class TopicsChangedError(Exception):
+    """A topic that the worker uses was deleted, made anew or given more partitions."""
 
 
 class Broker:
     """The connection to Kafka. A call that fails raises, and the worker then connects anew."""
 
-    def __init__(self, config: Config, admin: Admin, journal: TopicShape, producer: AIOKafkaProducer) -> None:
-        self._config, self._producer = config, producer
-        self.admin, self.journal = admin, journal
+    def __init__(self, config: Config, admin: Admin, producer: AIOKafkaProducer, now: Callable[[], float]) -> None:
+        self._config, self.real_name, self._producer, self._now = config, config.names.topic, producer, now
+        self.admin = admin
+        self.shapes: dict[str, TopicShape] = {}
+        """Of the topics that the workers read, as they were on connecting."""
+        self._unmade: dict[str, tuple[float, str]] = {}
+        """The topics that could not be made: when that was last tried, and why."""
+        self._making = asyncio.Lock()
+        self._writing: dict[object, tuple[str, float]] = {}
 
     @classmethod
     @asynccontextmanager
-    async def connect(cls, config: Config) -> AsyncIterator[Broker]:
-        """Connect, and create the topics that are missing."""
+    async def connect(cls, config: Config, now: Callable[[], float] = time.time) -> AsyncIterator[Broker]:
+        """Connect, and create the topics that are missing. Only the journal is needed."""
         async with AsyncExitStack() as stack:
             admin = await asyncio.to_thread(Admin, config)
             stack.push_async_callback(asyncio.to_thread, admin.close)
-            await asyncio.to_thread(admin.create_topics)
-            if (journal := await asyncio.to_thread(admin.journal)) is None:
-                raise ConnectionError(f"{topics.JOURNAL} is gone")
+            refused = await asyncio.to_thread(admin.create_topics, FIXED)
+            shapes = await asyncio.to_thread(admin.shapes, CONSUMED)
+            if topics.JOURNAL not in shapes:
+                raise RefusedError(refusal_to_make(config.names.topic(topics.JOURNAL), refused.get(topics.JOURNAL)))
             # Of the compressions, gzip alone needs no extra package in a reader.
             producer = AIOKafkaProducer(
-                **kafka_arguments(config), acks="all", compression_type="gzip", max_request_size=LARGEST_MESSAGE_BYTES
+                **kafka_arguments(config), acks="all", compression_type="gzip", max_request_size=UNCOMPRESSED_BYTES
             )
             stack.push_async_callback(stop_without_flushing, producer)
             await start_tracking_topics(producer, config.names.topic(topics.JOURNAL))
-            yield cls(config, admin, journal, producer)
+            broker = cls(config, admin, producer, now)
+            broker.shapes = shapes
+            yield broker
+
+    @property
+    def journal(self) -> TopicShape:
+        """Every entry goes where this puts it, whatever partitions the topic gains meanwhile."""
+        return self.shapes[topics.JOURNAL]
+
+    def with_partitions(self, count: int) -> Self:
+        """The same connection, to the journal as it was with that many partitions."""
+        earlier = copy(self)
+        earlier.shapes = self.shapes | {topics.JOURNAL: self.journal._replace(partitions=count)}
+        return earlier
+
+    async def require_same_topics(self) -> None:
+        """Raises `TopicsChangedError`."""
+        # A write to a topic that was deleted would wait for it until it timed out.
+        awaited = {topic for topic, since in self._writing.values() if time.monotonic() - since > SLOW_WRITE_SECONDS}
+        shapes = await asyncio.to_thread(self.admin.shapes, awaited.union(CONSUMED))
+        changed = {name for name in CONSUMED if shapes.get(name) != self.shapes.get(name)} | awaited - shapes.keys()
+        if changed:
+            raise TopicsChangedError(", ".join(map(self.real_name, sorted(changed))))
 
     async def send(self, messages: Iterable[Keyed]) -> None:
-        """Write messages, and wait until the broker has them all."""
-        lanes: dict[tuple[str, str | None], list[bytes]] = defaultdict(list)
-        for topic, key, value in messages:
-            lanes[topic, key].append(value)
-        if missing := {topic for topic, _ in lanes} - self.admin.known_topics:
-            airlines = {topic.rpartition(".")[2] for topic in missing if ".airline." in topic}
-            missing.update(topic_of(airline) for airline in airlines for topic_of in _AIRLINE_TOPICS)
-            await asyncio.to_thread(self.admin.create_topics, missing)
-        await asyncio.gather(*(self._send_in_order(topic, key, values) for (topic, key), values in lanes.items()))
+        """Write messages, and wait until the broker has them all. Raises `RefusedError`."""
+        for refusal in await self.offer(messages):
+            raise RefusedError(refusal.reason)
 
-    async def append_to_partition(self, partition: int, value: bytes) -> None:
-        """Write a message of the journal that belongs to no one airport."""
-        await self._producer.send_and_wait(self._config.names.topic(topics.JOURNAL), value, partition=partition)
+    async def offer(self, messages: Iterable[Keyed]) -> list[Refusal]:
+        """Write all that the topics will take, and give the rest. The journal can refuse only what is too large."""
+        lanes: dict[tuple[str, str | None], list[Keyed]] = defaultdict(list)
+        for message in messages:
+            lanes[message.topic, message.key].append(message)
+        if missing := {topic for topic, _ in lanes} - self.admin.known_topics:
+            await self._make(missing)
+        return list(filter(None, await asyncio.gather(*map(self._write_lane, lanes.values()))))
+
+    async def append_to_partition(self, partition: int, value: bytes) -> bool:
+        """Write a message of the journal that belongs to no one airport. False if it is too large."""
+        try:
+            await (await self._enqueue(Keyed(topics.JOURNAL, None, value), partition))
+        except TOO_LARGE:
+            return False
+        return True
 
     async def planned_up_to(self, partition: int) -> int:
-        """An offset of the journal before which everything is known to be published."""
+        """An offset of the journal before which everything is known to be published, or held."""
         committed = await asyncio.to_thread(self.admin.committed)
         return committed.get((topics.JOURNAL, partition), 0)
 
-    @asynccontextmanager
-    async def history(self, partition: int) -> AsyncIterator[History]:
+    def history(self, partition: int) -> AbstractAsyncContextManager[History]:
         """A partition of the journal, up to its present end."""
-        consumer = AIOKafkaConsumer(**kafka_arguments(self._config), fetch_max_wait_ms=10, auto_offset_reset="none")
+        return open_history(self._config, partition)
+
+    async def _make(self, missing: set[str]) -> None:
+        airlines = {topic.rpartition(".")[2] for topic in missing if ".airline." in topic}
+        missing = missing.union(*map(airline_topics, airlines))
+        async with self._making:
+            lately = {name for name, (at, _) in self._unmade.items() if time.monotonic() - at < MAKE_AGAIN_SECONDS}
+            if due := missing - lately - self.admin.known_topics:
+                for name, error in (await asyncio.to_thread(self.admin.create_topics, due)).items():
+                    self._unmade[name] = time.monotonic(), refusal_to_make(self.real_name(name), error)
+
+    async def _write_lane(self, lane: list[Keyed]) -> Refusal | None:
+        topic, written = lane[0].topic, 0
+        if topic not in self.admin.known_topics:
+            if topic not in self._unmade:
+                raise TopicsChangedError(self.real_name(topic))
+            return Refusal(lane, self._unmade[topic][1])
+        self._writing[id(lane)] = topic, time.monotonic()
         try:
-            await consumer.start()
-            place = TopicPartition(self._config.names.topic(topics.JOURNAL), partition)
-            consumer.assign([place])
-            end = await end_offset(consumer, place)
-            yield History(consumer, place, (await consumer.beginning_offsets([place]))[place], end)
+            if topic in (topics.REJECTED, *topics.INPUTS):
+                return await self._write_at_once(lane)
+            for message in lane:  # One at a time, or a revision could land though the one before it had failed.
+                await (await self._enqueue(message))
+                written += 1
+        except REFUSALS as error:
+            if topic == topics.JOURNAL and not isinstance(error, TOO_LARGE):
+                raise RefusedError(refusal_of(self.real_name(topic), error)) from None
+            return Refusal(lane[written:], refusal_of(self.real_name(topic), error))
         finally:
-            await stop_within_limit(consumer.stop())
+            del self._writing[id(lane)]
+        return None
 
-    async def _send_in_order(self, topic: str, key: str | None, values: list[bytes]) -> None:
-        key_bytes, real = key.encode() if key else None, self._config.names.topic(topic)
-        if topic in (topics.REJECTED, *topics.INPUTS):
-            await asyncio.gather(*[await self._producer.send(real, value, key_bytes) for value in values])
-            return
-        for value in values:  # One at a time, or a revision could land though the one before it had failed.
-            await self._producer.send_and_wait(real, value, key_bytes)
+    async def _write_at_once(self, lane: Collection[Keyed]) -> Refusal | None:
+        results = await asyncio.gather(*[await self._enqueue(each) for each in lane], return_exceptions=True)
+        failed = [(each, error) for each, error in zip(lane, results, strict=True) if isinstance(error, BaseException)]
+        for message, error in failed:
+            if not isinstance(error, REFUSALS):
+                raise error
+            reason = refusal_of(self.real_name(message.topic), error)
+        return Refusal([each for each, _ in failed], reason) if failed else None
 
-
-class History:
-    """Reads any stretch of one partition of the journal."""
-
-    def __init__(self, consumer: AIOKafkaConsumer, place: TopicPartition, start: int, end: int) -> None:
-        self._consumer, self._place = consumer, place
-        self.start, self.end = start, end
-
-    async def read(self, start: int, end: int) -> AsyncIterator[list[Record]]:
-        """The records from `start` until just before `end`, some at a time."""
-        self._consumer.seek(self._place, start)
-        while await self._consumer.position(self._place) < end:
-            fetched = (await self._consumer.getmany(timeout_ms=1000, max_records=200)).get(self._place, [])
-            if wanted := [each for each in fetched if each.offset < end]:
-                yield [Record(each.offset, each.value or b"", each.timestamp / 1000) for each in wanted]
+    async def _enqueue(self, message: Keyed, partition: int | None = None) -> asyncio.Future[object]:
+        topic, key, value = message
+        if topic == topics.JOURNAL and key:
+            partition = self.journal.partition_of(key)
+        if partition is not None and partition not in await self._producer.partitions_for(self.real_name(topic)):
+            raise TopicsChangedError(self.real_name(topic))
+        key_bytes, stamp_ms = key.encode() if key else None, int(self._now() * 1000)
+        sent: asyncio.Future[object] = await self._producer.send(
+            self.real_name(topic), value, key_bytes, partition, stamp_ms
+        )
+        return sent
