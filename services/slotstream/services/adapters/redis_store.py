@@ -2,19 +2,16 @@
 
 from __future__ import annotations
 
-import asyncio
-import logging
-from collections.abc import Awaitable, Callable, Iterable, Mapping
+from collections.abc import Awaitable, Iterable, Mapping
+from itertools import count
 from typing import Any, Literal, NamedTuple, Self
 
 from pydantic_core import from_json
-from redis.asyncio.retry import Retry
-from redis.backoff import NoBackoff
-from redis.exceptions import RedisError
+from redis.asyncio import Redis
 
 from slotstream.schemas.base import Model
-from slotstream.services.adapters.redis_connection import redis_client
-from slotstream.services.adapters.redis_scripts import ADMIT, SAVE, SAVE_SUMMARIES
+from slotstream.services.adapters import redis_scripts as scripts
+from slotstream.services.adapters.redis_retries import RedisCaller
 from slotstream.services.config import Config
 from slotstream.services.core.journal import NewerFormatError
 from slotstream.services.core.state import HEAD
@@ -27,12 +24,10 @@ SUMMARIES = "summaries"
 SUMMARIZED = "summarized"
 """By airport, the last mark up to which its summary was kept. A release that keeps none leaves this behind."""
 WORKERS = "workers"
+SCRATCH = "scratch"
 MARK = "mark"
 PLANNER_ONLY = ("seen:", "unsent:")
 """These records are many and only the planner reads them, so they have a hash of their own."""
-RETRY_SECONDS = 0.5
-
-log = logging.getLogger(__name__)
 
 
 class Position(Model):
@@ -81,23 +76,27 @@ class Store:
     """Redis. Through an outage a `patient` store waits, and any other raises `ConnectionError`."""
 
     def __init__(self, config: Config, *, patient: bool) -> None:
-        self._redis = redis_client(config, socket_timeout=10, socket_connect_timeout=3, retry=Retry(NoBackoff(), 1))
-        self._save, self._save_summaries, self._admit = map(self._redis.register_script, (SAVE, SAVE_SUMMARIES, ADMIT))
-        self._address, self._patient = config.redis_address, patient
+        self._caller = RedisCaller(config, patient=patient)
+        self._call = self._caller.call
         self._key = config.names.key
-        self.trouble: str | None = None
+
+    @property
+    def trouble(self) -> str | None:
+        """Why some call of a patient store fails at present, with the remedy."""
+        return self._caller.trouble
 
     async def close(self) -> None:
         """Let go of the connections."""
-        await self._redis.aclose()
+        await self._caller.close()
 
     async def airports(self) -> list[str]:
         """The codes of the airports that have a state."""
-        return sorted(code.decode() for code in await self._call(lambda: self._redis.smembers(self._key(AIRPORTS))))
+        codes = await self._call(lambda redis: redis.smembers(self._key(AIRPORTS)))
+        return sorted(code.decode() for code in codes)
 
     async def mark(self, airport: str) -> str | None:
         """A text that changes whenever the airport's records do."""
-        mark = await self._call(lambda: self._redis.hget(self._key("airport", airport), MARK))
+        mark = await self._call(lambda redis: redis.hget(self._key("airport", airport), MARK))
         return mark.decode() if mark else None
 
     async def records(self, airport: str) -> dict[str, bytes]:
@@ -111,7 +110,7 @@ class Store:
 
     async def position(self, partition: int) -> bytes:
         """A partition's position as it is stored; empty when it has none."""
-        return await self._call(lambda: self._redis.get(self._key("position", partition))) or b""
+        return await self._call(lambda redis: redis.get(self._key("position", partition))) or b""
 
     async def save(self, partition: int, was: bytes, position: Position, airports: Mapping[str, Changes]) -> bytes:
         """Store changes and position in one transaction, provided that the position is still what it `was`."""
@@ -126,7 +125,14 @@ class Store:
                 gone = [field for field, value in share.items() if value is None]
                 keys.append(key)
                 arguments += [code, int(whole), len(kept) // 2, len(gone), *kept, *gone]
-        if not await self._call(lambda: self._save(keys, arguments)):
+        attempts = count()
+
+        async def save(redis: Redis) -> bool:
+            is_repeat = next(attempts) > 0  # Then the first may have been applied, and only its answer lost.
+            outcome = await redis.register_script(scripts.SAVE)([*keys, self._key(SCRATCH)], arguments)
+            return bool(outcome == scripts.SAVED or (is_repeat and outcome == scripts.ALREADY_THERE))
+
+        if not await self._call(save, write="save"):
             raise OutOfStepError
         return now
 
@@ -139,14 +145,14 @@ class Store:
             *(self._key("airport", code) for code in summaries),
         ]
         pairs = [part for code, summary in summaries.items() for part in (code.encode(), summary)]
-        await self._call(lambda: self._save_summaries(keys, [position, *pairs]))
+        await self._script("save_summaries", scripts.SAVE_SUMMARIES, keys, [position, *pairs])
 
     async def summaries(self) -> dict[str, StoredSummary]:
         """Of all the airports that have a state, at one moment."""
         codes = await self.airports()
 
-        def read() -> Awaitable[Any]:
-            pipeline = self._redis.pipeline()
+        def read(redis: Redis) -> Awaitable[Any]:
+            pipeline = redis.pipeline()
             pipeline.hgetall(self._key(SUMMARIES))
             pipeline.hgetall(self._key(SUMMARIZED))
             for code in codes:
@@ -162,49 +168,34 @@ class Store:
 
     async def admit(self, kind: Kind, code: str, limit: int) -> bool:
         """Count a code among those that all workers share, unless that would pass the limit."""
-        return bool(await self._call(lambda: self._admit([self._key("admitted", kind)], [code, limit])))
+        return bool(await self._script("admit", scripts.ADMIT, [self._key("admitted", kind)], [code, limit]))
 
     async def readmit(self, kind: Kind, codes: Iterable[str]) -> None:
         """Count codes that are in use already."""
         if members := list(codes):
-            await self._call(lambda: self._redis.sadd(self._key("admitted", kind), *members))
+            await self._call(lambda redis: redis.sadd(self._key("admitted", kind), *members), write="readmit")
 
     async def time(self) -> float:
         """Redis's clock, in seconds since the Unix epoch."""
-        seconds, microseconds = await self._call(self._redis.time)
+        seconds, microseconds = await self._call(lambda redis: redis.time())
         return float(seconds + microseconds / 1e6)
 
     async def announce(self, worker: str, card: bytes) -> None:
         """Put a worker on the roll, or renew its card there."""
-        await self._call(lambda: self._redis.hset(self._key(WORKERS), worker, card))
+        await self._script("announce", scripts.ANNOUNCE, [self._key(WORKERS), self._key(SCRATCH)], [worker, card])
 
     async def withdraw(self, workers: Iterable[str]) -> None:
         """Take workers off the roll."""
         if names := list(workers):
-            await self._call(lambda: self._redis.hdel(self._key(WORKERS), *names))
+            await self._call(lambda redis: redis.hdel(self._key(WORKERS), *names), write="withdraw")
 
     async def roll(self) -> dict[str, bytes]:
         """The card of each worker that uses this Redis, or lately did."""
         return await self._hash(self._key(WORKERS))
 
     async def _hash(self, key: str) -> dict[str, bytes]:
-        stored = await self._call(lambda: self._redis.hgetall(key))
+        stored = await self._call(lambda redis: redis.hgetall(key))
         return {field.decode(): value for field, value in stored.items()}
 
-    async def _call(self, command: Callable[[], Awaitable[Any]]) -> Any:
-        while True:
-            try:
-                result = await command()
-            except (RedisError, OSError) as error:
-                trouble = f"Redis at {self._address} cannot be used ({error}). Check that it runs, and the login."
-                if not self._patient:
-                    raise ConnectionError(trouble) from None
-                if self.trouble is None:
-                    log.error("%s Trying again.", trouble)
-                self.trouble = trouble
-                await asyncio.sleep(RETRY_SECONDS)
-            else:
-                if self.trouble:
-                    log.info("Redis answers again.")
-                self.trouble = None
-                return result
+    async def _script(self, name: str, script: str, keys: list[str], arguments: list[bytes | str | int]) -> Any:
+        return await self._call(lambda redis: redis.register_script(script)(keys, arguments), write=name)
