@@ -87,3 +87,10 @@ def test_windows_exemptions_and_programmes_are_described_on_their_topics():
     channels = ASYNCAPI["channels"]
     assert {"window_set", "flight_exempted"} <= channels["flights"]["messages"].keys()
     assert {"program_set", "program_ended"} <= channels["capacity"]["messages"].keys()
+
+
+def test_the_document_gives_the_topics_of_a_prefix_under_the_same_ids():
+    channels = json.loads(CliRunner().invoke(commands, ["--prefix", "staging"]).stdout)["channels"]
+    assert channels.keys() == ASYNCAPI["channels"].keys()
+    assert channels["schedule.airline"]["address"] == "staging.schedule.airline.{airline}"
+    assert all(channel["address"].startswith("staging.") for channel in channels.values())

@@ -11,6 +11,7 @@ from slotstream.services.cli import (
     compare,
     demo,
     describe,
+    doctor,
     importing,
     load,
     record,
@@ -18,6 +19,7 @@ from slotstream.services.cli import (
     serve,
     solve,
     study,
+    topics,
     trade,
     watch,
 )
@@ -31,7 +33,9 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for module in (demo, serve, load, replay, watch, record, solve, compare, study, trade, importing, describe, acls):
+_SERVICE = (demo, serve, load, replay, watch, record)
+_OFFLINE = (solve, compare, study, trade, importing, describe)
+for module in (*_SERVICE, *_OFFLINE, doctor, topics, acls):
     for command in module.commands.registered_commands:
         command.cls = PlainCommand
     app.add_typer(module.commands)

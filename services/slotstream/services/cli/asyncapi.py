@@ -14,6 +14,7 @@ from pydantic_core import core_schema
 from slotstream.schemas import Policy, Problem, Schedule, ScheduleRevised, Settings, topics
 from slotstream.schemas.events import EVENT_TYPES, AnyEvent
 from slotstream.schemas.messages import Rejected, TradeAccepted, TradeMessage
+from slotstream.services.names import DEFAULT_PREFIX, Names
 
 Document = dict[str, Any]
 Models = Sequence[type[BaseModel]]
@@ -62,11 +63,11 @@ class _MessageSchema(_FileSchema):
         return described
 
 
-def documents() -> dict[str, Document]:
+def documents(prefix: str = DEFAULT_PREFIX) -> dict[str, Document]:
     """Every description, by the name of its file."""
     files: dict[str, Any] = {"problem": Problem, "policy": Policy, "settings": Settings, "schedule": Schedule}
     messages: dict[str, Any] = {"event": AnyEvent, "message": ScheduleRevised | TradeMessage | Rejected}
-    return {"asyncapi.json": _asyncapi()} | {
+    return {"asyncapi.json": _asyncapi(Names(prefix))} | {
         f"{name}.schema.json": {"$schema": generator.schema_dialect, "title": name.title()}
         | TypeAdapter(model).json_schema(schema_generator=generator)
         for generator, models in ((_FileSchema, files), (_MessageSchema, messages))
@@ -74,7 +75,7 @@ def documents() -> dict[str, Document]:
     }
 
 
-def _asyncapi() -> Document:
+def _asyncapi(deployment: Names) -> Document:
     models = [*EVENT_TYPES.values(), ScheduleRevised, *get_args(TradeMessage), Rejected]
     _, schemas = models_json_schema(
         [(model, "validation") for model in models],
@@ -101,7 +102,10 @@ def _asyncapi() -> Document:
         },
         "defaultContentType": "application/json",
         "servers": {"kafka": {"host": "{broker}", "protocol": "kafka", "variables": _BROKER_VARIABLE}},
-        "channels": {_id_of(topic): _channel(topic, description, names) for _, topic, description, names in routes},
+        "channels": {
+            _id_of(topic): _channel(deployment.topic(topic), description, names)
+            for _, topic, description, names in routes
+        },
         "operations": {
             f"{action}.{_id_of(topic)}": {"action": action, "channel": {"$ref": f"#/channels/{_id_of(topic)}"}}
             for action, topic, _, _ in routes

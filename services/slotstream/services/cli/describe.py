@@ -9,7 +9,8 @@ from typing import Annotated
 import typer
 
 from slotstream.schemas.errors import InputError, shorten, suggest_name
-from slotstream.services.cli.console import tell
+from slotstream.services.cli.console import no_effect, tell
+from slotstream.services.cli.options import ConfigFile, Prefix
 from slotstream.services.tabular.saving import save_files
 
 commands = typer.Typer()
@@ -24,14 +25,20 @@ def describe(
     out: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Write files here instead: all of them, unless one is named.")
     ] = None,
+    prefix: Prefix = None,
+    config_file: ConfigFile = None,
 ) -> None:
     """Print the AsyncAPI document of the topics, or the JSON Schema of a format."""
     from slotstream.services.cli.asyncapi import documents
+    from slotstream.services.config import load_config
 
-    texts = {file: json.dumps(document, indent=2) + "\n" for file, document in documents().items()}
+    described = documents(load_config(config_file, prefix=prefix).prefix)
+    texts = {file: json.dumps(document, indent=2) + "\n" for file, document in described.items()}
     files = {file.partition(".")[0]: file for file in texts}
     if name is not None and name not in files:
         raise InputError(f"There is no description named {shorten(name)}. {suggest_name(name, files)}")
+    if prefix and name not in (None, "asyncapi"):
+        no_effect("--prefix", "only the AsyncAPI document names topics")
     if out is None:
         print(texts[files[name or "asyncapi"]], end="")
         return

@@ -13,9 +13,11 @@ from typing import Literal
 from slotstream.schemas import topics
 from slotstream.schemas.base import CODE_PATTERN
 from slotstream.schemas.errors import InputError, shorten
-from slotstream.services.names import DEFAULT_PREFIX as GROUP
+from slotstream.services.adapters.kafka.layout import FIXED, airline_topics
+from slotstream.services.names import DEFAULT_PREFIX, Names
 
 READ = ("Read", "Describe")
+WRITE = ("Write", "Describe")
 
 
 @dataclass(frozen=True)
@@ -23,46 +25,61 @@ class Grant:
     """Operations that one principal may do on one resource, or on all whose names start alike."""
 
     principal: str
-    resource: Literal["topic", "group"]
+    resource: Literal["topic", "group", "transactional-id"]
     name: str
     pattern: Literal["literal", "prefixed"]
     operations: tuple[str, ...]
 
 
-def airline_grants(airline: str) -> list[Grant]:
+def refuse_overlap(names: Names) -> None:
+    """Raises `InputError` for a prefix whose names lie within what another deployment's parties are granted."""
+    if overlap := re.search(
+        r"^(authority|passengers|feed|airline\.[^.]+)\.|\.(schedule|trades)\.airline\b", names.prefix
+    ):
+        raise InputError(
+            f"The prefix {names.prefix} holds {overlap[0]!r}, so another deployment's ACLs could reach its names. "
+            f"Use one like {names.prefix.replace('.', '-')}."
+        )
+
+
+def airline_grants(names: Names, airline: str) -> list[Grant]:
     """For `CODE`, or `CODE=USER` where its login has another name: to read its own two topics."""
     code, _, user = airline.partition("=")
     if not re.fullmatch(CODE_PATTERN, code):
         raise InputError(f"{shorten(code)} is not an airline's code. Write it like DL, or DL=USER to name its login.")
     # Literal names, since the prefix of DL is also that of DLH. No code holds the dot that ends the group's.
-    return _reader(user or code, f"airline.{code}.", [topics.airline_schedule(code), topics.airline_trades(code)])
+    return _reader(names, user or code, f"airline.{code}.", airline_topics(code))
 
 
-def authority_grants(user: str) -> list[Grant]:
+def authority_grants(names: Names, user: str) -> list[Grant]:
     """To read the whole schedule, the accepted trades and the rejected inputs."""
-    return _reader(user, "authority.", topics.PUBLISHED)
+    return _reader(names, user, "authority.", topics.PUBLISHED)
 
 
-def passenger_grants(user: str) -> list[Grant]:
+def passenger_grants(names: Names, user: str) -> list[Grant]:
     """To read the public schedule."""
-    return _reader(user, "passengers.", [topics.SCHEDULE_PASSENGERS])
+    return _reader(names, user, "passengers.", [topics.SCHEDULE_PASSENGERS])
 
 
-def feed_grants(user: str) -> list[Grant]:
-    """To write the input topics, and to see how far the workers have come, by which `replay` paces itself."""
+def feed_grants(names: Names, user: str) -> list[Grant]:
+    """To write the inputs, in transactions too, and to see how far the workers have come, which paces `replay`."""
     principal = _principal(user)
     return [
-        *(Grant(principal, "topic", name, "literal", ("Write", "Describe")) for name in topics.INPUTS + topics.FEEDS),
-        Grant(principal, "topic", topics.JOURNAL, "literal", ("Describe",)),
-        Grant(principal, "group", GROUP, "literal", ("Describe",)),
+        *(Grant(principal, "topic", names.topic(name), "literal", WRITE) for name in topics.INPUTS + topics.FEEDS),
+        Grant(principal, "topic", names.topic(topics.JOURNAL), "literal", ("Describe",)),
+        Grant(principal, "group", names.group, "literal", ("Describe",)),
+        Grant(principal, "transactional-id", _scoped(names, "feed."), "prefixed", WRITE),
     ]
 
 
-def worker_grants(user: str) -> list[Grant]:
-    """To make, read and write slotstream's topics."""
+def worker_grants(names: Names, user: str) -> list[Grant]:
+    """To make, read, write and check the deployment's topics."""
+    principal, operations = _principal(user), ("Create", "Write", *READ, "DescribeConfigs")
+    # Not all that begins with the prefix, since the topics of `a.b` begin with `a.` too.
     return [
-        Grant(_principal(user), "topic", "slotstream.", "prefixed", ("Create", "Write", *READ)),
-        Grant(_principal(user), "group", GROUP, "literal", READ),
+        *(Grant(principal, "topic", names.topic(name), "literal", operations) for name in FIXED),
+        *(Grant(principal, "topic", names.topic(start), "prefixed", operations) for start in airline_topics("")),
+        Grant(principal, "group", names.group, "literal", READ),
     ]
 
 
@@ -78,10 +95,15 @@ def as_script(grants: Iterable[Grant]) -> str:
     return "\n".join(lines)
 
 
-def _reader(user: str, group_prefix: str, names: Iterable[str]) -> list[Grant]:
+def _reader(names: Names, user: str, group_prefix: str, readable: Iterable[str]) -> list[Grant]:
     principal = _principal(user)
-    reads = [Grant(principal, "topic", name, "literal", READ) for name in names]
-    return [*reads, Grant(principal, "group", group_prefix, "prefixed", READ)]
+    reads = [Grant(principal, "topic", names.topic(name), "literal", READ) for name in readable]
+    return [*reads, Grant(principal, "group", _scoped(names, group_prefix), "prefixed", READ)]
+
+
+def _scoped(names: Names, start: str) -> str:
+    """How a party's groups or transactional ids begin. No prefix holds a colon, so none reaches into another's."""
+    return start if names.prefix == DEFAULT_PREFIX else f"{names.prefix}:{start}"
 
 
 def _principal(user: str) -> str:
