@@ -125,11 +125,11 @@ def play(servers, *events):
         return sender.in_step
 
 
-def produce(servers, topic, *values, key=None, **settings):
+def produce(servers, topic, *values, key=None, partition=None, **settings):
     """Write as a feed would, with a plain producer."""
     with closing(KafkaProducer(bootstrap_servers=servers.broker, **settings)) as producer:
         raws = [json.dumps(value).encode() if isinstance(value, dict) else value for value in values]
-        for sent in [producer.send(topic, raw, key) for raw in raws]:
+        for sent in [producer.send(topic, raw, key, partition=partition) for raw in raws]:
             sent.get()
 
 

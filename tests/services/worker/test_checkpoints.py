@@ -46,5 +46,5 @@ def test_a_damaged_checkpoint_is_noticed():
 
 
 def test_a_later_releases_checkpoint_is_refused():
-    with pytest.raises(NewerFormatError, match="format version 2"):
+    with pytest.raises(NewerFormatError, match="format version 99"):
         newest_of([b'{"kind":"checkpoint","version":99}'])
