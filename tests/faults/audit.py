@@ -1,14 +1,15 @@
 """The promises that must hold after any fault, judged from what the subscribers got and what Redis holds."""
 
 import json
+import time
 from collections import defaultdict
 from datetime import timedelta
-
-from kafka import TopicPartition
 
 from slotstream.schemas import CapacityRule, Connection, Flight, Problem, Subscriber, topics
 from slotstream.schemas.base import time_of
 from slotstream.solver import evaluate
+
+STAMP_AHEAD_SECONDS = 60
 
 
 class BrokenPromiseError(AssertionError):
@@ -21,34 +22,20 @@ def require(promise, broken):
 
 
 class Audience:
-    """Reads every published topic, and checks each message as it comes."""
+    """Checks each published message as it comes."""
 
-    def __init__(self, consumer):
-        self._consumer = consumer
+    def __init__(self):
         self._first_copies = {}
         self.subscribers = defaultdict(Subscriber)
         self.first_published = {}
-        """When the authority was first told of each airport's flight, in seconds since the Unix epoch."""
+        """When the authority first heard of each airport's flight. A message's own stamp is older by its retries."""
         self.repeats = 0
-
-    def listen(self):
-        """Read all that has been published so far."""
-        names = [name for name in self._consumer.topics() if ".schedule." in name or ".trades." in name]
-        places = {TopicPartition(name, 0) for name in (*names, topics.REJECTED)}
-        if places != self._consumer.assignment():
-            read = {place: self._consumer.position(place) for place in self._consumer.assignment()}
-            self._consumer.assign(list(places))
-            for place in places:
-                self._consumer.seek(place, read.get(place, 0))
-        ends = self._consumer.end_offsets(list(places))
-        while any(self._consumer.position(place) < end for place, end in ends.items()):
-            for records in self._consumer.poll(timeout_ms=100).values():
-                for record in records:
-                    self.hear(record)
 
     def hear(self, record):
         topic, message = record.topic, json.loads(record.value)
         require(topic != topics.REJECTED, f"a good event was rejected: {message}")
+        ahead_seconds = record.timestamp / 1000 - time.time()
+        require(ahead_seconds < STAMP_AHEAD_SECONDS, f"{topic} has a message stamped {ahead_seconds:.0f} s ahead")
         airport = message["airport"]
         name = (topic, airport, message.get("id") or message["revision"])
         if name in self._first_copies:
@@ -64,7 +51,7 @@ class Audience:
         if topic == topics.SCHEDULE_AUTHORITY:
             require(message["revision"] == last + 1, f"a gap: {name} follows {last}")
             for change in message["changes"]:
-                self.first_published.setdefault((airport, change["flight"]), record.timestamp / 1000)
+                self.first_published.setdefault((airport, change["flight"]), time.time())
 
     def times(self, topic, airport):
         return {flight: slot.time for flight, slot in self.subscribers[topic].schedule(airport).items()}
@@ -73,6 +60,27 @@ class Audience:
 def lost_events(events, state):
     """The ids of the events that a stored state has not taken in."""
     return [event.id for event in events if state is None or event.id not in state.seen]
+
+
+def require_none_taken_in(aborted, state):
+    """A stored state has no trace of these events, whose transaction was aborted or is still open."""
+    taken = [
+        event.id
+        for event in aborted
+        if event.id in state.seen or (event.type == "flight_scheduled" and event.flight in state.flights)
+    ]
+    require(not taken, f"{state.head.airport} has taken in events that were never committed: {taken}")
+
+
+def has_no_lag(metrics):
+    """Whether a worker's metrics, in Prometheus's text format, give a lag of 0 for both stages."""
+    lines = [line for line in metrics.splitlines() if line.startswith("slotstream_lag_messages{")]
+    return [float(line.split()[-1]) for line in lines] == [0, 0]
+
+
+def require_idle(before, after):
+    """A worker's counts of the events and revisions that it has written stood still."""
+    require(before == after, f"a worker with a wrong clock went on working: its counts went from {before} to {after}")
 
 
 def require_same_views(audience, state):
@@ -100,14 +108,16 @@ def unheard_legs(states):
 
 def cancelled_flights(events_by_airport, airport):
     """Those of an airport's arrivals that were cancelled at their origin."""
-    arrivals = [
-        each for each in events_by_airport[airport] if each.type == "flight_scheduled" and each.kind == "arrival"
-    ]
+    cancelled = {
+        (code, event.flight)
+        for code, events in events_by_airport.items()
+        for event in events
+        if event.type == "flight_cancelled"
+    }
     return {
-        arrival.flight
-        for arrival in arrivals
-        for event in events_by_airport.get(arrival.origin, ())
-        if event.type == "flight_cancelled" and event.flight == arrival.flight
+        each.flight
+        for each in events_by_airport[airport]
+        if each.type == "flight_scheduled" and each.kind == "arrival" and (each.origin, each.flight) in cancelled
     }
 
 
@@ -145,7 +155,7 @@ def require_legal_plan(events, times, cancelled_elsewhere=frozenset()):
                 capacity.append(CapacityRule(**_fields(event, CapacityRule)))
     for name in {event.flight for event in events if event.type == "flight_cancelled"} | cancelled_elsewhere:
         del flights[name]
-    airport, slotted = events[0].airport, {name for name, time in times.items() if time}
+    airport, slotted = events[0].airport, {name for name, slot in times.items() if slot}
     require(slotted == flights.keys(), f"at {airport} these wrongly have or lack a slot: {slotted ^ flights.keys()}")
     for name, flight in flights.items():
         if flight["earliest"] <= times[name] <= events[-1].time:

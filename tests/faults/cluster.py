@@ -2,81 +2,108 @@
 
 import sys
 import time
-from contextlib import ExitStack, closing
+from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 from random import Random
 
 import redis
-from kafka import KafkaConsumer
 
 from slotstream.schemas import topics
 from slotstream.services.core.state import State
 from tests.faults import audit
-from tests.faults.day import PARTITIONS, Day
+from tests.faults.clients import FeedProducer, TopicAdmin, TopicReader, is_published
+from tests.faults.day import Day
+from tests.servers.brokers import ThreeBrokers
 from tests.servers.processes import wait_until
 from tests.servers.real import Kafka, Redis
+from tests.servers.sentinel import SentinelRedis
 from tests.services.runtime.rig import SLOTSTREAM, Worker
 
 ROOT = Path(__file__).parents[2]
+FIRST_PARTITIONS = 4
 CHECKPOINT_SECONDS = 4
 # The harness drops old records itself, when the fault calls for it.
 NO_RETENTION = {"log.initial.task.delay.ms": 10**9}
 
 
 class Cluster(ExitStack):
-    """`settings` are the workers' environment, and `options` go to tests/faults/worker.py."""
+    """One broker and one Redis or, if `replicated`, three brokers and Sentinel.
 
-    def __init__(self, folder, seed, rounds, flights, settings, options=()):
+    `settings` are the workers' environment, and `options` go to tests/faults/worker.py.
+    """
+
+    def __init__(self, folder, seed, rounds, flights, settings, options=(), replicated=False):
         super().__init__()
-        self.folder, self.random = folder, Random(seed)
-        self._day_plan = (seed, flights, 2 * rounds)
+        self.folder, self.random, self.replicated = folder, Random(seed), replicated
+        self._day_plan = (seed, flights, 2.2 * rounds)
         self._options = options
-        self._settings = settings | {
-            "SLOTSTREAM_PARTITIONS": str(PARTITIONS),
+        self.settings = settings | {
+            "SLOTSTREAM_SOLVER_PROCESSES": "1",
+            "SLOTSTREAM_PARTITIONS": str(FIRST_PARTITIONS),
             "SLOTSTREAM_RETENTION_HOURS": str(4 * CHECKPOINT_SECONDS / 3600),
+            **({"SLOTSTREAM_REPLICATION_FACTOR": "3"} if replicated else {}),
         }
         self.traps = folder / "traps"
-        self.workers = []
+        self.workers, self._spares = [], []
+        self.audience = audit.Audience()
         self.legs_checked = 0
 
     def open(self, workers):
         self.traps.mkdir()
-        self.redis = self.enter_context(Redis(self.folder))
-        self.kafka = self.enter_context(Kafka(self.folder, NO_RETENTION))
-        self.store = self.enter_context(redis.Redis.from_url(self.redis.url))
-        self.day = self.enter_context(closing(Day(self.kafka.address, *self._day_plan)))
-        consumer = KafkaConsumer(bootstrap_servers=self.kafka.address, fetch_max_wait_ms=50)
-        self.audience = audit.Audience(self.enter_context(closing(consumer)))
+        self.redis = self.enter_context((SentinelRedis if self.replicated else Redis)(self.folder))
+        self.kafka = self.enter_context((ThreeBrokers if self.replicated else Kafka)(self.folder, NO_RETENTION))
+        self.brokers = self.kafka.nodes if self.replicated else [self.kafka]
+        self.admin = TopicAdmin(self.kafka.address)
+        self.callback(delattr, self, "admin")  # Its threads end only when it is let go.
+        self.producer = self.enter_context(closing(FeedProducer(self.kafka.address)))
+        self._reader = self.enter_context(closing(TopicReader(self.kafka.address)))
+        self.day = Day(self.producer, *self._day_plan)
         self.staff(workers)
         self.day.send_timetable()
         self.audit()
 
+    def primary(self):
+        """The Redis server that holds the state now."""
+        return self.redis.primary() if self.replicated else self.redis
+
+    def store(self):
+        return redis.Redis.from_url(self.primary().url)
+
     def add_worker(self):
-        servers = ["--broker", self.kafka.address, "--redis", self.redis.url]
-        worker = Worker(None, self.folder, *servers, *self._options, env=self._settings)
-        worker.command[: len(SLOTSTREAM)] = [sys.executable, "-m", "tests.faults.worker", str(self.traps)]
-        worker.cwd = ROOT
-        self.callback(worker.kill)
-        self.workers.append(worker.start())
+        self.workers.append(self._start_worker())
+
+    def lose_worker(self, worker):
+        """Its replacement loads meanwhile, which saves time, but stays away until `staff` calls for it."""
+        self.workers.remove(worker)
+        if len(self.workers) < 2:
+            self._spares.append(self._start_worker("--spare"))
 
     def staff(self, wanted):
         """Start workers until there are at least that many, and wait until all are ready."""
+        while self._spares:
+            self.workers.append(self._spares.pop())
+            (self.traps / f"join-{self.workers[-1].child.pid}").touch()
         while len(self.workers) < wanted:
             self.add_worker()
         for worker in self.workers:
             worker.wait_until_ready()
 
-    def spring(self, step, signal):
-        """Have the first worker that reaches `step` send the signal. Returns that worker, and when it did."""
+    def set_trap(self, step, signal):
+        """Have the first worker that reaches `step` send the signal."""
         (self.traps / "setting").write_text(str(int(signal)))
         (self.traps / "setting").rename(self.traps / step)
-        self.day.send_slice()
+
+    def await_trap(self, step):
+        """Keep the workers busy until one springs the trap. Returns that worker, and when it did."""
+        probe_due = time.monotonic() + 0.3
 
         def sprung():
-            if found := next(self.traps.glob("sprung-*"), None):
-                return found
-            self.day.send_probes()
-            return time.sleep(0.3)
+            nonlocal probe_due
+            found = next(self.traps.glob("sprung-*"), None)
+            if not found and time.monotonic() > probe_due:
+                self.day.send_probes()
+                probe_due = time.monotonic() + 1
+            return found
 
         mark = self.wait(sprung, f"a worker to get to {step!r}")
         (worker,) = [each for each in self.workers if mark.name == f"sprung-{each.child.pid}"]
@@ -84,18 +111,36 @@ class Cluster(ExitStack):
         mark.unlink()
         return worker, when
 
+    def spring(self, step, signal):
+        self.set_trap(step, signal)
+        self.day.send_slice()
+        return self.await_trap(step)
+
+    @contextmanager
+    def holding(self, stage):
+        """Meanwhile no worker's "intake", or no worker's "planner", gets anything written."""
+        (self.traps / f"hold-{stage}").touch()
+        yield
+        (self.traps / f"hold-{stage}").unlink()
+
+    def stir(self):
+        """Give the workers something to do, and return a moment at which they are somewhere in the middle of it."""
+        self.day.send_slice()
+        self.day.send_probes()
+        time.sleep(self.random.uniform(0, 0.2))
+        return time.time()
+
     def await_recovery(self, since, with_slice=True):
-        """Send news now. Returns the seconds from `since` until the last airport has published it."""
+        """Send news now. Returns the seconds from `since` until the authority has heard it of the last airport."""
         flight = self.day.send_probes()
         if with_slice:
             self.day.send_slice()
 
-        def answered():
-            self.audience.listen()
-            times = [self.audience.first_published.get((airport, flight)) for airport in self.day.airports]
-            return all(times) and max(times)
+        def silent():
+            return [code for code in self.day.airports if (code, flight) not in self.audience.first_published]
 
-        return self.wait(answered, f"every airport to publish {flight}") - since
+        self.wait(lambda: self._listen() or not silent(), lambda: f"{silent()} to publish {flight}")
+        return max(self.audience.first_published[code, flight] for code in self.day.airports) - since
 
     def audit(self):
         """Let the workers finish, then check every promise."""
@@ -108,6 +153,18 @@ class Cluster(ExitStack):
             audit.require_legal_plan(self.day.accepted[airport], times, cancelled)
         everything = [event for events in self.day.accepted.values() for event in events]
         self.legs_checked = audit.require_flyable_legs(everything, self.audience.subscribers[topics.SCHEDULE_AUTHORITY])
+        for worker in self.workers:
+            self.wait(lambda worker=worker: audit.has_no_lag(worker.request("/metrics")[1]), "the lag to return to 0")
+
+    def state(self, airport):
+        """What Redis holds, or None. It is checked for events that were never committed."""
+        with self.store() as store, store.pipeline(transaction=True) as at_once:
+            plan, seen = at_once.hgetall(f"slotstream:airport:{airport}").hgetall(_seen_key(airport)).execute()
+        if not plan:
+            return None
+        state = State.restore({field.decode(): value for field, value in (plan | seen).items()})
+        audit.require_none_taken_in(self.day.uncommitted[airport], state)
+        return state
 
     def wait(self, condition, what):
         def report():
@@ -115,23 +172,56 @@ class Cluster(ExitStack):
             logs = "".join(f"\n--- {log}\n{log.read_text()[-3000:]}" for log in latest)
             return f"{what() if callable(what) else what}{logs}"
 
-        return wait_until(condition, report, pause_seconds=0.15)
+        return wait_until(condition, report, longest_pause_seconds=0.1)
+
+    def _start_worker(self, *options):
+        servers = ["--broker", self.kafka.address, "--redis", self.redis.url]
+        worker = Worker(None, self.folder, *servers, *self._options, *options, env=self.settings)
+        worker.command[: len(SLOTSTREAM)] = [sys.executable, "-m", "tests.faults.worker", str(self.traps)]
+        worker.cwd = ROOT
+        self.callback(worker.kill)
+        return worker.start()
+
+    def _listen(self):
+        for record in self._reader.read():
+            self.audience.hear(record)
+
+    def _catch_up(self):
+        """Hear all that has been published so far."""
+        for place in {(name, 0) for name in self.admin.partitions() if is_published(name)} - set(
+            self._reader.positions
+        ):
+            self._reader.add(place)
+        ends = self.admin.offsets(self._reader.positions).items()
+        self.wait(lambda: self._listen() or all(self._reader.positions[at] >= end for at, end in ends), "the audience")
+
+    def _first_busy_airport(self):
+        """A glance at Redis, since reading every state in full would take the CPU from the workers."""
+        with self.store() as store:
+            for airport, events in self.day.accepted.items():
+                seen = store.hmget(_seen_key(airport), [f"seen:{event.id}" for event in events[-20:]])
+                head = store.hget(f"slotstream:airport:{airport}", "head")
+                if not (head and all(seen)) or State.restore({"head": head}).head.request:
+                    return airport
+        return None
 
     def _settle(self):
         """The stored states, once they hold every accepted event and the authority has heard their last revision."""
-        notes = []
+        notes, glance_until = [], time.monotonic() + 30
 
         def settled():
             for worker in self.workers:
                 assert worker.running, f"a worker ended by itself:\n{worker.output()[-4000:]}"
+            if time.monotonic() < glance_until and self._first_busy_airport():
+                return None
             states = {}
             for airport in self.day.airports:
-                state = states[airport] = self._state(airport)
+                state = states[airport] = self.state(airport)
                 if unfinished := audit.lost_events(self.day.accepted[airport], state) or state.head.request:
                     return notes.append(f"{airport} to take in or solve {unfinished}")
             if on_their_way := audit.unheard_legs(states):
                 return notes.append(f"news of these legs to arrive: {on_their_way}")
-            self.audience.listen()
+            self._catch_up()
             for airport, state in states.items():
                 heard = self.audience.subscribers[topics.SCHEDULE_AUTHORITY].revision(airport)
                 if heard != state.head.revision:
@@ -142,7 +232,6 @@ class Cluster(ExitStack):
 
         return self.wait(settled, lambda: notes[-1])
 
-    def _state(self, airport):
-        at_once = self.store.pipeline(transaction=True)
-        plan, seen = at_once.hgetall(f"slotstream:airport:{airport}").hgetall(f"slotstream:seen:{airport}").execute()
-        return State.restore({field.decode(): value for field, value in (plan | seen).items()}) if plan else None
+
+def _seen_key(airport):
+    return f"slotstream:seen:{airport}"

@@ -1,5 +1,6 @@
 """Each of the harness's checks passes on an honest replay, and fails when that is tampered with."""
 
+import time
 from datetime import timedelta
 from pathlib import Path
 from types import SimpleNamespace
@@ -25,7 +26,7 @@ def replayed():
 
 
 def audience_of(messages):
-    audience = audit.Audience(consumer=None)
+    audience = audit.Audience()
     for message in messages:
         audience.hear(message)
     return audience
@@ -45,7 +46,7 @@ def test_a_lost_event_is_found(replayed):
 def test_a_repeat_that_differs_is_found(replayed):
     first = replayed.messages[0]
     with pytest.raises(BrokenPromiseError, match="differs"):
-        audience_of([first, SimpleNamespace(topic=first.topic, value=first.value.replace(b"16:00", b"16:01"))])
+        audience_of([first, SimpleNamespace(**vars(first) | {"value": first.value.replace(b"16:00", b"16:01")})])
 
 
 def test_an_airline_that_lacks_its_last_revision_is_found(replayed):
@@ -59,3 +60,34 @@ def test_a_plan_that_breaks_a_delay_a_turnaround_or_the_runways_rate_is_found(re
     times = audience_of(replayed.messages).times(topics.SCHEDULE_AUTHORITY, "MSP")
     with pytest.raises(BrokenPromiseError, match="illegal"):
         audit.require_legal_plan(EVENTS, times | {flight: times[flight] + timedelta(minutes=minutes)})
+
+
+def test_a_message_stamped_by_a_fast_clock_is_found(replayed):
+    def stamped(minutes_ahead):
+        return SimpleNamespace(**vars(replayed.messages[0]) | {"timestamp": (time.time() + 60 * minutes_ahead) * 1000})
+
+    with pytest.raises(BrokenPromiseError, match="s ahead"):
+        audience_of([stamped(50)])
+    with pytest.raises(BrokenPromiseError, match="s ahead"):
+        audience_of([stamped(0), stamped(50)])
+    assert audience_of([stamped(0), stamped(0)]).repeats == 1
+
+
+def test_an_aborted_event_in_a_state_is_found_by_its_id_or_its_flight(replayed):
+    listing = next(each for each in EVENTS if each.type == "flight_scheduled")
+    audit.require_none_taken_in([listing.model_copy(update={"id": "aborted", "flight": "XZ1"})], replayed.state)
+    for aborted in (EVENTS[-1], listing.model_copy(update={"id": "aborted"})):
+        with pytest.raises(BrokenPromiseError, match="never committed"):
+            audit.require_none_taken_in([aborted], replayed.state)
+
+
+def test_a_lag_that_stays_or_is_not_given_is_found():
+    metrics = 'slotstream_lag_messages{{stage="intake"}} {}\nslotstream_lag_messages{{stage="planner"}} {}\n'.format
+    assert audit.has_no_lag(metrics(0.0, 0.0))
+    assert not any(map(audit.has_no_lag, (metrics(1.0, 0.0), metrics(0.0, 1.0), "")))
+
+
+def test_a_worker_that_goes_on_with_a_wrong_clock_is_found():
+    audit.require_idle((12, 3), (12, 3))
+    with pytest.raises(BrokenPromiseError, match="went on working"):
+        audit.require_idle((12, 3), (12, 4))

@@ -32,13 +32,13 @@ def accepts(port):
         return probe.connect_ex((HOST, port)) == 0
 
 
-def wait_until(condition, what, seconds=120, pause_seconds=0.05):
+def wait_until(condition, what, seconds=120, pause_seconds=0.05, longest_pause_seconds=0.3):
     """The first true value of `condition`. The limit only ends a hang, so it is generous."""
     started = time.monotonic()
     while not (value := condition()):
         if (waited := time.monotonic() - started) > seconds:
             raise TimeoutError(f"waited {seconds} s for {what() if callable(what) else what}")
-        time.sleep(max(pause_seconds, min(0.3, waited / 10)))  # Asking takes CPU from what is awaited.
+        time.sleep(max(pause_seconds, min(longest_pause_seconds, waited / 10)))  # Asking takes CPU from the awaited.
     return value
 
 

@@ -41,7 +41,7 @@ class Kafka(Process):
         self.format_options = format_options
         self.address = f"{HOST}:{self.port}"
         self.folder = folder
-        controller = f"{HOST}:{free_port()}"
+        self.controller = controller = f"{HOST}:{free_port()}"
         self.properties = {
             "process.roles": "broker,controller",
             "node.id": 1,
