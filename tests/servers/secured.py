@@ -1,5 +1,12 @@
 """Real servers as an operator would lock them: TLS, logins, and a broker that refuses what no ACL allows."""
 
+import json
+import time
+from base64 import b64decode, urlsafe_b64encode
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from threading import Thread
+from urllib.parse import parse_qsl
+
 from tests.servers.processes import HOST, free_port
 from tests.servers.real import Kafka, Redis
 
@@ -54,3 +61,67 @@ class SecuredRedis(Redis):
             "--tls-key-file",
             str(certificates.server_key),
         ]
+
+
+class TokenServer(ThreadingHTTPServer):
+    """An OAuth token endpoint for the client `worker`. Its tokens are unsigned, as `OAuthKafka` takes them."""
+
+    def __init__(self, lifetime_seconds):
+        super().__init__((HOST, 0), _TokenRequest)
+        self.url = f"http://{HOST}:{self.server_port}/token"
+        self.lifetime_seconds = lifetime_seconds
+        self.given = []
+        self.is_down = False
+
+    def __enter__(self):
+        Thread(target=self.serve_forever, args=[0.05], daemon=True).start()
+        return self
+
+    def __exit__(self, *_):
+        self.shutdown()
+        self.server_close()
+
+
+def unsigned_token(lifetime_seconds, scope="kafka"):
+    claims = {"sub": "worker", "scope": scope, "iat": time.time() - 1, "exp": time.time() + lifetime_seconds}
+    parts = (urlsafe_b64encode(json.dumps(each).encode()).decode().rstrip("=") for each in ({"alg": "none"}, claims))
+    return ".".join([*parts, ""])
+
+
+class _TokenRequest(BaseHTTPRequestHandler):
+    def do_POST(self):
+        server, form = self.server, dict(parse_qsl(self.rfile.read(int(self.headers["Content-Length"])).decode()))
+        login = b64decode(self.headers["Authorization"].removeprefix("Basic ")).decode()
+        if server.is_down:
+            status, answer = 503, {}
+        elif login != f"worker:{password_of('worker')}" or form["grant_type"] != "client_credentials":
+            status, answer = 401, {"error": "invalid_client", "error_description": f"{login} is unknown"}
+        else:
+            server.given.append(unsigned_token(server.lifetime_seconds, form.get("scope", "none")))
+            status, answer = 200, {"access_token": server.given[-1], "expires_in": server.lifetime_seconds}
+        self.send_response(status)
+        self.end_headers()
+        self.wfile.write(json.dumps(answer).encode())
+
+    def log_message(self, *_):
+        pass
+
+
+class OAuthKafka(Kafka):
+    """`oauth_address` takes tokens with the scope `kafka` over TLS, and ends a connection when its token expires."""
+
+    def __init__(self, folder, certificates):
+        self.oauth_address = f"{HOST}:{free_port()}"
+        keystore = folder / "keystore.pem"
+        keystore.write_text(certificates.server_key.read_text() + certificates.server_cert.read_text())
+        module = "org.apache.kafka.common.security.oauthbearer.OAuthBearerLoginModule"
+        options = 'unsecuredLoginStringClaim_sub="broker" unsecuredValidatorRequiredScope="kafka"'
+        properties = {
+            "listener.security.protocol.map": "PLAINTEXT:PLAINTEXT,CONTROLLER:PLAINTEXT,SASL_SSL:SASL_SSL",
+            "ssl.keystore.type": "PEM",
+            "ssl.keystore.location": keystore,
+            "sasl.enabled.mechanisms": "OAUTHBEARER",
+            "listener.name.sasl_ssl.oauthbearer.sasl.jaas.config": f"{module} required {options};",
+            "connections.max.reauth.ms": 3_600_000,
+        }
+        super().__init__(folder, properties, listeners=[f"SASL_SSL://{self.oauth_address}"])

@@ -71,6 +71,8 @@ def test_a_refusal_names_where_the_value_came_from(toml, monkeypatch):
         f'authority_tokens = "Tower={SECRET}"\nfeed_token = "{SECRET}"',
         f'authority_token = "{SECRET}"\nfeed_token = "{SECRET}"',
         f"feed_token = {SECRET}",
+        f'kafka_oauth_token_url = "https://client:{SECRET}@host/token"',
+        f'kafka_oauth_token_file = "{SECRET}"',
     ],
 )
 def test_a_refusal_never_quotes_a_secret(toml, text):
@@ -106,6 +108,35 @@ def test_each_client_gets_every_broker_and_the_login():
     assert kafka_arguments(config)["security_protocol"] == "SASL_SSL"
     assert faust_arguments(config)["broker"] == ["kafka://a:1", "kafka://b:2"]
     assert faust_arguments(config)["broker_credentials"].protocol.value == "SASL_SSL"
+
+
+OAUTH = {"kafka_sasl_mechanism": "oauthbearer"}
+ENDPOINT = {"kafka_oauth_token_url": "https://host/token", "kafka_username": "u", "kafka_password": SECRET}
+
+
+@pytest.mark.parametrize(
+    ("settings", "remedy"),
+    [
+        (OAUTH, "either kafka_oauth_token_url or kafka_oauth_token_file"),
+        (OAUTH | ENDPOINT | {"kafka_oauth_token_file": __file__}, "either"),
+        (ENDPOINT, "Set kafka_sasl_mechanism"),
+        (OAUTH | {"kafka_oauth_token_url": "https://host/token"}, "id as kafka_username"),
+        (OAUTH | {"kafka_oauth_token_file": __file__, "kafka_oauth_scope": "kafka"}, "Leave out"),
+        (OAUTH | ENDPOINT | {"kafka_oauth_token_url": "host/token"}, "like https://"),
+        (OAUTH | ENDPOINT | {"kafka_oauth_token_url": "https://host:port/token"}, "like https://"),
+        (OAUTH | ENDPOINT | {"kafka_oauth_extensions": "lkc-1"}, "logicalCluster=ID"),
+        (OAUTH | ENDPOINT | {"kafka_oauth_extensions": {"auth": "x"}}, "logicalCluster=ID"),
+    ],
+)
+def test_oauth_settings_that_cannot_work_are_refused(settings, remedy):
+    assert remedy in refusal(**settings)
+
+
+def test_faust_gets_the_oauth_extensions(monkeypatch):
+    monkeypatch.setenv("SLOTSTREAM_KAFKA_OAUTH_EXTENSIONS", "logicalCluster=lkc-1, identityPoolId=pool-2")
+    credentials = faust_arguments(load_config(broker="a:1", kafka_tls=True, **OAUTH, **ENDPOINT))["broker_credentials"]
+    assert credentials.protocol.value == "SASL_SSL"
+    assert credentials.oauth_cb.extensions() == {"logicalCluster": "lkc-1", "identityPoolId": "pool-2"}
 
 
 def test_a_certificate_is_found_beside_the_file_and_checked_before_any_connection(toml, tmp_path):

@@ -6,9 +6,11 @@ import logging
 import os
 import re
 import tomllib
+from contextlib import suppress
 from difflib import get_close_matches
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
+from urllib.parse import urlsplit
 
 from pydantic import AfterValidator, BeforeValidator, Field, FilePath, SecretStr, ValidationError, model_validator
 from pydantic_settings import BaseSettings, EnvSettingsSource, NoDecode, SettingsConfigDict
@@ -58,7 +60,30 @@ def _pairs(holder_pattern: str, holders: str, example: str) -> BeforeValidator:
     return BeforeValidator(read)
 
 
+def _token_url(url: str) -> str:
+    with suppress(ValueError):
+        parts = urlsplit(url)
+        is_plain = re.fullmatch(r"[!-~]+", url) and "@" not in parts.netloc and parts.port != 0
+        if is_plain and parts.scheme in ("http", "https") and parts.hostname:
+            return url
+    raise ValueError("this is not a URL like https://HOST/token. The login goes in kafka_username and kafka_password.")
+
+
+def _extensions(value: object) -> object:
+    """Reads NAME=VALUE,NAME=VALUE, or a table. RFC 7628 says what each may hold."""
+    if isinstance(value, str):
+        pairs = (pair.partition("=") for pair in value.split(",") if pair.strip())
+        value = {name.strip(): text.strip() for name, _, text in pairs}
+    if isinstance(value, dict) and all(
+        re.fullmatch("[A-Za-z]+", name) and name != "auth" and re.fullmatch("[ -~]+", str(text))
+        for name, text in value.items()
+    ):
+        return value
+    raise ValueError("these are not names of letters, each with a value. Write logicalCluster=ID,identityPoolId=ID.")
+
+
 Token = Annotated[SecretStr, AfterValidator(_token)]
+Mechanism = Literal["PLAIN", "SCRAM-SHA-256", "SCRAM-SHA-512", "OAUTHBEARER"]
 LowerCase = BeforeValidator(lambda value: value.lower() if isinstance(value, str) else value)
 UpperCase = BeforeValidator(lambda value: value.upper() if isinstance(value, str) else value)
 
@@ -89,9 +114,13 @@ class Config(BaseSettings):
     kafka_ca_file: FilePath | None = None
     kafka_cert_file: FilePath | None = None
     kafka_key_file: FilePath | None = None
-    kafka_sasl_mechanism: Annotated[Literal["PLAIN", "SCRAM-SHA-256", "SCRAM-SHA-512"], UpperCase] = "PLAIN"
+    kafka_sasl_mechanism: Annotated[Mechanism, UpperCase] = "PLAIN"
     kafka_username: str | None = None
     kafka_password: SecretStr | None = None
+    kafka_oauth_token_url: Annotated[str, AfterValidator(_token_url)] | None = None
+    kafka_oauth_token_file: FilePath | None = None
+    kafka_oauth_scope: str | None = None
+    kafka_oauth_extensions: Annotated[dict[str, str], NoDecode, BeforeValidator(_extensions)] = {}
 
     redis_password: SecretStr | None = None
     redis_sentinel_password: SecretStr | None = None
@@ -119,6 +148,26 @@ class Config(BaseSettings):
             raise ValueError("Redis has TLS files but no TLS address. Set redis to a URL that starts with rediss://.")
         if len(set(self._tokens())) < len(self._tokens()):
             raise ValueError("two holders have the same HTTP token. Give each its own, since it says who they are.")
+        return self
+
+    @model_validator(mode="after")
+    def _oauth_settings_agree(self) -> Self:
+        given = [name for name, value in self if name.startswith("kafka_oauth_") and value]
+        if self.kafka_sasl_mechanism != "OAUTHBEARER":
+            if given:
+                raise ValueError(f"{given[0]} is only for OAUTHBEARER. Set kafka_sasl_mechanism to that.")
+        elif bool(self.kafka_oauth_token_url) == bool(self.kafka_oauth_token_file):
+            raise ValueError("OAUTHBEARER needs tokens. Give either kafka_oauth_token_url or kafka_oauth_token_file.")
+        elif self.kafka_oauth_token_url and not (self.kafka_username and self.kafka_password):
+            raise ValueError(
+                "kafka_oauth_token_url needs a login. Give the client's id as kafka_username, "
+                "and its secret as kafka_password."
+            )
+        elif self.kafka_oauth_token_file and (self.kafka_username or self.kafka_oauth_scope):
+            raise ValueError(
+                "kafka_oauth_token_file is the whole login. Leave out kafka_username, kafka_password "
+                "and kafka_oauth_scope."
+            )
         return self
 
     @property
@@ -165,7 +214,7 @@ def load_config(file: Path | None = None, **flags: object) -> Config:
             place = f"--{name.replace('_', '-')}"
         else:
             place = f"{ENV_PREFIX}{name.upper()}" if name in environment else str(file)
-        if first["type"] != "value_error" and name and re.search("^redis$|password|token", name):
+        if first["type"] != "value_error" and name and re.search("^redis$|password|token|oauth", name):
             raise InputError(f"{place}: {name}: {first['msg']}. Correct the value.") from None
         if name and name.endswith("_tokens") and len(first["loc"]) > 1:
             # Where a pair is written the wrong way round, what stands for its holder is a token.

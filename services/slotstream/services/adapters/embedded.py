@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import shutil
 import socket
 import subprocess
@@ -18,11 +19,16 @@ from slotstream.services.config import Config
 HOST = "127.0.0.1"
 START_SECONDS = 60
 START_ATTEMPTS = 3
+_PASSED_ON = ("PATH", "HOME", "TMPDIR", "LD_", "DYLD_")
+"""How the variables begin that a server gets. Tansu would take CLUSTER_ID and SCHEMA_REGISTRY for its own."""
 
 
 @contextmanager
 def servers_for(config: Config) -> Iterator[Config]:
     """The settings, with an embedded server in place of each one that they lack."""
+    if not config.broker and "partitions" not in config.model_fields_set:
+        # It serves one worker, and spends CPU on each partition of each fetch.
+        config = config.model_copy(update={"partitions": 1})
     with ExitStack() as stack:
         broker = config.broker or stack.enter_context(embedded_broker())
         yield config.with_servers(broker, None if config.redis else stack.enter_context(embedded_redis()))
@@ -70,13 +76,14 @@ def _not_installed(server: str, flag: str) -> InputError:
 
 @contextmanager
 def _server(name: str, command: Callable[[int], list[str]]) -> Iterator[int]:
+    environment = {name: value for name, value in os.environ.items() if name.startswith(_PASSED_ON)}
     with tempfile.TemporaryFile() as log:
         for _ in range(START_ATTEMPTS):  # Another program can take the port first.
             port = _free_port()
             arguments = [sys.executable, "-I", "-S", child_watchdog.__file__, *command(port)]
             # In a session of its own, so that Ctrl-C does not end it before the worker has stopped.
             with subprocess.Popen(
-                arguments, stdin=subprocess.PIPE, stdout=log, stderr=log, start_new_session=True
+                arguments, stdin=subprocess.PIPE, stdout=log, stderr=log, start_new_session=True, env=environment
             ) as process:
                 if _comes_up(process, port):
                     yield port

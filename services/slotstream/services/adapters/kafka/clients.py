@@ -9,15 +9,32 @@ from typing import Any
 
 from kafka import KafkaConsumer
 from kafka.errors import KafkaError
+from kafka.net.sasl.oauth import AbstractTokenProvider
 
 from slotstream.schemas.errors import InputError
 from slotstream.services.adapters.client_arguments import kafka_arguments
+from slotstream.services.adapters.oauth import NoTokenError, Tokens, tokens_for
 from slotstream.services.config import Config
 
 
+class _BlockingTokenProvider(AbstractTokenProvider):  # type: ignore[misc]
+    def __init__(self, tokens: Tokens, extensions: dict[str, str]) -> None:
+        self._tokens, self._extensions = tokens, extensions
+
+    def token(self) -> str:
+        return self._tokens.current()
+
+    def extensions(self) -> dict[str, str]:
+        return self._extensions
+
+
 def client_arguments(config: Config) -> dict[str, Any]:
-    """For any kafka-python client: it gives up on an absent broker within seconds."""
-    return kafka_arguments(config) | {"bootstrap_timeout_ms": 4000, "request_timeout_ms": 15_000}
+    """For any kafka-python client: it gives up on an absent broker within seconds. It blocks, as they do."""
+    arguments = kafka_arguments(config) | {"bootstrap_timeout_ms": 4000, "request_timeout_ms": 15_000}
+    if tokens := tokens_for(config):
+        tokens.current()  # A slow endpoint would use up the time that the broker has to answer.
+        arguments["sasl_oauth_token_provider"] = _BlockingTokenProvider(tokens, config.kafka_oauth_extensions)
+    return arguments
 
 
 def plain_consumer(config: Config, fetch_wait_ms: int) -> KafkaConsumer:
@@ -34,8 +51,13 @@ def plain_consumer(config: Config, fetch_wait_ms: int) -> KafkaConsumer:
 
 def kafka_trouble(config: Config, error: BaseException) -> str:
     """A failure of Kafka in plain words."""
+    if isinstance(error, NoTokenError):
+        return str(error)
+    if (tokens := tokens_for(config)) and (trouble := tokens.trouble):  # The clients report only a failed connection.
+        return trouble
     cause = str(error) or type(error).__name__
-    return f"Kafka at {config.broker} cannot be used ({cause}). Check that it runs, the address and the login."
+    login = "that kafka_oauth_token_file has a fresh token" if tokens and config.kafka_oauth_token_file else "the login"
+    return f"Kafka at {config.broker} cannot be used ({cause}). Check that it runs, the address and {login}."
 
 
 @contextmanager

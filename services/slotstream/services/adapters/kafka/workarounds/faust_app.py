@@ -10,6 +10,9 @@ from contextlib import asynccontextmanager, suppress
 from itertools import repeat
 from typing import Any, TypeVar
 
+from slotstream.services.adapters.kafka.workarounds import libraries  # noqa: F401
+
+# isort: split
 import faust
 from aiokafka import AIOKafkaConsumer, TopicPartition
 from aiokafka.errors import CommitFailedError, IllegalStateError
@@ -21,15 +24,14 @@ from mode.threads import WorkerThread
 
 from slotstream.services.adapters.client_arguments import faust_arguments
 from slotstream.services.adapters.kafka.workarounds import tansu
+from slotstream.services.adapters.kafka.workarounds.fetching import Fetching
+from slotstream.services.adapters.kafka.workarounds.hooks import check_hooks
 from slotstream.services.adapters.kafka.workarounds.positions import Positions
 from slotstream.services.adapters.kafka.workarounds.shutdown import stop_within_limit
 from slotstream.services.config import Config
 
 T = TypeVar("T")
-
-# Faust asks the broker to hold an empty fetch for 1.5 s. Tansu holds it that long even when a message comes,
-# and on Kafka a partition that was left out of the fetch waits as long.
-FETCH_WAIT_MS, TANSU_FETCH_WAIT_MS = 100, 20
+WATCH_SECONDS = 0.5
 
 
 class App(faust.App):
@@ -43,10 +45,12 @@ class App(faust.App):
         enable_kafka_producer = False
 
     def __init__(self, config: Config, cluster: str, client_id: str = "slotstream") -> None:
+        check_hooks()
         on_tansu = cluster == tansu.CLUSTER_ID
         session_seconds = 3 if on_tansu else config.session_timeout_seconds
         super().__init__(
             config.names.group,
+            env={},  # Faust would prefer BROKER_URL, and some forty more, to what it is told here.
             broker_client_id=client_id,
             loop=asyncio.get_running_loop(),
             key_serializer="raw",
@@ -70,27 +74,13 @@ class App(faust.App):
         consumer: Any = self.consumer
         self._thread = consumer._thread
         self._thread.Worker = _DaemonThread
-        create = self._thread._create_worker_consumer
-
-        def create_with_short_wait(transport: object) -> AIOKafkaConsumer:
-            created = create(transport)
-            created._fetch_max_wait_ms = TANSU_FETCH_WAIT_MS if on_tansu else FETCH_WAIT_MS
-            created._isolation_level = "read_committed"  # Faust offers it only with transactions of its own.
-            return created
-
-        fetch = self._thread._fetch_records
-
-        async def fetch_and_note(kafka: AIOKafkaConsumer, *arguments: Any, **options: Any) -> Any:
-            records = await fetch(kafka, *arguments, **options)
-            if assignment := getattr(kafka._subscription.subscription, "assignment", None):
-                states = {tp: assignment.state_value(tp) for tp in assignment.tps}
-                self.positions.fetched(records, {tp: s.position for tp, s in states.items() if s.has_valid_position})
-            return records
-
-        self._thread._fetch_records = fetch_and_note
-        self._thread._create_worker_consumer = create_with_short_wait
+        Fetching(self._thread, self.positions, on_tansu=on_tansu)
         consumer.seek_to_committed = lambda: self._in_thread(self._rewind())
         consumer._drain_messages = self._hand_to_agents
+
+    def _init_fixups(self) -> list[Any]:
+        """Faust would load Django if DJANGO_SETTINGS_MODULE is set."""
+        return []
 
     async def on_first_start(self) -> None:
         """Faust would make a data folder in the working directory, which may be read-only."""
@@ -110,7 +100,7 @@ class App(faust.App):
         while not (reason := self.crash_reason or self._thread.crash_reason):
             if self._starting.done() and not self._starting.cancelled():
                 self._starting.result()
-            await asyncio.sleep(0.2)
+            await asyncio.sleep(WATCH_SECONDS)
         raise reason if isinstance(reason, Exception) else ConnectionError("the consumer was cancelled")
 
     async def commit_offsets(self, offsets: Mapping[TP, int]) -> bool:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from aiokafka import AIOKafkaProducer
 from aiokafka.errors import ProducerClosed
 
+from slotstream.services.adapters.kafka.workarounds import libraries  # noqa: F401
 from slotstream.services.adapters.kafka.workarounds.shutdown import stop_within_limit
 
 
