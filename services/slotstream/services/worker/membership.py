@@ -63,6 +63,10 @@ class Membership:
         now, roll = self._clock.shared_time(), await cards(self._store)
         await self._store.withdraw(name for name, card in roll.items() if now - card.at > FORGET_SECONDS)
 
+    def check_again(self) -> None:
+        """After a refusal, which a check of the servers may explain."""
+        self._checked = None
+
     async def watch(self, broker: Broker) -> None:
         """Raises `UnfitError` or `TopicsChangedError` when the worker must leave."""
         async with asyncio.TaskGroup() as tasks:

@@ -112,6 +112,8 @@ class Worker:
             failure = (failure.subgroup(InputError) or failure).exceptions[0]
         if isinstance(failure, InputError):
             raise failure from None
+        if isinstance(failure, RefusedError) or not getattr(failure, "retriable", True):
+            self._membership.check_again()
         if isinstance(failure, TopicsChangedError):
             log.warning("This worker joins anew, since topics were made, deleted or given partitions: %s.", failure)
         elif isinstance(failure, UnfitError | RefusedError):
