@@ -2,20 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
+from contextlib import suppress
 from functools import cache
 from typing import Any, NamedTuple
 
 from pydantic import BaseModel, ValidationError
 from pydantic_core import from_json
 
-from slotstream.schemas import limits
+from slotstream.schemas import cloud_events, framing, limits
 from slotstream.schemas.errors import InputError, describe, nearest_name, shorten, suggest_name
 from slotstream.schemas.events import EVENT_TYPES, Event
+from slotstream.schemas.framing import Headers
 
 RECORDING_VERSION_FIELD = "recording_version"
 _OF_A_SUGGESTION = ("gain", "submitted")
 _NESTING = {dict, list}
+_BYTE_ORDER_MARK = b"\xef\xbb\xbf"
+_TOO_DEEP = f"The message is nested over {limits.NESTING_DEPTH} levels deep. Send a flat event."
+_ONLY_JSON = "slotstream reads only JSON: send one object in UTF-8, or use a registry's JSON Schema serializer."
 
 
 class UnknownField(NamedTuple):
@@ -37,15 +42,16 @@ class UnknownField(NamedTuple):
 
 
 def parse_event(raw: bytes | str | dict[str, Any]) -> Event:
-    """Read one event from JSON text or its decoded object. Anything else raises `InputError`."""
+    """Read one event from JSON text or its decoded object. Anything else raises `InputError`.
+
+    It may be in a schema registry's framing, or be the data of a structured CloudEvent.
+    """
     return _validate(_as_object(raw))
 
 
-def read_event(
-    raw: bytes | str | dict[str, Any], headers: Sequence[tuple[str, bytes | None]] = ()
-) -> tuple[Event, list[UnknownField]]:
+def read_event(raw: bytes | str | dict[str, Any], headers: Headers = ()) -> tuple[Event, list[UnknownField]]:
     """As `parse_event`, with the fields that it passes over. `headers` are those of a Kafka message."""
-    data = _as_object(raw)
+    data = _as_object(raw, headers)
     event = _validate(data)
     if data.keys() <= vars(event).keys() and _NESTING.isdisjoint(map(type, data.values())) and "sender" not in data:
         return event, []
@@ -55,13 +61,61 @@ def read_event(
     return event, list(dict.fromkeys(unknown))
 
 
-def _as_object(raw: bytes | str | dict[str, Any]) -> dict[str, Any]:
-    data = raw if isinstance(raw, dict) else _decode(raw)
+def unwrap(message: dict[str, Any], headers: Headers = ()) -> dict[str, Any]:
+    """The fields of the event in a CloudEvent of either mode. Those of a plain event are given back as they are."""
+    if cloud_events.is_structured(message, headers):
+        return cloud_events.filled(_data_in(message), message)
+    attributes = cloud_events.attributes_in(headers)
+    return cloud_events.filled(message, attributes) if attributes else message
+
+
+def legible_fields(raw: bytes) -> dict[str, Any]:
+    """As much as can be read of a message that was rejected, and may have been cut short."""
+    data: Any = None
+    with suppress(ValueError):
+        data = from_json((framing.json_in_frame(raw) or raw).removeprefix(_BYTE_ORDER_MARK), allow_partial=True)
+        data = unwrap(data) if isinstance(data, dict) else None
+    return data if isinstance(data, dict) else {}
+
+
+def _as_object(raw: bytes | str | dict[str, Any], headers: Headers = ()) -> dict[str, Any]:
+    if headers and not raw and cloud_events.attributes_in(headers):
+        raw = {}  # In binary mode, a CloudEvent with no data has no value.
+    data = raw if isinstance(raw, dict) else _decode(raw, headers)
     if not isinstance(data, dict):
+        if isinstance(data, list) and any(isinstance(each, dict) for each in data):
+            kind = "CloudEvents" if isinstance(data[0], dict) and "specversion" in data[0] else "events"
+            raise InputError(f"An event is a JSON object, but this is a batch of {kind}. Send one object per message.")
         raise InputError(f"An event is a JSON object, but this is {shorten(data)}. Send one object per message.")
+    if headers or "specversion" in data:
+        data = _with_airport(data, unwrap(data, headers))
     if data.get("type") == "trade_suggested":  # An airline may send a suggestion back unchanged.
         return {name: value for name, value in data.items() if name not in _OF_A_SUGGESTION} | {"type": "trade_offered"}
     return data
+
+
+def _with_airport(message: dict[str, Any], fields: dict[str, Any]) -> dict[str, Any]:
+    """The sender of a CloudEvent may well think that it has named the airport."""
+    if fields is not message and fields.get("airport") is None and str(fields.get("type")) in EVENT_TYPES:
+        raise InputError(
+            f"{fields['type']}: airport: this field is required. Add it to the CloudEvent's data: "
+            "neither its `subject` nor the message's key is taken for it."
+        )
+    return fields
+
+
+def _data_in(message: dict[str, Any]) -> dict[str, Any]:
+    """The error quotes nothing of the data, which may be an airline's secret."""
+    data, content_type = cloud_events.data_of(message), message.get("datacontenttype")
+    if isinstance(data, bytes | str):  # Some senders give JSON as a text.
+        try:
+            data = _decode(data, [("content-type", str(content_type or "").encode(errors="replace"))])
+        except InputError as error:
+            raise InputError(f"CloudEvent: data: {error}") from None
+    if data is not None and not isinstance(data, dict):
+        kind = "a batch" if isinstance(data, list) else "a single value"
+        raise InputError(f"CloudEvent: data: this is {kind}. Give one event's fields as a JSON object.")
+    return data or {}
 
 
 def _validate(data: dict[str, Any]) -> Event:
@@ -94,19 +148,22 @@ def _names_in(model: type[BaseModel]) -> tuple[str, ...]:
     return tuple(sorted(model.model_fields.keys() - {"passed_over"}))
 
 
-def _decode(raw: bytes | str) -> object:
+def _decode(raw: bytes | str, headers: Headers = ()) -> object:
     encoded = raw.encode(errors="surrogatepass") if isinstance(raw, str) else raw
     if len(encoded) > limits.MESSAGE_BYTES:
         raise InputError(f"The message has {len(encoded)} bytes; the limit is {limits.MESSAGE_BYTES}. Send less.")
-    too_deep = InputError(f"The message is nested over {limits.NESTING_DEPTH} levels deep. Send a flat event.")
     try:
-        data = from_json(encoded.removeprefix(b"\xef\xbb\xbf"), allow_inf_nan=False)
+        data = from_json(encoded.removeprefix(_BYTE_ORDER_MARK), allow_inf_nan=False)
     except ValueError as error:
         if "recursion limit" in str(error):
-            raise too_deep from None
+            raise InputError(_TOO_DEEP) from None
+        if framed := framing.json_in_frame(encoded):  # No framing is valid JSON, so a plain event never pays for this.
+            return _decode(framed)
+        if kind := framing.binary_format_of(encoded, headers):
+            raise InputError(f"This is {kind}. {_ONLY_JSON}") from None
         raise InputError(f"This is not valid JSON ({error}). Send one whole JSON object in UTF-8.") from None
     if encoded.count(b"{") + encoded.count(b"[") > limits.NESTING_DEPTH and _depth(data) > limits.NESTING_DEPTH:
-        raise too_deep
+        raise InputError(_TOO_DEEP)
     return data
 
 

@@ -7,6 +7,7 @@ from contextlib import suppress
 from datetime import datetime
 
 from slotstream.schemas import events, topics
+from slotstream.schemas.cloud_events import event_type_in
 from slotstream.services.adapters.kafka.rejections import SetAside
 from slotstream.services.flight_ids import number_of
 from slotstream.services.names import DEFAULT_PREFIX
@@ -14,7 +15,9 @@ from slotstream.services.web.access import Holder
 from slotstream.services.web.activity import LogEntry
 
 _OFFERS = topics.OFFERS.removeprefix(DEFAULT_PREFIX)
-_PRIVATE_TYPES = {name for name, model in events.EVENT_TYPES.items() if model.topic == topics.OFFERS}
+_PRIVATE_TYPES = {name for name, model in events.EVENT_TYPES.items() if model.topic == topics.OFFERS} | {
+    "trade_suggested"
+}
 
 
 def rejected_at(rejections: Iterable[SetAside], code: str, served: Collection[str]) -> list[SetAside]:
@@ -28,7 +31,7 @@ def rejected_at(rejections: Iterable[SetAside], code: str, served: Collection[st
 def rejections_for(rejections: Iterable[SetAside], holder: Holder, event_clock: datetime | None) -> Iterator[LogEntry]:
     """An airline sees its own, and the authority all but the airlines' secrets."""
     for at, source, reason, fields in rejections:
-        is_private = source.partition(",")[0].endswith(_OFFERS) or fields.get("type") in _PRIVATE_TYPES
+        is_private = _is_private(source, reason, fields)
         owner = (fields.get("airline") if is_private else None) or fields.get("sender")
         if owner == holder.airline if holder.airline else not is_private:
             flights = [fields["flight"]] if "flight" in fields else []
@@ -42,6 +45,12 @@ def rejections_for(rejections: Iterable[SetAside], holder: Holder, event_clock: 
                 private=is_private,
                 rejected=reason,
             )
+
+
+def _is_private(source: str, reason: str, fields: dict[str, str]) -> bool:
+    """A wrapped event's type may be in its data or in a header. A reason that quotes an event begins with its type."""
+    types = {event_type_in(fields.get("type", "")), reason.partition(":")[0]}
+    return source.partition(",")[0].endswith(_OFFERS) or not types.isdisjoint(_PRIVATE_TYPES)
 
 
 def _told_at(fields: dict[str, str], event_clock: datetime) -> datetime:

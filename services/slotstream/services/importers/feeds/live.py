@@ -8,7 +8,9 @@ from contextlib import contextmanager
 from datetime import datetime
 from typing import NamedTuple
 
-from slotstream.schemas import limits
+from pydantic_core import from_json
+
+from slotstream.schemas import cloud_events, framing, limits
 from slotstream.schemas.errors import InputError
 from slotstream.schemas.events import Event
 from slotstream.services.core.flight_record import FlightRecord
@@ -29,6 +31,10 @@ from slotstream.services.importers.flow.slot_lists import SlotList
 from slotstream.services.importers.flow.windows import NO_FLYING_TIME
 from slotstream.services.tabular.files import encoding_of
 
+_START_OF_TELEX = b"\x01"
+_ENVELOPE_BYTES = 2 * limits.SLOT_LIST_BYTES
+"""Base 64 and JSON's escapes make a message longer."""
+
 
 class Translation(NamedTuple):
     """A message's events, and what in it was skipped or is in doubt."""
@@ -43,7 +49,7 @@ class FeedInput:
     def __init__(self, raw: bytes) -> None:
         self._advisories: list[Advisory] = []
         self._messages: list[tuple[str, dispatch.FeedMessage]] = []
-        text = _text(raw)
+        text = _text(_unwrapped(raw))
         if has_advisories(text):
             self._advisories = split_advisories(text, "The message")
             self._messages += ended_slot_lists(self._advisories)
@@ -52,6 +58,9 @@ class FeedInput:
         else:
             self._messages += ((f"line {each.line_number}", each) for each in dispatch.messages_in_text(text))
         if not (self._advisories or self._messages):
+            is_text = raw.startswith(_START_OF_TELEX) or not encoding_of(raw[:4]).startswith("utf-8")
+            if not is_text and (kind := framing.binary_format_of(raw)):
+                raise InputError(f"The message is {kind}. Send its text as it is, or as the data of a CloudEvent.")
             raise InputError(
                 "The message has no type line. Send a whole message: with MVT, MVA or DIV on a line of its own, "
                 "or from -TITLE or ATCSCC ADVZY on, or as XML."
@@ -90,6 +99,27 @@ def destinations_of(events: Iterable[Event], known: Mapping[str, FlightRecord]) 
     flights = filter(None, (known.get(getattr(event, "flight", "")) for event in events))
     departures = (flight for flight in flights if flight.listing and flight.listing.kind == "departure")
     return sorted(set(filter(None, map(other_airport, departures))))
+
+
+def _unwrapped(raw: bytes) -> bytes:
+    """The message in a structured CloudEvent or a registry's framing. In binary mode the value is the message."""
+    framed = framing.json_in_frame(raw, _ENVELOPE_BYTES)
+    if len(raw) > _ENVELOPE_BYTES or not (framed or b'"specversion"' in raw):
+        return raw
+    try:
+        data = from_json((framed or raw).removeprefix(b"\xef\xbb\xbf"))
+    except ValueError:
+        return raw
+    if isinstance(data, list):
+        raise InputError("The message is a batch in JSON. Send one CloudEvent in each Kafka message.")
+    if isinstance(data, dict) and "specversion" in data:
+        data = cloud_events.data_of(data)
+    if not isinstance(data, bytes | str):
+        raise InputError(
+            "The message is JSON, and holds no feed's text. Give that as a CloudEvent's `data` or `data_base64`, "
+            "or send an event to its own topic."
+        )
+    return data.encode() if isinstance(data, str) else data
 
 
 def _text(raw: bytes) -> str:
