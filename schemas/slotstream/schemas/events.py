@@ -255,6 +255,13 @@ class ClockTicked(Envelope):
     type: Literal["clock_ticked"] = "clock_ticked"
 
 
+class ClockReset(Envelope):
+    """Sets back a clock that was pushed ahead: to the wall clock, or where events drive it to this event's `time`."""
+
+    topic = topics.COMMANDS
+    type: Literal["clock_reset"] = "clock_reset"
+
+
 class TradeOffered(Offer, Envelope):
     """An airline offers a trade. It stays open until it is accepted, withdrawn or expired."""
 
@@ -303,6 +310,7 @@ AnyEvent = (
     | RescheduleRequested
     | NoteAdded
     | ClockTicked
+    | ClockReset
     | TradeOffered
     | TradeWithdrawn
     | PreferencesChanged

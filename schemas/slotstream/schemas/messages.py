@@ -27,6 +27,7 @@ Trigger = Literal[
     "overdue",
     "window",
     "exemption",
+    "clock_reset",
 ]
 
 

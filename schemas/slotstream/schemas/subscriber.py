@@ -58,6 +58,15 @@ class _View:
     """The last revision that never came, or 0."""
     slots: dict[str, tuple[int, Slot]] = field(default_factory=dict)
     """Each flight's slot, with the revision that gave it."""
+    first_time: datetime | None = None
+    latest_time: datetime | None = None
+    """Of any revision. It is ahead of `time` once the airport's clock has been set back."""
+
+    def is_fresh_start(self, old: _RevisionMessage) -> bool:
+        """Whether a revision with an old number is no repeat: the service has started afresh, and counts from 1."""
+        if self.time is None or old.time <= self.time:
+            return False
+        return old.time > (self.latest_time or self.time) or (old.previous == 0 and old.time != self.first_time)
 
 
 class Subscriber:
@@ -74,9 +83,8 @@ class Subscriber:
         revision = _validate(_RevisionMessage, data)
         view = self._views.setdefault(revision.airport, _View())
         if revision.revision <= view.revision:
-            if view.time is None or revision.time <= view.time:
+            if not view.is_fresh_start(revision):
                 return []
-            # An old number at a new time is no repeat: the service has started afresh and counts from 1 again.
             view = self._views[revision.airport] = _View()
         changed = [slot for slot in revision.changes if view.slots.get(slot.flight, (0, None))[1] != slot]
         if revision.snapshot:
@@ -85,6 +93,8 @@ class Subscriber:
             view.missed = revision.previous
         view.slots.update({slot.flight: (revision.revision, slot) for slot in revision.changes})
         view.revision, view.time = revision.revision, revision.time
+        view.first_time = view.first_time or revision.time
+        view.latest_time = max(revision.time, view.latest_time or revision.time)
         return changed
 
     def recover(self, schedule: Json) -> None:

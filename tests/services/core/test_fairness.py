@@ -53,7 +53,7 @@ REPORTS = {
 """These say that a flight is ready, has left or is cancelled, and so may take a place. One with no more to wait for is
 ready."""
 REFUSED = [pinned("QA0-in", "12:00"), window("QA0-in", None, "12:00"), exempt("QA0-in"), rate(0), TICK, REQUEST]
-REFUSED += [program("ours"), ended("snow"), settings(max_overtake_minutes=0)]
+REFUSED += [program("ours"), ended("snow"), settings(max_overtake_minutes=0), {"type": "clock_reset"}]
 
 
 def crowded_day(seed):

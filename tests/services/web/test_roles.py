@@ -66,6 +66,7 @@ SENDERS = [
     ({"type": "clock_ticked"}, FACT),
     ({"type": "settings_changed", "freeze_minutes": 10}, {"authority"}),
     ({"type": "reschedule_requested"}, {"authority"}),
+    ({"type": "clock_reset", "time": at("08:00")}, {"authority"}),
     ({"type": "note_added", "note": "Towing", "flight": "KA1"}, {"authority", "KA"}),
     (offered("KA", up=("KA2", "10:45"), down=("KA1", "10:30")), {"KA"}),
     ({"type": "trade_withdrawn", "offer": "KA-swap", "airline": "KA"}, {"KA"}),

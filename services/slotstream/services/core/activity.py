@@ -26,7 +26,7 @@ NOTES_PER_ENTRY = 5
 
 _LOGGED_OF_ANYONE = {
     *("capacity_changed", "program_set", "program_ended", "settings_changed", "flight_fixed", "flight_exempted"),
-    *("note_added", "trade_offered", "trade_withdrawn", "preferences_changed"),
+    *("clock_reset", "note_added", "trade_offered", "trade_withdrawn", "preferences_changed"),
 }
 
 

@@ -13,9 +13,9 @@ from typing import Self
 from slotstream.schemas import limits, topics
 from slotstream.schemas.base import time_if_given, time_of
 from slotstream.schemas.errors import InputError
-from slotstream.schemas.events import Event, TradeOffered, TradeWithdrawn
+from slotstream.schemas.events import ClockReset, Event, TradeOffered, TradeWithdrawn
 from slotstream.schemas.messages import Rejected, Trigger
-from slotstream.services.core import offers, overdue, requests, retention, revisions, suggestions, triggers
+from slotstream.services.core import clock_reset, offers, overdue, requests, retention, revisions, suggestions, triggers
 from slotstream.services.core.apply_event import apply_event
 from slotstream.services.core.jobs import Job, PlanJob
 from slotstream.services.core.journal import Entry, Inputs, Solved, Suggested
@@ -99,6 +99,8 @@ class Airport:
         if state.open_offers or any(not record.stale for record in state.suggestions.values()):
             minutes.append(state.now + 1)
         expiries = [record.terms.expires for record in state.open_offers.values() if record.terms]
+        if head.linked_clocks_before and head.linked_clocks_before > head.clock:
+            expiries.append(head.linked_clocks_before)
         return min(filter(None, [self.next_solve(), *expiries, *map(time_of, minutes)]), default=None)
 
     def _honour_deadline_before(self, entry: Inputs, outbox: Outbox) -> None:
@@ -153,7 +155,8 @@ class Airport:
         state, head = self.state, self.state.head
         head.entry_version = max(entry.version, head.entry_version or 0)
         legs = [news for news in entry.legs if receiving.concerns(state, news)]
-        if entry.clock and (legs or not entry.legs):  # An airport that shares no leg must not move the clock.
+        # An airport that shares no leg must not move the clock.
+        if entry.clock and (not entry.legs or (legs and clock_reset.trusts_linked_clock(state, entry.clock))):
             head.clock = max(entry.clock, head.clock or entry.clock)
         for source, event in entry.inputs:
             if event.id in state.seen:
@@ -161,6 +164,8 @@ class Airport:
             try:
                 if entry.clock is None:
                     self._advance_clock(event)
+                if isinstance(event, ClockReset):
+                    clock_reset.set_back(state, entry.clock or event.time, outbox)
                 apply_event(state, event, outbox)
             except InputError as error:
                 outbox.send(topics.REJECTED, Rejected.of(source, event.model_dump_json().encode(), str(error)))

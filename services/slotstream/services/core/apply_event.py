@@ -76,8 +76,8 @@ def _apply_other(state: State, event: events.Event, stamp: Stamp, outbox: Outbox
             offers.withdraw(state, key_of(event.airline, event.offer), stamp)
         case events.RescheduleRequested():
             triggers.at_once(state, "request")
-        case events.ClockTicked() | events.NoteAdded():
-            pass
+        case events.ClockTicked() | events.ClockReset() | events.NoteAdded():
+            pass  # The airport has moved its clock already.
 
 
 def _apply_settings(state: State, event: events.SettingsChanged, stamp: Stamp) -> None:

@@ -141,6 +141,8 @@ class FlightRecord:
     slip_minutes: int = 0
     planned_earliest: int | None = None
     """Its earliest time at the last solve."""
+    replan_from: int | None = None
+    """After a reset of the clock: the slot that the next solve is to take for its published one, or NEVER for none."""
 
     @property
     def active(self) -> bool:

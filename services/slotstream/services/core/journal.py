@@ -16,7 +16,7 @@ from slotstream.services.core.legs.news import LegNews
 from slotstream.solver.causes import Causes
 from slotstream.solver.live.linked import Unheld
 
-JOURNAL_VERSION = 5
+JOURNAL_VERSION = 6
 
 
 class NewerFormatError(InputError):

@@ -78,6 +78,11 @@ def alerts(state: State) -> list[Alert]:
     ]
 
 
+def expected_at(now: int, overdue_since: int) -> int:
+    """When a flight that has just let a slot pass is taken to be ready."""
+    return now + max(STEP_MINUTES, min(int(STEP_SHARE * (now - overdue_since)), LONGEST_STEP_MINUTES))
+
+
 def _due(state: State, flight: FlightRecord) -> int | None:
     slot = flight.slot
     if slot is None or slot == flight.missed_slot or not is_awaited(state, flight):
@@ -94,8 +99,7 @@ def _plan_again(state: State, flight: FlightRecord) -> None:
         clear(state, flight)
         return
     flight.missed_slot, flight.overdue_since = flight.slot, flight.overdue_since or flight.slot
-    step_minutes = min(int(STEP_SHARE * (state.now - flight.overdue_since)), LONGEST_STEP_MINUTES)
-    flight.expected = state.now + max(STEP_MINUTES, step_minutes)
+    flight.expected = expected_at(state.now, flight.overdue_since)
     triggers.touch(state, flight)
     state.head.round = 0
     triggers.at_once(state, "overdue")

@@ -16,7 +16,7 @@ from slotstream.schemas.offers import Offer
 from slotstream.schemas.schedule import Status
 from slotstream.solver.situation import SolverRule, SolverStop
 
-STATE_VERSION = 5
+STATE_VERSION = 6
 
 Stamp = tuple[float, str]
 """An event's `time` and `id`. For each fact the greatest stamp wins, in whatever order the events come."""
@@ -36,6 +36,13 @@ class Request(NamedTuple):
     trigger: Trigger
 
 
+class ClockJump(NamedTuple):
+    """The minutes of the two sweeps between which the clock jumped."""
+
+    start: int
+    end: int
+
+
 @dataclass(slots=True)
 class Head:
     """The airport's clock, counters and what is waiting for a solve."""
@@ -51,6 +58,10 @@ class Head:
     event_count: int = 0
     request_count: int = 0
     swept: int = 0
+    jump: ClockJump | None = None
+    """While what was swept after it is kept."""
+    linked_clocks_before: datetime | None = None
+    """After a reset, a linked airport's clock counts only if it is before this, until this airport's own reaches it."""
     entry_version: int | None = None
     """The highest among the journal's entries so far."""
 

@@ -48,7 +48,7 @@ def _restate(state: State, event: events.Event) -> list[Fields] | None:
             return [{"type": event.type, "airline": event.airline} | _choices(choices, event, Preferences)]
         case events.TradeOffered() | events.TradeWithdrawn():
             return [_offer(state, event.airline, event.offer)]
-        case events.NoteAdded() | events.RescheduleRequested() | events.ClockTicked():
+        case events.NoteAdded() | events.RescheduleRequested() | events.ClockTicked() | events.ClockReset():
             return []
     flight = state.flights.get(event.flight)
     if flight is None or flight.listing is None:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from datetime import timedelta
 
-from slotstream.services.core import activity, days, programs, rules
+from slotstream.services.core import activity, days, programs, rules, swept_records
 from slotstream.services.core.flight_record import FlightRecord
 from slotstream.services.core.records import OfferRecord
 from slotstream.services.core.state import State
@@ -21,8 +21,12 @@ def sweep(state: State) -> None:
     is_full = len(state.seen) >= KEPT_EVENT_IDS * 1.2 or len(state.log) >= activity.KEPT_ENTRIES * 1.2
     if state.now - state.head.swept < SWEEP_MINUTES and not is_full:
         return
+    with swept_records.keeping(state):
+        _drop_before(state, state.now - KEPT_MINUTES)
     state.head.swept = state.now
-    cutoff = state.now - KEPT_MINUTES
+
+
+def _drop_before(state: State, cutoff: int) -> None:
     gone = [flight for flight in state.flights.values() if _is_long_gone(flight, cutoff)]
     days.add_flights(state, state.days, gone)
     for flight in gone:

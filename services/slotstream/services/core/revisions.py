@@ -107,7 +107,7 @@ def _place(flight: FlightRecord, placement: Placement) -> None:
     if flight.leg:
         flight.leg.unheld = unheld
     flight.announced, flight.planned_earliest = flight.listing, flight.soonest
-    flight.touched, flight.slip_minutes = False, 0
+    flight.touched, flight.slip_minutes, flight.replan_from = False, 0, None
 
 
 def _record(state: State, trigger: Trigger, slots_before: dict[str, int | None], other_changes: int) -> None:

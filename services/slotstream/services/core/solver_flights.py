@@ -42,7 +42,7 @@ def _build(state: State, record: FlightRecord, routes: Routes, now: int, freeze_
         *record.listing,
         earliest=record.ready_for_slot,
         fixed=record.held_to(now),
-        published=slot,
+        published=_published(record),
         passengers=record.passengers,
         inbound=inbound,
         outbound=outbound(record),
@@ -57,6 +57,12 @@ def _build(state: State, record: FlightRecord, routes: Routes, now: int, freeze_
         leaves = min(inbound.unheld, origin.planned if origin and origin.planned else NEVER)
         good_until = min(good_until, leaves - freeze_minutes - 2)
     return _Built(flight, good_until, freeze_minutes)
+
+
+def _published(record: FlightRecord) -> int | None:
+    if record.replan_from is None:
+        return record.slot
+    return None if record.replan_from == NEVER else record.replan_from
 
 
 def _claim(record: FlightRecord, scheduled: int) -> Claim | None:

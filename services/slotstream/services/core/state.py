@@ -68,6 +68,8 @@ class State:
         self.log = RecordTable[LogRecord](LogRecord)
         self.days = RecordTable[DayRecord](DayRecord, omit_defaults=True)
         self.seen = RecordTable[Seen](Seen)
+        self.swept = RecordTable[str](str)
+        """By table and key, as JSON: what retention has dropped since the clock jumped. Empty for what it added."""
         self.backlog = RecordTable[Inputs | Suggested](Inputs | Suggested)
         self.unsent = RecordTable[Unsent](Unsent)
         """What Kafka would not take yet. It is the worker's: the core neither reads nor writes it."""

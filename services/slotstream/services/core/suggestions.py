@@ -17,7 +17,7 @@ from slotstream.services.core.state import State, digest, key_of
 STANDING_PER_AIRLINE = 20
 REFRESH_MINUTES = 30
 REFRESH_STALE_MINUTES = 10
-_RESHAPING_THE_QUEUE = ("new_flight", "capacity", "settings", "request")
+_RESHAPING_THE_QUEUE = ("new_flight", "capacity", "settings", "request", "clock_reset")
 
 
 def note_solve(state: State, trigger: Trigger, *, revised: bool) -> None:

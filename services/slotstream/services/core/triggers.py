@@ -10,7 +10,7 @@ from slotstream.services.core.records import ConnectionRecord
 from slotstream.services.core.state import State
 from slotstream.solver.arrays import NEVER
 
-_REACHING_EVERY_FLIGHT = ("capacity", "settings", "request", "improvement")
+_REACHING_EVERY_FLIGHT = ("capacity", "settings", "request", "improvement", "clock_reset")
 
 
 def at_once(state: State, trigger: Trigger) -> None:

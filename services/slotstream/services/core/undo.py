@@ -34,6 +34,8 @@ def outcome_of(state: State, record: LogRecord) -> str:
 
 def obstacle(state: State, record: LogRecord) -> str | None:
     """Why an entry cannot be undone now."""
+    if "clock_reset" in record.counts:
+        return "A reset of the clock cannot be taken back."
     if record.reversals is None:
         return "It is too large, or lists or retimes a flight. Send the right facts instead."
     if record.outcome == digest([reversal.events for reversal in record.reversals]):

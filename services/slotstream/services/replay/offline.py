@@ -126,6 +126,8 @@ class Replay:
             yield from self._run_clock_to(together[0].event.time)
         for code, inputs in by_airport.items():
             yield from self._step(Inputs(airport=code, inputs=inputs))
+        if any(each.event.type == "clock_reset" for each in together):
+            self._clock = max((self.airports[code].state.clock for code in self._next_solve), default=None)
         yield from self._deliver()
         for code in filter(self._next_solve.__contains__, by_airport):
             self._warn_if_far_behind(by_airport[code][0])

@@ -97,6 +97,8 @@ def paced(
     for line in lines:
         if line.event:
             before = clock or line.event.time
+            if line.event.type == "clock_reset":
+                before = min(before, max(line.event.time, start or line.event.time))
             clock = max(before, line.event.time)
             gap = clock - before
             due_seconds += min(gap, longest_gap or gap).total_seconds() / speed

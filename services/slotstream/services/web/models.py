@@ -190,6 +190,8 @@ class Pulse(Model):
     now: datetime
     clock: Literal["wall", "events"]
     trouble: str | None
+    ahead_minutes: int | None = None
+    """How far the airport's own clock is ahead of the wall clock, where that is the trouble."""
 
 
 class Trial(Model):

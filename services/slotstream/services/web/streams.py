@@ -5,7 +5,7 @@ from __future__ import annotations
 import asyncio
 from collections.abc import AsyncIterator, Awaitable, Callable
 from contextlib import suppress
-from datetime import datetime
+from datetime import datetime, timedelta
 from functools import partial
 from typing import Any
 
@@ -22,6 +22,8 @@ from slotstream.services.web.summary import is_long_past, revision_due
 
 STREAMS_PER_HOLDER = 500
 PULSE_SECONDS = 2.0
+MINUTE = timedelta(minutes=1)
+CLOCK_AHEAD = 2 * MINUTE
 NOT_READY = "The server is not ready, so news may not be reaching the plan."
 
 View = AuthorityView | AirlineView | Board
@@ -80,14 +82,20 @@ def _event(name: str, data: object) -> bytes:
 
 
 async def _pulse(service: Service, mirror: Mirror, state: State) -> Pulse:
-    wall_time, trouble = service.backend.wall_time(), None
+    wall_time, trouble, ahead_minutes = service.backend.wall_time(), None, None
     if mirror.failing:
         trouble = "The server cannot read the plan."
     elif not await service.was_ready():
         trouble = NOT_READY
+    elif wall_time and state.clock - wall_time > CLOCK_AHEAD:
+        trouble, ahead_minutes = (
+            "The planner's clock is ahead of the present.",
+            round((state.clock - wall_time) / MINUTE),
+        )
     elif wall_time and is_overdue(state, wall_time):
         trouble = "The planner has fallen behind: news is waiting for a revision."
-    return Pulse(now=wall_time or state.clock, clock="wall" if wall_time else "events", trouble=trouble)
+    now = wall_time or state.clock
+    return Pulse(now=now, clock="wall" if wall_time else "events", trouble=trouble, ahead_minutes=ahead_minutes)
 
 
 def is_overdue(state: State, now: datetime) -> bool:

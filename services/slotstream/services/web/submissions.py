@@ -4,19 +4,21 @@ from __future__ import annotations
 
 import secrets
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from datetime import datetime
 from time import time_ns
 from typing import Any, NamedTuple
+from urllib.parse import unquote_to_bytes
 
 from fastapi import HTTPException
 from pydantic_core import from_json, to_json
 
 from slotstream.schemas import events, limits, topics
 from slotstream.schemas.base import FlightKind
+from slotstream.schemas.cloud_events import is_structured
 from slotstream.schemas.errors import InputError, shorten
 from slotstream.schemas.events import Event
-from slotstream.schemas.reading import UnknownField, parse_event, read_event
+from slotstream.schemas.reading import UnknownField, parse_event, read_event, unwrap
 from slotstream.services.core.state import State
 from slotstream.services.web.access import Holder
 from slotstream.services.web.notices import EventWarning, flights_named, is_listed
@@ -35,8 +37,8 @@ class Submission(NamedTuple):
     notices: list[EventWarning]
 
 
-def objects_in(body: bytes, at_most: int) -> list[dict[str, Any]]:
-    """The one JSON object of a body, or its list of them."""
+def objects_in(body: bytes, at_most: int, headers: Iterable[tuple[str, str]] = ()) -> list[dict[str, Any]]:
+    """The fields of the one event in a body, or of each in its list. Any may be a CloudEvent."""
     try:
         data = from_json(body.removeprefix(b"\xef\xbb\xbf"), allow_inf_nan=False)
     except ValueError as error:
@@ -46,6 +48,13 @@ def objects_in(body: bytes, at_most: int) -> list[dict[str, Any]]:
         raise HTTPException(413, f"The body has {len(objects)} events; the limit is {at_most}. Send fewer at a time.")
     if not objects or not all(isinstance(each, dict) for each in objects):
         raise InputError(f"The body is {shorten(data)}. Send one event as a JSON object, or an array of them.")
+    if isinstance(data, dict):
+        return [unwrap(data, [(name, unquote_to_bytes(value)) for name, value in headers])]
+    for index, each in enumerate(objects):
+        try:
+            objects[index] = unwrap(each)
+        except InputError as error:
+            raise InputError(f"[{index}] {error}") from None
     return objects
 
 
@@ -84,6 +93,8 @@ def read_events(
         given = {name: value for name, value in data.items() if name not in (*withheld, "passed_over")}
         stamp = {"id": f"{action}-{index:03}"} | ({"time": now} if now else {})
         try:
+            if is_structured(given):  # Its data would take the place of what is checked and signed here.
+                raise InputError("CloudEvent: data: this is another CloudEvent. Send the inner one by itself.")
             event, unknown = read_event(to_json(stamp | given | holder.signature(action) | {"undoes": undoes}))
             if refusal := _refusal(event, holder, state, now):
                 raise HTTPException(403, f"{place}{event.type}: {refusal}")
@@ -91,6 +102,8 @@ def read_events(
                 kept = _listed_kind(event, state)
                 withheld += kept
                 event = _as_airline(event.model_copy(update=kept), holder.airline, now, has_own_id="id" in data)
+            if isinstance(event, events.ClockReset) and not (wall_time or "time" in data):
+                raise InputError("clock_reset: time: events drive this clock, so give the time to set it back to.")
             if wall_time and event.time - wall_time > limits.AHEAD_OF_WALL_CLOCK:
                 raise InputError(f"{event.type}: time: it lies in the future. Check the sender's clock, or omit it.")
         except InputError as error:
@@ -151,7 +164,7 @@ def _refusal(event: Event, holder: Holder, state: State | None, now: datetime | 
     if event.topic == topics.OFFERS:
         return "trading is the airlines' own business. Send it with the airline's token."
     if holder.role == "feed" and isinstance(
-        event, events.SettingsChanged | events.RescheduleRequested | events.NoteAdded
+        event, events.SettingsChanged | events.RescheduleRequested | events.NoteAdded | events.ClockReset
     ):
         return "a feed reports facts. Send commands with the authority's token."
     return None

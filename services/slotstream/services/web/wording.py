@@ -114,6 +114,8 @@ class Wording:
                 return f"Trade “{event.offer}” withdrawn"
             case events.NoteAdded():
                 return f"Note on {number_of(event.flight)}" if event.flight else "Note"
+            case events.ClockReset():
+                return "Clock reset to the present"
             case events.RescheduleRequested() | events.ClockTicked():
                 return "New plan requested"
         return f"{number_of(event.flight)} {self._news(event)}"

@@ -34,7 +34,8 @@ def _events_body(at_most: int) -> dict[str, Any]:
 @router.post("/events", status_code=202, openapi_extra=_events_body(EVENTS_PER_BODY))
 async def send_events(request: Request, holder: Writer, service: TheService) -> Accepted:
     """Put events on their input topics, all or none. One without `id` or `time` is stamped with the present."""
-    return await accept(service, holder, objects_in(await read_body(request), EVENTS_PER_BODY))
+    objects = objects_in(await read_body(request), EVENTS_PER_BODY, request.headers.items())
+    return await accept(service, holder, objects)
 
 
 @router.post("/airports/{code}/what-if", openapi_extra=_events_body(EVENTS_PER_WHAT_IF))

@@ -105,7 +105,7 @@ async function watch(own, { title, stream, load }, airport, holder) {
       setNow(pulse.now);
       setZone(wantsUtc() ? "UTC" : view.zone);
       if (changed || drawnAt !== now()) own.redraw();
-      showLive(view, pulse);
+      showLive(view, pulse, holder.role === "authority" && airport);
     },
     onlost: (error) => (error.status === 401 ? open() : showLost(view)),
   });

@@ -1,7 +1,8 @@
 // The clock, and whether what is on the screen can be trusted.
 
-import { fill, h } from "./dom.js";
-import { clock, clockAt, dayAt, minuteOf, now, zoneName } from "./time.js";
+import { send } from "./api.js";
+import { fill, h, toast } from "./dom.js";
+import { clock, clockAt, dayAt, minuteOf, now, plural, zoneName } from "./time.js";
 
 const QUIET_FEED_MINUTES = 30;
 const STILL_CLOCK_MS = 60_000;
@@ -37,10 +38,29 @@ export function showLost(view) {
   show("lost", "Offline", h("strong", "Connection lost."), age, " Trying again…");
 }
 
-export function showLive(view, pulse) {
+function showClockAhead(airport, minutes) {
+  const lead = minutes < 120 ? plural(minutes, "minute") : plural(Math.round(minutes / 60), "hour");
+  const reset = () =>
+    send(airport, [{ type: "clock_reset" }]).then(
+      () => toast("The reset was sent. A new plan follows."),
+      (error) => toast(error.message, { failed: true }),
+    );
+  show(
+    "stale",
+    "Clock ahead",
+    h("strong", `The planner’s clock at ${airport} is ${lead} ahead.`),
+    " It takes flights for gone too soon, and gives no slot before that time. ",
+    h("button", { "data-key": airport, onclick: reset }, "Reset the clock"),
+  );
+}
+
+/** `commanded` is the airport's code, for a holder who may reset its clock. */
+export function showLive(view, pulse, commanded) {
   if (pulse.now !== lastPulse.now) lastPulse = { now: pulse.now, since: performance.now() };
   const quiet = view.heard_at && view.tally.to_come > 0 && now() - minuteOf(view.heard_at) >= QUIET_FEED_MINUTES;
-  if (pulse.trouble) {
+  if (pulse.ahead_minutes && commanded) {
+    showClockAhead(commanded, pulse.ahead_minutes);
+  } else if (pulse.trouble) {
     show("stale", "Stale", h("strong", "The plan may be out of date."), " ", pulse.trouble);
   } else if (pulse.clock === "events") {
     const still = performance.now() - lastPulse.since > STILL_CLOCK_MS;

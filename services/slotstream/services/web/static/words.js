@@ -85,6 +85,7 @@ export const triggerOf = wording({
   overdue: "Overdue flight",
   window: "Imposed window",
   exemption: "Exemption",
+  clock_reset: "Clock reset",
 });
 
 export const alertOf = wording({
