@@ -12,7 +12,7 @@ from slotstream.services.adapters.redis_faults import acl_rules
 from slotstream.services.adapters.redis_store import Changes, OutOfStepError, Position, Store
 from slotstream.services.config import Config
 from tests.servers.forwarder import Forwarder
-from tests.servers.processes import HOST, free_port, wait_until
+from tests.servers.processes import HOST, Process, free_port, wait_until
 from tests.servers.real import Redis
 from tests.servers.sentinel import Sentinel, ask
 
@@ -83,7 +83,8 @@ def demote(server):
 
 def contents(server):
     with redis.Redis.from_url(server.url) as client:
-        return {key: client.hgetall(key) if client.type(key) == b"hash" else client.dump(key) for key in client.keys()}
+        keys = client.keys()
+        return {key: client.hgetall(key) if client.type(key) == b"hash" else client.dump(key) for key in keys}
 
 
 def config(*pairs):
@@ -101,6 +102,8 @@ REFUSALS = {
 
 @pytest.mark.parametrize("words", REFUSALS)
 def test_a_refused_save_changes_nothing_and_is_told_once_with_its_cause(words, rig, first, caplog):
+    if words == "min-replicas-to-write" and ask(first, "INFO")["redis_version"].startswith("6."):
+        pytest.skip("Redis 6 lets a script write without its replicas")
     store = rig.store(first.url)
     position = rig.run(save(store, b"", 1, whole=True, kept=b"old", gone=b"old"))
     before = contents(first)
@@ -177,6 +180,21 @@ def test_a_cancelled_writes_trouble_ends_as_soon_as_that_write_succeeds(rig, fir
     ask(first, "CONFIG", "SET", "maxmemory", 0)
     rig.run(store.announce("worker", b"card"))
     assert store.trouble is None
+
+
+def test_a_call_can_be_cancelled_at_any_moment(rig, first):
+    async def cancel_after(turns):
+        await store.time()
+        writing = asyncio.create_task(store.announce("worker", b"card"))
+        for _ in range(turns):
+            await asyncio.sleep(0)
+        writing.cancel()
+        await asyncio.wait([writing])
+        return writing.cancelled()
+
+    store = rig.store(first.url)
+    ask(first, "CONFIG", "SET", "maxmemory", 1)
+    assert all(rig.run(cancel_after(turns)) for turns in range(20))
 
 
 def test_a_save_whose_answer_is_lost_counts_as_made(rig, name, caplog):
@@ -262,12 +280,28 @@ def test_a_busy_redis_is_waited_for(rig, first):
     ask(first, "CONFIG", "SET", "lua-time-limit", 1)
     with socket.create_connection((HOST, first.port)) as other:
         other.sendall(b'EVAL "while true do end" 0\r\n')
-        wait_until(lambda: "Slow script" in first.output() or "slow script" in first.output(), "the script")
+        wait_until(lambda: "slow script" in first.output().lower(), "the script")
         writing = rig.start(store.announce("worker", b"card"))
         assert "SCRIPT KILL" in rig.until(lambda: store.trouble)
         ask(first, "SCRIPT", "KILL")
     rig.run(writing)
     assert store.trouble is None
+
+
+def test_a_redis_that_is_loading_is_waited_for(rig, tmp_path):
+    slowly = ("--key-load-delay", 5000, "--loading-process-events-interval-bytes", 1024, "--rdbcompression", "no")
+    with Redis(tmp_path, "--appendonly", "no", *slowly) as server:
+        ask(server, "EVAL", "for i = 1, 2000 do redis.call('SET', i, string.rep('x', 1024)) end", 0)
+        ask(server, "SAVE")
+        server.kill()
+        Process.start(server)
+        store = rig.store(server.url)
+        reading = rig.start(store.airports())
+        rig.until(lambda: "LOADING" in (store.trouble or ""))
+        server.kill()
+        (tmp_path / "dump.rdb").unlink()
+        server.start()
+        assert rig.run(reading) == [] and store.trouble is None
 
 
 def test_the_rights_that_are_printed_suffice_for_every_call(rig, first):

@@ -45,6 +45,11 @@ async def greet_primary(client: Redis) -> dict[str, str]:
     return server
 
 
+def _cancellations() -> int:
+    task = asyncio.current_task()
+    return task.cancelling() if task else 0
+
+
 class PrimaryConnection:
     """Connects when it is first used."""
 
@@ -63,6 +68,7 @@ class PrimaryConnection:
         while (client := self._client) is None:
             await self._connect()
         self._calls[client] += 1
+        cancellations = _cancellations()
         try:
             return await command(client)
         except faults.REDIS_ERRORS as error:
@@ -71,6 +77,8 @@ class PrimaryConnection:
             raise
         finally:
             self._calls[client] -= 1
+            if _cancellations() > cancellations:  # On Python 3.11, the client drops one that comes as a send ends.
+                raise asyncio.CancelledError
 
     async def close(self) -> None:
         """Let go of the connections."""

@@ -78,7 +78,7 @@ def _sentinels(view: SentinelView, answers: list[SentinelView | faults.RedisFaul
     agreeing = sum(
         isinstance(each, SentinelView) and (each.host, each.port) == (view.host, view.port) for each in answers
     )
-    findings = [Finding("ok", subject, f"The primary is {primary}, by {agreeing} of the URL's {len(answers)}.")]
+    findings = [Finding("ok", subject, f"The primary is {primary}, by {agreeing} of {len(answers)} asked.")]
 
     def warn(text: str, remedy: str) -> None:
         findings.append(Finding("warning", subject, text, remedy))
@@ -92,7 +92,7 @@ def _sentinels(view: SentinelView, answers: list[SentinelView | faults.RedisFaul
     if view.no_quorum:
         warn(f"No failover could be agreed on ({view.no_quorum}).", "Bring Sentinels back, or lower their quorum.")
     elif view.sentinels < ENOUGH_SENTINELS:
-        text = f"The primary is watched by {view.sentinels}, so the loss of one would prevent a failover."
+        text = f"With only {view.sentinels} watching the primary, the loss of one would prevent a failover."
         warn(text, f"Run {ENOUGH_SENTINELS} Sentinels, on separate machines.")
     elif len(answers) == 1:
         warn(f"The URL names one of {view.sentinels} Sentinels.", "Name them all, unless that address leads to any.")
