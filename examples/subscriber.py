@@ -21,7 +21,9 @@ def fetch_schedule(service: str, airport: str) -> bytes:
 def follow(broker: str, service: str, airline: str) -> None:
     # No consumer group: the schedule is kept in memory, so each start reads all that the topic still holds.
     topic = f"slotstream.schedule.airline.{airline}"
-    consumer = KafkaConsumer(topic, bootstrap_servers=broker, auto_offset_reset="earliest")
+    consumer = KafkaConsumer(
+        topic, bootstrap_servers=broker, auto_offset_reset="earliest", allow_auto_create_topics=False
+    )
     subscriber = Subscriber()
     for message in consumer:
         for slot in subscriber.receive(message.value):

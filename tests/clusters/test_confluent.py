@@ -1,7 +1,11 @@
 """Feeds and a subscriber written with confluent-kafka, transactions included. They share one worker."""
 
 import json
+import subprocess
+import sys
 from contextlib import closing
+from datetime import UTC, datetime
+from pathlib import Path
 
 import pytest
 from confluent_kafka import Consumer, Producer
@@ -10,7 +14,9 @@ from kafka import TopicPartition
 from slotstream.schemas import Subscriber, topics
 from tests.conftest import Servers
 from tests.servers.processes import wait_until
-from tests.services.runtime.rig import Worker, at, await_times, delay, departure, event, play, published, records
+from tests.services.runtime.rig import Worker, at, await_times, delay, departure, event, play, published, records, times
+
+EXAMPLE = Path(__file__).parents[2] / "examples" / "confluent_feed.py"
 
 
 @pytest.fixture(scope="module")
@@ -116,3 +122,22 @@ def test_a_subscriber_in_a_group_hears_what_an_idempotent_and_a_transactional_fe
         transactional.commit_transaction(60)
         wait_until(lambda: all_leave_at(90), "the delays")
     assert subscriber.gaps == []
+
+
+def run_example_feed(servers):
+    start = datetime.now(UTC).replace(second=0)
+    play(servers, departure("XD1", 60, "SFO", start), departure("XD2", 120, "SFO", start))
+    subprocess.run([sys.executable, EXAMPLE, servers.broker, "SFO", "XD1=30", "XD2=45"], check=True)
+    wait_until(lambda: len(planned := times(published(servers), "SFO")) == 2 and planned["XD1"] > at(89, start), "XD1")
+    wait_until(lambda: times(published(servers), "SFO")["XD2"] > at(164, start), "XD2")
+
+
+def test_the_example_feed_reports_its_delays(service):
+    run_example_feed(service[0])
+
+
+@pytest.mark.slow
+def test_the_example_feed_works_on_the_embedded_broker(embedded_servers, tmp_path):
+    with Worker(embedded_servers, tmp_path) as worker:
+        run_example_feed(embedded_servers)
+        wait_until(lambda: worker.metric("lag_messages") == 0, "the lag to be 0", seconds=30)

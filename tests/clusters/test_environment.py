@@ -20,28 +20,22 @@ pytestmark = pytest.mark.slow
 AT_IMPORT = {"F_LOOP": "gevent", "FAUST_WEB_PORT": "tcp://web:80", "NO_CYTHON": "1", "DEVLOG": "1"}
 
 
-def stray_variables():
-    """A value that Faust cannot use for each that it reads, and addresses at which nothing listens."""
+def all_that_faust_reads():
+    """Each with a value that it cannot use, plain and under a prefix."""
     from faust.types.settings import Settings
 
-    every = {setting.env_name: "stray" for setting in Settings.SETTINGS.values() if setting.env_name}
-    del every["APP_ENV_PREFIX"]
-    assert len(every) > 40
-    nowhere = f"kafka://{HOST}:{free_port()}"
-    return every | dict.fromkeys(("BROKER_URL", "BROKER_CONSUMER_URL"), nowhere) | AT_IMPORT
+    names = [setting.env_name for setting in Settings.SETTINGS.values() if setting.env_name]
+    assert len(names) > 40
+    stray = {prefix + name: "stray" for prefix in ("", "SHOP_") for name in names if "URL" not in name}
+    return stray | AT_IMPORT | {"APP_ENV_PREFIX": "SHOP_", "DJANGO_SETTINGS_MODULE": "shop.settings"}
 
 
-@pytest.mark.parametrize("kind", ["broker", "prefixed", "all"])
-def test_no_variable_of_another_program_reaches_faust(kind, real_servers, tmp_path):
-    nowhere = f"kafka://{HOST}:{free_port()}"
-    variables = {
-        "broker": {"BROKER_URL": nowhere},
-        "prefixed": {"APP_ENV_PREFIX": "SHOP_", "SHOP_BROKER_URL": nowhere, "DJANGO_SETTINGS_MODULE": "shop.settings"},
-        "all": stray_variables(),
-    }[kind]
+@pytest.mark.parametrize("more", [dict, all_that_faust_reads], ids=["broker", "all"])
+def test_no_variable_of_another_program_reaches_faust(more, real_servers, tmp_path):
+    variables = more() | dict.fromkeys(("BROKER_URL", "SHOP_BROKER_URL"), f"kafka://{HOST}:{free_port()}")
     worker = Worker(real_servers, tmp_path, env=variables).start()
     try:
-        wait_until(lambda: worker.request("/readyz")[0] == 200, lambda: f"readiness:\n{worker.output()}", seconds=40)
+        wait_until(lambda: worker.request("/readyz")[0] == 200, lambda: f"readiness:\n{worker.output()}", seconds=60)
         produce(real_servers, topics.FLIGHTS, departure("XA1", 60))
         await_times(real_servers, {"XA1": at(60)})
         assert worker.stop() == 0

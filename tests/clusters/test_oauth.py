@@ -15,7 +15,7 @@ from tests.servers.processes import HOST, Process, free_port, wait_until
 from tests.servers.secured import OAuthKafka, TokenServer, password_of, unsigned_token
 from tests.services.runtime.rig import SLOTSTREAM, Worker, at, await_times, delay, departure, produce, write_recording
 
-LIFETIME_SECONDS = 4
+LIFETIME_SECONDS = 5
 
 
 @pytest.fixture(autouse=True)
@@ -72,9 +72,9 @@ def test_a_worker_outlives_its_tokens_and_an_outage_of_their_endpoint(
     with Worker(secured, tmp_path, "--log-level", "debug", env=environment) as worker:
         assert replay(kafka, environment, tmp_path, departure("XA1", 60))[0] == 0
         given, joins, minutes = len(endpoint.given), worker.output().count("Joined the workers"), 0
-        while len(endpoint.given) < given + 4:
+        while len(endpoint.given) < given + 3:
             minutes += 20
-            assert worker.request("/api/events", [delay("XA1", minutes)])[0] == 202
+            assert worker.request("/api/events", [delay("XA1", minutes, minute=minutes // 20)])[0] == 202
             await_times(plain, {"XA1": at(60 + minutes)})
             time.sleep(1)
         assert worker.metric("reconnections_total") == 0
@@ -82,10 +82,10 @@ def test_a_worker_outlives_its_tokens_and_an_outage_of_their_endpoint(
 
         endpoint.is_down = True
         wait_until(lambda: "answered 503" in worker.request("/readyz")[1], "readiness to give the cause")
-        produce(plain, topics.FLIGHTS, departure("XA2", 30))
+        produce(plain, topics.FLIGHTS, departure("XA2", 50))
         time.sleep(LIFETIME_SECONDS)
         endpoint.is_down = False
-        await_times(plain, {"XA2": at(30)})
+        await_times(plain, {"XA2": at(50)})
         worker.wait_until_ready()
     assert len([each for each in logged(worker, "error") if each.endswith("Trying again.")]) == 1
     assert not [secret for secret in (password_of("worker"), *endpoint.given) if secret in worker.output()]

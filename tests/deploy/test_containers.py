@@ -12,7 +12,7 @@ import shutil
 import subprocess
 import sys
 from collections import defaultdict
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack, closing, suppress
 from importlib.metadata import distribution
 from pathlib import Path
 
@@ -21,8 +21,10 @@ import jsonschema
 import kubernetes_validate
 import pytest
 import yaml
+from confluent_kafka import Producer
+from kafka import KafkaAdminClient, KafkaConsumer, TopicPartition
 
-from tests.servers.processes import HOST, Process, clean_environment, free_port
+from tests.servers.processes import HOST, Process, clean_environment, free_port, wait_until
 from tests.servers.real import java, write_kafka_tool
 
 ROOT = Path(__file__).parents[2]
@@ -146,6 +148,15 @@ def test_compose_publishes_ports_on_loopback_only():
     assert {port.split(":")[0] for service in COMPOSE.values() for port in service.get("ports", [])} == {HOST}
 
 
+def test_the_compose_broker_asks_for_one_copy_of_each_of_its_own_topics():
+    own = (
+        "OFFSETS_TOPIC_REPLICATION_FACTOR",
+        "TRANSACTION_STATE_LOG_REPLICATION_FACTOR",
+        "TRANSACTION_STATE_LOG_MIN_ISR",
+    )
+    assert [COMPOSE["kafka"]["environment"].get(f"KAFKA_{name}") for name in own] == ["1"] * 3
+
+
 def test_the_image_runs_as_a_user_that_kubernetes_can_tell_is_not_root():
     assert int(dict(FINAL_STAGE)["USER"].split(":")[0]) > 0
 
@@ -175,6 +186,23 @@ def test_the_compose_stack_plays_its_demo(image, tmp_path):
             assert worker.stop() == 0
             assert all(json.loads(line)["level"] != "error" for line in worker.output().splitlines())
             assert not any((tmp_path / name).iterdir()), "it wrote to a file system that will be read-only"
+
+
+@pytest.mark.slow
+def test_a_transactional_producer_can_write_to_the_compose_broker(tmp_path):
+    with Stack(tmp_path, {}, {}) as stack:
+        stack.await_health("kafka", stack.start("kafka"))
+        address = stack.local("kafka", f"{HOST}:9092")
+        with closing(KafkaAdminClient(bootstrap_servers=address)) as admin:
+            admin.create_topics({"delays": {"num_partitions": 1}})
+        producer = Producer({"bootstrap.servers": address, "transactional.id": "feed"})
+        producer.init_transactions(30)
+        producer.begin_transaction()
+        producer.produce("delays", b"late")
+        producer.commit_transaction(30)
+        with closing(KafkaConsumer(bootstrap_servers=address, isolation_level="read_committed")) as consumer:
+            place = TopicPartition("delays", 0)
+            wait_until(lambda: consumer.end_offsets([place]) == {place: 2}, "the record and its marker")
 
 
 def test_the_kubernetes_pod_passes_its_probes_and_stops_cleanly(image, real_servers, tmp_path):

@@ -1,6 +1,7 @@
 """Each workaround, against the installed libraries. After an upgrade, a failure here says which one to look at."""
 
 import asyncio
+import time
 from contextlib import ExitStack, asynccontextmanager, closing, suppress
 from types import SimpleNamespace
 
@@ -11,13 +12,13 @@ from faust.transport.utils import DefaultSchedulingStrategy
 from faust.types import TP
 
 from slotstream.schemas import topics
-from slotstream.services.adapters.embedded import embedded_broker
+from slotstream.services.adapters.embedded import embedded_broker, servers_for
 from slotstream.services.adapters.kafka.admin import Admin
 from slotstream.services.adapters.kafka.broker import Broker, Keyed
-from slotstream.services.adapters.kafka.workarounds import shutdown, tansu
+from slotstream.services.adapters.kafka.workarounds import fetching, shutdown, tansu
 from slotstream.services.adapters.kafka.workarounds.faust_app import App, OldestFirst
 from slotstream.services.adapters.kafka.workarounds.shutdown import cancel_for_good, run_loop, stop_within_limit
-from slotstream.services.config import Config
+from slotstream.services.config import Config, load_config
 from slotstream.services.names import Names
 from slotstream.services.worker.progress import Progress
 from tests.servers.processes import wait_until
@@ -62,7 +63,7 @@ def test_offsets_move_only_when_we_commit_and_a_rebalance_drops_nothing(servers,
             assert admin.committed()[PLACE] == 1
             assert bool(admin.members()) == (servers.kind == "real")
             assert app.ends() == {PLACE: 1}
-            assert app._kafka._fetcher._fetch_max_wait_ms == {"embedded": 20, "real": 100}[servers.kind]
+            assert app._kafka._fetcher._fetch_max_wait_ms in {"embedded": [20], "real": [100, 500]}[servers.kind]
 
     with admin_of(servers.broker) as admin:
         assert not admin.members()
@@ -123,6 +124,34 @@ def test_an_offset_that_another_worker_overwrites_is_committed_again(embedded_se
         produce(embedded_servers, topics.COMMANDS, b"{}")
         run_loop(scenario(admin))
         assert admin.committed()[PLACE] == 1
+
+
+def test_an_idle_consumer_fetches_less_often_and_still_gets_the_next_message(servers, monkeypatch):
+    monkeypatch.setattr(fetching, "QUIET_SECONDS", 0)
+
+    async def scenario(admin):
+        async with consuming(servers.broker, admin.cluster_id()) as (app, values):
+            assert await values.get() == b"first"
+            client, fetches = app._kafka._client, []
+            send = client.send
+            client.send = lambda node, request, **group: (
+                fetches.append(request.API_KEY == 1) or send(node, request, **group)
+            )
+            started = time.monotonic()
+            await asyncio.sleep(1)
+            assert sum(fetches) <= 2 + (time.monotonic() - started) * 5
+            await asyncio.to_thread(produce, servers, topics.COMMANDS, b"second")
+            assert await values.get() == b"second"
+
+    with admin_of(servers.broker) as admin:
+        produce(servers, topics.COMMANDS, b"first")
+        run_loop(scenario(admin))
+
+
+@pytest.mark.parametrize(("given", "partitions"), [({}, 1), ({"partitions": 6}, 6), ({"broker": "kafka:1"}, 6)])
+def test_the_embedded_broker_has_one_partition_for_each_topic_unless_more_are_asked_for(given, partitions):
+    with servers_for(load_config(redis="redis://unused", **given)) as config:
+        assert config.partitions == partitions
 
 
 def test_the_producer_still_knows_a_topic_after_meeting_a_new_one(servers):

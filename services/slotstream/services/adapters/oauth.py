@@ -11,7 +11,7 @@ import ssl
 import urllib.request
 from contextlib import suppress
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, cached_property
 from http.client import HTTPException
 from pathlib import Path
 from threading import Lock
@@ -93,12 +93,16 @@ class TokenEndpoint:
         form = {"grant_type": "client_credentials"} | ({"scope": self.scope} if self.scope else {})
         request = urllib.request.Request(self.url, urlencode(form).encode(), {"Accept": "application/json"})
         request.add_unredirected_header("Authorization", f"Basic {login}")
+        with self._opener.open(request, timeout=REQUEST_SECONDS) as answer:
+            return bytes(answer.read(LARGEST_BYTES))
+
+    @cached_property
+    def _opener(self) -> urllib.request.OpenerDirector:
+        """It trusts the machine's authorities as well as Kafka's, since the endpoint is often another firm's."""
         context = ssl.create_default_context()
         if self.ca_file:
             context.load_verify_locations(self.ca_file)
-        opener = urllib.request.build_opener(urllib.request.HTTPSHandler(context=context), _NoRedirects)
-        with opener.open(request, timeout=REQUEST_SECONDS) as answer:
-            return bytes(answer.read(LARGEST_BYTES))
+        return urllib.request.build_opener(urllib.request.HTTPSHandler(context=context), _NoRedirects)
 
     def _refusal(self, error: HTTPError) -> NoTokenError:
         """Of the answer, only the standard's short code is quoted: the rest may repeat what was sent."""
