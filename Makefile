@@ -1,6 +1,7 @@
 # `make demo` and `make test` need only Python 3.11+; they install the rest into .venv.
 PYTHON ?= $(firstword $(foreach each,python3 python3.11 python3.12 python3.13 python3.14,$(shell \
 	$(each) -c 'import sys; sys.version_info >= (3, 11) and print("$(each)")' 2>/dev/null)))
+FAULTS ?= 300
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --disable-pip-version-check --quiet --constraint constraints.txt
 INSTALL := $(PIP) --editable
@@ -25,8 +26,9 @@ lint: .venv/installed-dev ## Check style, types and the direction of imports
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-faults: .venv/installed-dev kafka ## Inject 100 faults into workers on real Kafka and Redis
-	$(BIN)/pytest tests/faults -k long_run --faults 100 --capture no --no-skips $(ARGS)
+faults: .venv/installed-dev kafka ## Meet the faults of real clusters, then inject FAULTS=300 more into running workers
+	$(BIN)/pytest tests/clusters --slow --no-skips --numprocesses 2 --dist loadfile $(ARGS)
+	$(BIN)/pytest tests/faults -k long_run --faults $(FAULTS) --capture no --no-skips $(ARGS)
 
 kafka: ## Fetch Apache Kafka for the tests; needs Java 17+ and Maven
 	bash tests/servers/fetch-kafka.sh

@@ -45,7 +45,13 @@ groups:
         expr: increase(slotstream_rebuilds_total[10m]) > 0
         labels: {severity: warning}
         annotations:
-          summary: "{{ $labels.instance }} rebuilt its state, since Redis lost data or the journal was replaced."
+          summary: "{{ $labels.instance }} rebuilt its state, since Redis lost data or the journal was replaced or grew."
+      - alert: SlotstreamMessagesHeld
+        expr: sum by (topic) (slotstream_held_messages) > 0
+        for: 1m
+        labels: {severity: critical}
+        annotations:
+          summary: "The readers of {{ $labels.topic }} are getting nothing. `slotstream doctor` says how to mend it."
       - alert: SlotstreamInputsRejected
         expr: sum(increase(slotstream_rejections_total[10m])) > 0
         labels: {severity: warning}
