@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import logging
-from collections.abc import Iterable
+import time
+from collections.abc import Callable, Iterable
 from contextlib import ExitStack, closing, suppress
 from functools import cached_property
 from threading import Lock
@@ -30,6 +31,8 @@ from slotstream.services.config import Config
 
 LAST_OF_RECORDING = "slotstream-last"
 """A header that asks for whatever is waiting at the airport to be solved now."""
+ASK_AGAIN_SECONDS = 10
+"""Longer than Kafka takes to find that a broker is dead, and to move its groups to another."""
 _NEGOTIABLE = ("max.message.bytes", "retention.ms")
 """What a hosted cluster may cap, and a topic can do without."""
 
@@ -56,37 +59,36 @@ class Admin:
     def __init__(self, config: Config) -> None:
         self._config, self._names = config, config.names
         self._clients = ExitStack()
-        self._client = self._clients.enter_context(closing(KafkaAdminClient(**client_arguments(config))))
-        self._lock = Lock()
+        self._client = KafkaAdminClient(**client_arguments(config))
+        self._clients.callback(lambda: self._client.close())
+        self._lock, self._is_closed = Lock(), False
         self.known_topics: set[str] = set()
 
     def close(self) -> None:
         """Let go of the connections."""
+        self._is_closed = True
         self._clients.close()
 
     def cluster_id(self) -> str:
         """The name that the broker gives its cluster."""
-        with self._lock:
-            return str(self._client.describe_cluster()["cluster_id"])
+        return str(self._ask(KafkaAdminClient.describe_cluster)["cluster_id"])
 
     def create_topics(self, names: Iterable[str] = FIXED) -> dict[str, KafkaError]:
         """Create those that are missing, and give the reason for each that the broker refuses."""
-        with self._lock:
-            self.known_topics = set(filter(None, map(self._names.plain, self._client.list_topics())))
-            missing = {name: layout_of(self._config, name) for name in names if name not in self.known_topics}
-            refused = self._create(missing)
-            for setting in _NEGOTIABLE:
-                refused = self._create_without(setting, missing, refused)
-            if made := missing.keys() - refused.keys():
-                self._client.wait_for_topics(list(map(self._names.topic, made)), timeout_ms=30_000)
-            self.known_topics |= made
+        present = set(filter(None, map(self._names.plain, self._ask(KafkaAdminClient.list_topics))))
+        missing = {name: layout_of(self._config, name) for name in names if name not in present}
+        refused = self._create(missing)
+        for setting in _NEGOTIABLE:
+            refused = self._create_without(setting, missing, refused)
+        if made := missing.keys() - refused.keys():
+            self._ask(KafkaAdminClient.wait_for_topics, list(map(self._names.topic, made)), timeout_ms=30_000)
+        self.known_topics = (self.known_topics | present | made) - refused.keys()
         return refused
 
     def shapes(self, names: Iterable[str]) -> dict[str, TopicShape]:
         """Those of these topics that are there now."""
         real = {self._names.topic(name): name for name in names}
-        with self._lock:
-            found = self._client.describe_topics(list(real))
+        found = self._ask(KafkaAdminClient.describe_topics, list(real))
         return {
             real[each["name"]]: TopicShape(str(each.get("topic_id")), len(each["partitions"]))
             for each in found
@@ -99,29 +101,28 @@ class Admin:
 
     def committed(self) -> dict[tuple[str, int], int]:
         """By topic and partition, the offset up to which the workers have finished."""
-        with self._lock:
-            offsets = self._client.list_group_offsets(self._names.group)[self._names.group]
+        offsets = self._ask(KafkaAdminClient.list_group_offsets, self._names.group)[self._names.group]
         plain = self._names.plain
         return {(name, tp.partition): max(0, each.offset) for tp, each in offsets.items() if (name := plain(tp.topic))}
 
     def members(self) -> dict[str, str]:
         """The host of each known member of the consumer group, by its client's id."""
-        with self._lock, suppress(CoordinatorNotAvailableError, GroupIdNotFoundError):
-            return tansu.known_members(self._client, self._names.group)
+        with suppress(CoordinatorNotAvailableError, GroupIdNotFoundError):
+            members: dict[str, str] = self._ask(tansu.known_members, self._names.group)
+            return members
         return {}
 
     def journal_ends(self, airports: Iterable[str]) -> dict[tuple[str, int], int]:
         """For these airports' partitions, the offset after the last entry."""
         journal, topic = self.journal(), self._names.topic(topics.JOURNAL)
         places = {TopicPartition(topic, journal.partition_of(code)) for code in airports} if journal else ()
-        reader = self._tansu_reader
-        with self._lock:
-            if reader and places:
+        if (reader := self._tansu_reader) and places:
+            with self._lock:
                 reader.assign(list(places))
                 ends = tansu.end_offsets(reader, list(places))
-            else:
-                stated = self._client.list_partition_offsets(dict.fromkeys(places, OffsetSpec.LATEST))
-                ends = {place: end.offset for place, end in stated.items()}
+        else:
+            stated = self._ask(KafkaAdminClient.list_partition_offsets, dict.fromkeys(places, OffsetSpec.LATEST))
+            ends = {place: end.offset for place, end in stated.items()}
         return {(topics.JOURNAL, place.partition): end for place, end in ends.items()}
 
     @cached_property
@@ -131,13 +132,27 @@ class Admin:
             return None
         return self._clients.enter_context(closing(plain_consumer(self._config, fetch_wait_ms=5)))
 
+    def _ask(self, request: Callable[..., Any], *arguments: object, **options: object) -> Any:
+        """Make a request of the client. One whose broker is gone would go on asking it, so a new one asks again."""
+        deadline = time.monotonic() + ASK_AGAIN_SECONDS
+        while True:
+            with self._lock:
+                try:
+                    return request(self._client, *arguments, **options)
+                except KafkaError as error:
+                    if self._is_closed or not error.retriable or time.monotonic() > deadline:
+                        raise
+                failed, self._client = self._client, KafkaAdminClient(**client_arguments(self._config))
+                failed.close()
+            time.sleep(0.2)
+
     def _create(self, layouts: dict[str, TopicLayout]) -> dict[str, KafkaError]:
         real = {self._names.topic(name): name for name in layouts}
         request: dict[str, dict[str, Any]] = {
             topic: {"num_partitions": partitions, "replication_factor": replicas or -1, "configs": configs}
             for topic, (partitions, replicas, configs) in zip(real, layouts.values(), strict=True)
         }
-        results = self._client.create_topics(request, raise_errors=False)["topics"] if request else ()
+        results = self._ask(KafkaAdminClient.create_topics, request, raise_errors=False)["topics"] if request else ()
         return {
             real[each["name"]]: for_code(each["error_code"])(each["error_message"] or each["name"])
             for each in results
