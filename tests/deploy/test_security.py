@@ -7,13 +7,22 @@ from contextlib import closing
 
 import pytest
 from kafka import KafkaConsumer, KafkaProducer, TopicPartition
-from kafka.errors import GroupAuthorizationFailedError, TopicAuthorizationFailedError
+from kafka.admin import ACL, ACLOperation, ACLPermissionType, ACLResourcePatternType, ResourcePattern, ResourceType
+from kafka.errors import (
+    GroupAuthorizationFailedError,
+    TopicAuthorizationFailedError,
+    TransactionalIdAuthorizationFailedError,
+)
 
-from slotstream.schemas import topics
+from slotstream.schemas import InputError, topics
 from slotstream.services.adapters.client_arguments import kafka_arguments
-from slotstream.services.adapters.kafka.layout import CONSUMED
+from slotstream.services.adapters.kafka.growth import grow
+from slotstream.services.adapters.kafka.layout import CONSUMED, FIXED
+from slotstream.services.checks.kafka import check_kafka
 from slotstream.services.config import load_config
 from tests.servers.certificates import Certificates
+from tests.servers.kafka_tools import make_topics, partition_counts, run_in_shell
+from tests.servers.processes import wait_until
 from tests.servers.real import write_kafka_tool
 from tests.servers.secured import SecuredKafka, SecuredRedis, password_of
 from tests.services.runtime.rig import Worker, departure, slotstream, write_recording
@@ -168,3 +177,100 @@ def test_an_airline_can_read_its_own_topics_and_do_nothing_else(kafka, as_airlin
         with closing(KafkaConsumer(group_id=group, **as_airline)) as airline:  # noqa: SIM117
             with pytest.raises(GroupAuthorizationFailedError):
                 airline.committed(TopicPartition(topics.airline_schedule("XA"), 0))
+
+
+def flaws(**settings):
+    """What the checks find, but for the one broker's replication."""
+    found = check_kafka(load_config(**settings))
+    assert all("secret-of" not in str(each) for each in found)
+    return [each for each in found if each.severity != "ok" and "replication factor is 1" not in each.text]
+
+
+def allow(kafka, user, kind, start, *operations):
+    resource = ResourcePattern(ResourceType[kind], start, ACLResourcePatternType.PREFIXED)
+    with kafka.admin() as admin:
+        admin.create_acls(
+            [ACL(f"User:{user}", "*", ACLOperation[each], ACLPermissionType.ALLOW, resource) for each in operations]
+        )
+
+
+def test_each_way_in_which_a_connection_fails_is_named(login, kafka, certificates, tmp_path):
+    worker, trusting = login("worker"), {"kafka_ca_file": certificates.ca}
+    faults = [
+        (worker | {"kafka_password": password_of("nobody")}, "refuses the PLAIN login"),
+        (worker | {"kafka_sasl_mechanism": "SCRAM-SHA-512", "kafka_password": "wrong"}, "refuses the SCRAM-SHA-512"),
+        (worker | {"kafka_sasl_mechanism": "SCRAM-SHA-256"}, "kafka_sasl_mechanism"),
+        (worker | {"kafka_ca_file": Certificates(tmp_path).ca}, "certificate that is not trusted"),
+        (worker | {"kafka_ca_file": None}, "takes only TLS"),
+        (worker | {"broker": kafka.address}, "does not complete a TLS handshake"),
+        (worker | {"broker": kafka.address, "kafka_ca_file": None}, "takes no login"),
+        (trusting | {"broker": kafka.sasl_address}, "may want a login"),
+        (trusting | {"broker": kafka.tls_address}, "kafka_cert_file"),
+    ]
+    for settings, words in faults:
+        [finding] = flaws(**settings)
+        assert finding.severity == "problem" and words in str(finding), finding
+
+
+def test_a_login_with_no_right_to_the_journal_or_the_group_is_blocked(login):
+    blockers = [str(each) for each in flaws(**login("ops")) if each.severity == "blocker"]
+    assert any(each.startswith(f"{topics.JOURNAL}: This login lacks Read, Write") for each in blockers)
+    assert any(each.startswith("Group slotstream: This login lacks Read") for each in blockers)
+
+
+def test_the_acls_of_the_first_release_give_one_warning_and_no_right_to_add_partitions(login, kafka):
+    settings = login("worker") | {"prefix": "first", "partitions": 1}
+    make_topics(kafka, {"first.journal": {"cleanup.policy": "compact"}, "first.flights": {}})
+    allow(kafka, "worker", "GROUP", "first", "READ")
+    allow(kafka, "worker", "TOPIC", "first.", "READ", "WRITE")
+    wait_until(lambda: any("lacks Create" in each.text for each in flaws(**settings)), "the ACLs", seconds=30)
+    allow(kafka, "worker", "TOPIC", "first.", "CREATE")
+    wait_until(lambda: len(flaws(**settings)) == 1, lambda: flaws(**settings), seconds=30)
+
+    [finding] = flaws(**settings)
+    assert finding.severity == "warning" and "lacks DescribeConfigs" in finding.text
+    with pytest.raises(InputError, match=r"lacks the right Alter on first\.flights, first\.journal"):
+        grow(load_config(**settings), 4)
+    assert partition_counts(kafka)["first.journal"] == 1
+
+
+@pytest.mark.slow
+def test_the_remedy_grants_a_worker_all_that_it_needs_and_nothing_of_a_nested_prefix(login, kafka, tmp_path):
+    settings = login("worker") | {"prefix": "east"}
+    [remedy] = {each.remedy.partition("Run: ")[2] for each in flaws(**settings)}
+    (tmp_path / "admin.properties").touch()
+    run_in_shell(remedy.replace(kafka.sasl_address, kafka.address), tmp_path)
+
+    wait_until(lambda: not flaws(**settings), lambda: flaws(**settings), seconds=30)
+    nested = flaws(**settings | {"prefix": "east.test"})
+    assert {each.subject for each in nested if each.severity == "blocker"} == {"east.test.journal", "Group east.test"}
+
+
+@pytest.mark.slow
+def test_a_journal_that_is_missing_and_may_not_be_made_is_a_blocker(login, kafka):
+    make_topics(kafka, {name.replace("slotstream", "bare"): {} for name in FIXED if name != topics.JOURNAL})
+    allow(kafka, "worker", "GROUP", "bare", "READ")
+    allow(kafka, "worker", "TOPIC", "bare.", "READ", "WRITE", "DESCRIBE_CONFIGS")
+
+    def found():
+        return {
+            (each.severity, each.subject) for each in flaws(**login("worker"), prefix="bare") if "Create" in each.text
+        }
+
+    wanted = {("blocker", "bare.journal"), ("warning", "bare.schedule.airline.*, bare.trades.airline.*")}
+    wait_until(lambda: found() == wanted, found, seconds=30)
+
+
+@pytest.mark.slow
+def test_a_feed_may_write_in_transactions_whose_ids_begin_with_feed(login, kafka):
+    if topics.OFFERS not in partition_counts(kafka):
+        make_topics(kafka, {topics.OFFERS: {}})
+    as_feed = kafka_arguments(load_config(**login("ops")))
+    with closing(KafkaProducer(transactional_id="feed.ops", **as_feed)) as feed:
+        feed.init_transactions()
+        feed.begin_transaction()
+        feed.send(topics.OFFERS, b"{}").get(timeout=60)
+        feed.abort_transaction()
+    with closing(KafkaProducer(transactional_id="staging:feed.ops", **as_feed)) as feed:  # noqa: SIM117
+        with pytest.raises(TransactionalIdAuthorizationFailedError):
+            feed.init_transactions()

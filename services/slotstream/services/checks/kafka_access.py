@@ -17,12 +17,12 @@ from slotstream.services.config import Config
 
 def check_access(config: Config, facts: Sequence[TopicFacts], may_join: bool) -> list[Finding]:
     """Of the topics, and of the workers' consumer group."""
-    grant, group = grant_remedy(config), f"the group {config.names.group}"
+    grant, group = grant_remedy(config), config.names.group
     findings = judge(config, facts, [partial(_rights, grant)])
     if not may_join:
-        findings.append(Finding("blocker", group, "This login lacks Read, so no worker can join it.", grant))
+        findings.append(Finding("blocker", f"Group {group}", "This login lacks Read, so no worker can join it.", grant))
     if not findings and all(each.rights for each in facts):
-        findings.append(Finding("ok", "Kafka", f"This login may use the topics and {group}."))
+        findings.append(Finding("ok", "Kafka", f"This login may use the topics and the group {group}."))
     by_hand = own_script(config, "topics", *_airlines_short_of_a_topic(facts))
     findings += judge(config, facts, [partial(_creation, by_hand)])
     if present := [each for each in facts if each.exists]:

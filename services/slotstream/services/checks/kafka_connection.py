@@ -7,12 +7,13 @@ import ssl
 from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from kafka import errors
 from kafka.net import KafkaConnectionManager, NetworkSelector
 
 from slotstream.services.adapters.kafka.clients import client_arguments
+from slotstream.services.adapters.oauth import NoTokenError, tokens_for
 from slotstream.services.addresses import split_address
 from slotstream.services.checks.finding import Finding
 from slotstream.services.config import Config
@@ -29,6 +30,12 @@ class Unreached(NamedTuple):
 
 def check_connection(config: Config) -> tuple[list[Finding], bool]:
     """The findings, and whether any broker can be asked more."""
+    try:
+        if tokens := tokens_for(config):
+            tokens.current()
+    except NoTokenError as error:
+        cause, _, remedy = str(error).rpartition(". ")
+        return [Finding("problem", "Kafka", f"{cause}.", remedy)], False
     given = _try_all(config, (config.broker or "").split(","))
     advertised = {address for answer in given.values() if isinstance(answer, set) for address in answer}
     findings = [
@@ -62,7 +69,8 @@ def _try_all(config: Config, addresses: Iterable[str]) -> dict[str, set[str] | U
 
 def _try(config: Config, address: str) -> set[str] | Unreached:
     """The addresses that the brokers advertise, as this one tells them."""
-    arguments = client_arguments(config) | {"bootstrap_servers": [address], "receive_message_max_bytes": 10**8}
+    arguments: dict[str, Any] = {"bootstrap_servers": [address], "receive_message_max_bytes": 10**8}
+    arguments = client_arguments(config) | arguments
     try:
         socket.create_connection(split_address(address), ANSWER_SECONDS).close()
     except socket.gaierror:
@@ -82,7 +90,14 @@ def _try(config: Config, address: str) -> set[str] | Unreached:
 
 async def _log_in(manager: KafkaConnectionManager) -> None:
     node = manager.cluster.bootstrap_brokers()[0].node_id
-    await manager.get_connection(node, refresh_metadata_on_err=False)
+    connection = manager.get_connection(node, refresh_metadata_on_err=False)
+    try:
+        await connection
+    except errors.KafkaConnectionError:
+        # Kafka hangs up as it refuses a login, and the client may see that first. The versions come before the login.
+        if connection.sasl_enabled and connection.broker_version_data:
+            raise errors.SaslAuthenticationFailedError from None
+        raise
     await manager.cluster.refresh_metadata(node)
 
 
