@@ -52,7 +52,7 @@ def test_a_worker_is_unready_for_as_long_as_its_writes_fail_and_says_so_once(rea
         return worker.output().count(words)
 
     def refusals():
-        return ask(redis, "INFO", "errorstats").get("errorstat_OOM", {}).get("count", 0)
+        return ask(redis, "INFO", "commandstats")["cmdstat_evalsha"]["failed_calls"]
 
     def stays_unready(cause):
         def has_been_refused_often():
