@@ -289,9 +289,9 @@ def test_a_busy_redis_is_waited_for(rig, first):
 
 
 def test_a_redis_that_is_loading_is_waited_for(rig, tmp_path):
-    slowly = ("--key-load-delay", 5000, "--loading-process-events-interval-bytes", 1024, "--rdbcompression", "no")
+    slowly = ("--key-load-delay", 10_000, "--rdbcompression", "no")
     with Redis(tmp_path, "--appendonly", "no", *slowly) as server:
-        ask(server, "EVAL", "for i = 1, 2000 do redis.call('SET', i, string.rep('x', 1024)) end", 0)
+        ask(server, "EVAL", "for i = 1, 1000 do redis.call('SET', i, string.rep('x', 32768)) end", 0)
         ask(server, "SAVE")
         server.kill()
         Process.start(server)
