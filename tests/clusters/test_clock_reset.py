@@ -19,7 +19,7 @@ def test_after_a_reset_flights_are_planned_from_the_true_time_even_once_redis_is
         assert worker.request("/api/events", flights)[0] == 202
         await_times(servers, {"XA1": at(20, now), "XA2": at(30, now)})
         inputs = [["a fast worker", delay("XA1", 10, 0, start=now)]]
-        entry = {"version": 5, "airport": "MSP", "kind": "inputs", "clock": at(50, now), "inputs": inputs}
+        entry = {"version": 1, "airport": "MSP", "kind": "inputs", "clock": at(50, now), "inputs": inputs}
         produce(servers, topics.JOURNAL, entry, key=b"MSP")
         await_times(servers, {"XA1": at(50, now)})
 

@@ -189,10 +189,10 @@ def test_what_retention_dropped_comes_back_with_the_news_that_came_meanwhile():
     assert "let go" not in warnings(room) and not room.airport.state.days
 
 
-def test_what_was_swept_after_a_true_jump_is_let_go_a_day_later():
+def test_what_was_swept_after_a_true_jump_is_let_go_in_the_end():
     room = Room(flight("QA1", "09:00")).hears("08:00", TICK, day=4).hears("20:00", TICK, day=4)
     assert room.airport.state.swept
-    assert not room.hears("08:00", TICK, day=5).airport.state.swept
+    assert not room.hears("14:00", TICK, day=5).airport.state.swept
 
 
 def test_the_warnings_say_what_cannot_be_undone():

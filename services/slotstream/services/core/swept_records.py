@@ -22,8 +22,8 @@ from slotstream.services.core.records import ClockJump
 from slotstream.services.core.state import State
 from slotstream.services.core.tables import adapter_for
 
-JUMP_MINUTES = 24 * 60
-"""A smaller one drops only what has been over for half a day."""
+JUMP_MINUTES = 30 * 60
+"""A smaller one drops only what has been over for six hours, and a feed that speaks once a day makes none."""
 _TABLES = ("flights", "links", "programs", "rules", "closed_offers", "log", "days")
 
 
