@@ -42,7 +42,11 @@ def test_a_partition_whose_messages_have_all_been_dropped_has_no_lag(real_server
 
 
 @pytest.mark.slow
-def test_no_offset_is_committed_past_a_message_that_intake_has_not_written(real_servers, kafka_server):
+def test_no_offset_is_committed_past_a_message_that_intake_has_not_written(
+    real_servers, kafka_server, caplog, monkeypatch
+):
+    monkeypatch.setattr("slotstream.services.worker.progress.LONG_TRANSACTION_SECONDS", 0.1)
+
     async def scenario(admin):
         app = App(Config(broker=real_servers.broker), "real")
         progress = Progress(app, Names())
@@ -63,6 +67,18 @@ def test_no_offset_is_committed_past_a_message_that_intake_has_not_written(real_
             assert await after_flush() == (2, 4)
             progress.taken_in(PLACE, 3)
             assert await after_flush() == (6, 0)
+
+            feed.begin_transaction()
+            feed.produce(topics.DELAYS, b"left open")
+            feed.flush(60)
+            committing = asyncio.create_task(progress.run())
+            while "transaction has been open" not in caplog.text:
+                await asyncio.sleep(0.05)
+            await asyncio.sleep(0.5)
+            committing.cancel()
+            assert await after_flush() == (6, 1)
+            assert [each.offset for each in caplog.records if "has been open" in each.message] == [6]
+            feed.abort_transaction(60)
 
     with kafka_server.admin() as admin:
         admin.create_topics({topics.DELAYS: {"num_partitions": 1}})

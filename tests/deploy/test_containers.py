@@ -189,7 +189,10 @@ def test_the_compose_stack_plays_its_demo(image, tmp_path):
 
 
 @pytest.mark.slow
-def test_a_transactional_producer_can_write_to_the_compose_broker(tmp_path):
+def test_a_transactional_producer_can_write_to_the_compose_broker(tmp_path, pytestconfig, monkeypatch):
+    if commit := pytestconfig.getoption("--against"):
+        earlier = subprocess.check_output(["git", "show", f"{commit}:docker-compose.yml"], cwd=ROOT)
+        monkeypatch.setitem(COMPOSE, "kafka", yaml.safe_load(earlier)["services"]["kafka"])
     with Stack(tmp_path, {}, {}) as stack:
         stack.await_health("kafka", stack.start("kafka"))
         address = stack.local("kafka", f"{HOST}:9092")

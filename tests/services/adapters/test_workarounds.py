@@ -7,7 +7,7 @@ from types import SimpleNamespace
 
 import pytest
 from aiokafka import AIOKafkaConsumer, TopicPartition
-from aiokafka.errors import ProducerClosed
+from aiokafka.errors import KafkaConnectionError, ProducerClosed
 from faust.transport.utils import DefaultSchedulingStrategy
 from faust.types import TP
 
@@ -21,7 +21,7 @@ from slotstream.services.adapters.kafka.workarounds.shutdown import cancel_for_g
 from slotstream.services.config import Config, load_config
 from slotstream.services.names import Names
 from slotstream.services.worker.progress import Progress
-from tests.servers.processes import wait_until
+from tests.servers.processes import HOST, free_port, wait_until
 from tests.services.runtime.rig import produce, records
 
 PLACE = TP(topics.COMMANDS, 0)
@@ -204,6 +204,16 @@ def test_a_crash_is_raised_and_the_consumer_ends_even_without_its_broker():
         with admin_of(broker):
             produce(SimpleNamespace(broker=broker), topics.COMMANDS, b"one")
         run_loop(scenario(broker, server))
+
+
+def test_a_consumer_that_cannot_connect_says_so_only_by_raising(capfd):
+    async def scenario():
+        async with consuming(f"{HOST}:{free_port()}", "real") as (app, _):
+            with pytest.raises(KafkaConnectionError):
+                await app.watch()
+
+    run_loop(scenario())
+    assert "crashed" not in capfd.readouterr().err
 
 
 def test_the_true_end_of_a_partition_is_found_though_the_embedded_broker_misstates_it(servers):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import asyncio
+import logging
 from contextlib import suppress
 
 from faust.types import TP
@@ -14,6 +15,9 @@ from slotstream.services.names import Names
 PAUSE_SECONDS = 0.005
 RETRY_SECONDS = 0.2
 REPEAT_SECONDS = 2
+LONG_TRANSACTION_SECONDS = 30
+
+log = logging.getLogger(__name__)
 
 
 class Progress:
@@ -59,6 +63,27 @@ class Progress:
 
     async def run(self) -> None:
         """Commit until cancelled."""
+        async with asyncio.TaskGroup() as tasks:
+            tasks.create_task(self._tell_of_long_transactions())
+            await self._keep_committing()
+
+    async def _tell_of_long_transactions(self) -> None:
+        """The lag shows that messages wait, but not why."""
+        told: set[tuple[TP, int]] = set()
+        while True:
+            earlier = self._app.open_transactions()
+            await asyncio.sleep(LONG_TRANSACTION_SECONDS)
+            lasting = earlier & self._app.open_transactions()
+            for place, offset in lasting - told:
+                log.warning(
+                    "A producer's transaction has been open for over %g s, and holds back all later messages of its "
+                    "partition. Have that producer commit or abort it, and lower its transaction.timeout.ms.",
+                    LONG_TRANSACTION_SECONDS,
+                    extra={"topic": place.topic, "partition": place.partition, "offset": offset},
+                )
+            told = lasting or told
+
+    async def _keep_committing(self) -> None:
         while True:
             with suppress(TimeoutError):
                 async with asyncio.timeout(REPEAT_SECONDS):

@@ -74,6 +74,7 @@ class App(faust.App):
         consumer: Any = self.consumer
         self._thread = consumer._thread
         self._thread.Worker = _DaemonThread
+        self._thread.on_crash = lambda *_: None  # It would print a traceback of what `watch` raises.
         Fetching(self._thread, self.positions, on_tansu=on_tansu)
         consumer.seek_to_committed = lambda: self._in_thread(self._rewind())
         consumer._drain_messages = self._hand_to_agents
@@ -126,6 +127,13 @@ class App(faust.App):
         with suppress(AssertionError, AttributeError, IllegalStateError):  # Another thread may be rebalancing.
             return {TP(*tp): self._kafka.highwater(tp) or 0 for tp in self._kafka.assignment()}
         return {}
+
+    def open_transactions(self) -> set[tuple[TP, int]]:
+        """The partition and first offset of each that holds back what follows it, as of the last fetch."""
+        with suppress(AssertionError, AttributeError, IllegalStateError):
+            stable = ((place, self._kafka.last_stable_offset(place), end) for place, end in self.ends().items())
+            return {(place, offset) for place, offset, end in stable if offset is not None and 0 <= offset < end}
+        return set()
 
     @property
     def _kafka(self) -> AIOKafkaConsumer:

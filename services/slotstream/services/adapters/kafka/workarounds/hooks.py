@@ -58,6 +58,7 @@ HOOKS = (
     Hook("mode.threads:ServiceThread.__init__", uses="thread_loop"),
     Hook("mode.threads:ServiceThread.start", uses="Worker"),
     Hook("mode.threads:ServiceThread.Worker"),
+    Hook("mode.threads:ServiceThread._serve", uses="on_crash"),
     Hook("mode.threads:WorkerThread.start", "self"),
     Hook("aiokafka:AIOKafkaConsumer.__init__", uses="_isolation_level _subscription"),
     Hook("aiokafka:AIOKafkaConsumer.start", uses="_isolation_level _fetch_max_wait_ms _fetcher"),
