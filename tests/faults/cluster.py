@@ -3,14 +3,14 @@
 import sys
 import time
 from contextlib import ExitStack, closing, contextmanager
+from functools import partial
 from pathlib import Path
 from random import Random
 
 import redis
 
 from slotstream.schemas import topics
-from slotstream.services.core.state import State
-from tests.faults import audit
+from tests.faults import audit, stored
 from tests.faults.clients import FeedProducer, TopicAdmin, TopicReader, is_published
 from tests.faults.day import Day
 from tests.servers.brokers import ThreeBrokers
@@ -22,6 +22,8 @@ from tests.services.runtime.rig import SLOTSTREAM, Worker
 ROOT = Path(__file__).parents[2]
 FIRST_PARTITIONS = 4
 CHECKPOINT_SECONDS = 4
+# With fewer, a whole flight would pass in one fault, before its two ends could have heard from each other.
+SLICES_PER_FAULT, LEAST_SLICES = 2.2, 40
 # The harness drops old records itself, when the fault calls for it.
 NO_RETENTION = {"log.initial.task.delay.ms": 10**9}
 
@@ -35,7 +37,7 @@ class Cluster(ExitStack):
     def __init__(self, folder, seed, rounds, flights, settings, options=(), replicated=False):
         super().__init__()
         self.folder, self.random, self.replicated = folder, Random(seed), replicated
-        self._day_plan = (seed, flights, 2.2 * rounds)
+        self._day_plan = (seed, flights, max(LEAST_SLICES, SLICES_PER_FAULT * rounds))
         self._options = options
         self.settings = settings | {
             "SLOTSTREAM_SOLVER_PROCESSES": "1",
@@ -45,7 +47,7 @@ class Cluster(ExitStack):
         }
         self.traps = folder / "traps"
         self.workers, self._spares = [], []
-        self.audience = audit.Audience()
+        self.audience, self._releases = audit.Audience(), audit.TimelyReleases()
         self.legs_checked = 0
 
     def open(self, workers):
@@ -152,18 +154,23 @@ class Cluster(ExitStack):
             times = self.audience.times(topics.SCHEDULE_AUTHORITY, airport)
             audit.require_legal_plan(self.day.accepted[airport], times, cancelled)
         everything = [event for events in self.day.accepted.values() for event in events]
-        self.legs_checked = audit.require_flyable_legs(everything, self.audience.subscribers[topics.SCHEDULE_AUTHORITY])
+        authority = self.audience.subscribers[topics.SCHEDULE_AUTHORITY]
+        came_in_time = partial(self._releases.came_in_time, self.day.clock)
+        self.legs_checked = audit.require_flyable_legs(everything, authority, came_in_time)
         for worker in self.workers:
             self.wait(lambda worker=worker: audit.has_no_lag(worker.request("/metrics")[1]), "the lag to return to 0")
 
+    def finish_day(self):
+        while not self.day.is_over:
+            self.day.send_slice()
+            self._settle()
+        self.audit()
+
     def state(self, airport):
         """What Redis holds, or None. It is checked for events that were never committed."""
-        with self.store() as store, store.pipeline(transaction=True) as at_once:
-            plan, seen = at_once.hgetall(f"slotstream:airport:{airport}").hgetall(_seen_key(airport)).execute()
-        if not plan:
-            return None
-        state = State.restore({field.decode(): value for field, value in (plan | seen).items()})
-        audit.require_none_taken_in(self.day.uncommitted[airport], state)
+        with self.store() as store:
+            if state := stored.read_state(store, airport):
+                audit.require_none_taken_in(self.day.uncommitted[airport], state)
         return state
 
     def wait(self, condition, what):
@@ -195,16 +202,6 @@ class Cluster(ExitStack):
         ends = self.admin.offsets(self._reader.positions).items()
         self.wait(lambda: self._listen() or all(self._reader.positions[at] >= end for at, end in ends), "the audience")
 
-    def _first_busy_airport(self):
-        """A glance at Redis, since reading every state in full would take the CPU from the workers."""
-        with self.store() as store:
-            for airport, events in self.day.accepted.items():
-                seen = store.hmget(_seen_key(airport), [f"seen:{event.id}" for event in events[-20:]])
-                head = store.hget(f"slotstream:airport:{airport}", "head")
-                if not (head and all(seen)) or State.restore({"head": head}).head.request:
-                    return airport
-        return None
-
     def _settle(self):
         """The stored states, once they hold every accepted event and the authority has heard their last revision."""
         notes, glance_until = [], time.monotonic() + 30
@@ -212,8 +209,9 @@ class Cluster(ExitStack):
         def settled():
             for worker in self.workers:
                 assert worker.running, f"a worker ended by itself:\n{worker.output()[-4000:]}"
-            if time.monotonic() < glance_until and self._first_busy_airport():
-                return None
+            with self.store() as store:  # Only a full reading says what is missing, should the wait fail.
+                if time.monotonic() < glance_until and stored.looks_busy(store, self.day.accepted):
+                    return None
             states = {}
             for airport in self.day.airports:
                 state = states[airport] = self.state(airport)
@@ -231,7 +229,3 @@ class Cluster(ExitStack):
             return states
 
         return self.wait(settled, lambda: notes[-1])
-
-
-def _seen_key(airport):
-    return f"slotstream:seen:{airport}"

@@ -42,9 +42,9 @@ class Day:
         events = [self._unsent.popleft() for _ in range(min(int(size), len(self._unsent)))]
         return self.send(self._delays(LEAST_SLICE_EVENTS - len(events)) + events)
 
-    def send_rest(self):
-        while self._unsent:
-            self.send_slice()
+    @property
+    def is_over(self):
+        return not self._unsent
 
     def send_probes(self):
         """Add a flight at every airport, which each must answer with a revision. Returns its id."""

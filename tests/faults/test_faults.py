@@ -52,8 +52,7 @@ def inject(cluster, kinds, count):
             recoveries[kind].append(seconds)
             took = f"{time.monotonic() - started:.1f} s in all, {time.monotonic() - ended:.1f} of them to check"
             print(f"published again after {seconds:.1f} s; {took}", flush=True)
-        cluster.day.send_rest()
-        cluster.audit()
+        cluster.finish_day()
     finally:
         print_table(recoveries)
     events, aborted = (sum(map(len, each.values())) for each in (cluster.day.accepted, cluster.day.uncommitted))
