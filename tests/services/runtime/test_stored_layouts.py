@@ -159,10 +159,10 @@ def last_news(day, now):
 
 
 def capture(name):
-    """Play a small network until its storm is near, with trades, and keep what a clean stop leaves."""
+    """Play a small network until its storm is near, with trades and a wrong clock, and keep what a clean stop leaves."""
     day = stormy_network(flights=30, spokes=2)
     forecast = min(each.time for each in day if each.type == "capacity_changed" and each.start)
-    opening = {"start": day[0].time}
+    opening, airports = {"start": day[0].time}, {each.airport for each in day}
     events = [
         event("settings_changed", "settings", freeze_minutes=15, taxi_out_minutes=12, **opening),
         event("preferences_changed", "wishes", airline="XA", auto_submit=True, **opening),
@@ -174,6 +174,8 @@ def capture(name):
         with Worker(servers, Path(folder), env=ONE_PARTITION):
             play(servers, *earlier_day(day[0].time))
             play(servers, *events)
+            for kind, minutes in (("clock_ticked", 90), ("clock_reset", 32)):
+                play(servers, *(event(kind, kind, minutes, code, forecast) for code in sorted(airports)))
         kept = {
             "summary": summary(stored(servers)),
             "position": json.loads(redis.get(POSITION)),
