@@ -136,7 +136,7 @@ def test_a_worker_that_may_not_make_a_newer_feed_topic_goes_on_without_it(settin
                 feed.send(topics.FEED_MVT, b"MVT\nXA9/01.N9XA.LHR\nED1045").get(timeout=60)
             worker.wait_for(lambda: worker.metric("unmatched_feed_messages_total") == 1, "the older feed to be read")
 
-    assert worker.output().count(f"The topic {topics.FEED_FLOW} is missing") == 1
+    assert worker.output().count(f"{topics.FEED_FLOW}: Missing, and cannot be made") == 1
 
 
 @pytest.mark.parametrize("fault", ["passwords", "authority"])
