@@ -11,13 +11,11 @@ from uuid import uuid4
 from kafka import KafkaAdminClient, errors
 from kafka.admin import ConfigResource, MemberToRemove
 
-from slotstream.services.adapters.kafka.layout import FIXED, airline_topics, layout_of
+from slotstream.services.adapters.kafka.layout import CAPPED, FIXED, POLICY_ERRORS, airline_topics, layout_of
 from slotstream.services.config import Config
 
 NEW_AIRLINE = "A-NEW-AIRLINE"
 """Its topics stand for those of any airline that is yet to appear."""
-CAPPED = ("max.message.bytes", "retention.ms")
-"""If a cluster's policy refuses these, a worker leaves them to the cluster, in this order."""
 TIMESTAMP_LIMITS = tuple(f"message.timestamp.{side}.max.ms" for side in ("before", "after", "difference"))
 _TOPIC_CONFIGS = (
     *CAPPED,
@@ -138,8 +136,7 @@ def _rehearse_creation(client: KafkaAdminClient, config: Config, missing: dict[s
             facts.cap, facts.refusal = facts.refusal and facts.refusal.args[0], None
             facts.replicas = max(0, answer.get("replication_factor") or 0)
             facts.configs = _values(answer.get("configs") or {})
-        negotiable = errors.PolicyViolationError | errors.InvalidConfigurationError
-        missing = {name: facts for name, facts in missing.items() if isinstance(facts.refusal, negotiable)}
+        missing = {name: facts for name, facts in missing.items() if isinstance(facts.refusal, POLICY_ERRORS)}
 
 
 def _creation(config: Config, plain: str, without: tuple[str, ...]) -> dict[str, Any]:

@@ -5,14 +5,14 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 
 from slotstream.schemas import limits, topics
-from slotstream.services.adapters.kafka.layout import CONSUMED, layout_of
+from slotstream.services.adapters.kafka.layout import CAPPED, CONSUMED, checkpoint_seconds, layout_of
 from slotstream.services.checks.finding import Finding, Severity
 from slotstream.services.checks.kafka_remedies import RUN, Flaw, Rule, judge, own_command
-from slotstream.services.checks.kafka_survey import CAPPED, NEW_AIRLINE, TIMESTAMP_LIMITS, TopicFacts, airline_of
+from slotstream.services.checks.kafka_survey import NEW_AIRLINE, TIMESTAMP_LIMITS, TopicFacts, airline_of
 from slotstream.services.config import Config
 
-CHECKPOINT_PART_BYTES = 512 * 1024
-LONGEST_CHECKPOINT_INTERVAL_MS = 3_600_000
+HUB_SNAPSHOT_BYTES = 512 * 1024
+"""Compressed, with room to spare."""
 TIMESTAMP_LEEWAY_MS = 15 * 60_000
 _HOUR_MS = 3_600_000
 
@@ -88,9 +88,9 @@ def _size(config: Config, topic: TopicFacts) -> Iterator[Flaw]:
             yield Flaw("warning", text, set_configs=f"max.message.bytes={limits.SLOT_LIST_BYTES}")
     elif size < config.max_message_bytes:
         yield Flaw(
-            "problem" if size < CHECKPOINT_PART_BYTES else "warning",
+            "problem" if size < HUB_SNAPSHOT_BYTES else "warning",
             f"max.message.bytes is {size:,}, and max_message_bytes is {config.max_message_bytes:,}. "
-            "A larger message, such as a hub's snapshot or a checkpoint, waits until it fits.",
+            "A larger message, such as a hub's snapshot, waits until it fits.",
             "If the cluster allows no more, lower max_message_bytes; otherwise raise the limit.",
             f"max.message.bytes={config.max_message_bytes}",
         )
@@ -111,7 +111,7 @@ def _retention_time(config: Config, topic: TopicFacts) -> Iterator[Flaw]:
         return
     text = f"retention.ms is {kept_ms / _HOUR_MS:.3g} h, and retention_hours is {config.retention_hours:g}."
     advice, mend = "Lower retention_hours to match, or raise the retention.", f"retention.ms={wanted_ms}"
-    if topic.plain == topics.JOURNAL and kept_ms < 2 * min(LONGEST_CHECKPOINT_INTERVAL_MS, wanted_ms / 4):
+    if topic.plain == topics.JOURNAL and kept_ms < 2 * 1000 * checkpoint_seconds(config):
         harm = "That setting paces the checkpoints, so the last may be gone when Redis has to be rebuilt."
         yield Flaw("problem", f"{text} {harm}", advice, mend)
     else:

@@ -11,6 +11,7 @@ from contextlib import closing, suppress
 from slotstream.schemas import topics
 from slotstream.services.adapters.kafka.broker import Broker, TopicsChangedError
 from slotstream.services.adapters.kafka.history import Record
+from slotstream.services.adapters.kafka.layout import checkpoint_seconds
 from slotstream.services.adapters.redis_store import OutOfStepError, Store
 from slotstream.services.config import Config
 from slotstream.services.core.journal import Inputs
@@ -23,9 +24,8 @@ from slotstream.services.worker.shard import Shard
 CHORE_SECONDS = 1
 BATCH_RECORDS = 200
 INBOX_RECORDS = 5_000
-# These bound the time that a rebuild takes.
-CHECKPOINT_SECONDS = 3600
 CHECKPOINT_ENTRIES = 50_000
+"""Bounds the time that a rebuild takes."""
 
 log = logging.getLogger(__name__)
 
@@ -128,8 +128,7 @@ class Planner:
         if now := await self._clock.stamp():
             due = [code for code, airport in shard.airports.items() if (at := airport.next_due()) and at <= now]
             await self._broker.send(journal_message(Inputs(airport=code, clock=now)) for code in due)
-        interval_seconds = min(CHECKPOINT_SECONDS, self._config.retention_hours * 3600 / 4)
-        is_old = abs(self._clock.time() - shard.checkpointed) > interval_seconds
+        is_old = abs(self._clock.time() - shard.checkpointed) > checkpoint_seconds(self._config)
         # The first partition's checkpoints say how many partitions are in use, so it has them even when it is empty.
         if (shard.offset or self._partition == 0) and (is_old or shard.entries_since_checkpoint > CHECKPOINT_ENTRIES):
             await shard.checkpoint()

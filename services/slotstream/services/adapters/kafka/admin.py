@@ -15,9 +15,7 @@ from kafka.admin import OffsetSpec
 from kafka.errors import (
     CoordinatorNotAvailableError,
     GroupIdNotFoundError,
-    InvalidConfigurationError,
     KafkaError,
-    PolicyViolationError,
     TopicAlreadyExistsError,
     for_code,
 )
@@ -25,7 +23,7 @@ from kafka.partitioner import murmur2
 
 from slotstream.schemas import topics
 from slotstream.services.adapters.kafka.clients import client_arguments, plain_consumer
-from slotstream.services.adapters.kafka.layout import FIXED, TopicLayout, layout_of
+from slotstream.services.adapters.kafka.layout import CAPPED, FIXED, POLICY_ERRORS, TopicLayout, layout_of
 from slotstream.services.adapters.kafka.workarounds import tansu
 from slotstream.services.config import Config
 
@@ -33,8 +31,6 @@ LAST_OF_RECORDING = "slotstream-last"
 """A header that asks for whatever is waiting at the airport to be solved now."""
 ASK_AGAIN_SECONDS = 10
 """Longer than Kafka takes to find that a broker is dead, and to move its groups to another."""
-_NEGOTIABLE = ("max.message.bytes", "retention.ms")
-"""What a hosted cluster may cap, and a topic can do without."""
 
 log = logging.getLogger(__name__)
 
@@ -78,7 +74,7 @@ class Admin:
         present = set(filter(None, map(self._names.plain, self._ask(KafkaAdminClient.list_topics))))
         missing = {name: layout_of(self._config, name) for name in names if name not in present}
         refused = self._create(missing)
-        for setting in _NEGOTIABLE:
+        for setting in CAPPED:
             refused = self._create_without(setting, missing, refused)
         if made := missing.keys() - refused.keys():
             self._ask(KafkaAdminClient.wait_for_topics, list(map(self._names.topic, made)), timeout_ms=30_000)
@@ -166,8 +162,7 @@ class Admin:
         again = {
             name: layouts[name]
             for name, error in refused.items()
-            if isinstance(error, PolicyViolationError | InvalidConfigurationError)
-            and layouts[name].configs.pop(setting, "")
+            if isinstance(error, POLICY_ERRORS) and layouts[name].configs.pop(setting, "")
         }
         made = again.keys() - self._create(again).keys()
         if made:
