@@ -121,22 +121,7 @@ def cancelled_flights(events_by_airport, airport):
     }
 
 
-class TimelyReleases:
-    """The day's clock runs on during a fault, so a flight can leave while news of its release is still on the way.
-
-    A release binds once an audit has seen it before the flight left.
-    """
-
-    def __init__(self):
-        self._seen = set()
-
-    def came_in_time(self, now, flight, release, leaves):
-        if leaves > now:
-            self._seen.add((flight, release))
-        return (flight, release) in self._seen
-
-
-def require_flyable_legs(events, subscriber, came_in_time=lambda flight, release, leaves: True):
+def require_flyable_legs(events, subscriber):
     """No flight arrives sooner than it can fly from its slot at the origin. Returns how many legs that judged."""
     plans, judged = {airport: subscriber.schedule(airport) for airport in subscriber.airports}, 0
     for event in events:
@@ -145,8 +130,7 @@ def require_flyable_legs(events, subscriber, came_in_time=lambda flight, release
             if arrival.time:
                 can_be_flown = leaves and leaves + timedelta(minutes=event.block_minutes) <= arrival.time
                 require(can_be_flown, f"{event.flight} leaves at {leaves}, and cannot arrive at {arrival.time}")
-                if arrival.release and came_in_time(event.flight, arrival.release, leaves):
-                    require(leaves >= arrival.release, f"{event.flight} leaves before {arrival.release}")
+                require(leaves >= (arrival.release or leaves), f"{event.flight} leaves before {arrival.release}")
                 judged += 1
     return judged
 

@@ -3,7 +3,6 @@
 import sys
 import time
 from contextlib import ExitStack, closing, contextmanager
-from functools import partial
 from pathlib import Path
 from random import Random
 
@@ -47,7 +46,7 @@ class Cluster(ExitStack):
         }
         self.traps = folder / "traps"
         self.workers, self._spares = [], []
-        self.audience, self._releases = audit.Audience(), audit.TimelyReleases()
+        self.audience = audit.Audience()
         self.legs_checked = 0
 
     def open(self, workers):
@@ -154,9 +153,7 @@ class Cluster(ExitStack):
             times = self.audience.times(topics.SCHEDULE_AUTHORITY, airport)
             audit.require_legal_plan(self.day.accepted[airport], times, cancelled)
         everything = [event for events in self.day.accepted.values() for event in events]
-        authority = self.audience.subscribers[topics.SCHEDULE_AUTHORITY]
-        came_in_time = partial(self._releases.came_in_time, self.day.clock)
-        self.legs_checked = audit.require_flyable_legs(everything, authority, came_in_time)
+        self.legs_checked = audit.require_flyable_legs(everything, self.audience.subscribers[topics.SCHEDULE_AUTHORITY])
         for worker in self.workers:
             self.wait(lambda worker=worker: audit.has_no_lag(worker.request("/metrics")[1]), "the lag to return to 0")
 

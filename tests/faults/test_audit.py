@@ -2,7 +2,6 @@
 
 import time
 from datetime import timedelta
-from functools import partial
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -94,7 +93,7 @@ def test_a_worker_that_goes_on_with_a_wrong_clock_is_found():
         audit.require_idle((12, 3), (12, 4))
 
 
-def test_a_flight_that_leaves_before_its_release_is_found_unless_it_had_gone_first():
+def test_a_flight_that_leaves_before_its_release_is_found():
     leaves, minute = EVENTS[0].time, timedelta(minutes=1)
     leg = SimpleNamespace(
         type="flight_scheduled", kind="arrival", flight="XA1", origin="OMA", airport="MSP", block_minutes=60
@@ -103,12 +102,5 @@ def test_a_flight_that_leaves_before_its_release_is_found_unless_it_had_gone_fir
         "OMA": {"XA1": SimpleNamespace(time=leaves)},
         "MSP": {"XA1": SimpleNamespace(time=leaves + 70 * minute, release=leaves + minute)},
     }
-    subscriber, releases = SimpleNamespace(airports=plans, schedule=plans.get), audit.TimelyReleases()
-
-    def judge(now):
-        return audit.require_flyable_legs([leg], subscriber, partial(releases.came_in_time, now))
-
-    assert judge(leaves) == 1
-    for now in (leaves - minute, leaves):
-        with pytest.raises(BrokenPromiseError, match="leaves before"):
-            judge(now)
+    with pytest.raises(BrokenPromiseError, match="leaves before"):
+        audit.require_flyable_legs([leg], SimpleNamespace(airports=plans, schedule=plans.get))

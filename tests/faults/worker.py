@@ -112,7 +112,7 @@ def wait_to_join(file):
     run = Worker.run
 
     async def run_when_told(self, stop):
-        await self._solvers.warm()
+        await self._solvers.plans.warm()
         while not file.exists():
             await asyncio.sleep(0.02)
         await run(self, stop)
