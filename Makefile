@@ -27,7 +27,7 @@ lint: .venv/installed-dev ## Check style, types and the direction of imports
 	$(BIN)/lint-imports
 
 faults: .venv/installed-dev kafka ## Meet the faults of real clusters, then inject FAULTS=300 more into running workers
-	$(BIN)/pytest tests/clusters --slow --no-skips --numprocesses 2 --dist loadfile $(ARGS)
+	$(BIN)/pytest tests/clusters tests/deploy --slow --no-skips --numprocesses 2 --dist loadfile $(ARGS)
 	$(BIN)/pytest tests/faults -k long_run --faults $(FAULTS) --capture no --no-skips $(ARGS)
 
 kafka: ## Fetch Apache Kafka for the tests; needs Java 17+ and Maven

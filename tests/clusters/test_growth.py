@@ -13,7 +13,19 @@ from slotstream.services.adapters.kafka.admin import TopicShape
 from slotstream.services.core.journal import Input, Inputs, encode_entry
 from slotstream.services.worker.checkpoints import Seal
 from tests.servers.processes import wait_until
-from tests.services.runtime.rig import Worker, at, delay, departure, play, produce, published, records, stored, times
+from tests.services.runtime.rig import (
+    Worker,
+    at,
+    delay,
+    departure,
+    play,
+    produce,
+    published,
+    records,
+    slotstream,
+    stored,
+    times,
+)
 
 AIRPORTS = ("ATL", "BOS", "DEN", "DFW", "LAX", "MSP", "ORD", "SEA")
 TWO = {"SLOTSTREAM_PARTITIONS": "2", "SLOTSTREAM_SESSION_TIMEOUT_SECONDS": "3"}
@@ -103,4 +115,7 @@ def test_a_journal_that_grew_while_the_workers_and_redis_were_gone_loses_nothing
         for each in sorted(records(servers, topics.JOURNAL), key=lambda each: each.timestamp)
         if each.key
     }
+    recorded = map(json.loads, slotstream("record", "--broker", servers.broker, "--exit").stdout.splitlines())
+    told = [(each["airport"], each.get("minutes", 0)) for each in recorded]
+    assert all([minutes for airport, minutes in told if airport == code] == [0, 20, 40] for code in AIRPORTS)
     assert homes == {code: TopicShape("", 7).partition_of(code) for code in AIRPORTS}

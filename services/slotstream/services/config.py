@@ -108,7 +108,7 @@ class Config(BaseSettings):
     solver_processes: int = Field(2, ge=1, le=256)
     solve_limit_seconds: float = Field(30, gt=0)
     session_timeout_seconds: float = Field(6, ge=1, le=1800)
-    clock_tolerance_seconds: float = Field(30, ge=1, le=600)
+    clock_tolerance_seconds: float = Field(30, ge=1, le=24 * 3600)
 
     kafka_tls: bool = False
     kafka_ca_file: FilePath | None = None

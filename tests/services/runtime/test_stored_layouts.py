@@ -159,7 +159,7 @@ def last_news(day, now):
 
 
 def capture(name):
-    """Play a small network until its storm is near, with trades and a wrong clock, and keep what a clean stop leaves."""
+    """Play a small network up to its storm, with trades and a wrong clock, and keep what a clean stop leaves."""
     day = stormy_network(flights=30, spokes=2)
     forecast = min(each.time for each in day if each.type == "capacity_changed" and each.start)
     opening, airports = {"start": day[0].time}, {each.airport for each in day}

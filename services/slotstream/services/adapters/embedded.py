@@ -19,6 +19,8 @@ from slotstream.services.config import Config
 HOST = "127.0.0.1"
 START_SECONDS = 60
 START_ATTEMPTS = 3
+REDIS_MARK = "slotstream-embedded.rdb"
+"""The file that the embedded Redis never writes, by which a check knows it."""
 _PASSED_ON = ("PATH", "HOME", "TMPDIR", "LD_", "DYLD_")
 """How the variables begin that a server gets. Tansu would take CLUSTER_ID and SCHEMA_REGISTRY for its own."""
 
@@ -56,7 +58,8 @@ def embedded_broker() -> Iterator[str]:
 def embedded_redis() -> Iterator[str]:
     """Run the machine's own Redis or Valkey, or else the `embedded` extra's Valkey, and give its URL."""
     program = shutil.which("redis-server") or shutil.which("valkey-server") or _packaged_valkey()
-    with _server("Redis", lambda port: [program, "--bind", HOST, "--port", str(port), "--save", ""]) as port:
+    options = ["--bind", HOST, "--save", "", "--dbfilename", REDIS_MARK]
+    with _server("Redis", lambda port: [program, *options, "--port", str(port)]) as port:
         yield f"redis://{HOST}:{port}/0"
 
 

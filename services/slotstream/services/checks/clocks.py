@@ -58,7 +58,8 @@ async def check_airports(config: Config, store: Store) -> list[Finding]:
             code,
             f"Its clock is {_span(lead)} ahead of the present, and its flights are planned from that time on.",
             f'Put it right on the page, or POST {{"type": "clock_reset", "airport": "{code}"}} to /api/events with the '
-            "authority's token, together with any airport that is linked to it. If the workers run with --clock events, pass that here too.",
+            "authority's token, together with any airport that is linked to it. "
+            "If the workers run with --clock events, pass that here too.",
         )
         for code, lead in leads.items()
         if lead > 2 * tolerance_seconds(config)

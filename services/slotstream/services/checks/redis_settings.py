@@ -7,6 +7,7 @@ from typing import Any
 from redis.asyncio import Redis
 from redis.exceptions import ResponseError
 
+from slotstream.services.adapters.embedded import REDIS_MARK
 from slotstream.services.adapters.redis_faults import reason_of
 from slotstream.services.checks.finding import Finding
 
@@ -70,6 +71,8 @@ async def _persistence(client: Redis, info: dict[str, Any]) -> Finding | None:
     try:
         if (await client.config_get("save")).get("save"):
             return Finding("ok", SUBJECT, "It saves snapshots. After a crash, the workers catch up from the journal.")
+        if (await client.config_get("dbfilename")).get("dbfilename") == REDIS_MARK:
+            return Finding("ok", SUBJECT, "This is the embedded Redis, which keeps nothing.")
         lack = "It saves nothing to disk."
     except ResponseError:
         lack = "It keeps no append-only file, and its snapshots could not be checked."

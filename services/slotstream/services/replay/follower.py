@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+import heapq
+from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing
+from operator import attrgetter
 from typing import Any
 
 from kafka import KafkaConsumer, TopicPartition
@@ -31,6 +34,8 @@ def follow(config: Config, names: Sequence[str], *, only_new: bool, finish: Call
         if only_new:
             for place, end in end_offsets(consumer, places).items():
                 consumer.seek(place, end)
+        if len(places) > 1 and not only_new:
+            yield from _in_time_order(consumer, places)
         while not finish():
             yield _poll(consumer)
         yield from read_to_end(consumer, places)
@@ -41,6 +46,20 @@ def read_to_end(consumer: KafkaConsumer, places: list[TopicPartition]) -> Iterat
     ends = end_offsets(consumer, places)
     while any(consumer.position(place) < end for place, end in ends.items()):
         yield _poll(consumer)
+
+
+def _in_time_order(consumer: KafkaConsumer, places: list[TopicPartition]) -> Iterator[list[Any]]:
+    """What is there now. Once a topic has gained partitions, one key's messages are in more than one of them."""
+    ends = end_offsets(consumer, places)
+    queues: dict[TopicPartition, deque[Any]] = {place: deque() for place in places}
+    while behind := {place for place, end in ends.items() if consumer.position(place) < end}:
+        for place, records in consumer.poll(POLL_MS).items():
+            queues[place] += records
+        due = []
+        while all(queues[place] for place in behind):
+            due.append(min(filter(None, queues.values()), key=lambda queue: queue[0].timestamp).popleft())
+        yield due
+    yield list(heapq.merge(*queues.values(), key=attrgetter("timestamp")))
 
 
 def _poll(consumer: KafkaConsumer) -> list[Any]:

@@ -85,6 +85,7 @@ class Membership:
                 raise UnfitError(*clashes)
 
     async def _check_servers(self) -> None:
+        await self._announce()  # The store waits for Redis and says why, so the checks need not say it again.
         findings = [each for each in await check_servers(self._config) if each.severity != "ok"]
         for each in findings:
             if each not in self._told and each.severity != "blocker":

@@ -43,7 +43,9 @@ class History:
 @asynccontextmanager
 async def open_history(config: Config, partition: int) -> AsyncIterator[History]:
     """A partition of the journal, up to its present end."""
-    consumer = AIOKafkaConsumer(**kafka_arguments(config), fetch_max_wait_ms=10, auto_offset_reset="none")
+    consumer = AIOKafkaConsumer(
+        **kafka_arguments(config), fetch_max_wait_ms=10, auto_offset_reset="none", isolation_level="read_committed"
+    )
     try:
         await consumer.start()
         place = TopicPartition(config.names.topic(topics.JOURNAL), partition)

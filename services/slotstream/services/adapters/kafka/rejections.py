@@ -3,18 +3,18 @@
 from __future__ import annotations
 
 import asyncio
+from base64 import b64decode
 from collections import defaultdict, deque
 from contextlib import suppress
 from datetime import UTC, datetime
 from time import monotonic
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from aiokafka import AIOKafkaConsumer, ConsumerRecord, TopicPartition
-from pydantic import ValidationError
-from pydantic_core import from_json
 
 from slotstream.schemas import limits, topics
 from slotstream.schemas.messages import Rejected
+from slotstream.schemas.reading import legible_fields
 from slotstream.services.adapters.client_arguments import kafka_arguments
 from slotstream.services.adapters.kafka.workarounds.shutdown import stop_within_limit
 from slotstream.services.adapters.kafka.workarounds.tansu import end_offset
@@ -77,16 +77,14 @@ class RecentRejections:
     def _keep(self, place: TopicPartition, records: list[ConsumerRecord[bytes, bytes]]) -> None:
         for record in records:
             self._read_to[place] = record.offset + 1
-            with suppress(ValidationError):  # Not slotstream's own.
+            with suppress(ValueError):  # Not slotstream's own.
                 self._kept[place].append(_set_aside(record))
 
 
 def _set_aside(record: ConsumerRecord[bytes, bytes]) -> SetAside:
     rejected = Rejected.model_validate_json(record.value or b"")
-    data: Any = None
-    with suppress(ValueError):
-        data = from_json(rejected.text.removeprefix("\ufeff"), allow_partial=True)
-    given = {name: data.get(name) for name in _LEGIBLE} if isinstance(data, dict) else {}
+    data = legible_fields(b64decode(rejected.base64))
+    given = {name: data.get(name) for name in _LEGIBLE}
     fields = {name: value[: limits.ID_CHARACTERS] for name, value in given.items() if isinstance(value, str)}
     at = datetime.fromtimestamp(record.timestamp / 1000, UTC)
     return SetAside(at, rejected.source, rejected.reason[: limits.TEXT_CHARACTERS], fields)

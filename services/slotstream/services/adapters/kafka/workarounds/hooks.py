@@ -81,6 +81,7 @@ HOOKS = (
     Hook("aiokafka.producer.sender:Sender.close", "async self"),
     Hook(f"{_UNSENT}.__init__", uses="_batches"),
     Hook(f"{_UNSENT}._pop_batch", "self tp"),
+    Hook(f"{_UNSENT}.reenqueue", "self batch"),
     Hook(f"{_UNSENT}.fail_all", "self exception"),
     Hook("kafka:KafkaConsumer.__init__", uses="_cluster"),
     Hook("kafka.cluster:ClusterMetadata.__init__", uses="cluster_id"),

@@ -27,6 +27,7 @@ async def stop_without_flushing(producer: AIOKafkaProducer) -> None:
     """
     await stop_within_limit(producer._sender.close())
     unsent = producer._message_accumulator
+    unsent.reenqueue = lambda _: None  # A request that is still out would bring back a batch that has been failed.
     for place, queue in list(unsent._batches.items()):
         while queue:
             unsent._pop_batch(place)  # A batch that fails in its queue makes aiokafka log a traceback.
