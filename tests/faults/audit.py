@@ -168,4 +168,5 @@ def require_legal_plan(events, times, cancelled_elsewhere=frozenset()):
 
 
 def _fields(event, model):
-    return {name: value for name, value in vars(event).items() if name in model.model_fields and value is not None}
+    known = model.model_fields
+    return {name: value for name, value in vars(event).items() if name in known and value is not None}

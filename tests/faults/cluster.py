@@ -46,7 +46,7 @@ class Cluster(ExitStack):
         }
         self.traps = folder / "traps"
         self.workers, self._spares = [], []
-        self.audience = audit.Audience()
+        self.audience, self._states = audit.Audience(), stored.StateReader()
         self.legs_checked = 0
 
     def open(self, workers):
@@ -59,7 +59,12 @@ class Cluster(ExitStack):
         self.producer = self.enter_context(closing(FeedProducer(self.kafka.address)))
         self._reader = self.enter_context(closing(TopicReader(self.kafka.address)))
         self.day = Day(self.producer, *self._day_plan)
-        self.staff(workers)
+        for _ in range(workers):
+            self.add_worker()
+        if self.replicated:  # Over many faults, one more in reserve repays its start.
+            self._spares.append(self._start_worker("--spare"))
+        for worker in self.workers:
+            worker.wait_until_ready()
         self.day.send_timetable()
         self.audit()
 
@@ -74,20 +79,17 @@ class Cluster(ExitStack):
         self.workers.append(self._start_worker())
 
     def lose_worker(self, worker):
-        """Its replacement loads meanwhile, which saves time, but stays away until `staff` calls for it."""
+        """A spare loads meanwhile, which saves time, but stays away until the fault is over."""
         self.workers.remove(worker)
         if len(self.workers) < 2:
             self._spares.append(self._start_worker("--spare"))
 
-    def staff(self, wanted):
-        """Start workers until there are at least that many, and wait until all are ready."""
-        while self._spares:
-            self.workers.append(self._spares.pop())
+    def restore(self):
+        """After a fault: have two workers again, and check every promise while the new one joins."""
+        if len(self.workers) < 2:
+            self.workers.append(self._spares.pop(0))
             (self.traps / f"join-{self.workers[-1].child.pid}").touch()
-        while len(self.workers) < wanted:
-            self.add_worker()
-        for worker in self.workers:
-            worker.wait_until_ready()
+        self.audit()
 
     def set_trap(self, step, signal):
         """Have the first worker that reaches `step` send the signal."""
@@ -155,6 +157,8 @@ class Cluster(ExitStack):
         everything = [event for events in self.day.accepted.values() for event in events]
         self.legs_checked = audit.require_flyable_legs(everything, self.audience.subscribers[topics.SCHEDULE_AUTHORITY])
         for worker in self.workers:
+            worker.wait_until_ready()
+        for worker in self.workers:
             self.wait(lambda worker=worker: audit.has_no_lag(worker.request("/metrics")[1]), "the lag to return to 0")
 
     def finish_day(self):
@@ -166,7 +170,7 @@ class Cluster(ExitStack):
     def state(self, airport):
         """What Redis holds, or None. It is checked for events that were never committed."""
         with self.store() as store:
-            if state := stored.read_state(store, airport):
+            if state := self._states.read(store, airport):
                 audit.require_none_taken_in(self.day.uncommitted[airport], state)
         return state
 

@@ -47,8 +47,7 @@ def inject(cluster, kinds, count):
             print(f"{number:3} {time.strftime('%X')} {kind}: ", end="", flush=True)
             seconds = FAULTS[kind](cluster)
             ended = time.monotonic()
-            cluster.staff(2)
-            cluster.audit()
+            cluster.restore()
             recoveries[kind].append(seconds)
             took = f"{time.monotonic() - started:.1f} s in all, {time.monotonic() - ended:.1f} of them to check"
             print(f"published again after {seconds:.1f} s; {took}", flush=True)

@@ -11,36 +11,39 @@ from tests.faults.clients import partition_of
 from tests.faults.kinds.workers import await_takeover, busy_worker, wake_after_takeover
 from tests.faults.worker import MOVE_STEPS
 
+MANY_PARTITIONS = 7
+
 
 def add_partitions(cluster):
-    return cluster.await_recovery(_grow(cluster, topics.INPUTS))
+    return cluster.await_recovery(_grow(cluster))
 
 
 def add_partitions_past_frozen_worker(cluster):
     worker = busy_worker(cluster)
-    when = _grow(cluster, _one_input(cluster), frozen=worker)
+    when = _grow(cluster, frozen=worker)
     return wake_after_takeover(cluster, worker, when)
 
 
 def kill_worker_in_move(cluster):
     step = cluster.random.choice(MOVE_STEPS)
     cluster.set_trap(step, SIGKILL)
-    when = _grow(cluster, _one_input(cluster))
+    when = _grow(cluster)
     worker, _ = cluster.await_trap(step)
     return await_takeover(cluster, worker, when)
 
 
-def _one_input(cluster):
-    """A topic never shrinks, so a long run that always grew them all would end with hundreds of partitions."""
-    return [cluster.random.choice((topics.FLIGHTS, topics.DELAYS, topics.COMMANDS))]
+def _inputs_to_grow(counts):
+    """All at first, and then one busy topic at a time. None ever shrinks, so a long run would end with hundreds."""
+    shortest = min((topics.FLIGHTS, topics.DELAYS, topics.COMMANDS), key=counts.get)
+    return {shortest, *(topic for topic in topics.INPUTS if counts[topic] < MANY_PARTITIONS)}
 
 
-def _grow(cluster, inputs, frozen=None):
+def _grow(cluster, frozen=None):
     """The planner stays behind until a worker has noticed. Returns when the topics were told to grow."""
     day, counts = cluster.day, {topic: len(each) for topic, each in cluster.admin.partitions().items()}
     old = counts[topics.JOURNAL]
     more = cluster.random.choice([more for more in (1, 2) if _moving(day.airports, old, old + more)])
-    wanted = {topic: counts[topic] + more for topic in (topics.JOURNAL, *inputs)}
+    wanted = {topic: counts[topic] + more for topic in (topics.JOURNAL, *_inputs_to_grow(counts))}
     with cluster.holding("planner"), ExitStack() as intake:
         for _ in range(2):  # The first are applied but not committed, and the second are not even read.
             _send_to_journal(cluster)
