@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from slotstream.schemas import topics
-from slotstream.services.adapters.kafka.broker import Broker, Keyed, Refusal
+from slotstream.services.adapters.kafka.broker import Broker, Keyed, RefusedLane
 from slotstream.services.core.journal import Entry, Inputs, decode_entry, encode_entry
 
 
@@ -14,7 +14,7 @@ def journal_message(entry: Entry) -> Keyed:
     return Keyed(topics.JOURNAL, entry.airport, encode_entry(entry))
 
 
-async def offer_in_parts(broker: Broker, messages: Iterable[Keyed]) -> list[Refusal]:
+async def offer_in_parts(broker: Broker, messages: Iterable[Keyed]) -> list[RefusedLane]:
     """As `Broker.offer`, but an entry that is too large is halved until it fits, or holds only one thing."""
     refusals = []
     for refusal in await broker.offer(messages):
@@ -24,7 +24,7 @@ async def offer_in_parts(broker: Broker, messages: Iterable[Keyed]) -> list[Refu
             continue
         halves = _halves(decode_entry(first.value))
         if not halves:
-            refusals.append(Refusal([first], refusal.reason))
+            refusals.append(RefusedLane([first], refusal.reason))
         refusals += await offer_in_parts(broker, [*map(journal_message, halves), *rest])
     return refusals
 

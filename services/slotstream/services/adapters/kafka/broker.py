@@ -35,7 +35,7 @@ class Keyed(NamedTuple):
     value: bytes
 
 
-class Refusal(NamedTuple):
+class RefusedLane(NamedTuple):
     """A message that its topic would not take, with all that were to follow it there under the same key."""
 
     messages: list[Keyed]
@@ -105,7 +105,7 @@ class Broker:
         for refusal in await self.offer(messages):
             raise RefusedError(refusal.reason)
 
-    async def offer(self, messages: Iterable[Keyed]) -> list[Refusal]:
+    async def offer(self, messages: Iterable[Keyed]) -> list[RefusedLane]:
         """Write all that the topics will take, and give the rest. The journal can refuse only what is too large."""
         lanes: dict[tuple[str, str | None], list[Keyed]] = defaultdict(list)
         for message in messages:
@@ -140,12 +140,12 @@ class Broker:
                 for name, error in (await asyncio.to_thread(self.admin.create_topics, due)).items():
                     self._unmade[name] = time.monotonic(), refusal_to_make(self.real_name(name), error)
 
-    async def _write_lane(self, lane: list[Keyed]) -> Refusal | None:
+    async def _write_lane(self, lane: list[Keyed]) -> RefusedLane | None:
         topic, written = lane[0].topic, 0
         if topic not in self.admin.known_topics:
             if topic not in self._unmade:
                 raise TopicsChangedError(self.real_name(topic))
-            return Refusal(lane, self._unmade[topic][1])
+            return RefusedLane(lane, self._unmade[topic][1])
         self._writing[id(lane)] = topic, time.monotonic()
         try:
             if topic in (topics.REJECTED, *topics.INPUTS):
@@ -156,19 +156,19 @@ class Broker:
         except REFUSALS as error:
             if topic == topics.JOURNAL and not isinstance(error, TOO_LARGE):
                 raise RefusedError(refusal_of(self.real_name(topic), error)) from None
-            return Refusal(lane[written:], refusal_of(self.real_name(topic), error))
+            return RefusedLane(lane[written:], refusal_of(self.real_name(topic), error))
         finally:
             del self._writing[id(lane)]
         return None
 
-    async def _write_at_once(self, lane: Collection[Keyed]) -> Refusal | None:
+    async def _write_at_once(self, lane: Collection[Keyed]) -> RefusedLane | None:
         results = await asyncio.gather(*[await self._enqueue(each) for each in lane], return_exceptions=True)
         failed = [(each, error) for each, error in zip(lane, results, strict=True) if isinstance(error, BaseException)]
         for message, error in failed:
             if not isinstance(error, REFUSALS):
                 raise error
             reason = refusal_of(self.real_name(message.topic), error)
-        return Refusal([each for each, _ in failed], reason) if failed else None
+        return RefusedLane([each for each, _ in failed], reason) if failed else None
 
     async def _enqueue(self, message: Keyed, partition: int | None = None) -> asyncio.Future[object]:
         topic, key, value = message
