@@ -21,7 +21,7 @@ from redis import Redis
 
 from slotstream.services.adapters.embedded import embedded_broker, embedded_redis
 from slotstream.services.adapters.kafka.broker import Broker
-from slotstream.services.adapters.redis_store import SUMMARIES, SUMMARIZED
+from slotstream.services.adapters.redis.store import SUMMARIES, SUMMARIZED
 from slotstream.services.config import Config
 from slotstream.services.core.state import State
 from slotstream.services.names import Names

@@ -7,7 +7,7 @@ import pytest
 
 from slotstream.schemas import topics
 from slotstream.services.adapters.kafka.layout import CONSUMED, FIXED, airline_topics, layout_of
-from slotstream.services.checks.kafka import check_kafka
+from slotstream.services.checks.kafka.cluster import check_kafka
 from slotstream.services.config import Config
 from slotstream.services.replay.follower import topic_names
 from tests.servers.brokers import ThreeBrokers

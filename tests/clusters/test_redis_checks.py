@@ -5,8 +5,8 @@ import signal
 
 import pytest
 
-from slotstream.services.adapters.redis_faults import COMMANDS, acl_rules
-from slotstream.services.adapters.redis_store import Store
+from slotstream.services.adapters.redis.faults import COMMANDS, acl_rules
+from slotstream.services.adapters.redis.store import Store
 from slotstream.services.checks import redis as checks
 from slotstream.services.config import Config
 from tests.servers.certificates import Certificates

@@ -10,7 +10,7 @@ from kafka import KafkaProducer
 
 from slotstream.schemas import topics
 from slotstream.services.adapters.kafka.layout import layout_of
-from slotstream.services.checks.kafka import check_kafka
+from slotstream.services.checks.kafka.cluster import check_kafka
 from slotstream.services.config import Config
 from tests.conftest import Servers
 from tests.servers.hosted import HostedKafka

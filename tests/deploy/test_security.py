@@ -18,7 +18,7 @@ from slotstream.schemas import InputError, topics
 from slotstream.services.adapters.client_arguments import kafka_arguments
 from slotstream.services.adapters.kafka.growth import grow
 from slotstream.services.adapters.kafka.layout import CONSUMED, FIXED
-from slotstream.services.checks.kafka import check_kafka
+from slotstream.services.checks.kafka.cluster import check_kafka
 from slotstream.services.config import load_config
 from tests.servers.certificates import Certificates
 from tests.servers.kafka_tools import make_topics, partition_counts, run_in_shell

@@ -3,7 +3,7 @@
 import pytest
 
 from slotstream.schemas.errors import InputError
-from slotstream.services.adapters.redis_connection import redis_arguments
+from slotstream.services.adapters.redis.connection import redis_arguments
 from slotstream.services.addresses import sentinel_address
 from slotstream.services.config import load_config
 

@@ -6,7 +6,7 @@ import pytest
 from slotstream.schemas import InputError
 from slotstream.services.adapters.client_arguments import faust_arguments, kafka_arguments
 from slotstream.services.adapters.logs import LineFormatter
-from slotstream.services.adapters.redis_connection import redis_arguments
+from slotstream.services.adapters.redis.connection import redis_arguments
 from slotstream.services.addresses import split_address
 from slotstream.services.config import load_config
 

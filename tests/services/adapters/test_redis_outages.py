@@ -7,9 +7,10 @@ import socket
 import pytest
 import redis
 
-from slotstream.services.adapters import redis_primary, redis_retries
-from slotstream.services.adapters.redis_faults import acl_rules
-from slotstream.services.adapters.redis_store import Changes, OutOfStepError, Position, Store
+from slotstream.services.adapters.redis import primary as redis_primary
+from slotstream.services.adapters.redis import retries as redis_retries
+from slotstream.services.adapters.redis.faults import acl_rules
+from slotstream.services.adapters.redis.store import Changes, OutOfStepError, Position, Store
 from slotstream.services.config import Config
 from tests.servers.forwarder import Forwarder
 from tests.servers.processes import HOST, Process, free_port, wait_until

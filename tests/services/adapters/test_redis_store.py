@@ -5,7 +5,7 @@ import asyncio
 import pytest
 from redis import Redis
 
-from slotstream.services.adapters.redis_store import Changes, OutOfStepError, Position, Store
+from slotstream.services.adapters.redis.store import Changes, OutOfStepError, Position, Store
 from slotstream.services.config import Config
 from slotstream.services.core.journal import NewerFormatError
 

@@ -9,7 +9,7 @@ from redis import Redis
 
 from slotstream.schemas.base import minute_of
 from slotstream.schemas.reading import parse_event
-from slotstream.services.adapters.redis_store import SUMMARIZED, Changes, Position, Store
+from slotstream.services.adapters.redis.store import SUMMARIZED, Changes, Position, Store
 from slotstream.services.config import Config
 from slotstream.services.core.airport import Airport
 from slotstream.services.core.journal import Input, Inputs

@@ -8,7 +8,7 @@ from datetime import datetime
 
 from pydantic_core import from_json
 
-from slotstream.services.adapters.redis_store import Store
+from slotstream.services.adapters.redis.store import Store
 from slotstream.services.checks.finding import Finding
 from slotstream.services.checks.neighbours import WorkerCard
 from slotstream.services.config import Config

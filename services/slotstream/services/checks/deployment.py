@@ -8,10 +8,10 @@ from contextlib import AsyncExitStack, suppress
 from kafka.errors import KafkaError
 
 from slotstream.services.adapters.kafka.admin import Admin
-from slotstream.services.adapters.redis_store import Store
+from slotstream.services.adapters.redis.store import Store
 from slotstream.services.checks.clocks import check_airports, check_machines
 from slotstream.services.checks.finding import Finding
-from slotstream.services.checks.kafka import check_kafka
+from slotstream.services.checks.kafka.cluster import check_kafka
 from slotstream.services.checks.neighbours import check_neighbours, running_workers
 from slotstream.services.checks.redis import check_redis
 from slotstream.services.config import Config

@@ -15,7 +15,7 @@ from pydantic import ValidationError
 
 from slotstream.schemas.base import Model
 from slotstream.services.adapters.kafka.admin import Admin, TopicShape
-from slotstream.services.adapters.redis_store import Store
+from slotstream.services.adapters.redis.store import Store
 from slotstream.services.checks.finding import Finding
 from slotstream.services.config import Config
 

@@ -11,12 +11,12 @@ from uuid import uuid4
 from redis.asyncio import Redis
 from redis.exceptions import ResponseError
 
-from slotstream.services.adapters import redis_faults as faults
 from slotstream.services.adapters.kafka.workarounds.shutdown import cancel_for_good
-from slotstream.services.adapters.redis_connection import close_clients, redis_arguments, redis_client
-from slotstream.services.adapters.redis_primary import greet_primary
-from slotstream.services.adapters.redis_scripts import REHEARSE
-from slotstream.services.adapters.redis_sentinel import SentinelView, ask_sentinels, latest_view
+from slotstream.services.adapters.redis import faults
+from slotstream.services.adapters.redis.connection import close_clients, redis_arguments, redis_client
+from slotstream.services.adapters.redis.primary import greet_primary
+from slotstream.services.adapters.redis.scripts import REHEARSE
+from slotstream.services.adapters.redis.sentinel import SentinelView, ask_sentinels, latest_view
 from slotstream.services.addresses import join_address, sentinel_address
 from slotstream.services.checks.finding import Finding
 from slotstream.services.checks.redis_settings import SUBJECT, check_settings

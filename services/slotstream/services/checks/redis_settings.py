@@ -8,7 +8,7 @@ from redis.asyncio import Redis
 from redis.exceptions import ResponseError
 
 from slotstream.services.adapters.embedded import REDIS_MARK
-from slotstream.services.adapters.redis_faults import reason_of
+from slotstream.services.adapters.redis.faults import reason_of
 from slotstream.services.checks.finding import Finding
 
 SUBJECT = "Redis"

@@ -71,7 +71,7 @@ def _without(secrets: list[str], finding: Finding) -> Finding:
 
 
 def _show(findings: list[Finding]) -> None:
-    from slotstream.services.checks.kafka_remedies import RUN
+    from slotstream.services.checks.kafka.remedies import RUN
 
     for finding in findings:
         advice, _, command = finding.remedy.partition(RUN)

@@ -9,7 +9,7 @@ from typing import Protocol, TypeVar
 from slotstream.schemas.events import Event
 from slotstream.schemas.reading import UnknownField
 from slotstream.services.adapters.kafka.rejections import SetAside
-from slotstream.services.adapters.redis_store import StoredSummary
+from slotstream.services.adapters.redis.store import StoredSummary
 
 T = TypeVar("T")
 

@@ -14,7 +14,7 @@ from pydantic_core import from_json
 
 from slotstream.schemas.base import minute_of, time_of
 from slotstream.schemas.capacity import CapacityFields, GroundStopFields
-from slotstream.services.adapters.redis_store import StoredSummary
+from slotstream.services.adapters.redis.store import StoredSummary
 from slotstream.services.core.state import HEAD, State
 from slotstream.services.web.backend import Backend
 from slotstream.services.web.overview_models import AirportOverview, Overview, SharedDelay

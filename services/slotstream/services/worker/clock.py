@@ -5,7 +5,7 @@ from __future__ import annotations
 import time
 from datetime import UTC, datetime
 
-from slotstream.services.adapters.redis_store import Store
+from slotstream.services.adapters.redis.store import Store
 from slotstream.services.checks.clocks import skew_finding, tolerance_seconds
 from slotstream.services.checks.finding import UnfitError
 from slotstream.services.config import Config

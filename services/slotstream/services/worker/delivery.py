@@ -5,6 +5,7 @@ from __future__ import annotations
 import logging
 from collections import deque
 from collections.abc import Iterable, Mapping
+from time import monotonic
 
 from slotstream.schemas import topics
 from slotstream.services.adapters.kafka.broker import Broker, Keyed
@@ -17,6 +18,7 @@ from slotstream.services.worker.appending import offer_in_parts
 MOST_HELD = 2_000
 """For one airport and topic. Beyond it the oldest go; a snapshot among the rest still gives a reader the whole plan."""
 RETRY_MESSAGES = 200
+RETRY_SECONDS = 3
 
 log = logging.getLogger(__name__)
 
@@ -30,6 +32,7 @@ class Delivery:
     def __init__(self, airports: Mapping[str, Airport], broker: Broker) -> None:
         self._airports, self._broker = airports, broker
         self._told: set[str] = set()
+        self._retry_at = 0.0
         self.held: dict[Lane, deque[str]] = {}
         """The keys of the held messages in `State.unsent`."""
         for code, airport in airports.items():
@@ -53,7 +56,9 @@ class Delivery:
                 self._hold(message)
 
     async def retry(self) -> set[str]:
-        """Offer the held messages again, and give the airports of those that went."""
+        """Offer the held messages again if that is due, and give the airports of those that went."""
+        if not self.held or monotonic() < self._retry_at:
+            return set()
         offered = {lane: self._oldest(lane) for lane in self.held}
         refusals = await self._broker.offer(message for each in offered.values() for message in each)
         refused = {id(message) for each in refusals for message in each.messages}
@@ -71,6 +76,7 @@ class Delivery:
         for topic in self._told - {topic for topic, _ in self.held}:
             self._told.remove(topic)
             log.info("The held messages have been sent.", extra={"topic": self._broker.real_name(topic)})
+        self._retry_at = 0 if relieved else monotonic() + RETRY_SECONDS
         return relieved
 
     def _oldest(self, lane: Lane) -> list[Keyed]:

@@ -16,7 +16,7 @@ from faust.types import Message
 from slotstream.schemas import limits
 from slotstream.schemas.errors import InputError
 from slotstream.schemas.events import Event
-from slotstream.services.adapters.redis_store import Store
+from slotstream.services.adapters.redis.store import Store
 from slotstream.services.core.apply_event import apply_event
 from slotstream.services.core.outbox import Outbox
 from slotstream.services.core.state import State

@@ -11,7 +11,7 @@ import logging
 from contextlib import suppress
 
 from slotstream.services.adapters.kafka.broker import Broker
-from slotstream.services.adapters.redis_store import OutOfStepError, Position, Store
+from slotstream.services.adapters.redis.store import OutOfStepError, Position, Store
 from slotstream.services.worker.checkpoints import Checkpoint, Seal
 from slotstream.services.worker.clock import SharedClock
 from slotstream.services.worker.recovery import newest_checkpoint, partitions_at, write_checkpoint

@@ -17,7 +17,7 @@ from slotstream.schemas.events import ROUTE_FIELDS, Event, FlightScheduled
 from slotstream.schemas.messages import Rejected
 from slotstream.services.adapters.kafka.admin import LAST_OF_RECORDING
 from slotstream.services.adapters.kafka.broker import Broker, Keyed
-from slotstream.services.adapters.redis_store import Kind, Store
+from slotstream.services.adapters.redis.store import Kind, Store
 from slotstream.services.core.journal import Input, Inputs, NewerFormatError, decode_entry
 from slotstream.services.worker import metrics
 from slotstream.services.worker.appending import journal_message, offer_in_parts

@@ -10,7 +10,7 @@ from contextlib import suppress
 from slotstream.schemas.errors import InputError
 from slotstream.services.adapters.kafka.admin import TopicShape
 from slotstream.services.adapters.kafka.broker import Broker
-from slotstream.services.adapters.redis_store import Store
+from slotstream.services.adapters.redis.store import Store
 from slotstream.services.checks.deployment import check_servers
 from slotstream.services.checks.finding import Finding, UnfitError
 from slotstream.services.checks.neighbours import WorkerCard, cards, check_neighbours, new_worker_name

@@ -12,7 +12,7 @@ from slotstream.schemas import topics
 from slotstream.services.adapters.kafka.broker import Broker, TopicsChangedError
 from slotstream.services.adapters.kafka.history import Record
 from slotstream.services.adapters.kafka.layout import checkpoint_seconds
-from slotstream.services.adapters.redis_store import OutOfStepError, Store
+from slotstream.services.adapters.redis.store import OutOfStepError, Store
 from slotstream.services.config import Config
 from slotstream.services.core.journal import Inputs
 from slotstream.services.worker.appending import journal_message

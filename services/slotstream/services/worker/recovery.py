@@ -11,7 +11,7 @@ from slotstream.schemas import topics
 from slotstream.services.adapters.kafka.broker import Broker, TopicsChangedError
 from slotstream.services.adapters.kafka.history import History, Record
 from slotstream.services.adapters.kafka.refusals import RefusedError
-from slotstream.services.adapters.redis_store import OutOfStepError, Position, Store
+from slotstream.services.adapters.redis.store import OutOfStepError, Position, Store
 from slotstream.services.core.airport import Airport
 from slotstream.services.core.journal import NewerFormatError, Solved, Suggested
 from slotstream.services.worker import checkpoints

@@ -19,7 +19,7 @@ from slotstream.services.adapters.kafka.broker import Broker
 from slotstream.services.adapters.kafka.history import Record
 from slotstream.services.adapters.kafka.workarounds.faust_app import App
 from slotstream.services.adapters.kafka.workarounds.shutdown import cancel_for_good
-from slotstream.services.adapters.redis_store import Store
+from slotstream.services.adapters.redis.store import Store
 from slotstream.services.config import Config
 from slotstream.services.worker.clock import SharedClock
 from slotstream.services.worker.dispatch import Solvers

@@ -12,7 +12,7 @@ from dataclasses import dataclass, field
 from slotstream.schemas import topics
 from slotstream.services.adapters.kafka.broker import Broker, Keyed
 from slotstream.services.adapters.kafka.history import History, Record
-from slotstream.services.adapters.redis_store import Changes, OutOfStepError, Position, Store
+from slotstream.services.adapters.redis.store import Changes, OutOfStepError, Position, Store
 from slotstream.services.core.airport import Airport
 from slotstream.services.core.journal import Entry, Inputs, decode_entry
 from slotstream.services.core.outbox import Outgoing
@@ -121,7 +121,7 @@ class Shard:
 
     async def send_held(self) -> None:
         """Try again what the topics have refused."""
-        if self.delivery.held and (relieved := await self.delivery.retry()):
+        if relieved := await self.delivery.retry():
             self._step.touched |= relieved
             await self.commit()
 

@@ -22,7 +22,7 @@ from slotstream.services.adapters.kafka.clients import kafka_trouble
 from slotstream.services.adapters.kafka.refusals import RefusedError
 from slotstream.services.adapters.kafka.rejections import RecentRejections, SetAside
 from slotstream.services.adapters.kafka.workarounds.shutdown import cancel_for_good
-from slotstream.services.adapters.redis_store import Store, StoredSummary
+from slotstream.services.adapters.redis.store import Store, StoredSummary
 from slotstream.services.checks.finding import UnfitError
 from slotstream.services.config import Config
 from slotstream.services.worker import metrics

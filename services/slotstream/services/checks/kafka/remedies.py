@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from slotstream.services.adapters.kafka.clients import client_arguments
 from slotstream.services.checks.finding import Finding, Severity
-from slotstream.services.checks.kafka_survey import NEW_AIRLINE, TopicFacts, airline_of
+from slotstream.services.checks.kafka.survey import NEW_AIRLINE, TopicFacts, airline_of
 from slotstream.services.config import Config
 from slotstream.services.names import DEFAULT_PREFIX
 

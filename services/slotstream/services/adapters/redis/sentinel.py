@@ -13,8 +13,8 @@ from typing import Any, NamedTuple
 from redis.exceptions import AuthenticationError
 
 from slotstream.schemas.errors import shorten
-from slotstream.services.adapters.redis_connection import close_clients, fields_of, redis_client
-from slotstream.services.adapters.redis_faults import REDIS_ERRORS, NoPrimaryError, RedisFault, reason_of
+from slotstream.services.adapters.redis.connection import close_clients, fields_of, redis_client
+from slotstream.services.adapters.redis.faults import REDIS_ERRORS, NoPrimaryError, RedisFault, reason_of
 from slotstream.services.addresses import SentinelAddress, join_address
 from slotstream.services.config import Config
 

@@ -16,10 +16,10 @@ from typing import Any
 from redis.asyncio import Redis
 from redis.exceptions import ResponseError
 
-from slotstream.services.adapters import redis_faults as faults
 from slotstream.services.adapters.kafka.workarounds.shutdown import cancel_for_good
-from slotstream.services.adapters.redis_connection import close_clients, fields_of, redis_arguments, redis_client
-from slotstream.services.adapters.redis_sentinel import ask_sentinels, latest_view
+from slotstream.services.adapters.redis import faults
+from slotstream.services.adapters.redis.connection import close_clients, fields_of, redis_arguments, redis_client
+from slotstream.services.adapters.redis.sentinel import ask_sentinels, latest_view
 from slotstream.services.addresses import sentinel_address
 from slotstream.services.config import Config
 

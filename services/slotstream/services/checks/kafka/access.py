@@ -10,8 +10,8 @@ from kafka import errors
 from slotstream.schemas import topics
 from slotstream.services.adapters.kafka.layout import CONSUMED
 from slotstream.services.checks.finding import Finding, Severity
-from slotstream.services.checks.kafka_remedies import RUN, Flaw, grant_remedy, judge, own_script, subject_of
-from slotstream.services.checks.kafka_survey import NEW_AIRLINE, TopicFacts, airline_of
+from slotstream.services.checks.kafka.remedies import RUN, Flaw, grant_remedy, judge, own_script, subject_of
+from slotstream.services.checks.kafka.survey import NEW_AIRLINE, TopicFacts, airline_of
 from slotstream.services.config import Config
 
 

@@ -16,8 +16,8 @@ from typing import Any
 from redis import exceptions
 from redis.asyncio import Redis
 
-from slotstream.services.adapters.redis_faults import REDIS_ERRORS, diagnose
-from slotstream.services.adapters.redis_primary import PrimaryConnection
+from slotstream.services.adapters.redis.faults import REDIS_ERRORS, diagnose
+from slotstream.services.adapters.redis.primary import PrimaryConnection
 from slotstream.services.config import Config
 
 RETRY_SECONDS = 0.5

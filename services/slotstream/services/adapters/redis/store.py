@@ -10,8 +10,8 @@ from pydantic_core import from_json
 from redis.asyncio import Redis
 
 from slotstream.schemas.base import Model
-from slotstream.services.adapters import redis_scripts as scripts
-from slotstream.services.adapters.redis_retries import RedisCaller
+from slotstream.services.adapters.redis import scripts
+from slotstream.services.adapters.redis.retries import RedisCaller
 from slotstream.services.config import Config
 from slotstream.services.core.journal import NewerFormatError
 from slotstream.services.core.state import HEAD

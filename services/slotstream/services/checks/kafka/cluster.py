@@ -10,11 +10,11 @@ from kafka import KafkaAdminClient
 from slotstream.services.adapters.kafka.clients import client_arguments, kafka_trouble
 from slotstream.services.adapters.kafka.workarounds import tansu
 from slotstream.services.checks.finding import Finding
-from slotstream.services.checks.kafka_access import check_access
-from slotstream.services.checks.kafka_connection import check_connection
-from slotstream.services.checks.kafka_remedies import grant_remedy, subject_of
-from slotstream.services.checks.kafka_survey import TopicFacts, broker_configs, may_join, survey_topics
-from slotstream.services.checks.kafka_topics import check_topics
+from slotstream.services.checks.kafka.access import check_access
+from slotstream.services.checks.kafka.connection import check_connection
+from slotstream.services.checks.kafka.remedies import grant_remedy, subject_of
+from slotstream.services.checks.kafka.survey import TopicFacts, broker_configs, may_join, survey_topics
+from slotstream.services.checks.kafka.topics import check_topics
 from slotstream.services.config import Config
 
 _AUTO_CREATION = "auto.create.topics.enable"

@@ -7,8 +7,8 @@ from collections.abc import Iterator, Sequence
 from slotstream.schemas import limits, topics
 from slotstream.services.adapters.kafka.layout import CAPPED, CONSUMED, checkpoint_seconds, layout_of
 from slotstream.services.checks.finding import Finding, Severity
-from slotstream.services.checks.kafka_remedies import RUN, Flaw, Rule, judge, own_command
-from slotstream.services.checks.kafka_survey import NEW_AIRLINE, TIMESTAMP_LIMITS, TopicFacts, airline_of
+from slotstream.services.checks.kafka.remedies import RUN, Flaw, Rule, judge, own_command
+from slotstream.services.checks.kafka.survey import NEW_AIRLINE, TIMESTAMP_LIMITS, TopicFacts, airline_of
 from slotstream.services.config import Config
 
 HUB_SNAPSHOT_BYTES = 512 * 1024

@@ -1,0 +1,1 @@
+"""Redis: the state in `store.py`, and the way to its primary."""

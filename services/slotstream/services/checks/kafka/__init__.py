@@ -1,0 +1,1 @@
+"""The checks of Kafka. Start at `cluster.py`."""
