@@ -19,13 +19,16 @@ from slotstream.services.adapters.client_arguments import kafka_arguments
 from slotstream.services.adapters.kafka.growth import grow
 from slotstream.services.adapters.kafka.layout import CONSUMED, FIXED
 from slotstream.services.checks.kafka.cluster import check_kafka
-from slotstream.services.config import load_config
+from slotstream.services.config import Config, load_config
+from slotstream.services.names import Names
+from slotstream.services.replay.follower import follow
+from tests.conftest import Servers
 from tests.servers.certificates import Certificates
 from tests.servers.kafka_tools import make_topics, partition_counts, run_in_shell
 from tests.servers.processes import wait_until
 from tests.servers.real import write_kafka_tool
 from tests.servers.secured import SecuredKafka, SecuredRedis, password_of
-from tests.services.runtime.rig import Worker, departure, slotstream, write_recording
+from tests.services.runtime.rig import Worker, at, delay, departure, produce, slotstream, times, write_recording
 
 
 @pytest.fixture(scope="module")
@@ -274,3 +277,54 @@ def test_a_feed_may_write_in_transactions_whose_ids_begin_with_feed(login, kafka
     with closing(KafkaProducer(transactional_id="staging:feed.ops", **as_feed)) as feed:  # noqa: SIM117
         with pytest.raises(TransactionalIdAuthorizationFailedError):
             feed.init_transactions()
+
+
+@pytest.mark.slow
+def test_an_airlines_messages_wait_until_its_topic_is_made_and_may_be_written(settings, kafka, tmp_path):
+    names, plain = Names("held"), Servers("real", kafka.address, "")
+    own = names.topic(topics.airline_schedule("ZZ"))
+    make_topics(kafka, {names.topic(name): {} for name in FIXED})
+    allow(kafka, "worker", "GROUP", "held", "READ")
+    allow(kafka, "worker", "TOPIC", "held.", "READ")
+    for name in FIXED:
+        allow(kafka, "worker", "TOPIC", names.topic(name), "WRITE")
+
+    def heard(topic):
+        config = Config(broker=kafka.address, prefix=names.prefix)
+        return times(
+            json.loads(each.value)
+            for some in follow(config, [topic], only_new=False, finish=lambda: True)
+            for each in some
+        )
+
+    with talkative_worker(tmp_path, settings | {"prefix": names.prefix}) as worker:
+        produce(plain, names.topic(topics.FLIGHTS), departure("ZZ1", 60))
+        worker.wait_for(lambda: worker.metric("held_messages", topic=own) == 1, "its first message to be held")
+        make_topics(kafka, {own: {}})
+        produce(plain, names.topic(topics.DELAYS), delay("ZZ1", 30, minute=20))
+        worker.wait_for(lambda: heard(topics.SCHEDULE_AUTHORITY) == {"ZZ1": at(90)}, "the authority to hear")
+        worker.wait_for(lambda: f"may not write to the topic {own}" in worker.output(), "the new reason")
+        assert worker.metric("held_messages", topic=own) == 2 and worker.request("/readyz")[0] == 200
+
+        allow(kafka, "worker", "TOPIC", own, "WRITE")
+        worker.wait_for(lambda: heard(topics.airline_schedule("ZZ")) == {"ZZ1": at(90)}, "the airline to hear")
+    assert worker.output().count("Joined the workers") == 1
+
+
+@pytest.mark.slow
+def test_a_compacted_journal_is_named_once_though_the_login_may_not_read_its_configs(settings, kafka, tmp_path):
+    make_topics(kafka, {"blind.journal": {"cleanup.policy": "compact"}})
+    allow(kafka, "worker", "GROUP", "blind", "READ")
+    allow(kafka, "worker", "TOPIC", "blind.", "READ", "WRITE", "CREATE")
+    worker, words = talkative_worker(tmp_path, settings | {"prefix": "blind"}).start(), "cleanup.policy is delete"
+    try:
+        worker.wait_for(lambda: words in worker.output(), "the remedy")
+
+        def has_tried_again():
+            assert words in worker.request("/readyz")[1]
+            return worker.output().count("Joined the workers") >= 3
+
+        worker.wait_for(has_tried_again, "it to try twice more")
+    finally:
+        worker.kill()
+    assert worker.output().count(words) == 1

@@ -17,6 +17,7 @@ from markdown_it import MarkdownIt
 from slotstream.schemas.events import EVENT_TYPES
 from slotstream.schemas.messages import Trigger
 from slotstream.schemas.schedule import Reason
+from slotstream.services.adapters.redis.faults import acl_rules
 from slotstream.services.config import Config, load_config
 from tests.servers.processes import Process
 
@@ -96,6 +97,7 @@ def test_a_pages_links_lead_somewhere(page):
 def test_the_operations_page_lists_every_setting_and_its_sample_file_loads(tmp_path):
     page = ROOT / "docs" / "operations.md"
     assert [name for name in Config.model_fields if f"`{name}`" not in page.read_text()] == []
+    assert acl_rules("slotstream") in page.read_text()
     ((_, _, sample),) = blocks(page, "toml")
     (tmp_path / "sample.toml").write_text(sample)
     assert load_config(tmp_path / "sample.toml").replication_factor == 3

@@ -31,7 +31,8 @@ class Delivery:
 
     def __init__(self, airports: Mapping[str, Airport], broker: Broker) -> None:
         self._airports, self._broker = airports, broker
-        self._told: set[str] = set()
+        self._told: dict[str, set[str]] = {}
+        """By topic, the reasons that have been logged."""
         self._retry_at = 0.0
         self.held: dict[Lane, deque[str]] = {}
         """The keys of the held messages in `State.unsent`."""
@@ -73,8 +74,8 @@ class Delivery:
                 relieved.add(code)
             if not keys:
                 del self.held[topic, code]
-        for topic in self._told - {topic for topic, _ in self.held}:
-            self._told.remove(topic)
+        for topic in self._told.keys() - {topic for topic, _ in self.held}:
+            del self._told[topic]
             log.info("The held messages have been sent.", extra={"topic": self._broker.real_name(topic)})
         self._retry_at = 0 if relieved else monotonic() + RETRY_SECONDS
         return relieved
@@ -94,8 +95,8 @@ class Delivery:
             metrics.dropped_messages.inc()
 
     def _tell_once(self, message: Keyed, reason: str) -> None:
-        if message.topic not in self._told:
-            self._told.add(message.topic)
+        if reason not in (told := self._told.setdefault(message.topic, set())):
+            told.add(reason)
             log.error(
                 "%s Until then its messages are held, and planning goes on.", reason, extra={"airport": message.key}
             )

@@ -37,6 +37,7 @@ T = TypeVar("T")
 KAFKA_ERRORS = (kafka.errors.KafkaError, aiokafka.errors.KafkaError, OSError)
 RETRY_SECONDS = 1
 RECHECK_SECONDS = 3
+TRIAL_SECONDS = 15
 SUBMIT_SECONDS = 10
 CONNECTING = "This worker is still connecting to Kafka. Try again."
 
@@ -57,7 +58,7 @@ class Worker:
         self._rejections = RecentRejections(config)
         self._session: Session | None = None
         self._kafka_trouble: str | None = None
-        self._unfit: str | None = None
+        self._unfit: Exception | None = None
         """Why it takes no part, though Kafka answers."""
 
     async def run(self, stop: asyncio.Event) -> None:
@@ -85,24 +86,27 @@ class Worker:
             try:
                 await _unless_stopped(self._prepare(broker), stop)
                 if not stop.is_set():
-                    cluster = await asyncio.to_thread(broker.admin.cluster_id)
-                    self._session = Session(
-                        self._config,
-                        cluster,
-                        broker,
-                        self._store,
-                        self._clock,
-                        self._membership,
-                        self._solvers,
-                        self._unknown_fields,
-                    )
-                    await self._session.run(stop)
+                    await self._take_part(broker, stop)
             finally:
                 self._session = self._membership.journal = None
 
     async def _prepare(self, broker: Broker) -> None:
         await self._membership.require_fit(broker)
         await use_all_partitions(broker, self._store, self._clock)
+
+    async def _take_part(self, broker: Broker, stop: asyncio.Event) -> None:
+        cluster = await asyncio.to_thread(broker.admin.cluster_id)
+        shared = (self._store, self._clock, self._membership, self._solvers, self._unknown_fields)
+        self._session = Session(self._config, cluster, broker, *shared)
+        # Only work shows whether a refusal is over, and readiness must not flap meanwhile.
+        trial_seconds = TRIAL_SECONDS if isinstance(self._unfit, RefusedError) else 0
+        trial = asyncio.get_running_loop().call_later(trial_seconds, self._note_fit)
+        try:
+            await self._session.run(stop)
+        finally:
+            trial.cancel()
+
+    def _note_fit(self) -> None:
         if self._unfit:
             log.info("This worker can take part again.")
         self._unfit = None
@@ -117,9 +121,9 @@ class Worker:
         if isinstance(failure, TopicsChangedError):
             log.warning("This worker joins anew, since topics were made, deleted or given partitions: %s.", failure)
         elif isinstance(failure, UnfitError | RefusedError):
-            if str(failure) != self._unfit:
+            if str(failure) != str(self._unfit):
                 log.error("%s Until then this worker takes no part.", failure)
-            self._unfit = str(failure)
+            self._unfit = failure
         elif isinstance(failure, KAFKA_ERRORS):
             trouble = kafka_trouble(self._config, failure)
             if trouble != self._kafka_trouble:
@@ -158,7 +162,7 @@ class Worker:
     async def submit(self, events: Sequence[Event]) -> None:
         """Put events on their input topics, and wait until the broker has them."""
         if self._session is None:
-            raise ConnectionError(self._kafka_trouble or self._unfit or CONNECTING)
+            raise ConnectionError(str(self._kafka_trouble or self._unfit or CONNECTING))
         messages = [Keyed(event.topic, event.airport, event.model_dump_json().encode()) for event in events]
         try:
             await asyncio.wait_for(self._session.broker.send(messages), SUBMIT_SECONDS)
@@ -202,7 +206,7 @@ class Worker:
         return generate_latest(metrics.registry)
 
     def _known_problems(self) -> list[str]:
-        if troubles := [each for each in (self._kafka_trouble, self._store.trouble, self._unfit) if each]:
+        if troubles := [str(each) for each in (self._kafka_trouble, self._store.trouble, self._unfit) if each]:
             return troubles
         if self._session is None or not self._session.joined:
             return ["This worker is joining the others."]

@@ -120,6 +120,8 @@ class Broker:
             await (await self._enqueue(Keyed(topics.JOURNAL, None, value), partition))
         except TOO_LARGE:
             return False
+        except REFUSALS as error:
+            raise RefusedError(refusal_of(self.real_name(topics.JOURNAL), error)) from None
         return True
 
     async def planned_up_to(self, partition: int) -> int:

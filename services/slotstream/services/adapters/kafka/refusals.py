@@ -7,7 +7,7 @@ from aiokafka import errors
 TOO_LARGE = (errors.MessageSizeTooLargeError, errors.RecordListTooLargeError)
 # aiokafka has no name for INVALID_RECORD, and older brokers call the same thing corrupt.
 _INVALID = (errors.UnknownError, errors.CorruptRecordException, errors.PolicyViolationError)
-REFUSALS = (*TOO_LARGE, *_INVALID, errors.TopicAuthorizationFailedError)
+REFUSALS = (*TOO_LARGE, *_INVALID, errors.InvalidTimestampError, errors.TopicAuthorizationFailedError)
 
 
 class RefusedError(Exception):
@@ -20,6 +20,10 @@ def refusal_of(topic: str, error: Exception) -> str:
         return f"A message is too large for the topic {topic}. Raise that topic's max.message.bytes."
     if isinstance(error, _INVALID):
         return f"The topic {topic} refuses a message as invalid. Check that its cleanup.policy is delete."
+    if isinstance(error, errors.InvalidTimestampError):
+        return (
+            f"The topic {topic} refuses a message's time. Check the brokers' clocks, and its message.timestamp limits."
+        )
     return f"This login may not write to the topic {topic}. Grant what `slotstream acls --worker USER` prints."
 
 
