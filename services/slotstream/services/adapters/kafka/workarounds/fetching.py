@@ -17,7 +17,7 @@ FETCH_WAIT_MS, TANSU_FETCH_WAIT_MS = 100, 20
 # still answers as soon as one comes. Tansu works while it holds one, so there the consumer pauses between them.
 QUIET_SECONDS = 3
 QUIET_FETCH_WAIT_MS = 500
-QUIET_TANSU_PAUSE_SECONDS = 0.2
+QUIET_TANSU_PAUSE_SECONDS = 0.4
 
 
 class Fetching:
