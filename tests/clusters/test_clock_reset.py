@@ -3,11 +3,21 @@
 from datetime import UTC, datetime, timedelta
 
 import pytest
-from redis import Redis
 
 from slotstream.schemas import Subscriber, topics
 from tests.servers.processes import wait_until
-from tests.services.runtime.rig import Worker, at, await_times, delay, departure, produce, published, stored, times
+from tests.services.runtime.rig import (
+    Worker,
+    at,
+    await_times,
+    delay,
+    departure,
+    empty_redis,
+    produce,
+    published,
+    stored,
+    times,
+)
 
 
 @pytest.mark.slow
@@ -30,8 +40,7 @@ def test_after_a_reset_flights_are_planned_from_the_true_time_even_once_redis_is
         assert last["snapshot"] and "The clock was set back" in last["warnings"][0]
         assert "Clock reset" in worker.request("/api/airports/MSP/log")[1]
 
-        with Redis.from_url(servers.redis) as redis:
-            redis.flushall()
+        empty_redis(servers)
         assert wait_until(lambda: stored(servers), "the rebuild").clock < now + timedelta(minutes=10)
         assert worker.request("/api/events", delay("XA2", 12, 0, start=now))[0] == 202
         await_times(servers, {"XA2": at(42, now)})

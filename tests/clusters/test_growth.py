@@ -18,6 +18,7 @@ from tests.services.runtime.rig import (
     at,
     delay,
     departure,
+    empty_redis,
     play,
     produce,
     published,
@@ -53,11 +54,6 @@ def await_all(servers, minutes):
         return all(times(revisions, code) == {"XA1": at(120 + minutes)} for code in AIRPORTS)
 
     wait_until(are_late, f"every airport to publish its delay of {minutes} minutes", seconds=60)
-
-
-def empty_redis(servers):
-    with Redis.from_url(servers.redis) as redis:
-        redis.flushall()
 
 
 def test_waiting_entries_follow_their_airports_and_new_partitions_are_read_at_once(real_servers, tmp_path):

@@ -6,22 +6,16 @@ from hashlib import sha224
 import pytest
 from kafka import KafkaAdminClient
 from kafka.admin import ConfigResource
-from redis import Redis
 
 from slotstream.schemas import topics
 from slotstream.services.adapters.kafka.layout import FIXED, airline_topics
 from tests.conftest import Servers
+from tests.servers.kafka_tools import make_topics
 from tests.servers.processes import wait_until
 from tests.servers.real import Kafka
-from tests.services.runtime.rig import Worker, at, delay, departure, produce, published, stored, times
+from tests.services.runtime.rig import Worker, at, delay, departure, empty_redis, produce, published, stored, times
 
 ONE = {"SLOTSTREAM_PARTITIONS": "1"}
-
-
-def make(servers, names, configs=None):
-    layout = {"num_partitions": 1, "replication_factor": 1, "configs": configs or {}}
-    with closing(KafkaAdminClient(bootstrap_servers=servers.broker)) as admin:
-        admin.create_topics(dict.fromkeys(names, layout))
 
 
 def set_largest(servers, topic, size):
@@ -42,11 +36,11 @@ def await_plan(servers, topic, wanted, airport="MSP"):
     wait_until(is_told, f"{topic} to have {list(wanted)[:3]} at {airport}", seconds=60)
 
 
-def test_a_snapshot_that_is_too_large_waits_through_the_loss_of_redis(real_servers, tmp_path):
+def test_a_snapshot_that_is_too_large_waits_through_the_loss_of_redis(real_servers, kafka_server, tmp_path):
     servers, flights = real_servers, [f"XA{sha224(bytes(number)).hexdigest()}" for number in range(300)]
-    make(servers, [topics.SCHEDULE_PASSENGERS], {"max.message.bytes": "3000"})
-    make(servers, [topics.JOURNAL], {"max.message.bytes": "16000"})  # Entries and checkpoints must be split.
-    make(servers, [topics.FLIGHTS])
+    make_topics(kafka_server, {topics.SCHEDULE_PASSENGERS: {"max.message.bytes": "3000"}, topics.FLIGHTS: {}})
+    # Entries and checkpoints must be split.
+    make_topics(kafka_server, {topics.JOURNAL: {"max.message.bytes": "16000"}})
     produce(servers, topics.FLIGHTS, *(departure(each, 120) for each in flights))
 
     with Worker(servers, tmp_path, env=ONE) as worker:
@@ -59,8 +53,7 @@ def test_a_snapshot_that_is_too_large_waits_through_the_loss_of_redis(real_serve
 
         held = wait_until(lambda: worker.metric("held_messages", topic=topics.SCHEDULE_PASSENGERS), "the count")
         assert worker.output().count(f"too large for the topic {topics.SCHEDULE_PASSENGERS}") == 1
-        with Redis.from_url(servers.redis) as redis:
-            redis.flushall()
+        empty_redis(servers)
         assert len(wait_until(lambda: stored(servers), "the rebuild").unsent) >= held
 
         set_largest(servers, topics.SCHEDULE_PASSENGERS, 1_000_000)
@@ -76,7 +69,7 @@ def test_a_new_airline_whose_topics_may_not_be_made_gets_its_messages_once_they_
     unable = ONE | {"SLOTSTREAM_REPLICATION_FACTOR": "2"}
     with Kafka(tmp_path) as kafka:
         servers = Servers("real", kafka.address, redis_server.url)
-        make(servers, [*FIXED, *airline_topics("XA")])
+        make_topics(kafka, {name: {} for name in (*FIXED, *airline_topics("XA"))})
         with Worker(servers, tmp_path, env=unable) as worker:
             send(servers, departure("XA1", 120), departure("ZZ1", 130), departure("XA2", 120, "BOS"))
             await_plan(servers, topics.SCHEDULE_AUTHORITY, {"XA1": at(120), "ZZ1": at(130)})
@@ -87,7 +80,7 @@ def test_a_new_airline_whose_topics_may_not_be_made_gets_its_messages_once_they_
             assert worker.output().count(f"{topics.airline_schedule('ZZ')} is missing, and cannot be made") == 1
 
         with Worker(servers, tmp_path, env=unable):
-            make(servers, airline_topics("ZZ"))
+            make_topics(kafka, {name: {} for name in airline_topics("ZZ")})
             await_plan(servers, topics.airline_schedule("ZZ"), {"ZZ1": at(160)})
         assert len(published(servers, topics.airline_schedule("ZZ"))) == 2
 

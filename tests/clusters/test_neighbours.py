@@ -4,10 +4,9 @@ from contextlib import ExitStack
 from dataclasses import replace
 
 import pytest
-from redis import Redis
 
 from tests.servers.processes import wait_until
-from tests.services.runtime.rig import Worker, at, delay, departure, play, published, slotstream, times
+from tests.services.runtime.rig import Worker, at, delay, departure, empty_redis, play, published, slotstream, times
 
 BRIEF = {"SLOTSTREAM_SESSION_TIMEOUT_SECONDS": "2", "SLOTSTREAM_PARTITIONS": "2"}
 
@@ -46,8 +45,7 @@ def test_the_newcomer_is_refused_and_the_first_goes_on(differing, real_servers, 
 def test_neither_a_dead_member_nor_a_new_redis_is_another_deployment(real_servers, tmp_path):
     with Worker(real_servers, tmp_path, env={"SLOTSTREAM_PARTITIONS": "2"}) as first:
         play(real_servers, departure("XA1", 120))
-        with Redis.from_url(real_servers.redis) as redis:
-            redis.flushall()
+        empty_redis(real_servers)
         with Worker(real_servers, tmp_path, env=BRIEF):
             play(real_servers, delay("XA1", 30, minute=20))
         first.kill()

@@ -5,6 +5,7 @@ from contextlib import closing
 
 from kafka import KafkaAdminClient
 
+from tests.servers.processes import KilledOnExit
 from tests.servers.real import Kafka
 
 REPLICATED = {
@@ -16,7 +17,7 @@ REPLICATED = {
 }
 
 
-class ThreeBrokers:
+class ThreeBrokers(KilledOnExit):
     """Stands in for one `Kafka`. Each of the `nodes` is a controller too, so any one of them can be lost."""
 
     def __init__(self, folder, properties=None):
@@ -41,13 +42,3 @@ class ThreeBrokers:
 
     def admin(self):
         return closing(KafkaAdminClient(bootstrap_servers=self.address))
-
-    def __enter__(self):
-        try:
-            return self.start()
-        except BaseException:
-            self.kill()
-            raise
-
-    def __exit__(self, *_):
-        self.kill()

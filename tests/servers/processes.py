@@ -48,7 +48,21 @@ def clean_environment(**extra):
     return {name: value for name, value in os.environ.items() if not name.startswith(dropped)} | extra
 
 
-class Process:
+class KilledOnExit:
+    """For what has `start` and `kill`."""
+
+    def __enter__(self):
+        try:
+            return self.start()
+        except BaseException:
+            self.kill()
+            raise
+
+    def __exit__(self, *_):
+        self.kill()
+
+
+class Process(KilledOnExit):
     """A command in a process group of its own, which can be started again after it ends."""
 
     def __init__(self, command, log: Path, env=None, cwd=None):
@@ -98,13 +112,3 @@ class Process:
             with contextlib.suppress(ProcessLookupError, PermissionError):
                 os.killpg(self.child.pid, signal.SIGKILL)
             self.child.wait()
-
-    def __enter__(self):
-        try:
-            return self.start()
-        except BaseException:
-            self.kill()
-            raise
-
-    def __exit__(self, *_):
-        self.kill()

@@ -163,6 +163,11 @@ def await_times(servers, wanted, airport="MSP"):
     wait_until(lambda: wanted.items() <= times(published(servers), airport).items(), f"{wanted} to be published")
 
 
+def empty_redis(servers):
+    with Redis.from_url(servers.redis) as redis:
+        redis.flushall()
+
+
 def stored(servers, airport="MSP"):
     """An airport's state in Redis, or None."""
     with Redis.from_url(servers.redis) as redis, suppress(KeyError):

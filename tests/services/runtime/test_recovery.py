@@ -22,6 +22,7 @@ from tests.services.runtime.rig import (
     await_times,
     delay,
     departure,
+    empty_redis,
     is_alive,
     play,
     produce,
@@ -38,11 +39,6 @@ AIRPORTS = ("ATL", "BOS", "DEN", "DFW", "LAX", "MSP", "ORD", "SEA", "SFO")
 def last_checkpoint(servers):
     parts = [each.value for each in records(servers, topics.JOURNAL) if checkpoints.is_part(each.value)]
     return json.loads(parts[-1])
-
-
-def empty_redis(servers):
-    with Redis.from_url(servers.redis) as redis:
-        redis.flushall()
 
 
 def test_a_redis_that_is_emptied_or_out_of_step_is_rebuilt(servers, tmp_path):

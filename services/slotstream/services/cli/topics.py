@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import json
 import re
-import shlex
 from collections import defaultdict
 from typing import TYPE_CHECKING, Annotated
 
@@ -12,6 +11,7 @@ import typer
 from rich.table import Column, Table
 
 from slotstream.schemas.errors import InputError, shorten
+from slotstream.services.adapters.kafka.tool_scripts import tool_script
 from slotstream.services.cli.console import no_effect, out, tell, wants_table
 from slotstream.services.cli.options import BrokerOption, ConfigFile, Prefix
 
@@ -84,13 +84,13 @@ def _show(layouts: dict[str, TopicLayout]) -> None:
 
 
 def _as_script(layouts: dict[str, TopicLayout]) -> str:
-    lines = ["#!/bin/sh", "# Usage: sh THIS_FILE --bootstrap-server HOST:PORT [--command-config FILE]", "set -e"]
+    creations = []
     for name, (partitions, replicas, configs) in layouts.items():
         words = ["--create", "--if-not-exists", "--topic", name, "--partitions", str(partitions)]
         words += ["--replication-factor", str(replicas)] if replicas else []
         words += [word for key, value in configs.items() for word in ("--config", f"{key}={value}")]
-        lines.append(f'"${{KAFKA_TOPICS:-kafka-topics.sh}}" "$@" {shlex.join(words)}')
-    return "\n".join(lines)
+        creations.append(words)
+    return tool_script("topics", creations)
 
 
 def _grow(config: Config, partitions: int) -> None:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-import shlex
 from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import groupby
@@ -14,6 +13,7 @@ from slotstream.schemas import topics
 from slotstream.schemas.base import CODE_PATTERN
 from slotstream.schemas.errors import InputError, shorten
 from slotstream.services.adapters.kafka.layout import FIXED, airline_topics
+from slotstream.services.adapters.kafka.tool_scripts import tool_script
 from slotstream.services.names import DEFAULT_PREFIX, Names
 
 READ = ("Read", "Describe")
@@ -85,14 +85,14 @@ def worker_grants(names: Names, user: str) -> list[Grant]:
 
 def as_script(grants: Iterable[Grant]) -> str:
     """A shell script that adds the grants with Kafka's own tool, and passes its arguments on to it."""
-    lines = ["#!/bin/sh", "# Usage: sh THIS_FILE --bootstrap-server HOST:PORT [--command-config FILE]", "set -e"]
+    commands = []
     # The tool takes seconds to start, so like grants share one command.
     for (principal, pattern, operations), alike in groupby(grants, attrgetter("principal", "pattern", "operations")):
         words = ["--add", "--allow-principal", principal, "--resource-pattern-type", pattern]
         words += [word for operation in operations for word in ("--operation", operation)]
         words += [word for grant in alike for word in (f"--{grant.resource}", grant.name)]
-        lines.append(f'"${{KAFKA_ACLS:-kafka-acls.sh}}" "$@" {shlex.join(words)}')
-    return "\n".join(lines)
+        commands.append(words)
+    return tool_script("acls", commands)
 
 
 def _reader(names: Names, user: str, group_prefix: str, readable: Iterable[str]) -> list[Grant]:

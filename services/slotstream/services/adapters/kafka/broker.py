@@ -49,10 +49,17 @@ class TopicsChangedError(Exception):
 class Broker:
     """The connection to Kafka. A call that fails raises, and the worker then connects anew."""
 
-    def __init__(self, config: Config, admin: Admin, producer: AIOKafkaProducer, now: Callable[[], float]) -> None:
+    def __init__(
+        self,
+        config: Config,
+        admin: Admin,
+        shapes: dict[str, TopicShape],
+        producer: AIOKafkaProducer,
+        now: Callable[[], float],
+    ) -> None:
         self._config, self.real_name, self._producer, self._now = config, config.names.topic, producer, now
         self.admin = admin
-        self.shapes: dict[str, TopicShape] = {}
+        self.shapes = shapes
         """Of the topics that the workers read, as they were on connecting."""
         self._unmade: dict[str, tuple[float, str]] = {}
         """The topics that could not be made: when that was last tried, and why."""
@@ -76,9 +83,7 @@ class Broker:
             )
             stack.push_async_callback(stop_without_flushing, producer)
             await start_tracking_topics(producer, config.names.topic(topics.JOURNAL))
-            broker = cls(config, admin, producer, now)
-            broker.shapes = shapes
-            yield broker
+            yield cls(config, admin, shapes, producer, now)
 
     @property
     def journal(self) -> TopicShape:
@@ -145,8 +150,6 @@ class Broker:
     async def _write_lane(self, lane: list[Keyed]) -> RefusedLane | None:
         topic, written = lane[0].topic, 0
         if topic not in self.admin.known_topics:
-            if topic not in self._unmade:
-                raise TopicsChangedError(self.real_name(topic))
             return RefusedLane(lane, self._unmade[topic][1])
         self._writing[id(lane)] = topic, time.monotonic()
         try:
@@ -166,11 +169,13 @@ class Broker:
     async def _write_at_once(self, lane: Collection[Keyed]) -> RefusedLane | None:
         results = await asyncio.gather(*[await self._enqueue(each) for each in lane], return_exceptions=True)
         failed = [(each, error) for each, error in zip(lane, results, strict=True) if isinstance(error, BaseException)]
-        for message, error in failed:
+        if not failed:
+            return None
+        for _, error in failed:
             if not isinstance(error, REFUSALS):
                 raise error
-            reason = refusal_of(self.real_name(message.topic), error)
-        return RefusedLane([each for each, _ in failed], reason) if failed else None
+        message, error = failed[-1]
+        return RefusedLane([each for each, _ in failed], refusal_of(self.real_name(message.topic), error))
 
     async def _enqueue(self, message: Keyed, partition: int | None = None) -> asyncio.Future[object]:
         topic, key, value = message

@@ -14,7 +14,7 @@ class RefusedError(Exception):
     """Kafka works, but will not take something that cannot wait. The text has the remedy."""
 
 
-def refusal_of(topic: str, error: Exception) -> str:
+def refusal_of(topic: str, error: BaseException) -> str:
     """One of `REFUSALS` in plain words."""
     if isinstance(error, TOO_LARGE):
         return f"A message is too large for the topic {topic}. Raise that topic's max.message.bytes."
