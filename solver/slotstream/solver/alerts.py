@@ -17,7 +17,8 @@ def alerts_of(model: PlanningModel, times: Times, releases: Times, settled: Cont
     """For the flights that have not gone. Those at a position in `settled` are known to have gone."""
     situation, found = model.situation, []
     now = situation.now or 0
-    for index, (flight, slot) in enumerate(zip(situation.flights, times, strict=True)):
+    has_any = any(situation.columns["inbound"]) or any(situation.columns["imposed"])
+    for index, (flight, slot) in enumerate(zip(situation.flights, times, strict=True) if has_any else ()):
         if (flight.inbound or flight.imposed) and index not in settled and (slot is None or slot >= now):
             found.append(_long_hold(flight, slot, releases[index], situation.holding.max_airborne_minutes))
             found.append(_outside_its_window(flight, slot))

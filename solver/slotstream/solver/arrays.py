@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from typing import TypeAlias
+from collections.abc import Callable, Iterable, Sequence
+from typing import TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +14,7 @@ Floats: TypeAlias = NDArray[np.float64]
 Numbers: TypeAlias = NDArray[np.number]
 """Costs. Those held as integers are known to be whole, which lets a bound on them be rounded up."""
 Flags: TypeAlias = NDArray[np.bool_]
+_Part = TypeVar("_Part")
 
 NEVER = 10**12
 """A minute later than any slot. It stands for no slot, and for no upper limit; `-NEVER` is no lower limit."""
@@ -21,7 +22,17 @@ NEVER = 10**12
 
 def as_minutes(times: Iterable[int | None], missing: int = NEVER) -> Ints:
     """Minutes as an array, with `missing` in place of None."""
-    return np.array([missing if minute is None else minute for minute in times], dtype=np.int64)
+    given = times if isinstance(times, tuple) else tuple(times)
+    if (absent := given.count(None)) == len(given):
+        return np.full(absent, missing, dtype=np.int64)
+    return np.fromiter([missing if each is None else each for each in given] if absent else given, np.int64, len(given))
+
+
+def minutes_in(parts: Sequence[_Part | None], minute_of: Callable[[_Part], int | None], missing: int = NEVER) -> Ints:
+    """A minute of each of these optional parts of a flight, with `missing` where there is none."""
+    if not any(parts):
+        return np.full(len(parts), missing, dtype=np.int64)
+    return as_minutes([None if each is None else minute_of(each) for each in parts], missing)
 
 
 def as_times(slots: Ints) -> list[int | None]:

@@ -15,8 +15,8 @@ from itertools import accumulate, pairwise
 from typing import NamedTuple, get_args
 
 from slotstream.schemas.schedule import DelayCause, MinutesByCause, Reason
+from slotstream.solver.arrays import as_minutes
 from slotstream.solver.model.planning import PlanningModel
-from slotstream.solver.reasons import last_kept
 from slotstream.solver.situation import Times
 
 _NAMES: tuple[DelayCause, ...] = get_args(DelayCause)
@@ -81,14 +81,15 @@ class CauseFinder:
 
     def __init__(self, model: PlanningModel, times: Times) -> None:
         self._flights, self._times, self._now = model.situation.flights, times, model.situation.now or 0
-        self._connections = model.connections.by_flight
+        self._kinds = model.connections.kinds
+        self._ready, self._awaited = (each.tolist() for each in model.connections.last_kept(as_minutes(times)))
 
     def of(self, index: int, before: Causes = NO_DELAY) -> Causes | None:
         """None for a flight with no slot. `before` are its causes in the plan that this one revises."""
         flight, slot = self._flights[index], self._times[index]
         if slot is None or slot <= (scheduled := flight.scheduled):
             return None if slot is None else NO_DELAY
-        inbound, awaited = flight.inbound, None
+        inbound = flight.inbound
         own, origin, connection, destination = flight.earliest, scheduled, scheduled, scheduled
         passed, unexplained = self._now if flight.fixed is None else slot, _OWN
         if inbound and not inbound.can_be_held and inbound.release is not None:
@@ -98,8 +99,7 @@ class CauseFinder:
         elif inbound:
             origin = inbound.unheld + inbound.block_minutes
         elif flight.kind == "departure":
-            ready, awaited = last_kept(self._connections[index], self._times, slot)
-            connection = max(ready, flight.aircraft_ready or scheduled)
+            connection = max(self._ready[index], flight.aircraft_ready or scheduled)
             destination = (flight.outbound and flight.outbound.release) or scheduled
 
         causes = _handed_out(
@@ -107,8 +107,8 @@ class CauseFinder:
         )
         if passed > slot - causes.queue:
             causes = _with_past_causes(causes, min(passed, slot) - (slot - causes.queue), before, unexplained)
-        if causes.largest == "aircraft" and (awaited or before.largest in ("passenger", "crew")):
-            kind = awaited.kind if awaited else before.largest
+        if causes.largest == "aircraft" and (self._awaited[index] >= 0 or before.largest in ("passenger", "crew")):
+            kind = self._kinds[self._awaited[index]] if self._awaited[index] >= 0 else before.largest
             return causes if kind == "aircraft" else causes._replace(largest=kind)
         opens = flight.imposed and flight.imposed.not_before
         if opens and causes.largest == "capacity" and 2 * (slot - opens) <= causes.queue:

@@ -96,9 +96,9 @@ MEASURES: dict[MeasureName, Measure] = {
 
 def number_airlines(situation: Situation) -> tuple[list[str], Ints]:
     """The airlines in alphabetical order, and the number of each flight's airline among them."""
-    names = sorted({flight.airline for flight in situation.flights})
+    names = sorted(set(airlines := situation.columns["airline"]))
     number = {name: index for index, name in enumerate(names)}
-    return names, np.array([number[flight.airline] for flight in situation.flights], dtype=np.int64)
+    return names, np.fromiter(map(number.__getitem__, airlines), np.int64, len(airlines))
 
 
 def equity_groups(airline: Ints, policy: Policy) -> Ints:

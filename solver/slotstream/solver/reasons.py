@@ -6,12 +6,13 @@ start of its window, a connection, or capacity. If nothing does, the flight is l
 
 from __future__ import annotations
 
+import numpy as np
+
 from slotstream.schemas.schedule import Reason
-from slotstream.solver.arrays import NEVER
-from slotstream.solver.model.connections import ConnectionRow
+from slotstream.solver.arrays import NEVER, Flags, Ints, as_minutes
 from slotstream.solver.model.planning import PlanningModel
 from slotstream.solver.model.windows import Cause, causes_of_ends
-from slotstream.solver.situation import SolverFlight, Times
+from slotstream.solver.situation import Times
 
 Why = tuple[Reason, int | None]
 """A reason, and the position of the arrival that the flight waits for."""
@@ -30,51 +31,53 @@ _REASONS: dict[Cause, Reason] = {
 
 def explain(model: PlanningModel, times: Times) -> list[Why]:
     """The reason for each of these times."""
-    runway, step, last_open = model.runway(times), model.step, model.last_open()
-    by_flight = model.connections.by_flight
-    soonest, (first_causes, _) = model.soonest.tolist(), causes_of_ends(model.bounds)
+    slots, step, scheduled, connections = as_minutes(times), model.step, model.facts.scheduled, model.connections
+    ready, awaited = connections.last_kept(slots)
+    first_causes, _ = causes_of_ends(model.bounds)
+    reasons: dict[Reason, Flags] = {
+        "fixed": ~model.free,
+        "no_capacity": slots == NEVER,
+        "early": slots < scheduled,
+        "scheduled": slots < scheduled + step,
+        "earliest": slots < model.soonest + step,
+        "aircraft": slots < ready + step,
+        "capacity": np.ones_like(model.free),
+    }
+    # A flight has the first of those that holds. Four of them are then made more exact.
+    numbers = np.argmax(list(reasons.values()), axis=0)
+    whys: list[Why] = list(map([(reason, None) for reason in reasons].__getitem__, numbers.tolist()))
 
-    def why_none(index: int, inbound: list[ConnectionRow]) -> Why:
-        flights = model.situation.flights
-        if flights[index].earliest == NEVER:
-            return "no_estimate", None
-        for each in inbound:
-            if each.hold_until == NEVER and times[each.arrival] is None:
-                cause, _ = why_none(each.arrival, [])
-                return each.kind if cause == "origin" else cause, each.arrival
-        is_open = first_causes[index] != "ground_stop" and last_open[index] >= flights[index].earliest
-        if soonest[index] == NEVER and is_open:
-            return _REASONS[first_causes[index]], None
-        return "no_capacity", None
+    def having(reason: Reason) -> Ints:
+        return np.flatnonzero(numbers == list(reasons).index(reason))
 
-    def why(index: int, flight: SolverFlight, slot: int | None) -> Why:
-        if flight.fixed is not None:
-            return "fixed", None
-        inbound = by_flight[index] if flight.kind == "departure" else []
-        if slot is None:
-            return why_none(index, inbound)
-        if slot < flight.scheduled:
-            return "early", None
-        if slot < flight.scheduled + step:
-            return "scheduled", None
-        if slot < soonest[index] + step:
-            return _REASONS[first_causes[index]], None
-        ready, awaited = last_kept(inbound, times, slot) if inbound else (-NEVER, None)
-        if awaited and slot < ready + step:
-            return awaited.kind, awaited.arrival
-        if runway.sooner_slot(index, max(flight.scheduled, soonest[index], ready), slot) is None:
-            return "capacity", None
-        return "steady" if slot == flight.published else "policy", None
-
-    return [why(index, *each) for index, each in enumerate(zip(model.situation.flights, times, strict=True))]
+    for index in having("no_capacity").tolist():
+        whys[index] = _why_no_slot(model, times, index, first_causes)
+    for index in having("earliest").tolist():
+        whys[index] = _REASONS[first_causes[index]], None
+    for index in having("aircraft").tolist():
+        whys[index] = connections.kinds[awaited[index]], int(connections.arrival[awaited[index]])
+    for index in _with_room_sooner(model, slots, having("capacity"), np.max([scheduled, model.soonest, ready], axis=0)):
+        whys[index] = "steady" if slots[index] == model.facts.published[index] else "policy", None
+    return whys
 
 
-def last_kept(inbound: list[ConnectionRow], times: Times, slot: int) -> tuple[int, ConnectionRow | None]:
-    """Of the connections that a departure in this slot keeps, the one ready last; on a tie, the aircraft."""
-    last, awaited = -NEVER, None
-    for connection in inbound:
-        lands = times[connection.arrival]
-        ready = NEVER if lands is None else lands + connection.minutes
-        if ready <= slot and (ready > last or (ready == last and connection.kind == "aircraft")):
-            last, awaited = ready, connection
-    return last, awaited
+def _with_room_sooner(model: PlanningModel, slots: Ints, flights: Ints, starts: Ints) -> list[int]:
+    taken = np.where(model.free, slots, model.soonest)
+    if not len(flights := flights[model.capacity.may_advance(flights, starts[flights], taken)]):
+        return []
+    runway, ends = model.runway_with(slots), (each.tolist() for each in (flights, starts[flights], slots[flights]))
+    return [index for index, *span in zip(*ends, strict=True) if runway.sooner_slot(index, *span) is not None]
+
+
+def _why_no_slot(model: PlanningModel, times: Times, index: int, first_causes: list[Cause]) -> Why:
+    earliest = model.facts.earliest[index]
+    if earliest == NEVER:
+        return "no_estimate", None
+    for each in model.connections.by_flight[index] if model.departs[index] else ():
+        if each.hold_until == NEVER and times[each.arrival] is None:
+            cause, _ = _why_no_slot(model, times, each.arrival, first_causes)
+            return each.kind if cause == "origin" else cause, each.arrival
+    is_open = first_causes[index] != "ground_stop" and model.last_open[index] >= earliest
+    if model.soonest[index] == NEVER and is_open:
+        return _REASONS[first_causes[index]], None
+    return "no_capacity", None

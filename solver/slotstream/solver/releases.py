@@ -15,6 +15,8 @@ WORTH_A_NEW_RELEASE_MINUTES = 10
 
 def releases_of(situation: Situation, times: Times) -> Times:
     """The release of each flight at these times; None where it needs none."""
+    if not any(inbound := situation.columns["inbound"]):
+        return list(inbound)
     absorb_minutes, stops = situation.holding.absorb_minutes, situation.ground_stops
     return [
         flight.inbound and release_for(flight.inbound, slot, absorb_minutes, stopped_spans(stops, flight))

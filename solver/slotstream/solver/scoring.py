@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Container, Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from typing import NamedTuple, Self
 
@@ -61,14 +61,14 @@ class Scorecard:
     missed: list[Miss]
 
     @classmethod
-    def of(cls, situation: Situation, times: Times, *, leave_out: Container[int] = ()) -> Self:
+    def of(cls, situation: Situation, times: Times, *, leave_out: Collection[int] = ()) -> Self:
         """A flight at a position in `leave_out` counts only for its connections."""
         names, airline = number_airlines(situation)
         minutes = as_minutes(times)
         has_slot = minutes < NEVER
         for index in np.flatnonzero(~has_slot).tolist():
             minutes[index] = _at_best(situation.flights[index], situation.now)
-        rows = np.array([index for index in range(len(times)) if index not in leave_out], dtype=np.int64)
+        rows = np.delete(np.arange(len(times)), np.array(list(leave_out), dtype=np.int64))
         facts = facts_of(situation).only(rows)
         return cls(names, airline[rows], facts, minutes[rows], has_slot[rows], missed_in(situation, times))
 

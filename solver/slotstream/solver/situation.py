@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from functools import lru_cache
-from typing import NamedTuple
+from functools import cached_property, lru_cache
+from typing import Any, NamedTuple
 
 from slotstream.schemas.base import CapacityKind, ConnectionKind, FlightKind, minute_from, minute_if_given, minute_of
 from slotstream.schemas.capacity import CapacityFields, GroundStopFields, ScopeFields
@@ -181,6 +182,16 @@ class Situation:
     """No flight that is free to move gets a slot before this. Unlike `earliest`, it does not extend a hold limit."""
     holding: Holding = field(default_factory=lambda: holding_of(HoldingFields()))
     ground_stops: list[SolverStop] = field(default_factory=list)
+
+    @cached_property
+    def columns(self) -> dict[str, tuple[Any, ...]]:
+        """Each field of the flights by its name, in their order. Reading it is far quicker than a loop over them."""
+        return columns_of(SolverFlight._fields, self.flights)
+
+
+def columns_of(fields: Sequence[str], rows: Sequence[tuple[Any, ...]]) -> dict[str, tuple[Any, ...]]:
+    """Named tuples, turned on their side."""
+    return dict(zip(fields, zip(*rows, strict=True), strict=True)) if rows else dict.fromkeys(fields, ())
 
 
 def situation_of(problem: Problem) -> Situation:

@@ -75,5 +75,5 @@ def test_the_past_is_worked_up_once_for_many_solves():
         room.airport.apply(room.entry(when, REQUEST))
         jobs.append(room.airport.job(room.airport.open_jobs()[0]))
         room.airport.apply(jobs[-1].run())
-    assert [each.id for each in jobs[0].recent.flights] == ["XA2"]
-    assert jobs[0].past is jobs[1].past
+    assert [each.id for each in jobs[0].replanning.situation.flights + jobs[0].others.flights] == ["XA2"]
+    assert jobs[0].others.past is jobs[1].others.past

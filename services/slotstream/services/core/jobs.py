@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from slotstream.schemas.base import time_if_given, time_of
 from slotstream.schemas.offers import Window
@@ -22,7 +23,7 @@ from slotstream.solver.model.planning import PlanningModel
 from slotstream.solver.reasons import explain
 from slotstream.solver.releases import releases_of
 from slotstream.solver.scoring import Scorecard, missed_in
-from slotstream.solver.situation import FlightWindow, Situation, Times
+from slotstream.solver.situation import FlightWindow, Situation, SolverConnection, SolverFlight, Times
 from slotstream.solver.trading.clearing import clear
 from slotstream.solver.trading.offers import Cleared, SolverOffer
 from slotstream.solver.trading.suggestions import suggest
@@ -32,6 +33,16 @@ _OUR_BUG = "This is a bug in slotstream, and no contradiction in your rules. Ple
 _BUG_WARNING = f"The solver made a plan that breaks a rule, so a simpler plan stands in. {_OUR_BUG}"
 
 
+class Others(NamedTuple):
+    """The flights that a solve does not move, and that the measures still cover."""
+
+    flights: list[SolverFlight]
+    connections: list[SolverConnection]
+    """Those that any of them is an end of. Their positions follow on from those of the solve's own flights."""
+    past: Scorecard
+    """Of the rest, which are long gone."""
+
+
 @dataclass(frozen=True)
 class PlanJob:
     """Finds the next plan, then clears the open offers against it."""
@@ -39,9 +50,7 @@ class PlanJob:
     airport: str
     request: int
     replanning: ReplanRequest
-    recent: Situation
-    """The flights to replan, followed by the others that are not in `past`."""
-    past: Scorecard
+    others: Others
     last: PlanSummary
     """What the last solve said; its measures stand until the plan changes."""
     offers: dict[str, SolverOffer]
@@ -118,14 +127,17 @@ class PlanJob:
     def _summary(
         self, times: Times, releases: Times, is_optimal: bool, violations: list[Violation], warnings: list[str]
     ) -> PlanSummary:
-        flights = self.recent.flights
-        all_times = times + [each.published if each.fixed is None else each.fixed for each in flights[len(times) :]]
-        missed = [each.as_published() for each in sorted(missed_in(self.recent, all_times) + self.past.missed)]
+        situation, (flights, connections, past) = self.replanning.situation, self.others
+        recent = replace(
+            situation, flights=situation.flights + flights, connections=situation.connections + connections
+        )
+        all_times = times + [each.published if each.fixed is None else each.fixed for each in flights]
+        missed = [each.as_published() for each in sorted(missed_in(recent, all_times) + past.missed)]
         measures, airlines = self.last.measures, self.last.airlines
-        moved = any(slot is None or slot != flight.published for flight, slot in zip(flights, times, strict=False))
-        moved |= any(flights[index].inbound for index in self.replanning.touched)
+        moved = None in times or tuple(times) != situation.columns["published"]
+        moved |= any(situation.flights[index].inbound for index in self.replanning.touched)
         if moved or self.replanning.freed or self.replanning.reopen_all or missed != self.last.missed_connections:
-            measures, airlines = (Scorecard.of(self.recent, all_times) + self.past).measure(self.replanning.policy)
+            measures, airlines = (Scorecard.of(recent, all_times) + past).measure(self.replanning.policy)
         return PlanSummary(
             status="relaxed" if violations else "optimal" if is_optimal else "feasible",
             measures=measures,
@@ -137,8 +149,8 @@ class PlanJob:
         )
 
     def _alerts(self, times: Times, releases: Times) -> list[Alert]:
-        flights = enumerate(self.replanning.situation.flights)
-        gone = {index for index, flight in flights if flight.fixed is not None and self.pinned.get(index) != "fixed"}
+        times_fixed = enumerate(self.replanning.situation.columns["fixed"])
+        gone = {index for index, fixed in times_fixed if fixed is not None and self.pinned.get(index) != "fixed"}
         return alerts_of(self.replanning.model, times, releases, gone)
 
     def _placements(self, times: Times, releases: Times, traded: set[int]) -> list[Placement]:

@@ -2,20 +2,24 @@
 
 from __future__ import annotations
 
-from slotstream.services.core import deals, overdue, revisions, rules, stranded
+from itertools import compress, count
+
+from slotstream.services.core import deals, overdue, rules, stranded
 from slotstream.services.core.jobs import PlanJob, SuggestionJob
 from slotstream.services.core.legs.sending import LAST_ROUND_WITH_GAINS
 from slotstream.services.core.routes import Routes
+from slotstream.services.core.rows import Rows
+from slotstream.services.core.solver_flights import BuiltFlight
 from slotstream.services.core.solver_input import SolverInput
 from slotstream.services.core.state import State
 from slotstream.solver.live.request import ReplanRequest
-from slotstream.solver.situation import FlightWindow
+from slotstream.solver.situation import FlightWindow, columns_of
 from slotstream.solver.trading.offers import SolverOffer
 
 
 def plan_job(state: State, inputs: SolverInput, number: int) -> PlanJob:
     """The job that finds the next plan and clears the open offers."""
-    records = [state.flights[flight.id] for flight in inputs.current.flights]
+    built = columns_of(BuiltFlight._fields, inputs.built)
     vacated = [
         each
         for each in state.flights.values()
@@ -24,16 +28,17 @@ def plan_job(state: State, inputs: SolverInput, number: int) -> PlanJob:
     replanning = ReplanRequest(
         situation=inputs.current,
         policy=state.settings.policy,
-        moves=[max(0, len(flight.history) - 1) for flight in records],
+        moves=list(built["moves"]),
         frozen_until=state.frozen_until,
         max_overtake_minutes=state.settings.max_overtake_minutes,
         deals=_deals(state, inputs),
-        touched=[index for index, flight in enumerate(records) if flight.touched],
+        touched=list(compress(count(), built["touched"])),
         freed=sorted((each.announced.kind, each.slot) for each in vacated if each.announced and each.slot is not None),
         reopen_all=state.head.reopen_all,
         mend_only=(state.head.round or 0) > LAST_ROUND_WITH_GAINS,
     )
-    sooner = enumerate(map(Routes(state).sooner_if_unheld, records))
+    routes, records = Routes(state), map(state.flights.__getitem__, inputs.position)
+    sooner = [(index, routes.sooner_if_unheld(each)) for index, each in enumerate(records) if each.leg]
     offers = {}
     for key, record in sorted(state.open_offers.items(), key=lambda item: (item[1].stamp, item[0])):
         terms = record.terms
@@ -44,21 +49,16 @@ def plan_job(state: State, inputs: SolverInput, number: int) -> PlanJob:
         airport=state.head.airport,
         request=number,
         replanning=replanning,
-        recent=inputs.recent,
-        past=inputs.past,
+        others=inputs.others,
         last=state.outcome,
         offers=offers,
-        placed=[revisions.placement_of(flight) for flight in records],
+        placed=Rows(built["placed"]),
         sooner_if_unheld={index: minute for index, minute in sooner if minute is not None},
         alerts=overdue.alerts(state) + stranded.alerts(state, inputs.stranded),
         lost_aircraft={
             inputs.position[name]: each.arrival for name, each in inputs.stranded.items() if name in inputs.position
         },
-        pinned={
-            index: "fixed" if flight.operated is None else "operated"
-            for index, flight in enumerate(records)
-            if flight.pinned is not None
-        },
+        pinned={index: reason for index, reason in enumerate(built["pinned"]) if reason},
     )
 
 

@@ -17,6 +17,7 @@ from slotstream.services.core.legs import sending
 from slotstream.services.core.outbox import Outbox
 from slotstream.services.core.records import RevisionRecord
 from slotstream.services.core.routes import Routes
+from slotstream.services.core.solver_flights import placement_of
 from slotstream.services.core.state import State
 from slotstream.solver.arrays import NEVER
 
@@ -82,20 +83,6 @@ def adopt(state: State, answer: Solved, outcome: PlanSummary, trigger: Trigger, 
         deals.accept(state, key, slots_before, outbox)
     deals.review(state, outbox)
     suggestions.note_solve(state, trigger, revised=bool(slots_before))
-
-
-def placement_of(flight: FlightRecord) -> Placement:
-    """A flight as the last solve left it."""
-    unheld = flight.leg.unheld if flight.leg else None
-    return Placement(
-        flight.id,
-        flight.slot,
-        flight.reason,
-        flight.because_of,
-        flight.release,
-        unheld,
-        flight.causes or flight.delay_causes,
-    )
 
 
 def _place(flight: FlightRecord, placement: Placement) -> None:

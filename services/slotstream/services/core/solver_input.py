@@ -11,14 +11,17 @@ or until one of its records changes.
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from operator import attrgetter
 from typing import NamedTuple
 
 from slotstream.schemas.base import minute_from
 from slotstream.services.core import rules, stranded
 from slotstream.services.core.flight_news import is_airline
+from slotstream.services.core.jobs import Others
 from slotstream.services.core.records import ConnectionRecord
-from slotstream.services.core.solver_flights import solver_flights
+from slotstream.services.core.rows import Rows, rows_of
+from slotstream.services.core.solver_flights import BuiltFlight, built_flights, solver_flights
 from slotstream.services.core.state import State
 from slotstream.services.core.stranded import Stranded
 from slotstream.solver.scoring import Scorecard
@@ -34,9 +37,9 @@ class SolverInput(NamedTuple):
 
     current: Situation
     """What can still bear on a decision."""
-    recent: Situation
-    """The same flights in the same positions, followed by the others that are not in `past`."""
-    past: Scorecard
+    built: list[BuiltFlight]
+    """Of its flights."""
+    others: Others
     position: dict[str, int]
     """Of the flights in `current`."""
     stranded: dict[str, Stranded]
@@ -73,42 +76,44 @@ class SolverInputBuilder:
             self._past = _past(state, settled_before)
         past = self._past
 
-        by_id = solver_flights(state, state.flights.keys() - past.flights)
+        built = built_flights(state, state.flights.keys() - past.flights)
         without_aircraft = stranded.everywhere(state)
-        for name in without_aircraft.keys() & by_id.keys():
-            ready = max(without_aircraft[name].ready, by_id[name].published or 0)
-            by_id[name] = by_id[name]._replace(aircraft_ready=ready)
-        connections = _between(map(state.connections.__getitem__, state.connections.keys() - past.connections), by_id)
-        relevant = {
-            name
-            for name, flight in by_id.items()
-            if flight.fixed is None or flight.fixed >= in_window_from or state.flights[name].touched
-        }
-        relevant.update(name for name in _with_alerts_of_the_plan(state) if name in by_id)
-        for each in connections:
-            if by_id[each.arrival].fixed is None or by_id[each.departure].fixed is None:
-                relevant.update((each.arrival, each.departure))
-
+        for name in without_aircraft.keys() & built.keys():
+            flight = built[name].flight
+            flight = flight._replace(aircraft_ready=max(without_aircraft[name].ready, flight.published or 0))
+            built[name] = built[name]._replace(flight=flight)
+        connections = [each for key, each in state.connections.items() if key not in past.connections]
+        names = _relevant(state, built, connections, in_window_from)
         if only_news and flights_are_independent(state):
-            relevant &= _reached_by_news(state)
+            names &= _reached_by_news(state)
 
-        flights = sorted(map(by_id.__getitem__, relevant), key=_place_in_the_queue)
-        position, count = {flight.id: index for index, flight in enumerate(flights)}, len(flights)
-        flights += map(by_id.__getitem__, sorted(by_id.keys() - relevant))
-        now, placed = minute_from(state.clock), _placed(connections, flights)
-        recent = Situation(flights, placed, capacity, 1, now, past.holding, state.ground_stops)
-        current_connections = [each for each in recent.connections if each.arrival < count and each.departure < count]
-        current = replace(recent, flights=flights[:count], connections=current_connections)
-        return SolverInput(current, recent, past.scorecard, position, without_aircraft)
+        in_order = sorted(map(built.__getitem__, names), key=attrgetter("place"))
+        flights = Rows(map(attrgetter("flight"), in_order))
+        others = Rows(built[name].flight for name in sorted(built.keys() - names))
+        placed, count = _placed(connections, flights + others), len(flights)
+        within = Rows(each for each in placed if each.arrival < count and each.departure < count)
+        beyond = Rows(each for each in placed if each.arrival >= count or each.departure >= count)
+        current = Situation(flights, within, capacity, 1, minute_from(state.clock), past.holding, state.ground_stops)
+        position = dict(zip(map(attrgetter("id"), flights), range(count), strict=True))
+        return SolverInput(current, in_order, Others(others, beyond, past.scorecard), position, without_aircraft)
+
+
+def _relevant(
+    state: State, built: dict[str, BuiltFlight], connections: list[ConnectionRecord], in_window_from: int
+) -> set[str]:
+    free = {name for name, each in built.items() if each.flight.fixed is None}
+    fixed = {name: built[name] for name in built.keys() - free}
+    names = {name for name, each in fixed.items() if each.touched or (each.flight.fixed or 0) >= in_window_from}
+    names |= _with_alerts_of_the_plan(state)
+    for each in connections:
+        if (each.arrival in free) != (each.departure in free) and each.holds:
+            names.update((each.arrival, each.departure))
+    return free | (names & fixed.keys())
 
 
 def _reach_minutes(rule: SolverRule) -> int:
     """How long a flight that has gone still counts against a rule."""
     return 60 if rule.only and rule.per_hour else rule.window_minutes
-
-
-def _place_in_the_queue(flight: SolverFlight) -> tuple[int, str]:
-    return flight.claim.place if flight.claim else flight.scheduled, flight.id
 
 
 def _with_alerts_of_the_plan(state: State) -> set[str]:
@@ -160,7 +165,7 @@ def _past(state: State, before: int) -> Past:
     }
 
     flights, holding = list(gone.values()), holding_of(state.settings)
-    situation = Situation(flights, _placed(_between(connections.values(), gone), flights), [], holding=holding)
+    situation = Situation(flights, _placed(connections.values(), flights), [], holding=holding)
     partners = {index for index, flight in enumerate(flights) if flight.id not in names}
     scorecard = Scorecard.of(situation, [flight.fixed for flight in flights], leave_out=partners)
     state.flights.marked = names.union(*((each.arrival, each.departure) for each in connections.values()))
@@ -169,28 +174,22 @@ def _past(state: State, before: int) -> Past:
     return Past(before, names, set(connections), holding, scorecard, marks)
 
 
-def _between(connections: Iterable[ConnectionRecord], by_id: dict[str, SolverFlight]) -> list[ConnectionRecord]:
-    """The connections that lead from one of these arrivals to one of these departures."""
-    return [
-        each
-        for each in connections
-        if (arrival := by_id.get(each.arrival))
-        and (departure := by_id.get(each.departure))
-        and (arrival.kind, departure.kind) == ("arrival", "departure")
-    ]
-
-
-def _placed(connections: list[ConnectionRecord], flights: list[SolverFlight]) -> list[SolverConnection]:
-    position = {flight.id: index for index, flight in enumerate(flights)}
-    return sorted(
-        SolverConnection(
+def _placed(connections: Iterable[ConnectionRecord], flights: list[SolverFlight]) -> list[SolverConnection]:
+    """The connections that hold, and lead from one of these arrivals to one of these departures."""
+    positions: dict[str, dict[str, int]] = {"arrival": {}, "departure": {}}
+    for index, flight in enumerate(flights):
+        positions[flight.kind][flight.id] = index
+    arrivals, departures = positions.values()
+    fields = [
+        (
             each.kind,
-            arrival := position[each.arrival],
-            position[each.departure],
+            arrival := arrivals[each.arrival],
+            departures[each.departure],
             each.minutes,
             each.max_hold_minutes,
             each.sender is not None and is_airline(each.sender, flights[arrival].airline),
         )
         for each in connections
-        if each.minutes is not None and not each.lapsed
-    )
+        if each.minutes is not None and not each.lapsed and each.arrival in arrivals and each.departure in departures
+    ]
+    return rows_of(SolverConnection, sorted(fields))

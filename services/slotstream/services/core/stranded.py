@@ -24,7 +24,9 @@ class Stranded(NamedTuple):
 
 def everywhere(state: State) -> dict[str, Stranded]:
     """By departure."""
-    return around(state, *(name for name, each in state.flights.items() if each.is_cancelled))
+    return around(
+        state, *(name for name, each in state.flights.items() if (each.cancelled or each.leg) and each.is_cancelled)
+    )
 
 
 def around(state: State, *flight_ids: str) -> dict[str, Stranded]:

@@ -12,7 +12,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from slotstream.solver.arrays import NEVER, Ints
+from slotstream.solver.arrays import NEVER, Ints, as_minutes
 from slotstream.solver.model.planning import PlanningModel
 from slotstream.solver.situation import Situation, Times
 
@@ -30,13 +30,12 @@ def ration_by_schedule(model: PlanningModel) -> Times:
 
 def by_schedule(situation: Situation) -> list[int]:
     """The positions of the flights that are not fixed: the exempt, those in the air as they came, then by schedule."""
-    first = exempt_and_awaited(situation)
-    free = [
-        ((each.inbound and each.airborne_until) or NEVER, each.scheduled, each.id, index)
-        for index, each in enumerate(situation.flights)
-        if each.fixed is None
-    ]
-    order = [index for _, _, _, index in sorted(free)]
+    first, columns = exempt_and_awaited(situation), situation.columns
+    keys = [columns["scheduled"], columns["id"]]
+    if any(columns["inbound"]):
+        keys.insert(0, tuple((each.inbound and each.airborne_until) or NEVER for each in situation.flights))
+    free = [index for index, fixed in enumerate(columns["fixed"]) if fixed is None]
+    order = sorted(free, key=list(zip(*keys, strict=True)).__getitem__)
     return sorted(order, key=lambda index: index not in first) if first else order
 
 
@@ -44,7 +43,7 @@ def exempt_and_awaited(situation: Situation) -> set[int]:
     """The flights that go ahead of the queue: the exempt, any ready too late for its window, and what they wait for."""
     first = {
         index
-        for index, each in enumerate(situation.flights)
+        for index, each in enumerate(situation.flights if any(situation.columns["imposed"]) else ())
         if each.imposed and each.fixed is None
         if each.imposed.exempt or each.earliest > (each.imposed.not_after or NEVER)
     }
@@ -58,7 +57,6 @@ class Rationing:
         """`latest` stands in for the deadlines that the situation itself sets."""
         self._model = model
         self._soonest: list[int] = model.soonest.tolist()
-        self._touching = model.connections.by_flight
         self._deadline: list[int] = _deadlines(model).tolist() if latest is None else latest
 
     def serve(self, order: list[int], not_before: Sequence[int] | None = None) -> Times:
@@ -73,7 +71,9 @@ class Rationing:
             if attempt == _PROMOTION_ROUNDS - 1:
                 late = [index for index in order if self._deadline[index] < NEVER]
             urgent.update(late)
-            urgent.update(connection.arrival for index in late for connection in self._touching[index])
+            urgent.update(
+                connection.arrival for index in late for connection in self._model.connections.by_flight[index]
+            )
             first = sorted((index for index in order if index in urgent), key=self._deadline.__getitem__)
             floors = [self._soonest[index] if index in urgent else floor for index, floor in enumerate(floors)]
             times = self._serve_once(first + [index for index in order if index not in urgent], floors)
@@ -83,39 +83,37 @@ class Rationing:
         return self._escape_holds(order, best, fewest) if fewest else best
 
     def _late(self, order: list[int], times: Times) -> list[int]:
-        deadline = self._deadline
+        if min(deadline := self._deadline, default=NEVER) >= NEVER:
+            return []
         return [index for index in order if deadline[index] < (NEVER if (slot := times[index]) is None else slot)]
 
     def _serve_once(self, order: list[int], floors: Sequence[int]) -> Times:
-        flights, touching = self._model.situation.flights, self._touching
-        runway, floor_of = self._model.runway(), self._model.connections.floor_of
-        times: Times = [flight.fixed for flight in flights]
-        awaited = [0] * len(flights)
-        for index in order:
-            if flights[index].kind == "arrival":
-                for connection in touching[index]:
-                    awaited[connection.departure] += 1
-        passed_over = set()
+        model, connections, runway = self._model, self._model.connections, self._model.runway()
+        times: Times = list(model.situation.columns["fixed"])
+        is_served = np.zeros_like(model.free)
+        is_served[order] = True
+        is_awaited = is_served[connections.arrival] & (connections.hold_until > -NEVER)
+        awaited: list[int] = np.bincount(connections.departure[is_awaited], minlength=len(times)).tolist()
+        settled = connections.only(~is_served[connections.arrival])
+        starts: list[int] = settled.floors(as_minutes(floors), np.where(model.free, NEVER, model.soonest)).tolist()
+        next_free, take, by_arrival, passed_over = runway.next_free, runway.take, connections.by_arrival, set()
 
-        def place(index: int, minute: int) -> None:
-            slot = times[index] = None if minute >= NEVER else runway.next_free(index, minute)
+        def place(index: int) -> None:
+            slot = times[index] = None if starts[index] >= NEVER else next_free(index, starts[index])
             if slot is not None:
-                runway.take(index, slot)
-
-        def depart(index: int) -> None:
-            place(index, max(floors[index], floor_of(index, times)) if touching[index] else floors[index])
+                take(index, slot)
+            for departure, minutes, hold_until in by_arrival.get(index, ()):
+                if starts[departure] < (ready := NEVER if slot is None else slot + minutes) <= hold_until:
+                    starts[departure] = ready
+                awaited[departure] -= 1
+                if not awaited[departure] and departure in passed_over:
+                    place(departure)
 
         for index in order:
-            if flights[index].kind == "arrival":
-                place(index, floors[index])
-                for connection in touching[index]:
-                    awaited[connection.departure] -= 1
-                    if not awaited[connection.departure] and connection.departure in passed_over:
-                        depart(connection.departure)
-            elif awaited[index]:
+            if awaited[index]:
                 passed_over.add(index)
             else:
-                depart(index)
+                place(index)
         return times
 
     def _escape_holds(self, order: list[int], times: Times, late: list[int]) -> Times:
@@ -127,7 +125,9 @@ class Rationing:
             if flights[index].kind == "departure":
                 floors[index] = self._soonest[index]
                 continue
-            by_need = sorted(self._touching[index], key=lambda each: self._deadline[each.departure] - each.minutes)
+            by_need = sorted(
+                self._model.connections.by_flight[index], key=lambda each: self._deadline[each.departure] - each.minutes
+            )
             for _, departure, minutes, hold_until, _ in by_need:
                 stuck = self._deadline[departure] < floors[index] + minutes <= hold_until < NEVER
                 if stuck and hold_until - minutes < self._model.latest[index]:

@@ -15,6 +15,7 @@ from slotstream.solver.situation import Situation, SolverFlight, SolverRule, Tim
 Numbers = NDArray[np.int64]
 _NONE = 10**6
 """Above any limit or rate."""
+_NO_SLOT = -(2**60)
 
 
 class _InForce(NamedTuple):
@@ -27,28 +28,34 @@ class _InForce(NamedTuple):
 
 def capacity_violations(situation: Situation, times: Times) -> Iterator[Violation]:
     """Each window that holds more than it may."""
-    step = situation.slot_minutes
-    slotted = [(each, at - at % step) for each, at in zip(situation.flights, times, strict=True) if at is not None]
+    flights, columns = situation.flights, situation.columns
+    slots = np.array([_NO_SLOT if at is None else at for at in times], dtype=np.int64)
+    slotted, slots = np.flatnonzero(slots != _NO_SLOT), slots - slots % situation.slot_minutes
+    arrives = np.array([kind == "arrival" for kind in columns["kind"]], dtype=bool)
+    is_planned = np.array([fixed is None for fixed in columns["fixed"]], dtype=bool)
     for series in dict.fromkeys(rule.series._replace(program=None) for rule in situation.rules):
-        counted = slotted if series.kind == "total" else [each for each in slotted if each[0].kind == series.kind]
-        counted = [each for each in counted if matches(each[0], series.only)] if series.only else counted
-        yield from _full_windows(situation, series, counted)
+        counted = slotted if series.kind == "total" else slotted[arrives[slotted] == (series.kind == "arrival")]
         if series.only:
-            yield from _crowded_runs(situation, series, sorted(counted, key=lambda each: each[1]))
+            counted = counted[np.array([matches(flights[at], series.only) for at in counted.tolist()], dtype=bool)]
+        yield from _full_windows(situation, series, counted, slots[counted], is_planned[counted])
+        if series.only:
+            pairs = [(flights[at], int(slots[at])) for at in counted.tolist()]
+            yield from _crowded_runs(situation, series, sorted(pairs, key=lambda each: each[1]))
 
 
 def _full_windows(
-    situation: Situation, series: SolverRule, counted: list[tuple[SolverFlight, int]]
+    situation: Situation, series: SolverRule, counted: Numbers, slots: Numbers, is_planned: NDArray[np.bool_]
 ) -> Iterator[Violation]:
-    window, step = series.window_minutes, situation.slot_minutes
-    slots = np.sort(np.array([slot for _, slot in counted], dtype=np.int64))
-    planned = np.array([slot for flight, slot in counted if flight.fixed is None], dtype=np.int64)
-    opens = np.unique(planned[:, None] - np.arange(0, window, step))
-    loads = np.searchsorted(slots, opens + window) - np.searchsorted(slots, opens)
+    window, step, in_order = series.window_minutes, situation.slot_minutes, np.sort(slots)
+    # Each planned slot brings the windows that hold it, but for those that the one before it has brought.
+    planned = np.sort(slots[is_planned])
+    backs = np.arange(0, window, step)[::-1]
+    opens = (planned[:, None] - backs)[backs < np.diff(planned, prepend=_NO_SLOT)[:, None]]
+    loads = np.searchsorted(in_order, opens + window) - np.searchsorted(in_order, opens)
     limits = _limits(situation, series, opens)
     over = loads > limits
     for at, load, limit in zip(opens[over].tolist(), loads[over].tolist(), limits[over].tolist(), strict=True):
-        names = [flight.id for flight, slot in counted if at <= slot < at + window]
+        names = [situation.flights[each].id for each in counted[(slots >= at) & (slots < at + window)].tolist()]
         message = f"{load} {_movements(series)} in the {window} min from {clock(at)}, where the limit is {limit}."
         yield Violation(rule="capacity", flights=names, message=message)
 

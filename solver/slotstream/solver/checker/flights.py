@@ -14,7 +14,8 @@ _NO_END = 2**40
 
 def unslotted_flights(situation: Situation, times: Times) -> Iterator[Violation]:
     """One violation for all the flights that have no slot."""
-    if without := [flight for flight, slot in zip(situation.flights, times, strict=True) if slot is None]:
+    if None in times:
+        without = [flight for flight, slot in zip(situation.flights, times, strict=True) if slot is None]
         remedy = "Give the closure or ground stop an end, or cancel them."
         if not all(is_known(soonest_of(replace(situation, ground_stops=[]), flight)) for flight in without):
             remedy = "Some wait for an estimate, or for a slot at the other end of their route."
@@ -67,6 +68,8 @@ def soonest_of(situation: Situation, flight: SolverFlight) -> int:
 
 def release_violations(situation: Situation, times: Times, releases: Times) -> list[Violation]:
     """Each arrival that can be held, and whose release would have it circle, miss its slot or defy a ground stop."""
+    if not any(situation.columns["inbound"]):
+        return []
     violations = []
     for flight, slot, release in zip(situation.flights, times, releases, strict=True):
         inbound = flight.inbound

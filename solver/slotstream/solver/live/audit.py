@@ -43,7 +43,7 @@ def audit(model: PlanningModel, times: Times, releases: Times) -> Audit:
 def _given_way(model: PlanningModel, times: Times) -> set[tuple[str, ...]]:
     """Each is the checker's name for a rule, followed by the ids of the flights."""
     slots, connections, ids = as_minutes(times), model.connections, [flight.id for flight in model.situation.flights]
-    shut_out = (model.last_open() < NEVER) | (connections.floors(model.soonest, slots) == NEVER)
+    shut_out = (model.last_open < NEVER) | (connections.floors(model.soonest, slots) == NEVER)
     known: set[tuple[str, ...]] = {("no_capacity", ids[flight]) for flight in np.flatnonzero(shut_out).tolist()}
     _, last_causes = causes_of_ends(model.bounds)
     known.update((last_causes[at], ids[at]) for at in np.flatnonzero(model.free & (slots > model.latest)).tolist())

@@ -21,7 +21,7 @@ from slotstream.solver.situation import Situation, SolverFlight
 
 def has_claims(situation: Situation) -> bool:
     """Whether anything in it rests on an airline's own word."""
-    return any(each.claim for each in situation.flights) or any(each.is_claim for each in situation.connections)
+    return any(situation.columns["claim"]) or any(each.is_claim for each in situation.connections)
 
 
 def out_of_place(situation: Situation) -> Ints:

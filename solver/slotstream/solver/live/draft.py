@@ -21,19 +21,19 @@ class Draft:
         """Keep each `wanted` slot that still holds, and give the other flights the first that is free."""
         model = self.model = prices.model
         self.prices = prices
-        self.runway = model.runway()
-        self.slots: Ints = np.where(model.free, NEVER, model.soonest)
+        is_valid = model.free & (wanted >= model.soonest) & ~model.stops.in_a_gap(model.everyone, wanted)
+        self.slots: Ints = np.where(is_valid, wanted, np.where(model.free, NEVER, model.soonest))
+        contested = np.flatnonzero(is_valid & model.capacity.is_crowded(self.slots))
+        self.slots[contested] = NEVER
+        self.runway = model.runway_with(self.slots)
 
-        valid = np.flatnonzero(model.free & (wanted >= model.soonest) & (wanted < NEVER))
-        frozen = prices.published[valid] <= model.frozen_until
-        ahead = (prices.priority.first | prices.priority.awaited)[valid]
-        by_claim = valid[np.lexsort((wanted[valid], ~prices.has_deadline[valid], ~frozen, ~ahead))]
-        kept = []
+        frozen = prices.published[contested] <= model.frozen_until
+        ahead = (prices.priority.first | prices.priority.awaited)[contested]
+        by_claim = contested[np.lexsort((wanted[contested], ~prices.has_deadline[contested], ~frozen, ~ahead))]
         for index, slot in zip(by_claim.tolist(), wanted[by_claim].tolist(), strict=True):
             if self.runway.fits(index, slot):
                 self.runway.take(index, slot)
-                kept.append(index)
-        self.slots[kept] = wanted[kept]
+                self.slots[index] = slot
         unserved = np.flatnonzero(model.free & ~model.departs & (self.slots == NEVER))
         self._serve(unserved[np.argsort(model.facts.absorbed_until[unserved], kind="stable")], model.soonest)
         self.mend_departures()

@@ -29,6 +29,8 @@ def unheld_departures(model: PlanningModel, times: Times) -> dict[int, Unheld]:
     two airports would push each other later without end.
     """
     flights, now = model.situation.flights, model.situation.now or 0
+    if not any(model.situation.columns["outbound"]):
+        return {}
     held = [each.fixed is None and each.outbound is not None and each.outbound.release is not None for each in flights]
     if not any(held):
         return {}

@@ -14,7 +14,7 @@ from operator import add
 import numpy as np
 
 from slotstream.schemas.policy import ChangeCost
-from slotstream.solver.arrays import NEVER, Flags, Floats, Ints, Numbers, as_minutes
+from slotstream.solver.arrays import NEVER, Flags, Floats, Ints, Numbers, as_minutes, minutes_in
 from slotstream.solver.live.priority import priority_of
 from slotstream.solver.live.request import ReplanRequest
 from slotstream.solver.model.costs import (
@@ -81,7 +81,7 @@ class Prices:
         self.has_deadline: Flags = (np.minimum(model.latest, model.deals.last) < NEVER) | self.priority.first
         last = {bound.cause: bound.last for bound in bounds}
         self._must_go_by: Ints = np.min([model.latest, last["exempt"], last["airborne"]], axis=0)
-        self.leave_by = as_minutes([each.outbound and each.outbound.leave_by for each in model.situation.flights])
+        self.leave_by = minutes_in(model.situation.columns["outbound"], lambda each: each.leave_by)
         # An airline that trades a flight down has agreed to its being overtaken.
         agreed = np.where(model.deals.last < NEVER, model.deals.last, -NEVER)
         self.limit: Ints = np.max([self.rationed + replanning.max_overtake_minutes, self.scheduled, agreed], axis=0)

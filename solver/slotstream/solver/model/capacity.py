@@ -22,6 +22,7 @@ from slotstream.solver.model.timelines import UNLIMITED, Period, timelines_of
 from slotstream.solver.situation import Situation, SolverRule
 
 _MOST_SLOTS = 5_000_000
+_LONGEST_SEARCH_MINUTES = 24 * 60
 _BLOCK_SLOTS, _KEPT_BLOCKS = 256, 16
 
 
@@ -29,8 +30,17 @@ class TooLargeError(Exception):
     """A model would not fit the memory or the budget, so the search must do without it."""
 
 
+class Block(NamedTuple):
+    """Some hours of a resource's windows."""
+
+    keys: list[int]
+    """The slots at which they open."""
+    openings: Ints
+    limits: Ints
+
+
 @lru_cache(32)
-def _blocks_of(periods: tuple[Period, ...], step: int) -> dict[int, dict[int, int]]:
+def _blocks_of(periods: tuple[Period, ...], step: int) -> dict[int, Block]:
     """Where `Resource.block` keeps its results. One solve after another asks for the same."""
     return {}
 
@@ -42,6 +52,7 @@ class Resource:
         self.series, self.users, self.step = series, users, step
         self.offsets = range(0, self.series.window_minutes, self.step)
         """A window that opens at `t` holds the slots `t + offset`."""
+        self.length_minutes = len(self.offsets) * step
         self._starts, self._closed = [each.start for each in periods], [each.is_closed for each in periods]
         self._limit = np.array([0 if each.is_closed else each.limit for each in periods])
         self._per_hour = np.array([each.per_hour or 0 for each in periods])
@@ -50,14 +61,14 @@ class Resource:
         self.ever_closes = any(self._closed)
         self._blocks = _blocks_of(tuple(periods), step)
 
-    def block(self, opening: int) -> dict[int, int]:
-        """The limits on some hours of windows, by opening slot, among which is this one."""
+    def block(self, opening: int) -> Block:
+        """The block that holds the window which opens at this slot."""
         first = opening - opening % (self.step * _BLOCK_SLOTS)
         if (block := self._blocks.get(first)) is None:
             if len(self._blocks) >= _KEPT_BLOCKS:
                 self._blocks.clear()
             openings = np.arange(first, first + self.step * _BLOCK_SLOTS, self.step)
-            block = self._blocks[first] = dict(zip(openings.tolist(), self.limits(openings).tolist(), strict=True))
+            block = self._blocks[first] = Block(openings.tolist(), openings, self.limits(openings))
         return block
 
     def limits(self, openings: Ints) -> Ints:
@@ -77,9 +88,20 @@ class Resource:
 
     def room(self, openings: Ints, taken: Ints) -> Ints:
         """What is left of these windows. `taken` has a minute for every flight: NEVER for one that takes no room."""
-        used = np.sort(taken[self.users])
-        ends = openings + self.offsets[-1] + self.step
-        return np.maximum(0, self.limits(openings) - np.searchsorted(used, ends) + np.searchsorted(used, openings))
+        return np.maximum(0, self.limits(openings) - self.load(openings, np.sort(taken[self.users])))
+
+    def load(self, openings: Ints, used: Ints) -> Ints:
+        """How many of these minutes, which are in order, each window holds."""
+        return np.asarray(used.searchsorted(openings + self.length_minutes) - used.searchsorted(openings))
+
+    def is_short(self, slots: Ints, taken: Ints, needed: int) -> Flags:
+        """Which of these slots lie in a window that `taken` leaves with less room than `needed`."""
+        firsts, openings = slots - self.offsets[-1], slots
+        if len(self.offsets) > 1:
+            starts, ends = merge_intervals(firsts // self.step, slots // self.step, gap=1)
+            openings = ranges(starts, ends - starts + 1)[1] * self.step
+        short = np.sort(openings[self.limits(openings) - self.load(openings, np.sort(taken[self.users])) < needed])
+        return np.asarray(short.searchsorted(slots, side="right") > short.searchsorted(firsts))
 
     def reopens(self, minute: int) -> int | None:
         """The first minute from this one on that no closure covers; None if there is none."""
@@ -112,15 +134,15 @@ class Capacity:
     """The resources and traffic classes of a situation."""
 
     def __init__(self, situation: Situation, departs: Flags, fixed: Ints) -> None:
-        self._step, self._fixed = situation.slot_minutes, fixed
+        self.step, self._fixed = situation.slot_minutes, fixed
         timelines = timelines_of(tuple(situation.rules), situation.slot_minutes)
         self.resources = [
-            Resource(series, periods, counted_by(series, situation.flights, departs), self._step)
+            Resource(series, periods, counted_by(series, situation.flights, departs), self.step)
             for series, periods in timelines.items()
         ]
 
         _, samples, class_of = np.unique(departs, return_index=True, return_inverse=True)
-        for resource in self.resources:
+        for resource in (each for each in self.resources if each.series.only):
             _, samples, class_of = np.unique(2 * class_of + resource.users, return_index=True, return_inverse=True)
         self.class_of: Ints = class_of
         """Each flight's traffic class. Those of the arrivals come first."""
@@ -149,17 +171,44 @@ class Capacity:
         closings = [min((each.closes_for_good() for each in own), default=NEVER) for own in self.resources_of]
         return np.array([NEVER if each == NEVER else each - 1 for each in closings], dtype=np.int64)[self.class_of]
 
-    def open_slots(self, traffic_class: int, firsts: Ints, lasts: Ints) -> Ints:
-        """The slots in any of these intervals that the fixed flights leave open to a class, in order."""
-        firsts, lasts = merge_intervals(-(-firsts // self._step), lasts // self._step, gap=1)
+    def open_slots(self, traffic_class: int, firsts: Ints, lasts: Ints, taken: Ints | None = None) -> Ints:
+        """The slots in any of these intervals that the fixed flights, or else `taken`, leave open to a class."""
+        firsts, lasts = merge_intervals(-(-firsts // self.step), lasts // self.step, gap=1)
         lengths = np.maximum(0, lasts - firsts + 1)
         if lengths.sum() > _MOST_SLOTS:
             raise TooLargeError
-        slots = ranges(firsts, lengths)[1] * self._step
+        slots = ranges(firsts, lengths)[1] * self.step
         for resource in self.resources_of[traffic_class]:
-            for offset in resource.offsets:
-                slots = slots[resource.room(slots - offset, self._fixed) > 0]
+            slots = slots[~resource.is_short(slots, self._fixed if taken is None else taken, needed=1)]
         return slots
+
+    def is_crowded(self, taken: Ints) -> Flags:
+        """Which flights are in a window that holds more than it may. The free ones must be on the grid."""
+        crowded = np.zeros(len(taken), dtype=bool)
+        for resource in self.resources:
+            users = np.flatnonzero(resource.users & (taken < NEVER))
+            crowded[users] |= resource.is_short(taken[users], taken, needed=0)
+        return crowded
+
+    def may_advance(self, flights: Ints, starts: Ints, taken: Ints) -> Flags:
+        """Which of these flights may have room from its start on, and before its slot in `taken`.
+
+        It rules out most of a long queue at once. `Runway.sooner_slot` has the last word on the rest.
+        """
+        found = (taken[flights] - starts > _LONGEST_SEARCH_MINUTES) | (taken[flights] % self.step > 0)
+        for number, resources in enumerate(self.resources_of):
+            if not len(own := np.flatnonzero((self.class_of[flights] == number) & ~found)):
+                continue
+            firsts, held = starts[own], taken[flights[own]]
+            slots = self.open_slots(number, firsts, held - 1, taken)
+            # Close to its own slot a flight frees what it needs, unless the window that ends just before it is full.
+            near = np.maximum(firsts, held - max((each.offsets[-1] for each in resources), default=0))
+            shut_from = held
+            for resource in resources if (near < held).any() else ():
+                opening = held - resource.length_minutes
+                shut_from = np.minimum(shut_from, np.where(resource.room(opening, taken) > 0, held, opening))
+            found[own] = (slots.searchsorted(held) > slots.searchsorted(firsts)) | (near < shut_from)
+        return found
 
     def windows_over(self, classes: Ints, slots: Ints, taken: Ints | None = None) -> CapacityWindows:
         """The limited windows that a flight of each of these classes would use in the slot beside it.

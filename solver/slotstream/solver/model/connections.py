@@ -11,11 +11,12 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from slotstream.schemas.base import ConnectionKind
 from slotstream.solver.arrays import NEVER, Flags, Ints, as_minutes
 from slotstream.solver.model.facts import Facts
-from slotstream.solver.situation import Situation, Times
+from slotstream.solver.situation import Situation, SolverConnection, Times, columns_of
 
 
 class ConnectionRow(NamedTuple):
@@ -39,25 +40,20 @@ class Connections:
     """The departure must wait for a connection that is ready by this minute. NEVER where there is no hold limit, and
     -NEVER where the departure is fixed too soon for the arrival ever to make it."""
     hold_price: Ints
-    kinds: list[ConnectionKind]
+    kinds: NDArray[np.object_]
     flight_count: int
 
     @classmethod
     def of(cls, situation: Situation, facts: Facts, free: Flags, soonest: Ints) -> Connections:
         """The situation's connections, in its order."""
-        given = situation.connections
-        arrival, departure = (
-            as_minutes([each.arrival for each in given]),
-            as_minutes([each.departure for each in given]),
-        )
-        minutes, hold = (
-            as_minutes([each.minutes for each in given]),
-            as_minutes([each.max_hold_minutes for each in given]),
+        given = columns_of(SolverConnection._fields, situation.connections)
+        arrival, departure, minutes, hold = (
+            as_minutes(given[name]) for name in ("arrival", "departure", "minutes", "max_hold_minutes")
         )
         due = np.maximum(facts.scheduled, np.where(free, facts.earliest, soonest))[departure]
         hopeless = ~free[departure] & (soonest[arrival] + minutes > soonest[departure])
         hold_until = np.where(hopeless, -NEVER, np.minimum(due + hold, NEVER))
-        kinds = [each.kind for each in given]
+        kinds = np.array(given["kind"], dtype=object)
         return cls(arrival, departure, minutes, hold_until, np.where(hold < NEVER, hold, 0), kinds, len(free))
 
     def __len__(self) -> int:
@@ -67,19 +63,42 @@ class Connections:
         """Some of the connections."""
         columns = (self.arrival, self.departure, self.minutes, self.hold_until, self.hold_price)
         arrival, departure, minutes, hold_until, hold_price = (column[chosen] for column in columns)
-        kinds = [self.kinds[number] for number in np.flatnonzero(chosen).tolist()]
-        return Connections(arrival, departure, minutes, hold_until, hold_price, kinds, self.flight_count)
+        return Connections(arrival, departure, minutes, hold_until, hold_price, self.kinds[chosen], self.flight_count)
 
     @cached_property
     def by_flight(self) -> list[list[ConnectionRow]]:
         """For each flight, the connections that it is an end of, but for those that no schedule could keep."""
         rows: list[list[ConnectionRow]] = [[] for _ in range(self.flight_count)]
-        columns = (self.arrival, self.departure, self.minutes, self.hold_until)
-        for row in map(ConnectionRow, *(column.tolist() for column in columns), self.kinds):
+        columns = (self.arrival, self.departure, self.minutes, self.hold_until, self.kinds)
+        for row in map(ConnectionRow, *(column.tolist() for column in columns)):
             if row.hold_until > -NEVER:
                 rows[row.arrival].append(row)
                 rows[row.departure].append(row)
         return rows
+
+    @cached_property
+    def by_arrival(self) -> dict[int, list[tuple[int, int, int]]]:
+        """As `by_flight`, for the arrivals that have any: each departure, with its `minutes` and `hold_until`."""
+        rows: dict[int, list[tuple[int, int, int]]] = {}
+        live = self.hold_until > -NEVER
+        ends = (column[live].tolist() for column in (self.departure, self.minutes, self.hold_until))
+        for arrival, row in zip(self.arrival[live].tolist(), zip(*ends, strict=True), strict=True):
+            rows.setdefault(arrival, []).append(row)
+        return rows
+
+    def last_kept(self, slots: Ints) -> tuple[Ints, Ints]:
+        """For each flight, when the last connection that it waits for and keeps is ready, and the number of that.
+
+        On a tie it is the aircraft. With no such connection they are -NEVER and -1.
+        """
+        ready = self.ready(slice(None), slots[self.arrival])
+        kept = np.flatnonzero((ready <= slots[self.departure]) & (ready < NEVER) & (self.hold_until > -NEVER))
+        rank = np.where(self.kinds[kept] == "aircraft", kept + 1, -kept)
+        kept = kept[np.lexsort((rank, ready[kept], self.departure[kept]))]
+        kept = kept[np.diff(self.departure[kept], append=-1) != 0]
+        minutes, numbers = np.full(self.flight_count, -NEVER), np.full(self.flight_count, -1)
+        minutes[self.departure[kept]], numbers[self.departure[kept]] = ready[kept], kept
+        return minutes, numbers
 
     def ready(self, numbers: Ints | slice, landings: Ints) -> Ints:
         """When each of these connections is ready, if its arrival lands as given."""

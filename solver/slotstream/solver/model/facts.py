@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from slotstream.solver.arrays import NEVER, Ints, as_minutes
+from slotstream.solver.arrays import NEVER, Ints, as_minutes, minutes_in
 from slotstream.solver.situation import Situation
 
 
@@ -28,12 +28,14 @@ class Facts(NamedTuple):
 
 def facts_of(situation: Situation) -> Facts:
     """The situation's flights as arrays."""
-    flights = situation.flights
-    airborne_until = as_minutes([each.inbound and each.airborne_until for each in flights])
+    columns = situation.columns
+    scheduled, earliest = as_minutes(columns["scheduled"]), as_minutes(columns["earliest"])
+    flown = minutes_in(columns["inbound"], lambda each: each.leaves + each.block_minutes if each.airborne else None)
+    airborne_until = np.maximum(earliest, flown)
     return Facts(
-        as_minutes([each.scheduled for each in flights]),
-        as_minutes([each.earliest for each in flights]),
-        as_minutes([each.published for each in flights]),
-        as_minutes([each.passengers for each in flights]),
+        scheduled,
+        earliest,
+        as_minutes(columns["published"]),
+        as_minutes(columns["passengers"]),
         np.minimum(airborne_until + situation.holding.absorb_minutes, NEVER),
     )

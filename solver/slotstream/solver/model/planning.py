@@ -15,12 +15,11 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from copy import copy
 from functools import cached_property
-from itertools import compress
 
 import numpy as np
 
 from slotstream.schemas.base import FlightKind
-from slotstream.solver.arrays import NEVER, Flags, Ints, as_minutes
+from slotstream.solver.arrays import NEVER, Flags, Ints, as_minutes, minutes_in
 from slotstream.solver.model.capacity import Capacity
 from slotstream.solver.model.connections import Connections
 from slotstream.solver.model.costs import delay_in_all
@@ -48,21 +47,20 @@ class PlanningModel:
         self, situation: Situation, *, frozen_until: int | None = None, deals: Sequence[FlightWindow] = ()
     ) -> None:
         """The freeze's last minute and the windows of accepted offers bind whatever revises a plan."""
-        flights = situation.flights
+        flights, columns = situation.flights, situation.columns
         self.situation = situation
         self.step = situation.slot_minutes
         self.everyone: Ints = np.arange(len(flights))
-        self.departs: Flags = np.array([each.kind == "departure" for each in flights], dtype=bool)
-        self.free: Flags = np.array([each.fixed is None for each in flights], dtype=bool)
+        self.departs: Flags = np.array([kind == "departure" for kind in columns["kind"]], dtype=bool)
         self.facts = facts_of(situation)
 
         self.stops = Stops(situation)
-        self.bounds = rule_bounds(situation, self.stops.first)
+        self.bounds = rule_bounds(situation, self.facts, self.stops.first)
+        self.free: Flags = self.first_by("fixed") == -NEVER
         self.soonest, self.latest = intersect(self.bounds)
-        imposed = [each.imposed if each.fixed is None else None for each in flights]
-        self.not_after = as_minutes([each and each.not_after for each in imposed])
+        self.not_after: Ints = np.where(self.free, minutes_in(columns["imposed"], lambda each: each.not_after), NEVER)
         """The end of each imposed window. It gives way to the rules, and so is not among `bounds`."""
-        self.exempt: Flags = np.array([each is not None and each.exempt for each in imposed], dtype=bool)
+        self.exempt: Flags = self.free & (minutes_in(columns["imposed"], lambda each: each.exempt, 0) > 0)
         self.frozen_until = -NEVER if frozen_until is None else frozen_until
         self.deals = deal_bound(len(flights), deals)
 
@@ -90,7 +88,7 @@ class PlanningModel:
             deadline_bound("not_after", self.not_after),
             freeze_bound(plan, self.frozen_until),
             deadline_bound("exempt", np.where(self.exempt, ahead, np.maximum(self.not_after, ahead))),
-            airborne_bound(self.situation, rationed),
+            airborne_bound(self.facts, self.situation.holding, rationed),
             self.deals,
         ]
 
@@ -98,6 +96,7 @@ class PlanningModel:
         """The bounds on a change that leaves alone what gave way in this plan, and takes no flight across a gap."""
         return [*self.bounds_after(plan, plan, plan), Bound("ground_stop", *self.stops.around(plan))]
 
+    @cached_property
     def last_open(self) -> Ints:
         """For each flight, the last minute before a closure or a ground stop with no end; NEVER if there is none."""
         return np.minimum(self.capacity.last_open(), self.stops.last_open())
@@ -108,22 +107,22 @@ class PlanningModel:
         twin.deals = Bound("deal", *intersect([self.deals, deal_bound(len(self.everyone), deals)]))
         return twin
 
-    def runway(self, times: Iterable[int | None] = ()) -> Runway:
+    def runway(self, times: Iterable[int | None] | None = None) -> Runway:
         """A new runway with the fixed flights on it, and the others at these times."""
-        runway = self._fixed_runway.copy()
-        runway.take_all(compress(enumerate(times), self.free.tolist()))
-        return runway
+        return self.runway_with(np.full_like(self.soonest, NEVER) if times is None else as_minutes(times))
+
+    def runway_with(self, slots: Ints) -> Runway:
+        """As `runway`, from an array."""
+        taken, gaps = np.where(self.free, slots, self.soonest), self.stops.gaps
+        return RunwayWithGaps(self.capacity, taken, gaps) if gaps else Runway(self.capacity, taken)
 
     @cached_property
     def _fixed_runway(self) -> Runway:
-        gaps = self.stops.gaps
-        runway = RunwayWithGaps(self.capacity, self.step, gaps) if gaps else Runway(self.capacity, self.step)
-        runway.take_all(enumerate(flight.fixed for flight in self.situation.flights))
-        return runway
+        return self.runway()
 
     def windows(self) -> Windows:
         """What the rules allow each flight before any other free flight takes a slot."""
-        last = np.where(self.free, np.minimum(self.latest, self.last_open()), self.latest)
+        last = np.where(self.free, np.minimum(self.latest, self.last_open), self.latest)
         return self.narrow(Windows(self.soonest, last))
 
     def narrow(self, windows: Windows) -> Windows:

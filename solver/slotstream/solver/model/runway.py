@@ -2,31 +2,35 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 
-from slotstream.solver.arrays import NEVER
+import numpy as np
+
+from slotstream.solver.arrays import NEVER, Ints
 from slotstream.solver.model.capacity import Capacity, Resource
 from slotstream.solver.model.stops import Spans, first_outside
 
 
 class Room(dict[int, int]):
-    """The room left in a resource's windows, by opening slot. It fills on demand, so empty days cost nothing."""
+    """The room left in a resource's windows, by opening slot. It fills on demand, so hours left alone cost nothing."""
 
-    def __init__(self, resource: Resource) -> None:
-        self.resource = resource
+    def __init__(self, resource: Resource, taken: Ints) -> None:
+        self.resource, self._used = resource, np.sort(taken[resource.users])
 
     def __missing__(self, opening: int) -> int:
-        self.update(self.resource.block(opening))
+        keys, openings, limits = self.resource.block(opening)
+        self.update(zip(keys, (limits - self.resource.load(openings, self._used)).tolist(), strict=True))
         return self[opening]
 
 
 class Runway:
-    """Flights are given by position. It starts empty; `PlanningModel.runway` gives one with the fixed flights on it."""
+    """Flights are given by position. `PlanningModel.runway` gives one with the fixed flights on it."""
 
-    def __init__(self, capacity: Capacity, step: int) -> None:
-        self._capacity, self._step = capacity, step
+    def __init__(self, capacity: Capacity, taken: Ints) -> None:
+        """`taken` has a minute for every flight: NEVER for one that is not on it yet."""
+        self._step = capacity.step
         self._class_of: list[int] = capacity.class_of.tolist()
-        self.rooms = [Room(resource) for resource in capacity.resources]
+        self.rooms = [Room(resource, taken) for resource in capacity.resources]
         shortest_first = sorted(self.rooms, key=lambda room: len(room.resource.offsets))
         self._windows = [
             [(room, offset) for room in shortest_first if room.resource in own for offset in room.resource.offsets]
@@ -34,16 +38,6 @@ class Runway:
         ]
         self._skips: list[dict[int, int]] = [{} for _ in self._windows]
         """By class: from a full slot to a later one, with none free in between. It makes a long queue quick to pass."""
-
-    def copy(self) -> Runway:
-        """A runway with the same flights on it, which changes apart from this one."""
-        twin = self._empty()
-        for own, theirs in zip(self.rooms, twin.rooms, strict=True):
-            theirs.update(own)
-        return twin
-
-    def _empty(self) -> Runway:
-        return Runway(self._capacity, self._step)
 
     def fits(self, flight: int, slot: int) -> bool:
         """Whether the flight has room in this slot, which must be on the grid."""
@@ -57,15 +51,6 @@ class Runway:
         slot = minute - minute % self._step
         for room, offset in self._windows[self._class_of[flight]]:
             room[slot - offset] -= 1
-
-    def take_all(self, times: Iterable[tuple[int, int | None]]) -> None:
-        """`take` for each pair of a flight and its minute, if it has one."""
-        step, windows, class_of = self._step, self._windows, self._class_of
-        for flight, minute in times:
-            if minute is not None:
-                slot = minute - minute % step
-                for room, offset in windows[class_of[flight]]:
-                    room[slot - offset] -= 1
 
     def release(self, flight: int, minute: int) -> None:
         """Undo a `take`."""
@@ -94,12 +79,12 @@ class Runway:
                     skips[full] = slot
                 return slot
             passed.append(slot)
-            if not room.resource.ever_closes:
-                slot += step
-            elif (reopens := room.resource.reopens(slot - offset)) is None:
-                return None
-            else:
-                slot = max(slot + step, reopens + -reopens % step)
+            resource, opening = room.resource, slot - offset
+            slot = opening + resource.length_minutes
+            if resource.ever_closes:
+                if (reopens := resource.reopens(opening)) is None:
+                    return None
+                slot = max(slot, reopens + -reopens % step)
 
     def sooner_slot(self, flight: int, minute: int, held: int) -> int | None:
         """The first slot from this minute on, and before `held`, that the flight now in `held` could move to."""
@@ -120,12 +105,9 @@ class Runway:
 class RunwayWithGaps(Runway):
     """Gives no flight a slot in one of the gaps that ground stops leave it."""
 
-    def __init__(self, capacity: Capacity, step: int, gaps: Mapping[int, Spans]) -> None:
-        super().__init__(capacity, step)
+    def __init__(self, capacity: Capacity, taken: Ints, gaps: Mapping[int, Spans]) -> None:
+        super().__init__(capacity, taken)
         self._gaps = gaps
-
-    def _empty(self) -> Runway:
-        return RunwayWithGaps(self._capacity, self._step, self._gaps)
 
     def _past_gap(self, flight: int, slot: int) -> int:
         return first_outside(self._gaps.get(flight, ()), slot)

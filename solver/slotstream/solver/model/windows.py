@@ -12,8 +12,9 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from slotstream.solver.arrays import NEVER, Ints, as_minutes
-from slotstream.solver.situation import FlightWindow, Situation
+from slotstream.solver.arrays import NEVER, Ints, as_minutes, minutes_in
+from slotstream.solver.model.facts import Facts
+from slotstream.solver.situation import FlightWindow, Holding, Situation
 
 Cause = Literal[
     "fixed",
@@ -61,27 +62,25 @@ def intersect(bounds: Sequence[Bound]) -> Windows:
 
 def causes_of_ends(bounds: Sequence[Bound]) -> tuple[list[Cause], list[Cause]]:
     """For each flight, the cause of its window's first minute, and of its last. On a tie it is the one listed first."""
-    firsts = np.argmax([each.first for each in bounds], axis=0).tolist()
-    lasts = np.argmin([each.last for each in bounds], axis=0).tolist()
-    causes = [each.cause for each in bounds]
-    return [causes[number] for number in firsts], [causes[number] for number in lasts]
+    firsts = np.argmax([each.first for each in bounds], axis=0)
+    lasts = np.argmin([each.last for each in bounds], axis=0)
+    causes = np.array([each.cause for each in bounds], dtype=object)
+    return causes[firsts].tolist(), causes[lasts].tolist()
 
 
-def rule_bounds(situation: Situation, after_stops: Ints) -> list[Bound]:
+def rule_bounds(situation: Situation, facts: Facts, after_stops: Ints) -> list[Bound]:
     """The bounds that any legal schedule keeps. A fixed time overrides a flight's other times."""
-    flights = situation.flights
-    fixed = as_minutes([each.fixed for each in flights])
-    earliest = np.maximum(as_minutes([each.earliest for each in flights]), as_minutes([situation.now], -NEVER))
-    latest, free, never = as_minutes([each.latest for each in flights]), fixed == NEVER, np.full_like(fixed, NEVER)
-    flown = as_minutes([each.inbound and each.inbound.leaves + each.inbound.block_minutes for each in flights], -NEVER)
-    released = as_minutes([each.outbound and each.outbound.release for each in flights], -NEVER)
+    columns = situation.columns
+    fixed = as_minutes(columns["fixed"])
+    latest, free, never = as_minutes(columns["latest"]), fixed == NEVER, np.full_like(fixed, NEVER)
+    flown = minutes_in(columns["inbound"], lambda each: each.leaves + each.block_minutes, -NEVER)
     starts: dict[Cause, Ints] = {
-        "earliest": earliest,
+        "earliest": np.maximum(facts.earliest, as_minutes([situation.now], -NEVER)),
         "origin": np.minimum(flown, NEVER),
         "ground_stop": after_stops,
-        "aircraft": as_minutes([each.aircraft_ready for each in flights], -NEVER),
-        "destination": released,
-        "not_before": as_minutes([each.imposed and each.imposed.not_before for each in flights], -NEVER),
+        "aircraft": as_minutes(columns["aircraft_ready"], -NEVER),
+        "destination": minutes_in(columns["outbound"], lambda each: each.release, -NEVER),
+        "not_before": minutes_in(columns["imposed"], lambda each: each.not_before, -NEVER),
     }
     return [
         Bound("fixed", np.where(free, -NEVER, fixed), fixed),
@@ -101,14 +100,14 @@ def freeze_bound(plan: Ints, frozen_until: int) -> Bound:
     return Bound("freeze", first, np.where(plan <= frozen_until, plan, NEVER))
 
 
-def airborne_bound(situation: Situation, in_order: Ints) -> Bound:
+def airborne_bound(facts: Facts, holding: Holding, in_order: Ints) -> Bound:
     """No flight waits in the air for longer than the limit, unless it does in `in_order`.
 
     That is a plan in which those in the air land as they came. Where the limit cannot hold for all, this keeps a solver
     from meeting it for many at the cost of one, which would circle for hours.
     """
-    until = as_minutes([each.inbound and each.airborne_until for each in situation.flights])
-    last = np.minimum(until + situation.holding.max_airborne_minutes, NEVER)
+    until = np.where(facts.absorbed_until < NEVER, facts.absorbed_until - holding.absorb_minutes, NEVER)
+    last = np.minimum(until + holding.max_airborne_minutes, NEVER)
     return deadline_bound("airborne", np.maximum(last, in_order))
 
 

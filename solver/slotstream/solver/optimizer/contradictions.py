@@ -54,7 +54,7 @@ def reconcile(whole: PlanningModel, meter: Meter) -> Feasible:
     model = PlanningModel(_only(whole.situation, positions))
     slots, connections = _breach_least(model, meter), model.connections
 
-    unslotted = model.free & (slots > model.last_open())
+    unslotted = model.free & (slots > model.last_open)
     unslotted[connections.departure[unslotted[connections.arrival] & (connections.hold_until == NEVER)]] = True
     flights = [
         flight if flight.latest is None else flight._replace(latest=max(flight.latest, slot))
@@ -105,7 +105,7 @@ def _breach_least(model: PlanningModel, meter: Meter) -> Ints:
 
 def _breaches(model: PlanningModel) -> list[list[_Breach]]:
     breaches: list[list[_Breach]] = [[] for _ in model.everyone]
-    for last, price in ((model.latest, _LATEST_PRICE), (model.last_open(), _NO_SLOT_PRICE)):
+    for last, price in ((model.latest, _LATEST_PRICE), (model.last_open, _NO_SLOT_PRICE)):
         for index in np.flatnonzero(model.free & (last < NEVER)).tolist():
             breaches[index].append(_Breach(int(last[index]), NEVER, price))
     for index in np.flatnonzero(model.free & ~model.departs).tolist():

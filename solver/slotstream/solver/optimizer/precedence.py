@@ -62,7 +62,7 @@ def _with_airborne_limit(
     """The limit as latest times, which no policy can pass, with the schedules that keep them. `in_order` does."""
     if (model.facts.absorbed_until == NEVER).all():
         return model, schedules
-    last = np.minimum(airborne_bound(model.situation, in_order).last, model.latest)
+    last = np.minimum(airborne_bound(model.facts, model.situation.holding, in_order).last, model.latest)
     flights = [
         flight._replace(latest=minute) if flight.fixed is None and minute < NEVER else flight
         for flight, minute in zip(model.situation.flights, last.tolist(), strict=True)
