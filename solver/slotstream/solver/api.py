@@ -20,7 +20,7 @@ from slotstream.solver.arrays import NEVER, as_minutes
 from slotstream.solver.baselines.compression import compress
 from slotstream.solver.baselines.rationing import ration_by_schedule
 from slotstream.solver.budget import Budget
-from slotstream.solver.causes import CauseFinder
+from slotstream.solver.causes import causes_of
 from slotstream.solver.checker import find_violations
 from slotstream.solver.checker.flights import release_violations, window_violations
 from slotstream.solver.model.planning import PlanningModel
@@ -103,7 +103,7 @@ def _schedule_of(
     problem: Problem, model: PlanningModel, policy: Policy, solution: Solution, started: float
 ) -> Schedule:
     flights, times = model.situation.flights, solution.times
-    releases, split = releases_of(model.situation, times), map(CauseFinder(model, times).of, range(len(times)))
+    releases, split = releases_of(model.situation, times), causes_of(model, times)
     assignments = [
         Assignment(
             flight=flight.id,

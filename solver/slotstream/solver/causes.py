@@ -10,12 +10,14 @@ hour for its aircraft, and then got another, has not queued for that hour.
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import lru_cache
-from itertools import accumulate, pairwise
 from typing import NamedTuple, get_args
 
+import numpy as np
+
 from slotstream.schemas.schedule import DelayCause, MinutesByCause, Reason
-from slotstream.solver.arrays import as_minutes
+from slotstream.solver.arrays import NEVER, as_minutes, minutes_in
 from slotstream.solver.model.planning import PlanningModel
 from slotstream.solver.situation import Times
 
@@ -76,59 +78,57 @@ def _largest_first(causes: Causes) -> list[tuple[DelayCause, int]]:
     return sorted((each for each in zip(_NAMES, causes.minutes, strict=True) if each[1]), key=lambda each: -each[1])
 
 
-class CauseFinder:
-    """For the flights of one plan."""
+def causes_of(
+    model: PlanningModel, times: Times, before: Callable[[int], Causes] = lambda _: NO_DELAY
+) -> list[Causes | None]:
+    """None for a flight with no slot. `before` gives a flight's causes in the plan that this one revises."""
+    situation, columns, slots = model.situation, model.situation.columns, as_minutes(times)
+    ready, awaited = model.connections.last_kept(slots)
+    # One that left under a release can be here only at a time that has this airport's hold in it.
+    was_held = minutes_in(columns["inbound"], lambda each: not each.can_be_held and each.release is not None, 0) > 0
+    unheld = minutes_in(columns["inbound"], lambda each: each.unheld + each.block_minutes, -NEVER)
+    ends = (
+        np.where(was_held, -NEVER, model.facts.earliest),
+        np.where(was_held, -NEVER, unheld),
+        np.maximum(ready, as_minutes(columns["aircraft_ready"], -NEVER)),
+        minutes_in(columns["outbound"], lambda each: each.release, -NEVER),
+        slots,
+    )
+    delays = np.where(slots < NEVER, np.maximum(0, slots - model.facts.scheduled), 0)
+    reached = np.maximum.accumulate(np.clip(np.array(ends) - model.facts.scheduled, 0, delays))
+    minutes = np.diff(reached, axis=0, prepend=0)
+    largest = np.where(delays > 0, minutes.argmax(axis=0), -1)
+    reasons = map((*_REASONS, "scheduled").__getitem__, largest.tolist())
+    found: list[Causes | None] = list(map(Causes._make, zip(*minutes.tolist(), reasons, strict=True)))
 
-    def __init__(self, model: PlanningModel, times: Times) -> None:
-        self._flights, self._times, self._now = model.situation.flights, times, model.situation.now or 0
-        self._kinds = model.connections.kinds
-        self._ready, self._awaited = (each.tolist() for each in model.connections.last_kept(as_minutes(times)))
-
-    def of(self, index: int, before: Causes = NO_DELAY) -> Causes | None:
-        """None for a flight with no slot. `before` are its causes in the plan that this one revises."""
-        flight, slot = self._flights[index], self._times[index]
-        if slot is None or slot <= (scheduled := flight.scheduled):
-            return None if slot is None else NO_DELAY
-        inbound = flight.inbound
-        own, origin, connection, destination = flight.earliest, scheduled, scheduled, scheduled
-        passed, unexplained = self._now if flight.fixed is None else slot, _OWN
-        if inbound and not inbound.can_be_held and inbound.release is not None:
-            # It left under a release, so the time at which it can be here has this airport's hold in it.
-            own, passed = scheduled, max(passed, flight.airborne_until or 0)
-            unexplained = _ORIGIN if flight.fixed is None else _OWN
-        elif inbound:
-            origin = inbound.unheld + inbound.block_minutes
-        elif flight.kind == "departure":
-            connection = max(self._ready[index], flight.aircraft_ready or scheduled)
-            destination = (flight.outbound and flight.outbound.release) or scheduled
-
-        causes = _handed_out(
-            own - scheduled, origin - scheduled, connection - scheduled, destination - scheduled, slot - scheduled
-        )
-        if passed > slot - causes.queue:
-            causes = _with_past_causes(causes, min(passed, slot) - (slot - causes.queue), before, unexplained)
-        if causes.largest == "aircraft" and (self._awaited[index] >= 0 or before.largest in ("passenger", "crew")):
-            kind = self._kinds[self._awaited[index]] if self._awaited[index] >= 0 else before.largest
-            return causes if kind == "aircraft" else causes._replace(largest=kind)
-        opens = flight.imposed and flight.imposed.not_before
-        if opens and causes.largest == "capacity" and 2 * (slot - opens) <= causes.queue:
-            return causes._replace(largest="window")
-        return causes
+    passed = np.where(model.free, situation.now or 0, slots)
+    in_the_air = np.where(was_held, model.facts.absorbed_until - situation.holding.absorb_minutes, -NEVER)
+    queued = np.minimum(np.maximum(passed, in_the_air), slots) - (slots - minutes[_QUEUE])
+    opens = minutes_in(columns["imposed"], lambda each: each.not_before, 0)
+    for index in np.flatnonzero((delays > 0) & ((queued > 0) | (largest == _CONNECTION) | (opens > 0))).tolist():
+        causes, had = found[index] or NO_DELAY, before(index)
+        if queued[index] > 0:
+            unexplained = _ORIGIN if was_held[index] and model.free[index] else _OWN
+            causes = _with_past_causes(causes, int(queued[index]), had, unexplained)
+        if causes.largest == "aircraft":
+            kind = model.connections.kinds[awaited[index]] if awaited[index] >= 0 else had.largest
+            causes = causes._replace(largest=kind) if kind in ("passenger", "crew") else causes
+        elif causes.largest == "capacity" and opens[index] and 2 * (slots[index] - opens[index]) <= causes.queue:
+            causes = causes._replace(largest="window")
+        found[index] = causes
+    for index in np.flatnonzero(slots == NEVER).tolist():
+        found[index] = None
+    return found
 
 
 def _of(minutes: list[int], largest: Reason | None = None) -> Causes:
     return Causes._make((*minutes, largest or _REASONS[minutes.index(max(minutes))]))
 
 
-@lru_cache(4096)  # Most of a day's delays are short, and so alike.
-def _handed_out(*ends: int) -> Causes:
-    """Each end is in minutes after the scheduled time, and the last is the slot."""
-    reached = [0, *accumulate((min(max(0, end), ends[-1]) for end in ends), max)]
-    return _of([end - start for start, end in pairwise(reached)])
-
-
 def _with_past_causes(causes: Causes, queued_minutes: int, before: Causes, unexplained: int) -> Causes:
     """`queued_minutes` have passed and have no other cause now. The queue keeps no more of them than it had."""
+    if queued_minutes <= before.queue and causes[:_QUEUE] == before[:_QUEUE]:
+        return causes
     minutes = list(causes.minutes)
     for cause, had in enumerate(before.minutes[:_QUEUE]):
         moved = min(queued_minutes, max(0, had - minutes[cause]))

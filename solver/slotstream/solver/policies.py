@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Collection
+from dataclasses import replace
 
+from slotstream.schemas.base import minute_of
 from slotstream.schemas.errors import InputError, shorten, suggest_name
 from slotstream.schemas.policy import Limit, Measured, Policy, Stage, Term
+from slotstream.schemas.schedule import Violation
 from slotstream.solver.situation import Situation
 
 POLICY_NAMES = ("authority", "passengers", "airline:CODE")
@@ -83,3 +87,24 @@ def describe_measured(measured: Measured) -> str:
     """A term or limit's measure and flights, in words."""
     whose = [each for each in (measured.airline, measured.kind and f"{measured.kind}s") if each]
     return f"{measured.measure} of {' '.join(whose)}" if whose else measured.measure
+
+
+def unmet_limit(number: int, limit: Limit, least_found: float, is_proven: bool, given: str = "") -> Violation:
+    """Names a limit that a plan breaks, and a value that would do."""
+    cause = f"cannot be met{given}" if is_proven else "was not met in the time allowed"
+    possible = math.ceil(least_found * 100 - 1e-6) / 100
+    message = (
+        f"limits[{number}], {describe_measured(limit)} at most {limit.at_most:g}, {cause}; the least found is "
+        f"{least_found:g}. Raise `at_most` to {possible:.12g}, or remove the limit."
+    )
+    return Violation(rule="limit", message=message)
+
+
+def with_latest_times(situation: Situation, policy: Policy) -> Situation:
+    """The situation with the policy's latest times among its rules."""
+    flights = list(situation.flights)
+    for index, flight in enumerate(flights):
+        if flight.id in policy.latest:
+            own = minute_of(policy.latest[flight.id])
+            flights[index] = flight._replace(latest=own if flight.latest is None else min(own, flight.latest))
+    return replace(situation, flights=flights)

@@ -57,7 +57,7 @@ def test_late_news_of_the_past_is_counted_as_by_a_planner_that_has_just_started(
             if numbers[0] == airport.state.head.suggestion_request:
                 airport.apply(job.give_up())
                 continue
-            most_in_past = max(most_in_past, len(job.past.minutes))
+            most_in_past = max(most_in_past, len(job.others.past.minutes))
             answer = job.run(quick=True)
             assert job.replanning == fresh.replanning
             assert answer == fresh.run(quick=True)

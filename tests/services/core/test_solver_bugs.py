@@ -4,9 +4,10 @@ import pytest
 
 from slotstream.services.core import jobs
 from slotstream.solver import named_policy
+from slotstream.solver.live import replan
 from slotstream.solver.live.draft import Draft
+from slotstream.solver.live.request import Replanned
 from slotstream.solver.live.search import LocalSearch
-from slotstream.solver.optimizer import optimize
 from slotstream.solver.trading.offers import Cleared
 from tests.services.core.room import Room, arrival, connection, flight, offer, pinned, rate, settings
 
@@ -47,8 +48,8 @@ def test_no_slot_on_an_open_runway_is_no_contradiction(monkeypatch, caplog):
     assert_caught(Room(flight("QA1", "09:00")), caplog, {"QA1": "09:00"})
 
 
-def test_an_illegal_schedule_from_the_optimiser_is_caught_too(monkeypatch, caplog):
-    monkeypatch.setattr(optimize, "polish", lambda model, *_: model.soonest)
+def test_an_illegal_plan_under_another_policy_is_caught_too(monkeypatch, caplog):
+    monkeypatch.setattr(replan, "follow_policy", lambda request, *_: Replanned(request.model.soonest.tolist()))
     policy = named_policy("authority").model_dump(mode="json")
     assert_caught(Room(*QUEUE, settings(policy=policy)), caplog, {"QA1": "09:00", "QA2": "09:10"})
 

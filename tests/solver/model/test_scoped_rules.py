@@ -19,6 +19,7 @@ from slotstream.solver.optimizer.goals import default_goal
 from slotstream.solver.situation import Situation, SolverRule, SolverScope
 from slotstream.solver.trading import clearing
 from slotstream.solver.trading.suggestions import suggest
+from slotstream.solver.trading.time_windows import TradablePlan
 from tests.seeds import seeds
 from tests.solver.brute_force import default_objective
 from tests.solver.cases import (
@@ -146,7 +147,11 @@ def test_a_large_market_and_its_suggestions_keep_it(monkeypatch):
     accepted = 0
     for seed in range(15):
         market = market_under_the_rule(seed, flights=60, offers=30)
-        suggested = [each.offer for code in "ABC" for each in suggest(market.model, market.times, code, Preferences())]
+        suggested = [
+            each.offer
+            for code in "ABC"
+            for each in suggest(TradablePlan(market.model, market.times), code, Preferences())
+        ]
         market = market._replace(offers=market.offers + suggested)
         cleared = market.clear()
         assert market.allows(cleared.times) and market.consents(*cleared), seed

@@ -7,6 +7,7 @@ from slotstream.solver.model.planning import PlanningModel
 from slotstream.solver.situation import FlightWindow
 from slotstream.solver.trading.offers import SolverOffer
 from slotstream.solver.trading.suggestions import own_gain, suggest
+from slotstream.solver.trading.time_windows import TradablePlan
 from tests.solver.trading.markets import flight, queue, random_market
 
 EXACT = {"up_window_minutes": 0, "down_window_minutes": 0}
@@ -17,7 +18,7 @@ def light_then_heavy(heavy=300):
 
 
 def suggested(situation, times, airline, preferences, **commitments):
-    return suggest(PlanningModel(situation, **commitments), times, airline, preferences)
+    return suggest(TradablePlan(PlanningModel(situation, **commitments), times), airline, preferences)
 
 
 def minimizing(measure, **more):
@@ -52,7 +53,7 @@ def test_a_policy_can_ask_for_the_opposite_of_passenger_delay():
     situation, times = queue(flight("A1", passengers=300), flight("A2", passengers=50)._replace(scheduled=-60))
     assert suggested(situation, times, "A", Preferences()) == []
     ((offer, gain),) = suggest(
-        PlanningModel(situation), times, "A", Preferences(policy=minimizing("max_delay"), **EXACT)
+        TradablePlan(PlanningModel(situation), times), "A", Preferences(policy=minimizing("max_delay"), **EXACT)
     )
     assert (offer, gain) == (SolverOffer("A", FlightWindow(1, None, 0), FlightWindow(0, None, 10)), 10)
 
@@ -86,7 +87,7 @@ def test_suggestions_gain_at_their_worst_all_clear_together_and_leave_no_airline
         market = random_market(seed, flights=60, offers=0)
         situation, times, offers = market.situation, market.times, []
         for airline in "ABC":
-            found = suggest(market.model, times, airline, Preferences())
+            found = suggest(TradablePlan(market.model, times), airline, Preferences())
             assert [each.gain for each in found] == sorted((each.gain for each in found), reverse=True)
             offers += [each.offer for each in found]
         for _, *offered_windows in offers:

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from itertools import compress, count
+from operator import ne
 from typing import NamedTuple
 
 from slotstream.schemas.base import time_if_given, time_of
@@ -13,7 +15,7 @@ from slotstream.schemas.settings import Preferences
 from slotstream.services.core.journal import Placement, PlanSummary, Proposal, Solved, Suggested
 from slotstream.solver.alerts import alerts_of
 from slotstream.solver.arrays import NEVER
-from slotstream.solver.causes import NO_DELAY, CauseFinder, Causes
+from slotstream.solver.causes import NO_DELAY, Causes, causes_of
 from slotstream.solver.checker import SolverBugError
 from slotstream.solver.live.audit import Audit, audit
 from slotstream.solver.live.linked import unheld_departures, with_room_from
@@ -27,8 +29,11 @@ from slotstream.solver.situation import FlightWindow, Situation, SolverConnectio
 from slotstream.solver.trading.clearing import clear
 from slotstream.solver.trading.offers import Cleared, SolverOffer
 from slotstream.solver.trading.suggestions import suggest
+from slotstream.solver.trading.time_windows import TradablePlan
 
 _WITHIN_A_CHOICE = ("capacity", "steady", "policy", "early")
+_MOST_PROPOSALS = 60
+"""For each airline. Only a third as many can stand at once, but some will name a flight that is in another trade."""
 _OUR_BUG = "This is a bug in slotstream, and no contradiction in your rules. Please report it, with a recording."
 _BUG_WARNING = f"The solver made a plan that breaks a rule, so a simpler plan stands in. {_OUR_BUG}"
 
@@ -154,26 +159,28 @@ class PlanJob:
         return alerts_of(self.replanning.model, times, releases, gone)
 
     def _placements(self, times: Times, releases: Times, traded: set[int]) -> list[Placement]:
-        model, flights, placements = self.replanning.model, self.replanning.situation.flights, []
-        unheld, finder = unheld_departures(model, times), CauseFinder(model, times)
-        touched = set(self.replanning.touched)
-        for index, (reason, awaited) in enumerate(explain(model, times)):
-            flight, before = flights[index], self.placed[index]
-            has_passed = flight.fixed is not None and index not in self.pinned
-            if has_passed and index not in touched:
-                continue
-            causes = finder.of(index, before.causes or _causes_with_no_slot(before))
-            because_of = None if awaited is None else flights[awaited].id
-            if index in self.pinned:
-                reason = self.pinned[index]
-            elif index in self.lost_aircraft:
-                reason, because_of = "aircraft", self.lost_aircraft[index]
-            elif index in traded and reason in _WITHIN_A_CHOICE:
-                reason = "trade"
-            fields = (flight.id, times[index], reason, because_of, releases[index], unheld.get(index), causes)
-            if fields != before:
+        """Those that differ from `placed`."""
+        model, columns, placed = self.replanning.model, self.replanning.situation.columns, self.placed
+        if not placed:
+            return []
+        causes = causes_of(model, times, lambda index: placed[index].causes or _causes_with_no_slot(placed[index]))
+        reasons, awaited = map(list, zip(*explain(model, times), strict=True))
+        because_of = [None if index is None else columns["id"][index] for index in awaited]
+        for index in traded:
+            reasons[index] = "trade" if reasons[index] in _WITHIN_A_CHOICE else reasons[index]
+        for index in self.lost_aircraft.keys() - self.pinned.keys():
+            reasons[index], because_of[index] = "aircraft", self.lost_aircraft[index]
+        for index, reason in self.pinned.items():
+            reasons[index] = reason
+        unheld = map(unheld_departures(model, times).get, range(len(times)))
+        rows = list(zip(columns["id"], times, reasons, because_of, releases, unheld, causes, strict=True))
+        touched, placements = set(self.replanning.touched), []
+        for index in compress(count(), map(ne, rows, placed)):
+            if columns["fixed"][index] is None or index in self.pinned:
+                placements.append(Placement(*rows[index]))
+            elif index in touched:
                 # A flight whose slot has passed keeps what it had, but a retime can still change its delay.
-                placements.append(before._replace(causes=causes) if has_passed else Placement(*fields))
+                placements.append(placed[index]._replace(causes=causes[index]))
         return placements
 
 
@@ -207,6 +214,7 @@ class SuggestionJob:
             return self.give_up()
         model = PlanningModel(self.situation, frozen_until=self.frozen_until, deals=self.deals)
         times = [flight.published for flight in self.situation.flights]
+        plan = TradablePlan(model, times)
         proposals = [
             Proposal(
                 airline=airline,
@@ -216,7 +224,7 @@ class SuggestionJob:
                 slots=(times[offer.up.flight], times[offer.down.flight]),
             )
             for airline, preferences in self.preferences.items()
-            for offer, gain in suggest(model, times, airline, preferences)
+            for offer, gain in suggest(plan, airline, preferences, _MOST_PROPOSALS)
         ]
         return Suggested(airport=self.airport, request=self.request, proposals=proposals)
 

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from functools import lru_cache
 from typing import NamedTuple
 
+from slotstream.schemas.base import FlightKind
 from slotstream.schemas.schedule import Reason
 from slotstream.services.core.flight_record import FlightRecord
 from slotstream.services.core.journal import Placement
@@ -20,8 +21,10 @@ class BuiltFlight(NamedTuple):
     """All that a job needs of one flight."""
 
     flight: SolverFlight
-    place: tuple[int, str]
-    """What it queues by."""
+    place: tuple[int, str, FlightKind, str]
+    """The minute and the id that it queues by, and then all else of it that a line-up depends on."""
+    goes: int
+    """Its fixed time, or NEVER."""
     placed: Placement
     moves: int
     """How often its published time has changed."""
@@ -89,7 +92,8 @@ def _build(state: State, record: FlightRecord, routes: Routes, now: int, freeze_
         good_until = min(good_until, leaves - freeze_minutes - 2)
     return BuiltFlight(
         flight,
-        (flight.claim.place if flight.claim else flight.scheduled, flight.id),
+        (flight.claim.place if flight.claim else flight.scheduled, flight.id, flight.kind, flight.airline),
+        NEVER if flight.fixed is None else flight.fixed,
         placement_of(record),
         max(0, len(record.history) - 1),
         None if record.pinned is None else "fixed" if record.operated is None else "operated",

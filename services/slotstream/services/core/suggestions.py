@@ -35,10 +35,10 @@ def _refresh_by(state: State, minute: int) -> None:
 
 def review(state: State, outbox: Outbox) -> None:
     """Retire the suggestions whose flights have moved, with any offer that was submitted from them."""
-    for key in sorted(key for key, record in state.suggestions.items() if not record.stale):
+    frozen_until = state.frozen_until
+    standing = ((key, record) for key, record in state.suggestions.items() if not record.stale)
+    for key in sorted(key for key, each in standing if not _still_holds(state, each.terms, each.slots, frozen_until)):
         record = state.suggestions[key]
-        if _still_holds(state, record.terms, record.slots):
-            continue
         record.stale = True
         state.suggestions[key] = record
         _refresh_by(state, state.head.suggested + REFRESH_STALE_MINUTES)
@@ -46,12 +46,13 @@ def review(state: State, outbox: Outbox) -> None:
             offers.end(state, key, "expired", "The plan that it was suggested for has changed.", outbox)
 
 
-def _still_holds(state: State, terms: Offer | Proposal, slots: tuple[int | None, int | None]) -> bool:
-    flights = (state.flights.get(terms.up.flight), state.flights.get(terms.down.flight))
-    return all(
-        flight and flight.active and flight.slot == slot and slot is not None and slot > state.frozen_until
-        for flight, slot in zip(flights, slots, strict=True)
-    )
+def _still_holds(
+    state: State, terms: Offer | Proposal, slots: tuple[int | None, int | None], frozen_until: int
+) -> bool:
+    up, down = state.flights.get(terms.up.flight), state.flights.get(terms.down.flight)
+    if not (up and down) or (up.slot, down.slot) != slots or up.slot is None or down.slot is None:
+        return False
+    return up.slot > frozen_until < down.slot and up.active and down.active
 
 
 def receive(state: State, answer: Suggested, outbox: Outbox) -> None:
@@ -68,7 +69,7 @@ def receive(state: State, answer: Suggested, outbox: Outbox) -> None:
     for proposal in answer.proposals:
         if counts[proposal.airline] >= STANDING_PER_AIRLINE or taken & {proposal.up.flight, proposal.down.flight}:
             continue
-        if _still_holds(state, proposal, proposal.slots):
+        if _still_holds(state, proposal, proposal.slots, state.frozen_until):
             counts[proposal.airline] += _send(state, proposal, outbox)
 
 

@@ -60,14 +60,18 @@ class ConnectionTable(RecordTable[ConnectionRecord]):
     def __init__(self) -> None:
         super().__init__(ConnectionRecord, omit_defaults=True)
         self._by_flight: dict[str, dict[str, ConnectionRecord]] | None = None
+        self.writes = 0
+        """It rises whenever a record is written or deleted."""
 
     def __setitem__(self, key: str, record: ConnectionRecord) -> None:
         super().__setitem__(key, record)
+        self.writes += 1
         if self._by_flight is not None:
             _index(self._by_flight, key, record)
 
     def __delitem__(self, key: str) -> None:
         super().__delitem__(key)
+        self.writes += 1
         self._by_flight = None  # Only the hourly sweep deletes any.
 
     def of(self, flight_id: str) -> Mapping[str, ConnectionRecord]:

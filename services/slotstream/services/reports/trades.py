@@ -93,7 +93,8 @@ def trade(
     offers: list[OfferedTrade] = []
     for round_number in range(1, rounds + 1):
         bound = model if retrade else model.with_deals(deals)
-        suggestions = [each for code in airlines for each in suggest(bound, times, code, wishes[code])]
+        tradable = TradablePlan(bound, times)
+        suggestions = [each for code in airlines for each in suggest(tradable, code, wishes[code])]
         times, accepted = clear(bound, times, [each.offer for each in suggestions])
         for number, ((airline, up, down), gain) in enumerate(suggestions):
             deals += [up, down] if number in accepted else []

@@ -8,10 +8,15 @@ search only improves on it.
 
 from __future__ import annotations
 
+from collections import deque
+from collections.abc import Iterator
+
 import numpy as np
 
 from slotstream.solver.arrays import NEVER, Ints
 from slotstream.solver.live.prices import Prices
+
+FEW_FLIGHTS = 60
 
 
 class Draft:
@@ -81,10 +86,31 @@ class Draft:
         starts = np.max([prices.floors(self.slots), prices.scheduled, prices.windows.first], axis=0)
         starts = np.where(prices.published < NEVER, np.maximum(starts, self.model.frozen_until + 1), starts)
         late = flights[(starts[flights] <= self.slots[flights] - least_minutes) & (self.slots[flights] < NEVER)]
+        if len(late) > FEW_FLIGHTS:
+            # Until one has moved, only those with room ahead need a look. After it, any may follow into the room left.
+            has_room = late[self.model.capacity.may_advance(late, starts[late], self.slots)]
+            moved = next(self._advanced(has_room, starts, least_minutes), None)
+            late = late[:0] if moved is None else late[np.argmax(late == moved) + 1 :]
+        deque(self._advanced(late, starts, least_minutes), maxlen=0)
+
+    def _advanced(self, late: Ints, starts: Ints, least_minutes: int) -> Iterator[int]:
         for index, start, slot in zip(late.tolist(), starts[late].tolist(), self.slots[late].tolist(), strict=True):
             sooner = self.runway.sooner_slot(index, start, slot)
             if sooner is not None and slot - sooner >= least_minutes and self._pays(index, sooner):
                 self.move(np.array([index]), np.array([sooner]))
+                yield index
+
+    def go_back(self, flights: Ints) -> None:
+        """Return each of these flights to its published slot where that has room and pays, the last flight first."""
+        published, floors = self.prices.published, self.prices.floors(self.slots)
+        moved = flights[(published[flights] != self.slots[flights]) & (published[flights] < NEVER)]
+        moved = moved[(published[moved] >= floors[moved]) & (self.slots[moved] < NEVER)]
+        moved = moved[self.prices.own(moved, published[moved]) < self.prices.own(moved, self.slots[moved])]
+        for index in moved[np.argsort(-self.slots[moved], kind="stable")].tolist():
+            slot, back = int(self.slots[index]), int(published[index])
+            self.runway.release(index, slot)
+            self.slots[index] = slot = back if self.runway.fits(index, back) and self._pays(index, back) else slot
+            self.runway.take(index, slot)
 
     def _pays(self, index: int, slot: int) -> bool:
         prices, slots = self.prices, np.array([self.slots[index], slot])

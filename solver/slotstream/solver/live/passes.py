@@ -29,11 +29,16 @@ class DeparturePass:
 
     def cost(self, flights: Ints, slots: Ints) -> Floats:
         """The cost of each of these flights in the slot beside it, with that of its connections."""
-        cost = self.prices.own(flights, slots)
-        for ends, price in ((self.connections.departure, self._leaving), (self.connections.arrival, self._landing)):
-            counts = np.bincount(ends, minlength=len(self.floors))
-            row, place = ranges((np.cumsum(counts) - counts)[flights], counts[flights])
-            cost += np.bincount(row, price(np.argsort(ends, kind="stable")[place], slots[row]), len(cost))
+        return self.prices.own(flights, slots) + self.of_connections(flights, slots)
+
+    def of_connections(self, flights: Ints, slots: Ints) -> Floats:
+        """The part of `cost` that is for connections."""
+        starts, counts, numbers = self.connections.by_end
+        row, place = ranges(starts[flights], counts[flights])
+        cost, leaves = np.zeros(len(flights)), self.draft.model.departs[flights[row]]
+        for own, price in ((leaves, self._leaving), (~leaves, self._landing)):
+            if own.any():
+                cost += np.bincount(row[own], price(numbers[place[own]], slots[row[own]]), len(cost))
         return cost
 
     def _leaving(self, numbers: Ints, slots: Ints) -> Floats:

@@ -8,8 +8,11 @@ when they cannot all hold.
 
 from __future__ import annotations
 
+from collections.abc import Callable, Sequence
+from copy import copy
 from functools import reduce
 from operator import add
+from typing import NamedTuple
 
 import numpy as np
 
@@ -62,6 +65,17 @@ def gap_between(cost: float, bound: float) -> float:
     return (cost - bound) / cost if cost > max(0, bound) + NOISE else 0
 
 
+class Aim(NamedTuple):
+    """One of a policy's goals, as prices."""
+
+    cost: FlightCost
+    """It may be true only near the plan that it was made for."""
+    per_miss: Floats
+    """For each of the model's connections."""
+    value: Callable[[Ints], float]
+    """What a whole plan truly costs."""
+
+
 class Prices:
     """What each flight costs in each slot, and each connection between two slots."""
 
@@ -72,10 +86,11 @@ class Prices:
         """The slots of ration-by-schedule, which the overtake limit counts from."""
         every = model.connections
         can_change = model.free[every.arrival] | model.free[every.departure]
-        self.connections = every.only(can_change & (every.hold_until > -NEVER))
+        self._is_priced = can_change & (every.hold_until > -NEVER)
+        self.connections = every.only(self._is_priced)
 
         self.priority = priority_of(model)
-        bounds = model.bounds_after(self.published, self.rationed, self.priority.slots)
+        bounds = self._bounds = model.bounds_after(self.published, self.rationed, self.priority.slots)
         self.windows = intersect(bounds)
         """Where each flight passes no bound, the overtake limit aside."""
         self.has_deadline: Flags = (np.minimum(model.latest, model.deals.last) < NEVER) | self.priority.first
@@ -90,7 +105,10 @@ class Prices:
 
         self.change = replanning.policy.change_cost if replanning.policy else ChangeCost()
         self.per_move: Floats = self.change.per_flight * np.clip(replanning.moves, 1, MOST_PRICES_PER_MOVE)
-        per_minute_early = np.where(self._ahead_of_a_queue(), PER_MINUTE_AHEAD_OF_QUEUE, PER_MINUTE_EARLY)
+        is_drawn_ahead = self.is_drawn_ahead = self._ahead_of_a_queue()
+        self.preferred: Ints = np.where(is_drawn_ahead, model.soonest, self.scheduled)
+        """No flight gains by itself from going before this minute."""
+        per_minute_early = np.where(is_drawn_ahead, PER_MINUTE_AHEAD_OF_QUEUE, PER_MINUTE_EARLY)
         terms = [
             self._delay().times(1 + TIE_BREAK * np.linspace(1, 0, len(model.everyone))),
             minutes_before(self.scheduled).times(per_minute_early),
@@ -103,6 +121,25 @@ class Prices:
         if (model.facts.absorbed_until < NEVER).any():
             terms.append(airborne_delay(model.facts).priced(_in_order_of_coming))
         self._cost: FlightCost = reduce(add, terms)
+        self._default_cost, self._per_miss = self._cost, np.zeros(len(self.connections))
+        self._aims: Sequence[tuple[float, Aim]] = ()
+
+    def no_worse_than(self, slots: Ints) -> Prices:
+        """These prices, but that no flight may pass a bound further than it does in this plan, whatever that gains."""
+        first, last = intersect([*self._bounds, self.overtake, deadline_bound("destination", self.leave_by)])
+        outside = minutes_outside(np.minimum(first, slots), np.maximum(last, slots))
+        twin = copy(self)
+        twin._cost = twin._default_cost = self._cost + outside.priced(lambda minutes: BROKEN_RULE * (minutes > 0))
+        return twin
+
+    def aiming_at(self, aims: Sequence[tuple[float, Aim]], surcharge: float) -> Prices:
+        """These prices with some goals added, each with its weight, and that of a change raised by this share."""
+        twin, ones = copy(self), np.ones(len(self.scheduled))
+        twin._aims = aims
+        twin._default_cost = self._default_cost + change_cost(self.published, self.per_move * surcharge, 0)
+        twin._cost = reduce(add, (aim.cost.times(weight * ones) for weight, aim in aims), twin._default_cost)
+        twin._per_miss = sum((weight * aim.per_miss[self._is_priced] for weight, aim in aims), self._per_miss)
+        return twin
 
     def _delay(self) -> FlightCost:
         """The model's cost, which here must also put a price on having no slot."""
@@ -138,6 +175,8 @@ class Prices:
         # Past its hold limit, a connection is saved only by a wait that the departure would have anyway.
         anyway = np.minimum(leavings, self.rationed[connections.departure[numbers]])
         given_up = (ready > anyway) * connections.hold_price[numbers]
+        if self._aims:
+            given_up = given_up + (ready > leavings) * self._per_miss[numbers]
         return np.where(ready > connections.hold_until[numbers], given_up, (ready > leavings) * BROKEN_RULE)
 
     def floors(self, slots: Ints) -> Ints:
@@ -148,7 +187,10 @@ class Prices:
         """The cost of a plan."""
         free, connections = np.flatnonzero(self.model.free), self.connections
         waiting = self.of_connections(slice(None), slots[connections.arrival], slots[connections.departure])
-        return float(self.own(free, slots[free]).sum() + waiting.sum())
+        total = float(self._default_cost.at(free, slots[free]).sum() + waiting.sum())
+        if self._aims:  # Their own values have the missed connections in them.
+            total -= float(self._per_miss[connections.missed(slots) & (waiting < BROKEN_RULE)].sum())
+        return total + sum(weight * aim.value(slots) for weight, aim in self._aims)
 
     def lower_bound(self) -> float:
         """A cost that no plan can beat: every flight at its cheapest, after the connections that have no hold limit."""

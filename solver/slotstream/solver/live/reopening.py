@@ -8,36 +8,44 @@ plan, and a minimum-cost flow picks among them.
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from typing import NamedTuple
 
 import numpy as np
 
-from slotstream.solver.arrays import NEVER, Flags, Ints, ranges
+from slotstream.solver.arrays import NEVER, Flags, Ints, merge_intervals, ranges
 from slotstream.solver.live.assignment import Candidates, assign
 from slotstream.solver.live.passes import DeparturePass
 from slotstream.solver.live.prices import HORIZON_MINUTES, NOISE
 from slotstream.solver.live.supply import Scopes, Supply
 
 MARGIN_MINUTES = 15
+FEW_CANDIDATES = 1_200
+_FIRST_SLOTS = 3
+LONGEST_LOOK_BACK_MINUTES = 90
 MOST_CANDIDATES = 300_000
+_ONE_FLOW_MINUTES = 6 * 60
+"""Stretches that are closer than this share a flow, which costs more to set up than to solve."""
 
 
-def _merged(spans: Iterable[tuple[int, int]]) -> list[tuple[int, int]]:
-    """Spans in order, with those joined that overlap by a margin or more."""
-    merged: list[tuple[int, int]] = []
-    for first, last in sorted(spans):
-        if merged and first <= merged[-1][1] - MARGIN_MINUTES:
-            merged[-1] = (merged[-1][0], max(last, merged[-1][1]))
-        else:
-            merged.append((first, last))
-    return merged
+class Focus(NamedTuple):
+    """What is new since the last solve, for one pass."""
+
+    flights: Flags
+    minutes: Ints
+    """Where those flights are or were, and the slots that others have left."""
+
+    def reaches(self, firsts: Ints, lasts: Ints) -> Flags:
+        """Which of these stretches hold any of its minutes."""
+        minutes = np.sort(self.minutes)
+        return np.asarray(minutes.searchsorted(lasts, side="right") > minutes.searchsorted(firsts))
 
 
 class Reopening:
     """One pass over the arrivals or the departures of a draft."""
 
-    def __init__(self, view: DeparturePass, scopes: Scopes) -> None:
-        self._view, self._draft, self._prices, self._scopes = view, view.draft, view.prices, scopes
+    def __init__(self, view: DeparturePass, scopes: Scopes, focus: Focus | None) -> None:
+        """With no focus, the news reaches every flight."""
+        self._view, self._draft, self._prices, self._scopes, self._focus = view, view.draft, view.prices, scopes, focus
         model, prices, slots = view.draft.model, view.prices, view.draft.slots
         self._moving = model.free & (model.departs == view.moves_departures)
         due = np.minimum(slots, prices.limit)
@@ -45,39 +53,52 @@ class Reopening:
         lasts = np.maximum(prices.limit, self._firsts) + MARGIN_MINUTES
         self._lasts = np.minimum(lasts, self._firsts + HORIZON_MINUTES)
         flights = np.flatnonzero(self._moving & (view.floors < NEVER))
-        regret = view.cost(flights, slots[flights]) - prices.cheapest(flights, view.floors[flights])
-        self.with_regret = flights[regret > NOISE]
+        own = prices.own(flights, slots[flights])
+        waiting = view.of_connections(flights, slots[flights])
+        has_regret = own + waiting - prices.cheapest(flights, view.floors[flights]) > NOISE
+        self._with_regret = flights[has_regret]
+        # A flight looks ahead of its usual time only for the sake of a connection or a deadline.
+        self._is_pressed = ((waiting > 0) | prices.has_deadline[flights])[has_regret]
+        self.candidates_weighed = 0
 
-    def stretches(self, reached: Ints | None) -> list[tuple[int, int]]:
-        """The first and last minute of each stretch that holds one of the `reached` minutes; of all for None."""
-        prices, flights = self._prices, self.with_regret
+    def run(self) -> Ints:
+        """Reassign the stretches that the news reached, and return the flights in them that had regret."""
+        firsts, lasts = self._stretches()
+        reopened = self._with_regret[_within(self._draft.slots[self._with_regret], firsts, lasts)]
+        for first, last in zip(*merge_intervals(firsts, lasts, gap=_ONE_FLOW_MINUTES), strict=True):
+            self._reassign(int(first), int(last), _within(np.arange(first, last + 1), firsts, lasts))
+        return reopened
+
+    def _stretches(self) -> tuple[Ints, Ints]:
+        prices, flights = self._prices, self._with_regret
         slots = self._draft.slots[flights]
         usual = np.min([prices.scheduled[flights], prices.published[flights], slots], axis=0)
-        # A flight looks ahead of its usual time only for the sake of a connection or a deadline.
-        pressed = (self._view.cost(flights, slots) > prices.own(flights, slots)) | prices.has_deadline[flights]
-        firsts = np.where(pressed, self._firsts[flights], np.maximum(self._firsts[flights], usual))
-        lasts = np.clip(slots, firsts, firsts + HORIZON_MINUTES)
-        spans = _merged(zip(firsts.tolist(), (lasts + MARGIN_MINUTES).tolist(), strict=True))
+        firsts = np.where(self._is_pressed, self._firsts[flights], np.maximum(self._firsts[flights], usual))
+        lasts = np.clip(slots, firsts, firsts + HORIZON_MINUTES) + MARGIN_MINUTES
+        firsts, lasts = merge_intervals(firsts, lasts, gap=-MARGIN_MINUTES)
         # A flight that leaves ahead of a queue shortens all of it, so it pays to look further back from a long one.
-        spans = _merged((first - min(max(MARGIN_MINUTES, (last - first) // 4), 90), last) for first, last in spans)
-        return [
-            (first, last) for first, last in spans if reached is None or ((reached >= first) & (reached <= last)).any()
-        ]
+        firsts = firsts - np.clip((lasts - firsts) // 4, MARGIN_MINUTES, LONGEST_LOOK_BACK_MINUTES)
+        firsts, lasts = merge_intervals(firsts, lasts, gap=-MARGIN_MINUTES)
+        if self._focus is None:
+            return firsts, lasts
+        is_reached = self._focus.reaches(firsts, lasts)
+        return firsts[is_reached], lasts[is_reached]
 
-    def reassign(self, first: int, last: int) -> int:
-        """Give the flights of one stretch their cheapest slots, and count the candidates that were weighed."""
-        slots = self._draft.slots
+    def _reassign(self, first: int, last: int, is_open: Flags) -> None:
+        """Give the flights in the open minutes from `first` to `last` their cheapest slots."""
+        slots, regretting = self._draft.slots, self._with_regret
         supply = self._scopes.supply(slots, first, last)
-        chosen = self._draft.model.free & (slots >= first) & (slots <= last) & (self._moving | self._in_the_way(supply))
-        chosen[self.with_regret[(slots[self.with_regret] > last) & (self._firsts[self.with_regret] <= last)]] = True
-        group = np.flatnonzero(chosen)
-        if not len(group):
-            return 0
-        supply = supply.left_for(chosen, slots)
+        inside = (slots >= first) & (slots <= last) & is_open[np.clip(slots - first, 0, last - first)]
+        chosen = self._draft.model.free & inside & (self._moving | self._in_the_way(supply))
+        chosen[regretting[(slots[regretting] > last) & (self._firsts[regretting] <= last)]] = True
+        if not len(group := np.flatnonzero(chosen)):
+            return
+        supply = supply.less(np.where(chosen, NEVER, slots))
+        supply.room[:, ~is_open] = 0
         candidates = self._candidates(group, chosen, supply)
-        if (best := assign(group, candidates, supply)) is not None:
+        self.candidates_weighed += len(candidates.slot)
+        if (best := assign(group, slots[group], candidates, supply)) is not None:
             self._draft.move(group, best)
-        return len(candidates.slot)
 
     def _in_the_way(self, supply: Supply) -> Flags:
         """The flights in a minute where only a limit on both kinds keeps out another of the kind that is moving."""
@@ -89,6 +110,8 @@ class Reopening:
     def _candidates(self, group: Ints, chosen: Flags, supply: Supply) -> Candidates:
         slots = self._draft.slots[group]
         flight, slot = self._open_slots(group, chosen, supply)
+        if self._focus and len(slot) > FEW_CANDIDATES:
+            flight, slot = self._near_the_news(self._focus, group, flight, slot, supply)
         others = (slot != slots[flight]) & ~self._draft.model.stops.in_a_gap(group[flight], slot)
         everyone = np.arange(len(group))
         # Where some flight has no slot, any other may give up its own.
@@ -104,11 +127,26 @@ class Reopening:
         useful = useful[np.argsort(flight[useful], kind="stable")]
         return Candidates(flight[useful], slot[useful], cost[useful])
 
+    def _near_the_news(self, focus: Focus, group: Ints, flight: Ints, slot: Ints, supply: Supply) -> tuple[Ints, Ints]:
+        """The plan was already good, so a better one starts and ends at the news. An even sample links the two."""
+        slots = self._draft.slots
+        own = np.full_like(slots, NEVER)
+        own[group] = slots[group]
+        is_near = supply.less(own).has_room()[np.unique(self._scopes.class_of[group])].any(axis=0)
+        minutes = focus.minutes - supply.first
+        is_near[minutes[(minutes >= 0) & (minutes < len(is_near))]] = True
+        wanted = focus.flights[group][flight] | is_near[slot - supply.first]
+        wanted[:: -(-len(slot) // FEW_CANDIDATES)] = True
+        wanted[:_FIRST_SLOTS] = True
+        wanted[_FIRST_SLOTS:] |= flight[_FIRST_SLOTS:] != flight[:-_FIRST_SLOTS]
+        return flight[wanted], slot[wanted]
+
     def _open_slots(self, group: Ints, chosen: Flags, supply: Supply) -> tuple[Ints, Ints]:
         """Pairs of a position in the group and a slot with room in that flight's window."""
         firsts, lasts = (ends[group] for ends in self._windows(chosen))
         # One sorted list holds the open minutes of all traffic classes, each shifted past those of the class before.
-        shifted = np.concatenate([each + number * 2 * NEVER for number, each in enumerate(supply.open_minutes())])
+        classes, minutes = np.nonzero(supply.has_room())
+        shifted = classes * 2 * NEVER + supply.first + minutes
         shift = self._scopes.class_of[group] * 2 * NEVER
         starts, stops = np.searchsorted(shifted, firsts + shift), np.searchsorted(shifted, lasts + shift, side="right")
         if (stops - starts).sum() > MOST_CANDIDATES:
@@ -122,7 +160,12 @@ class Reopening:
         firsts, lasts = self._firsts.copy(), self._lasts.copy()
         both = chosen[connections.arrival] & chosen[connections.departure]
         arrivals, departures = connections.arrival[both], connections.departure[both]
-        hurried = np.isin(departures, self.with_regret)
+        hurried = np.isin(departures, self._with_regret)
         np.minimum.at(lasts, arrivals[hurried], slots[arrivals[hurried]])
         np.maximum.at(firsts, departures[~hurried], slots[departures[~hurried]])
         return firsts, lasts
+
+
+def _within(minutes: Ints, firsts: Ints, lasts: Ints) -> Flags:
+    """Which minutes lie in any of these spans, whose ends are both in order."""
+    return np.asarray(firsts.searchsorted(minutes, side="right") > lasts.searchsorted(minutes))

@@ -17,6 +17,7 @@ from slotstream.schemas.policy import Policy
 from slotstream.solver.arrays import NEVER, as_minutes, as_times
 from slotstream.solver.baselines.rationing import ration_by_schedule
 from slotstream.solver.live import claims
+from slotstream.solver.live.custom_policy import follow_policy
 from slotstream.solver.live.draft import Draft
 from slotstream.solver.live.prices import Prices, gap_between
 from slotstream.solver.live.request import Replanned, ReplanRequest
@@ -67,12 +68,10 @@ def _replan(replanning: ReplanRequest, quick: bool) -> Replanned:
         if not quick:
             LocalSearch(replanning, other).run()
         draft = min(draft, other, key=lambda each: prices.total(each.slots))
-    if not quick and (policy := _own_policy(replanning)):
-        from slotstream.solver.live.custom_policy import follow_policy  # The optimiser is slow to load.
-
-        return follow_policy(replanning, policy, draft)
     if not quick:
-        _end_needless_waits(replanning, draft)
+        draft.close_gaps(model.everyone, NEEDLESS_WAIT_MINUTES)
+    if not quick and (policy := _own_policy(replanning)):
+        return follow_policy(replanning, policy, draft)
     return Replanned(as_times(draft.slots), gap_between(prices.total(draft.slots), prices.lower_bound()), unfinished)
 
 

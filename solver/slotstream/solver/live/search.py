@@ -9,19 +9,24 @@ same request always gives the same plan.
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
-from slotstream.solver.arrays import NEVER, Ints
+from slotstream.solver.arrays import NEVER, Flags, Ints
 from slotstream.solver.live.draft import Draft
+from slotstream.solver.live.news import promising
+from slotstream.solver.live.packing import pack, queues_in_windows
 from slotstream.solver.live.passes import AdvancingPass, ArrivalPass, DeparturePass
 from slotstream.solver.live.prices import NOISE
-from slotstream.solver.live.reopening import Reopening
+from slotstream.solver.live.reopening import Focus, Reopening
 from slotstream.solver.live.request import ReplanRequest
 from slotstream.solver.live.supply import Scopes
 
 MOST_ROUNDS = 4
 MOST_CANDIDATES = 400_000
+PACKING_SURCHARGE = 0.75
+"""Later news often loosens a packed queue again, so packing must gain more than its changes cost now."""
 NOTABLE_GAIN_MINUTES = 10
 LARGE_DISRUPTION_FLIGHTS = 20
 
@@ -33,15 +38,20 @@ class LocalSearch:
         self._replanning, self._draft, self._prices, self._model = replanning, draft, draft.prices, draft.model
         self._scopes = Scopes(draft.model)
         self._candidates_weighed = 0
+        self._promising = promising(draft, replanning)
 
     def run(self) -> bool:
         """Improve the draft. True if the work ran out while that still paid."""
         prices, draft = self._prices, self._draft
+        if not (self._replanning.reopen_all or self._replanning.freed or self._news().any()):
+            return False
         for _ in range(MOST_ROUNDS):
             before = prices.total(draft.slots)
             if not self._keep_if_cheaper(self._arrivals_first):
                 self._keep_if_cheaper(self._departures_alone)
             self._keep_if_cheaper(self._departures_first)
+            for first, last in self._queues_to_pack():
+                self._keep_if_cheaper(partial(self._pack, first, last), PACKING_SURCHARGE)
             large = (draft.slots != prices.published).sum() >= LARGE_DISRUPTION_FLIGHTS
             gain_minutes = before - prices.total(draft.slots)
             if gain_minutes < NOTABLE_GAIN_MINUTES or not (large or prices.breaks_a_limit(draft.slots)):
@@ -50,12 +60,15 @@ class LocalSearch:
                 return True
         return False
 
-    def _keep_if_cheaper(self, move: Callable[[], None]) -> bool:
-        before = self._draft.slots.copy()
+    def _keep_if_cheaper(self, move: Callable[[], None], surcharge: float = 0) -> bool:
+        """`surcharge` is the share by which the price of a change is raised for this move."""
+        prices, before = self._prices, self._draft.slots.copy()
         move()
         if (self._draft.slots == before).all():
             return False
-        if self._prices.total(self._draft.slots) < self._prices.total(before) - NOISE:
+        more_changes = (self._draft.slots != prices.published).sum() - (before != prices.published).sum()
+        least_gain = NOISE + surcharge * prices.change.per_flight * max(0, more_changes)
+        if prices.total(self._draft.slots) < prices.total(before) - least_gain:
             return True
         self._draft.move(self._model.everyone, before)
         return False
@@ -79,6 +92,21 @@ class LocalSearch:
             self._reopen_and_mend(ArrivalPass(draft))
             self._departures_alone()
 
+    def _queues_to_pack(self) -> list[tuple[int, int]]:
+        firsts, lasts = queues_in_windows(self._draft)
+        if len(firsts) and not self._replanning.reopen_all:
+            reached = self._focus(departs=False).reaches(firsts, lasts) | self._focus(departs=True).reaches(
+                firsts, lasts
+            )
+            firsts, lasts = firsts[reached], lasts[reached]
+        return list(zip(firsts.tolist(), lasts.tolist(), strict=True))
+
+    def _pack(self, first: int, last: int) -> None:
+        if len(packed := pack(self._draft, first, last)):
+            self._reopen_and_mend(ArrivalPass(self._draft))
+            self._departures_alone()
+            self._draft.go_back(packed)
+
     def _reopen_and_mend(self, view: DeparturePass) -> None:
         reopened = self._reopen(view)
         self._draft.mend_departures()
@@ -86,22 +114,27 @@ class LocalSearch:
 
     def _reopen(self, view: DeparturePass) -> Ints:
         """Reassign each stretch that the news reached, and return the flights in them that had regret."""
-        reopening = Reopening(view, self._scopes)
-        slots, reopened = self._draft.slots[reopening.with_regret], np.zeros(len(reopening.with_regret), dtype=bool)
-        for first, last in reopening.stretches(None if self._replanning.reopen_all else self._reached(view)):
-            self._candidates_weighed += reopening.reassign(first, last)
-            reopened |= (slots >= first) & (slots <= last)
-        return reopening.with_regret[reopened]
+        focus = None if self._replanning.reopen_all else self._focus(view.moves_departures)
+        if focus and not len(focus.minutes):
+            return focus.minutes
+        reopening = Reopening(view, self._scopes, focus)
+        reopened = reopening.run()
+        self._candidates_weighed += reopening.candidates_weighed
+        return reopened
 
-    def _reached(self, view: DeparturePass) -> Ints:
-        """The minutes at which something has changed for the pass's kind of flight."""
+    def _news(self) -> Flags:
+        slots = self._draft.slots
+        return (slots != self._prices.published) | self._prices.too_late(slots) | self._promising
+
+    def _focus(self, departs: bool) -> Focus:
+        """What has changed for one kind of flight."""
         model, prices, slots, connections = self._model, self._prices, self._draft.slots, self._prices.connections
-        news = (slots != prices.published) | prices.too_late(slots)
-        news[self._replanning.touched] = True
+        news = self._news()
         connected = news[connections.arrival] | news[connections.departure]
-        news[(connections.departure if view.moves_departures else connections.arrival)[connected]] = True
-        shared, departs = model.capacity.couples_kinds, view.moves_departures
+        news[(connections.departure if departs else connections.arrival)[connected]] = True
+        shared = model.capacity.couples_kinds
         news &= shared | (model.departs == departs)
         freed = [slot for kind, slot in self._replanning.freed if shared or (kind == "departure") == departs]
         waiting = model.soonest[news & (slots == NEVER)]
-        return np.concatenate((slots[news], prices.published[news], waiting, np.array(freed, dtype=np.int64)))
+        minutes = np.concatenate((slots[news], prices.published[news], waiting, np.array(freed, dtype=np.int64)))
+        return Focus(news, minutes)

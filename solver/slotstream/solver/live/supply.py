@@ -19,6 +19,10 @@ from slotstream.solver.model.capacity import Resource
 from slotstream.solver.model.planning import PlanningModel
 from slotstream.solver.model.timelines import UNLIMITED
 
+_PARTS = 3600
+"""Shares of a movement are counted in whole parts, so that rounding never grants one too many."""
+_ROUNDS_OF_REMAINDER = 2
+
 
 class Scopes:
     """Nested sets of traffic classes, smallest first: each class alone, those that a resource limits, and all."""
@@ -73,47 +77,63 @@ class Supply(NamedTuple):
                 load[parent] += load[scope]
         return load
 
-    def left_for(self, flights: Flags, slots: Ints) -> Supply:
-        """The supply for these flights, while all the others stay in their slots."""
-        return self._replace(room=self.room - self.load(np.where(flights, NEVER, slots)))
+    def less(self, slots: Ints) -> Supply:
+        """What is left once the flights have taken these slots."""
+        return self._replace(room=self.room - self.load(slots))
 
-    def open_minutes(self) -> list[Ints]:
-        """For each traffic class, the minutes at which all of its scopes have room."""
+    def has_room(self) -> Flags:
+        """For each traffic class and minute, whether all of its scopes have room."""
         is_open = self.room > 0
         for scope, parent in reversed(list(enumerate(self.scopes.parents))):
             if parent != SINK:
                 is_open[scope] &= is_open[parent]
-        return [self.first + np.flatnonzero(row) for row in is_open[: self.scopes.class_count]]
+        return is_open[: self.scopes.class_count]
 
 
 def _per_minute(resources: list[Resource], slots: Ints, first: int, last: int) -> Ints:
     """For resources with the same users: how many each minute may hold, whatever the other minutes hold."""
     if not resources:
         return np.full(last - first + 1, UNLIMITED)
-    reach = max(len(resource.offsets) for resource in resources)
-    minutes, taken = np.arange(first - reach, last + 1), slots[resources[0].users]
-    allowed = np.bincount(taken[(taken >= minutes[0]) & (taken <= last)] - minutes[0], minlength=len(minutes))
-    rooms = [(resource, resource.room(minutes, slots)) for resource in resources]
+    if len(resources) == 1 == resources[0].length_minutes:
+        taken = slots[resources[0].users]
+        held = np.bincount(taken[(taken >= first) & (taken <= last)] - first, minlength=last - first + 1)
+        return np.maximum(held, resources[0].limits(np.arange(first, last + 1)))
+    lengths, taken = [each.length_minutes for each in resources], slots[resources[0].users]
+    allowed = np.bincount(taken[(taken >= first) & (taken <= last)] - first, minlength=last - first + 1)
+    rooms = [each.room(np.arange(first + 1 - each.length_minutes, last + 1), slots) for each in resources]
 
-    def spare(at: Ints, *, evenly: bool) -> Ints:
-        shares = [room[each.openings(at)].min(axis=1) // (len(each.offsets) if evenly else 1) for each, room in rooms]
-        return np.asarray(np.min(shares, axis=0))
+    def spares() -> list[Ints]:
+        """By resource: the least room in any window that holds each minute."""
+        return [_least_of_each(room, length) for room, length in zip(rooms, lengths, strict=True)]
 
-    def grant(at: Ints, movements: Ints) -> None:
-        allowed[at] += movements
-        for resource, room in rooms:
-            np.subtract.at(room, resource.openings(at), movements[:, None])
+    def grant(movements: Ints) -> None:
+        allowed[:] += movements
+        for room, length in zip(rooms, lengths, strict=True):
+            room -= np.convolve(movements, np.ones(length, dtype=np.int64))
 
-    inside = np.arange(reach, len(minutes))
-    grant(inside, spare(inside, evenly=True))
-    if reach > 1:
-        # The remainder goes out one movement at a time. Minutes `reach` apart share no window, so they go together.
-        for phase in _scattered(min(reach, len(inside))):
-            at = inside[phase::reach]
-            grant(at, np.minimum(1, spare(at, evenly=False)))
-    return allowed[inside]
+    # Each minute earns an even share of its windows' room, and whole movements are granted as the shares add up.
+    shares = np.min([spare * _PARTS // length for spare, length in zip(spares(), lengths, strict=True)], axis=0)
+    grant(np.diff(np.cumsum(shares) // _PARTS, prepend=0))
+    for _ in range(_ROUNDS_OF_REMAINDER):
+        if not len(open_minutes := np.flatnonzero(np.min(spares(), axis=0))):
+            break
+        grant(np.bincount(_apart(open_minutes, max(lengths)), minlength=len(allowed)))
+    return allowed
 
 
-def _scattered(count: int) -> list[int]:
-    """The numbers below `count` in bit-reversed order, so that any first few of them lie far apart."""
-    return sorted(range(count), key=lambda number: f"{number:011b}"[::-1])
+def _least_of_each(values: Ints, length: int) -> Ints:
+    """The least of every run of this many values."""
+    covered = 1
+    while covered < length:
+        more = min(covered, length - covered)
+        values, covered = np.minimum(values[:-more], values[more:]), covered + more
+    return values
+
+
+def _apart(minutes: Ints, length: int) -> list[int]:
+    """The earliest of these minutes that share no window of this length."""
+    chosen = [-NEVER]
+    for minute in minutes.tolist():
+        if minute >= chosen[-1] + length:
+            chosen.append(minute)
+    return chosen[1:]

@@ -53,12 +53,15 @@ class Resource:
         self.offsets = range(0, self.series.window_minutes, self.step)
         """A window that opens at `t` holds the slots `t + offset`."""
         self.length_minutes = len(self.offsets) * step
-        self._starts, self._closed = [each.start for each in periods], [each.is_closed for each in periods]
-        self._limit = np.array([0 if each.is_closed else each.limit for each in periods])
+        self.starts, self._closed = [each.start for each in periods], [each.is_closed for each in periods]
+        self.most = [0 if each.is_closed else each.limit for each in periods]
+        """The limit from each of `starts` on, rates aside."""
+        self.has_rates = any(each.per_hour for each in periods)
+        self._limit = np.array(self.most)
         self._per_hour = np.array([each.per_hour or 0 for each in periods])
         self._out_of = np.array([each.out_of or each.per_hour or 1 for each in periods])
         self._picks_from_a_grid = any(each.out_of for each in periods)
-        self.ever_closes = any(self._closed)
+        self._ever_closes = any(self._closed)
         self._blocks = _blocks_of(tuple(periods), step)
 
     def block(self, opening: int) -> Block:
@@ -73,7 +76,9 @@ class Resource:
 
     def limits(self, openings: Ints) -> Ints:
         """The limit on each window that opens at one of these slots; UNLIMITED where no rule holds."""
-        period = np.searchsorted(self._starts, openings, side="right") - 1
+        period = np.searchsorted(self.starts, openings, side="right") - 1
+        if not self.has_rates:
+            return np.asarray(self._limit[period])
         rate = self._per_hour[period]
         grid = self._out_of[period]
         # The grid's slots before each end of the window, negated, since dividing then rounds them up.
@@ -103,19 +108,23 @@ class Resource:
         short = np.sort(openings[self.limits(openings) - self.load(openings, np.sort(taken[self.users])) < needed])
         return np.asarray(short.searchsorted(slots, side="right") > short.searchsorted(firsts))
 
-    def reopens(self, minute: int) -> int | None:
-        """The first minute from this one on that no closure covers; None if there is none."""
-        period = bisect_right(self._starts, minute) - 1
-        while period < len(self._starts) and self._closed[period]:
+    def after(self, opening: int) -> int:
+        """The first slot past this window and any closure that it opens in; NEVER if that has no end."""
+        if not self._ever_closes:
+            return opening + self.length_minutes
+        period = bisect_right(self.starts, opening) - 1
+        while period < len(self.starts) and self._closed[period]:
             period += 1
-        return max(minute, self._starts[period]) if period < len(self._starts) else None
+        if period == len(self.starts):
+            return NEVER
+        return max(opening + self.length_minutes, self.starts[period] + -self.starts[period] % self.step)
 
     def closes_for_good(self) -> int:
         """The minute at which a closure without end begins; NEVER if there is none."""
-        period = len(self._starts)
+        period = len(self.starts)
         while period and self._closed[period - 1]:
             period -= 1
-        return self._starts[period] if period < len(self._starts) else NEVER
+        return self.starts[period] if period < len(self.starts) else NEVER
 
 
 class CapacityWindows(NamedTuple):

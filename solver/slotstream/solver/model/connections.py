@@ -86,6 +86,13 @@ class Connections:
             rows.setdefault(arrival, []).append(row)
         return rows
 
+    @cached_property
+    def by_end(self) -> tuple[Ints, Ints, Ints]:
+        """As `by_flight`, in arrays: where each flight's run starts, how long it is, and the runs of numbers."""
+        ends = np.concatenate((self.arrival, self.departure))
+        counts = np.bincount(ends, minlength=self.flight_count)
+        return np.cumsum(counts) - counts, counts, np.argsort(ends, kind="stable") % max(1, len(self))
+
     def last_kept(self, slots: Ints) -> tuple[Ints, Ints]:
         """For each flight, when the last connection that it waits for and keeps is ready, and the number of that.
 

@@ -2,25 +2,15 @@
 
 from __future__ import annotations
 
+from bisect import bisect_left, insort
 from collections.abc import Mapping
 
-import numpy as np
-
 from slotstream.solver.arrays import NEVER, Ints
-from slotstream.solver.model.capacity import Capacity, Resource
+from slotstream.solver.model.capacity import Capacity
+from slotstream.solver.model.rooms import Movements, Room
 from slotstream.solver.model.stops import Spans, first_outside
 
-
-class Room(dict[int, int]):
-    """The room left in a resource's windows, by opening slot. It fills on demand, so hours left alone cost nothing."""
-
-    def __init__(self, resource: Resource, taken: Ints) -> None:
-        self.resource, self._used = resource, np.sort(taken[resource.users])
-
-    def __missing__(self, opening: int) -> int:
-        keys, openings, limits = self.resource.block(opening)
-        self.update(zip(keys, (limits - self.resource.load(openings, self._used)).tolist(), strict=True))
-        return self[opening]
+_MOST_COUNTED_SLOTS = 4
 
 
 class Runway:
@@ -30,76 +20,78 @@ class Runway:
         """`taken` has a minute for every flight: NEVER for one that is not on it yet."""
         self._step = capacity.step
         self._class_of: list[int] = capacity.class_of.tolist()
-        self.rooms = [Room(resource, taken) for resource in capacity.resources]
-        shortest_first = sorted(self.rooms, key=lambda room: len(room.resource.offsets))
+        resources = sorted(capacity.resources, key=lambda each: each.length_minutes)
+        long = [each for each in resources if len(each.offsets) > _MOST_COUNTED_SLOTS and not each.has_rates]
+        self.rooms = [Room(each, taken) for each in resources if each not in long]
+        movements = [Movements(each, taken) for each in long]
         self._windows = [
-            [(room, offset) for room in shortest_first if room.resource in own for offset in room.resource.offsets]
+            [(room, offset) for room in self.rooms if room.resource in own for offset in room.resource.offsets]
             for own in capacity.resources_of
         ]
+        self._movements = [[each for each in movements if each.resource in own] for own in capacity.resources_of]
+        self._reach = [max((each.offsets[-1] for each in own), default=0) for own in capacity.resources_of]
         self._skips: list[dict[int, int]] = [{} for _ in self._windows]
         """By class: from a full slot to a later one, with none free in between. It makes a long queue quick to pass."""
 
     def fits(self, flight: int, slot: int) -> bool:
         """Whether the flight has room in this slot, which must be on the grid."""
-        for room, offset in self._windows[self._class_of[flight]]:  # noqa: SIM110 (a generator takes twice as long)
-            if room[slot - offset] <= 0:
-                return False
-        return True
+        return self._past_full(self._class_of[flight], slot) == slot
 
     def take(self, flight: int, minute: int) -> None:
         """Put a flight in the slot that holds this minute, whether it fits or not."""
-        slot = minute - minute % self._step
-        for room, offset in self._windows[self._class_of[flight]]:
+        slot, traffic_class = minute - minute % self._step, self._class_of[flight]
+        for room, offset in self._windows[traffic_class]:
             room[slot - offset] -= 1
+        for movements in self._movements[traffic_class]:
+            insort(movements, slot)
 
     def release(self, flight: int, minute: int) -> None:
         """Undo a `take`."""
-        slot = minute - minute % self._step
-        for room, offset in self._windows[self._class_of[flight]]:
-            room[slot - offset] += 1
+        self._lift(flight, minute)
         for skips in self._skips:
             skips.clear()
 
-    def next_free(self, flight: int, minute: int) -> int | None:
-        """The first slot from this minute on with room for the flight; None if there never is one."""
-        step, traffic_class = self._step, self._class_of[flight]
-        windows, skips = self._windows[traffic_class], self._skips[traffic_class]
-        slot = minute + -minute % step
-        passed = []
-        while True:
-            if slot in skips:
-                passed.append(slot)
-                slot = skips[slot]
-                continue
-            for room, offset in windows:
-                if room[slot - offset] <= 0:
-                    break
-            else:
-                for full in passed:
-                    skips[full] = slot
-                return slot
+    def _lift(self, flight: int, minute: int) -> None:
+        slot, traffic_class = minute - minute % self._step, self._class_of[flight]
+        for room, offset in self._windows[traffic_class]:
+            room[slot - offset] += 1
+        for movements in self._movements[traffic_class]:
+            del movements[bisect_left(movements, slot)]
+
+    def _past_full(self, traffic_class: int, slot: int) -> int:
+        """This slot if it has room, or else the first one after a window that is full."""
+        for room, offset in self._windows[traffic_class]:
+            if room[slot - offset] <= 0:
+                return room.resource.after(slot - offset)
+        for movements in self._movements[traffic_class]:
+            if (opening := movements.last_full(slot)) is not None:
+                return movements.resource.after(opening)
+        return slot
+
+    def next_free(self, flight: int, minute: int, before: int = NEVER) -> int | None:
+        """The first slot from this minute on with room for the flight; None if there is none `before` that one."""
+        slot, traffic_class = minute + -minute % self._step, self._class_of[flight]
+        skips, passed = self._skips[traffic_class], []
+        while slot < before and (after := skips.get(slot) or self._past_full(traffic_class, slot)) != slot:
             passed.append(slot)
-            resource, opening = room.resource, slot - offset
-            slot = opening + resource.length_minutes
-            if resource.ever_closes:
-                if (reopens := resource.reopens(opening)) is None:
-                    return None
-                slot = max(slot, reopens + -reopens % step)
+            slot = after
+        for full in passed:
+            skips[full] = slot
+        return slot if slot < before else None
 
     def sooner_slot(self, flight: int, minute: int, held: int) -> int | None:
         """The first slot from this minute on, and before `held`, that the flight now in `held` could move to."""
-        step, windows = self._step, self._windows[self._class_of[flight]]
-        reach = windows[-1][1] if windows else 0
-        free = self.next_free(flight, minute)
-        stop = held if free is None or free > held else free
+        traffic_class = self._class_of[flight]
+        near = max(minute, held - self._reach[traffic_class] - held % self._step)
+        if minute < near and (free := self.next_free(flight, minute, near)) is not None:
+            return free
         # Close to its own slot, a flight shares windows with itself and frees them by moving.
-        for slot in range(max(minute + -minute % step, held - reach), stop, step) if reach else ():
-            for room, back in windows:
-                if (left := room[slot - back]) < 0 or (not left and held - slot + back not in room.resource.offsets):
-                    break
-            else:
-                return slot
-        return stop if stop < held else None
+        slot = near + -near % self._step
+        self._lift(flight, held)
+        while slot < held and (after := self._past_full(traffic_class, slot)) != slot:
+            slot = after
+        self.take(flight, held)
+        return slot if slot < held else None
 
 
 class RunwayWithGaps(Runway):
@@ -115,8 +107,8 @@ class RunwayWithGaps(Runway):
     def fits(self, flight: int, slot: int) -> bool:
         return self._past_gap(flight, slot) == slot and super().fits(flight, slot)
 
-    def next_free(self, flight: int, minute: int) -> int | None:
-        while minute < NEVER and (slot := super().next_free(flight, minute)) is not None:
+    def next_free(self, flight: int, minute: int, before: int = NEVER) -> int | None:
+        while minute < before and (slot := super().next_free(flight, minute, before)) is not None:
             if (minute := self._past_gap(flight, slot)) == slot:
                 return slot
         return None

@@ -116,7 +116,9 @@ def goal_of(model: PlanningModel, measured: Measured, policy: Policy) -> Goal:
     """One measure of the chosen flights. With no such flight it is zero."""
     combine, cost_of = MEASURES[measured.measure]
     of_kind = np.ones_like(model.free) if measured.kind is None else model.of_kind(measured.kind)
-    chosen = of_kind & np.array([measured.airline in (None, each.airline) for each in model.situation.flights], bool)
+    chosen = of_kind
+    if measured.airline is not None:
+        chosen = of_kind & np.array([each == measured.airline for each in model.situation.columns["airline"]], bool)
     if not chosen.any():
         return Goal()
     cost, label = (

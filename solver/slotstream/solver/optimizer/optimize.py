@@ -9,15 +9,12 @@ budget can end the solve at any point.
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 from copy import copy
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from slotstream.schemas.base import minute_of
 from slotstream.schemas.policy import Policy, Stage
 from slotstream.schemas.schedule import StageResult, Status, Violation
 from slotstream.solver.arrays import Ints, as_minutes
@@ -35,7 +32,7 @@ from slotstream.solver.optimizer.search.list_scheduling import mending_turns
 from slotstream.solver.optimizer.search.minimise import StopRule
 from slotstream.solver.optimizer.search.polishing import polish
 from slotstream.solver.optimizer.search.stages import StageSolver
-from slotstream.solver.policies import describe_measured, policy_warnings
+from slotstream.solver.policies import policy_warnings, unmet_limit, with_latest_times
 from slotstream.solver.situation import Times
 
 _POLISH_SECONDS_PER_FLIGHT = 8e-5
@@ -99,14 +96,7 @@ def optimize(
 
 def with_own_latest(model: PlanningModel, policy: Policy) -> PlanningModel:
     """The model with the policy's latest times among its rules."""
-    if not policy.latest:
-        return model
-    flights = list(model.situation.flights)
-    for index, flight in enumerate(flights):
-        if flight.id in policy.latest:
-            own = minute_of(policy.latest[flight.id])
-            flights[index] = flight._replace(latest=own if flight.latest is None else min(own, flight.latest))
-    return PlanningModel(replace(model.situation, flights=flights))
+    return PlanningModel(with_latest_times(model.situation, policy)) if policy.latest else model
 
 
 def _first_schedules(model: PlanningModel, start: Times | None, meter: Meter) -> tuple[Feasible, list[Ints]]:
@@ -143,13 +133,7 @@ def _meet_limits(stages: StageSolver, policy: Policy, tallies: Sequence[Tally], 
     for number, limit in enumerate(policy.limits):
         if reached := shortfall(goal_of(stages.model, limit, policy), limit.at_most):
             others = " with the limits and rules before it" if number or tallies else ""
-            cause = f"cannot be met{others}" if reached.bound > limit.at_most else "was not met in the time allowed"
-            possible = math.ceil(reached.value * 100 - 1e-6) / 100
-            message = (
-                f"limits[{number}], {describe_measured(limit)} at most {limit.at_most:g}, {cause}; the least found is "
-                f"{reached.value:g}. Raise `at_most` to {possible:.12g}, or remove the limit."
-            )
-            violations.append(Violation(rule="limit", message=message))
+            violations.append(unmet_limit(number, limit, reached.value, reached.bound > limit.at_most, others))
     return violations
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Protocol
 
 import numpy as np
@@ -23,8 +23,8 @@ class AirlineObjective(Protocol):
     def best_slots(self, windows: Mapping[int, Interval]) -> Slots:
         """Where the airline would put these flights if every other flight stayed."""
 
-    def gain(self, moves: Slots) -> float:
-        """How much better the airline is off if these flights alone move."""
+    def gains(self, choices: Sequence[Slots]) -> list[float]:
+        """For each choice, how much better the airline is off if those flights alone move."""
 
 
 class WeightedDelay:
@@ -34,9 +34,9 @@ class WeightedDelay:
 
     def __init__(self, plan: TradablePlan, values: Mapping[str, float]) -> None:
         self._model, self._slots = plan.model, as_minutes(plan.times)
-        self._weights = np.array([values.get(each.id, each.passengers) for each in plan.situation.flights], dtype=float)
+        columns = plan.situation.columns
+        self._weights = np.array(list(map(values.get, columns["id"], columns["passengers"])), dtype=float)
         self._present_cost = plan.model.cost.at(plan.model.everyone, self._slots)
-        self._gains: dict[tuple[int, int], float] = {}
 
     def best_slots(self, windows: Mapping[int, Interval]) -> Slots:
         """The best way to share out the flights' own slots among them, which is an assignment problem."""
@@ -46,16 +46,12 @@ class WeightedDelay:
                 best.update(zip(flights, self._share_out(flights, windows), strict=True))
         return best
 
-    def gain(self, moves: Slots) -> float:
+    def gains(self, choices: Sequence[Slots]) -> list[float]:
         """The weighted minutes saved."""
-        return sum(map(self._gain_of_one, moves, moves.values()), 0.0)
-
-    def _gain_of_one(self, flight: int, slot: int) -> float:
-        """The same move is weighed with many partners."""
-        if (gain := self._gains.get((flight, slot))) is None:
-            saved = self._present_cost[flight] - self._model.cost.at(np.array([flight]), np.array([slot]))[0]
-            gain = self._gains[flight, slot] = float(self._weights[flight] * saved)
-        return gain
+        moves = [(number, *move) for number, each in enumerate(choices) for move in each.items()]
+        choice, flights, slots = np.array(moves, dtype=np.int64).reshape(-1, 3).T
+        saved = self._weights[flights] * (self._present_cost[flights] - self._model.cost.at(flights, slots))
+        return list(map(float, np.bincount(choice, saved, len(choices)).tolist()))
 
     def _share_out(self, flights: list[int], windows: Mapping[int, Interval]) -> list[int]:
         group, present, weights = np.array(flights), self._slots[flights], self._weights[flights]

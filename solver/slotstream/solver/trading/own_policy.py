@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import TypeVar
 
@@ -70,8 +70,11 @@ class OwnPolicy:
         times = optimize(PlanningModel(alone), self._policy, Budget(work=_WORK), list(slots.values())).times
         return {at: slot for at, slot in zip(slots, times, strict=True) if at in windows and slot is not None}
 
-    def gain(self, moves: Slots) -> float:
+    def gains(self, choices: Sequence[Slots]) -> list[float]:
         """The gain in the first stage that changes. Minus infinity for going further past a limit or latest time."""
+        return list(map(self._gain, choices))
+
+    def _gain(self, moves: Slots) -> float:
         slots = self._slots.copy()
         for flight, slot in moves.items():
             if slot > max(self._latest.get(flight, slot), self._plan.slots[flight]):

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from bisect import bisect_left
 from collections.abc import Iterator, Mapping
-from itertools import product
+from itertools import islice, product
 
 from slotstream.schemas.settings import Preferences
 from slotstream.solver.model.planning import PlanningModel
@@ -24,36 +24,41 @@ _PARTNERS_TRIED = 16
 _LEAST_GAIN = 1e-9
 
 
-def suggest(model: PlanningModel, times: Times, airline: str, preferences: Preferences) -> list[SuggestedOffer]:
-    """Offers that would serve the airline, best first. No flight is in two of them."""
-    plan = TradablePlan(model, times)
+def suggest(
+    plan: TradablePlan, airline: str, preferences: Preferences, most: int | None = None
+) -> list[SuggestedOffer]:
+    """Offers that would serve the airline, best first, up to `most`. No flight is in two of them."""
     windows = _tradable_flights(plan, airline)
     if not windows:
         return []
     objective = _objective_of(plan, airline, preferences)
     best = objective.best_slots(windows)
-    gains = {flight: objective.gain({flight: slot}) for flight, slot in best.items() if slot != plan.slots[flight]}
+    moving = [flight for flight, slot in best.items() if slot != plan.slots[flight]]
+    gains = dict(zip(moving, objective.gains([{flight: best[flight]} for flight in moving]), strict=True))
     ranked = sorted(gains, key=lambda flight: (-gains[flight], best[flight] - plan.slots[flight]))
 
-    suggestions, swapped = [], dict(plan.slots)
-    for members in model.capacity.classes:
+    pairs, swapped = [], dict(plan.slots)
+    for members in plan.model.capacity.classes:
         # Any of the suggestions may be accepted without the rest, so connections must hold with and without each.
         safe = {
             flight: windows[flight].within(FlightWindow(flight, *plan.window(flight, swapped)))
             for flight in ranked
             if members[flight]
         }
-        for up, down, gain in _pairs(plan, objective, safe):
+        for up, down, gain in islice(_pairs(plan, objective, safe), most):
             swapped[up], swapped[down] = swapped[down], swapped[up]
-            suggestions.append(SuggestedOffer(_widest_offer(plan, objective, preferences, up, down), gain))
-    return sorted(suggestions, key=lambda suggestion: -suggestion.gain)
+            pairs.append((up, down, gain))
+    return [
+        SuggestedOffer(_widest_offer(plan, objective, preferences, up, down), gain)
+        for up, down, gain in sorted(pairs, key=lambda pair: -pair[2])[:most]
+    ]
 
 
 def own_gain(model: PlanningModel, before: Times, after: Times, airline: str, preferences: Preferences) -> float:
     """How much better one plan is than another by the airline's own measure."""
     plan = TradablePlan(model, before)
     own = [(at, after[at]) for at in plan.slots if model.situation.flights[at].airline == airline]
-    return _objective_of(plan, airline, preferences).gain({at: slot for at, slot in own if slot is not None})
+    return _objective_of(plan, airline, preferences).gains([{at: slot for at, slot in own if slot is not None}])[0]
 
 
 def _objective_of(plan: TradablePlan, airline: str, preferences: Preferences) -> AirlineObjective:
@@ -91,9 +96,12 @@ def _pairs(
     slots, left = plan.slots, list(ranked)
     while len(left) > 1:
         up = left.pop(0)
-        partners = [down for down in reversed(left) if ranked[up].first <= slots[down] < slots[up] <= ranked[down].last]
-        gains = {down: objective.gain({up: slots[down], down: slots[up]}) for down in partners[:_PARTNERS_TRIED]}
-        if gains and gains[down := max(gains, key=gains.__getitem__)] > _LEAST_GAIN:
+        first, held = ranked[up].first, slots[up]
+        partners = [down for down in reversed(left) if first <= slots[down] < held <= ranked[down].last]
+        if not (partners := partners[:_PARTNERS_TRIED]):
+            continue
+        gains = dict(zip(partners, objective.gains([{up: slots[down], down: held} for down in partners]), strict=True))
+        if gains[down := max(gains, key=gains.__getitem__)] > _LEAST_GAIN:
             left.remove(down)
             yield up, down, gains[down]
 
@@ -106,7 +114,7 @@ def _widest_offer(
     up_width, down_width = min(preferences.up_window_minutes, later - sooner - 1), preferences.down_window_minutes
     while True:
         ups, downs = (sooner - up_width, sooner + up_width), (later - down_width, later + down_width)
-        if all(objective.gain({up: one, down: other}) > _LEAST_GAIN for one, other in product(ups, downs)):
+        if min(objective.gains([{up: one, down: other} for one, other in product(ups, downs)])) > _LEAST_GAIN:
             break
         up_width, down_width = up_width // 2, down_width // 2
     # Where sooner cannot hurt, an open start lets the offer clear in more ways.
