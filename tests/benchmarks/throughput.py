@@ -1,19 +1,19 @@
 """One worker under a flood, over real Kafka: `python -m tests.benchmarks.throughput [--rate 2500] [--seconds 60]`.
 
 Thirty generated airports get new estimates for their flights, on the wall clock. Most differ by a minute or two, and
-one in fifty by enough to trigger a solve at once. For the second half, one solver is held in the middle of a solve.
+one in fifty by enough to trigger a solve at once. With --hold, one solver is stopped for the second half.
 """
 
 import argparse
-import asyncio
 import json
 import os
 import signal
 import time
+from concurrent.futures import ThreadPoolExecutor
 from datetime import UTC, datetime, timedelta
 from random import Random
 
-from aiokafka import AIOKafkaProducer
+from confluent_kafka import Producer
 
 from slotstream.schemas import topics
 from slotstream.services.config import Config
@@ -38,10 +38,12 @@ def timetables(flights):
     return lines
 
 
-async def flood(broker, flights, rate, seconds, report):
-    random, late_minutes = Random(1), {}
-    async with AIOKafkaProducer(bootstrap_servers=broker) as producer:
-        started, reports = time.monotonic(), []
+def flood(broker, flights, rate, seconds, report):
+    """The producer is a compiled one, so that it leaves the cores to the service."""
+    random, late_minutes, producer = Random(1), {}, Producer({"bootstrap.servers": broker, "linger.ms": 50})
+    started = time.monotonic()
+    with ThreadPoolExecutor(1) as thread:
+        reports = []
         for tick in range(1, seconds * TICKS_PER_SECOND + 1):
             now = datetime.now(UTC).isoformat()
             for number, flight in enumerate(random.choices(flights, k=rate // TICKS_PER_SECOND)):
@@ -51,12 +53,14 @@ async def flood(broker, flights, rate, seconds, report):
                 event = {"type": "earliest_changed", "id": f"{tick:06}-{number:04}", "airport": flight.airport}
                 earliest = (flight.scheduled + timedelta(minutes=minutes)).isoformat()
                 event |= {"time": now, "flight": flight.flight, "earliest": earliest}
-                await producer.send(topics.EARLIEST_TIMES, json.dumps(event).encode(), flight.airport.encode())
-            await asyncio.sleep(started + tick / TICKS_PER_SECOND - time.monotonic())
+                producer.produce(topics.EARLIEST_TIMES, json.dumps(event).encode(), flight.airport.encode())
+            producer.poll(0)
+            time.sleep(max(0, started + tick / TICKS_PER_SECOND - time.monotonic()))
             if tick % (seconds * TICKS_PER_SECOND // REPORTS) == 0:
-                sent = tick * (rate // TICKS_PER_SECOND)
-                reports.append(asyncio.create_task(asyncio.to_thread(report, len(reports) + 1, sent, started)))
-        await asyncio.gather(*reports)
+                reports.append(thread.submit(report, len(reports) + 1, tick * (rate // TICKS_PER_SECOND), started))
+    producer.flush()
+    for each in reports:
+        each.result()
 
 
 def main():
@@ -64,6 +68,7 @@ def main():
     parser.add_argument("--rate", type=int, default=2500, help="events a second")
     parser.add_argument("--seconds", type=int, default=60)
     parser.add_argument("--flights", type=int, default=600, help="at each airport")
+    parser.add_argument("--hold", action="store_true")
     arguments = parser.parse_args()
     lines = timetables(arguments.flights)
     flights = [line.event for line in lines if line.event.type == "flight_scheduled"]
@@ -74,6 +79,7 @@ def main():
         held = min(pid for pid, command in worker.descendants().items() if command.endswith(" 0"))
         names = ("revisions_total", "event_to_revision_seconds_sum", "process_cpu_seconds_total")
         before = [worker.metric(name) for name in names]
+        first = list(before)
         print("seconds  sent/s  not yet in journal  entries behind  revisions  mean s to revision  worker CPU s")
 
         def report(number, sent, started):
@@ -86,11 +92,12 @@ def main():
                 f"{worker.metric('lag_messages', stage='planner'):>16.0f}{revisions:>11.0f}"
                 f"{waited / max(1, revisions):>20.2f}{cpu:>14.1f}"
             )
-            if number == REPORTS // 2:
+            if arguments.hold and number == REPORTS // 2:
                 print("One solver is now held.")
                 os.kill(held, signal.SIGSTOP)
 
-        asyncio.run(flood(servers.broker, flights, arguments.rate, arguments.seconds, report))
+        flood(servers.broker, flights, arguments.rate, arguments.seconds, report)
+        print(f"In all, a revision takes a mean of {(before[1] - first[1]) / (before[0] - first[0]):.2f} s.")
         print("Memory: worker {:.0f} MB, solvers {:.0f} MB.".format(*resident_megabytes(worker)))
 
 

@@ -50,11 +50,7 @@ def test_no_offset_is_committed_past_a_message_that_intake_has_not_written(
     async def scenario(admin):
         app = App(Config(broker=real_servers.broker), "real")
         progress = Progress(app, Names())
-
-        @app.agent(app.topic(topics.DELAYS, acks=False))
-        async def agent(stream):
-            async for _ in stream:
-                pass
+        app.add_agent("idle", [topics.DELAYS], lambda _: asyncio.sleep(0))
 
         async def after_flush():
             assert await progress.flush()

@@ -37,11 +37,7 @@ def admin_of(broker):
 async def consuming(broker, cluster):
     """A running app, and a queue of the values that its agent is handed."""
     app, values = App(Config(broker=broker), cluster), asyncio.Queue()
-
-    @app.agent(app.topic(topics.COMMANDS, acks=False))
-    async def agent(stream):
-        async for value in stream:
-            values.put_nowait(value)
+    app.add_agent("values", [topics.COMMANDS], lambda message: values.put(message.value))
 
     async with app.running(), asyncio.timeout(120):
         yield app, values

@@ -34,7 +34,8 @@ class Worker(Process):
     def __init__(self, servers, folder, *flags, env=None):
         address = f"{HOST}:{free_port()}"
         self.url = f"http://{address}"
-        command = [*SLOTSTREAM, "serve", *(servers.flags if servers else ()), "--clock", "events", "--listen", address]
+        clock = () if "--clock" in flags else ("--clock", "events")
+        command = [*SLOTSTREAM, "serve", *(servers.flags if servers else ()), *clock, "--listen", address]
         settings = {"SLOTSTREAM_AUTHORITY_TOKEN": self.token, "SLOTSTREAM_SOLVER_PROCESSES": "1"} | (env or {})
         super().__init__([*command, *flags], folder / f"worker-{address.rpartition(':')[2]}.log", env=settings)
 

@@ -119,10 +119,10 @@ class Airport:
         backlog = [state.backlog[key] for key in sorted(state.backlog)]
         for key in list(state.backlog):
             del state.backlog[key]
-        if answer.outcome is None:
-            triggers.soon(state)
-        elif _offers_taken_back(backlog).intersection(answer.accepted):
+        if answer.postponed or _offers_taken_back(backlog).intersection(answer.accepted):
             triggers.at_once(state, trigger)
+        elif answer.outcome is None:
+            triggers.soon(state)
         else:
             revisions.adopt(state, answer, answer.outcome, trigger, outbox)
             head.reopen_all = False

@@ -93,6 +93,10 @@ class PlanJob:
             bugs=bugs,
         )
 
+    def in_haste(self) -> PlanJob:
+        """The same job with less search, unless its news reaches every flight."""
+        return replace(self, replanning=replace(self.replanning, in_haste=not self.replanning.reopen_all))
+
     def give_up(self) -> Solved:
         """The answer when the job cannot be run at all."""
         return Solved(airport=self.airport, request=self.request, outcome=None)

@@ -16,7 +16,7 @@ from slotstream.services.core.legs.news import LegNews
 from slotstream.solver.causes import Causes
 from slotstream.solver.live.linked import Unheld
 
-JOURNAL_VERSION = 6
+JOURNAL_VERSION = 7
 
 
 class NewerFormatError(InputError):
@@ -84,6 +84,8 @@ class Solved(Versioned):
     request: int
     outcome: PlanSummary | None
     """None when the solve failed; the request is then made again after the longest wait."""
+    postponed: bool = Field(False, exclude_if=lambda postponed: not postponed)
+    """Whether it was not tried, since news came while it waited for a solver. It is made again at once, with that."""
     placements: list[Placement] = []
     """Only the flights whose placement is new."""
     accepted: list[str] = []

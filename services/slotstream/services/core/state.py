@@ -74,6 +74,8 @@ class State:
         self.unsent = RecordTable[Unsent](Unsent)
         """What Kafka would not take yet. It is the worker's: the core neither reads nor writes it."""
         self.settings = Settings()
+        self._minute: tuple[object, int] = (object(), 0)
+        """The last clock that `now` was asked of, and its minute."""
         self.tables: dict[str, RecordTable[Any]] = {
             _STORED_NAMES.get(name, name): table for name, table in vars(self).items() if isinstance(table, RecordTable)
         }
@@ -88,7 +90,9 @@ class State:
     @property
     def now(self) -> int:
         """The clock's minute."""
-        return minute_of(self.clock)
+        if self._minute[0] is not self.head.clock:
+            self._minute = self.clock, minute_of(self.clock)
+        return self._minute[1]
 
     @property
     def frozen_until(self) -> int:

@@ -10,18 +10,23 @@ import logging
 import math
 import time
 from collections.abc import Callable
+from contextlib import AsyncExitStack
 from functools import partial
 
 from slotstream.services.adapters.kafka.broker import Broker
 from slotstream.services.adapters.kafka.workarounds.shutdown import cancel_for_good
 from slotstream.services.adapters.solver_pool import Solver, SolverPool
 from slotstream.services.core.airport import Airport
-from slotstream.services.core.journal import Entry, Solved, Suggested
+from slotstream.services.core.jobs import PlanJob
+from slotstream.services.core.journal import Entry, Inputs, Solved, Suggested
 from slotstream.services.worker import metrics
 from slotstream.services.worker.appending import journal_message
 
 BACKGROUND_NICENESS = 3
 RETRY_SECONDS = 2
+NEXT_UP_PER_SOLVER = 3
+QUEUE_SECONDS = 0.25
+"""A request that has waited this long for a solver takes in the news since, and is then solved in haste."""
 
 log = logging.getLogger(__name__)
 
@@ -32,6 +37,8 @@ class Solvers:
     def __init__(self, plan_processes: int, limit_seconds: float) -> None:
         self.plans = SolverPool(plan_processes)
         self.background = SolverPool(1, niceness=BACKGROUND_NICENESS)
+        self.next_up = asyncio.Semaphore(NEXT_UP_PER_SOLVER * plan_processes)
+        """For the plans at the head of the queue, which get ready while the solvers work."""
         self.here = asyncio.Lock()
         """For the jobs that run in the worker's own process."""
         self.limit_seconds = limit_seconds
@@ -53,13 +60,21 @@ class Dispatcher:
         self._broker, self._solvers = broker, solvers
         self._tasks: set[asyncio.Task[None]] = set()
         self._started: dict[str, list[int]] = {}
+        self._postponed: dict[str, asyncio.Future[int | None]] = {}
+        """By airport: a place at the head of the queue is kept for the request that takes the place of the one postponed."""
 
     def start_jobs(self, airport: Airport) -> None:
         """Start on those of the airport's requests that are new."""
         code, numbers = airport.state.head.airport, airport.open_jobs()
         for number in numbers:
-            if number not in self._started.get(code, ()):
+            if number in self._started.get(code, ()):
+                continue
+            if number != airport.state.head.suggestion_request and code in self._postponed:
+                self._postponed.pop(code).set_result(number)
+            else:
                 self._tasks.add(asyncio.create_task(self._answer(airport, number)))
+        if airport.state.head.request is None and code in self._postponed:
+            self._postponed.pop(code).set_result(None)  # The partition's last owner had answered first.
         self._started[code] = numbers
 
     def raise_failures(self) -> None:
@@ -82,11 +97,18 @@ class Dispatcher:
                 await asyncio.sleep(0)  # One small job for each turn of the loop, or many would hold up all else.
                 answer = _solve_if_small(airport, number)
         if answer is None:
-            async with (self._solvers.plans if is_plan else self._solvers.background).borrow() as solver:
+            async with AsyncExitStack() as stack:
+                asked = time.monotonic()
+                if is_plan:
+                    await stack.enter_async_context(self._solvers.next_up)
+                if has_queued := time.monotonic() - asked > QUEUE_SECONDS:
+                    number = await self._with_the_news_since(airport, number) or number
+                pool = self._solvers.plans if is_plan else self._solvers.background
+                solver = await stack.enter_async_context(pool.borrow())
                 if number not in airport.open_jobs():
                     return  # The partition's last owner has answered meanwhile.
                 with metrics.solve_time.labels("plan" if is_plan else "suggestions").time():
-                    answer = await self._solve(solver, airport, number)
+                    answer = await self._solve(solver, airport, number, has_queued)
         if isinstance(answer, Solved):
             metrics.solve_gap.labels(code).set(math.nan if answer.gap is None else answer.gap)
             if answer.bugs:
@@ -100,6 +122,15 @@ class Dispatcher:
             )
         await self._append(answer)
 
+    async def _with_the_news_since(self, airport: Airport, number: int) -> int | None:
+        """The request to solve in place of this one. News that came in the queue would else queue all over again."""
+        code, backlog = airport.state.head.airport, airport.state.backlog.values()
+        if number not in airport.open_jobs() or not any(isinstance(entry, Inputs) for entry in backlog):
+            return number
+        successor = self._postponed[code] = asyncio.get_running_loop().create_future()
+        await self._append(Solved(airport=code, request=number, outcome=None, postponed=True))
+        return await successor
+
     async def _append(self, answer: Entry) -> None:
         """An answer cannot be split. While it is too large its airport waits, and the others go on."""
         message = journal_message(answer)
@@ -108,11 +139,13 @@ class Dispatcher:
             while await self._broker.offer([message]):
                 await asyncio.sleep(RETRY_SECONDS)
 
-    async def _solve(self, solver: Solver, airport: Airport, number: int) -> Entry | None:
+    async def _solve(self, solver: Solver, airport: Airport, number: int, has_queued: bool) -> Entry | None:
         """The job's answer, or failing that its quick one."""
         for quick in (False, True):
             try:
-                work: Callable[[], Entry] = partial(airport.job(number).run, quick=quick)
+                job = airport.job(number)
+                job = job.in_haste() if has_queued and isinstance(job, PlanJob) else job
+                work: Callable[[], Entry] = partial(job.run, quick=quick)
                 return await solver.run(work, self._solvers.limit_seconds)
             except Exception as error:
                 metrics.solver_failures.inc()

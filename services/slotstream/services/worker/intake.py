@@ -30,7 +30,9 @@ MessageReader = Callable[[Message], Awaitable[list[Event]]]
 BATCH_MESSAGES = 2_500
 BATCH_BYTES = 512 * 1024
 SETTLE_SECONDS = 0.001
-LONGEST_PAUSE_SECONDS = 0.05
+LONGEST_PAUSE_SECONDS = 0.2
+SLICE_MESSAGES = 250
+"""Solves and commits go on after this many have been read."""
 RETRY_SECONDS = 2
 MOST_HELD_REJECTIONS = 1_000
 
@@ -110,7 +112,9 @@ class Intake:
         inputs: dict[str, list[Input]] = defaultdict(list)
         ending: set[str] = set()
         rejections: list[Keyed] = []
-        for message in batch:
+        for number, message in enumerate(batch, 1):
+            if number % SLICE_MESSAGES == 0:
+                await asyncio.sleep(0)
             source = source_of(message)
             try:
                 events = await self._read(message)

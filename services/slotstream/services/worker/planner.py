@@ -52,10 +52,18 @@ class Planner:
         self.shard: Shard | None = None
         """None until it has caught up."""
 
+    @property
+    def next_offset(self) -> int | None:
+        """Of the record after the last that it has; None until it has caught up."""
+        if self.shard is None:
+            return None
+        return max(self.shard.offset, self._inbox[-1].offset + 1 if self._inbox else 0)
+
     def offer(self, record: Record) -> None:
         """Take a record without waiting. If too many pile up, the oldest are read again later."""
-        self._inbox.append(record)
-        self._wake.set()
+        if record.offset >= (self.next_offset or 0):
+            self._inbox.append(record)
+            self._wake.set()
 
     def stop(self) -> None:
         """Make `run` end with a checkpoint."""

@@ -5,11 +5,10 @@ from __future__ import annotations
 import asyncio
 import logging
 from collections import Counter
-from collections.abc import AsyncIterator, Iterable
+from collections.abc import Iterable
 from contextlib import suppress
 from typing import Any
 
-from faust import StreamT
 from faust.types import TP, Message
 
 from slotstream.schemas import topics
@@ -63,13 +62,8 @@ class Session:
         self._feeds = Intake(FeedReader(store, clock).read, broker, store, clock, self.progress)
         self._add_agent("intake", topics.INPUTS, self._events)
         self._add_agent("feeds", topics.FEEDS, self._feeds)
-
-        @app.agent(app.topic(config.names.topic(topics.JOURNAL), acks=False), name="planner")
-        async def planner(stream: StreamT[bytes]) -> None:
-            async for message in _messages(stream):
-                if owner := self.planners.get(message.partition):
-                    owner.offer(Record(message.offset, message.value or b"", message.timestamp))
-
+        app.add_agent("planner", [config.names.topic(topics.JOURNAL)], self._hand_to_planner)
+        broker.on_appended = self._hand_back
         app.on_partitions_assigned.connect(self._assign)  # type: ignore[arg-type]
 
     async def run(self, stop: asyncio.Event) -> None:
@@ -105,11 +99,16 @@ class Session:
     def _add_agent(self, name: str, plain_names: Iterable[str], intake: Intake) -> None:
         """On those of the topics that are there. When another appears, the worker joins anew."""
         if present := [self.broker.real_name(each) for each in plain_names if each in self.broker.shapes]:
+            self._app.add_agent(name, present, intake.put)
 
-            @self._app.agent(self._app.topic(*present, acks=False), name=name)
-            async def agent(stream: StreamT[bytes]) -> None:
-                async for message in _messages(stream):
-                    await intake.put(message)
+    async def _hand_to_planner(self, message: Message) -> None:
+        if owner := self.planners.get(message.partition):
+            owner.offer(Record(message.offset, message.value or b"", message.timestamp))
+
+    def _hand_back(self, partition: int, record: Record) -> None:
+        """What this worker has appended to a partition of its own need not wait to be fetched."""
+        if (owner := self.planners.get(partition)) and record.offset == owner.next_offset:
+            owner.offer(record)
 
     async def _read_event(self, message: Message) -> list[Event]:
         event, unknown = read_event(message.value or b"", list(dict(message.headers or ()).items()))
@@ -143,8 +142,3 @@ class Session:
         self.progress.commit_again()
         self.joined = True
         log.info("Joined the workers.", extra={"partitions": ",".join(map(str, sorted(ours)))})
-
-
-async def _messages(stream: StreamT[bytes]) -> AsyncIterator[Message]:
-    async for event in stream.events():
-        yield event.message

@@ -14,7 +14,7 @@ from slotstream.services.adapters.kafka.broker import Broker, Keyed
 from slotstream.services.adapters.kafka.history import History, Record
 from slotstream.services.adapters.redis.store import Changes, OutOfStepError, Position, Store
 from slotstream.services.core.airport import Airport
-from slotstream.services.core.journal import Entry, Inputs, decode_entry
+from slotstream.services.core.journal import Entry, Inputs, Solved, decode_entry
 from slotstream.services.core.outbox import Outgoing
 from slotstream.services.worker import metrics
 from slotstream.services.worker.appending import journal_message
@@ -175,6 +175,7 @@ class Shard:
             step.whole.add(code)
         head = self.airports[code].state.head
         request, revision = head.request, head.revision
+        is_postponed = isinstance(entry, Solved) and entry.postponed
         step.touched.add(code)
         self.entries_since_checkpoint += 1
         try:
@@ -191,14 +192,15 @@ class Shard:
             step.messages += [self._keyed(code, message) for message in outbox]
             if head.revision > revision:
                 step.triggered.append(self._cause.get(code, record).written)
-            if head.request and head.request != request:
+            if head.request and head.request != request and not is_postponed:
                 metrics.triggers.labels(head.request.trigger).inc()
         if isinstance(entry, Inputs) and request:
             self._next_cause.setdefault(code, record)
         elif isinstance(entry, Inputs):
             self._cause[code] = record
         elif head.request != request and code in self._next_cause:
-            self._cause[code] = self._next_cause.pop(code)
+            waiting = self._next_cause.pop(code)
+            self._cause[code] = self._cause.get(code, waiting) if is_postponed else waiting
 
     def _keyed(self, code: str, message: Outgoing) -> Keyed:
         """News for a linked airport goes straight to its journal, so here it gets the stamp that intake would give."""

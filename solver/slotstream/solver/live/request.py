@@ -33,6 +33,8 @@ class ReplanRequest:
     """Whether the news can reach any flight."""
     mend_only: bool = False
     """Move only the flights whose slots no longer hold, and seek no gain."""
+    in_haste: bool = False
+    """Whether other airports wait for the solver. The search then ends as soon as the plan keeps every limit."""
 
     @cached_property
     def model(self) -> PlanningModel:

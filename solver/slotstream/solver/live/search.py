@@ -49,6 +49,8 @@ class LocalSearch:
             before = prices.total(draft.slots)
             if not self._keep_if_cheaper(self._arrivals_first):
                 self._keep_if_cheaper(self._departures_alone)
+            if self._replanning.in_haste and not prices.breaks_a_limit(draft.slots):
+                break
             self._keep_if_cheaper(self._departures_first)
             for first, last in self._queues_to_pack():
                 self._keep_if_cheaper(partial(self._pack, first, last), PACKING_SURCHARGE)

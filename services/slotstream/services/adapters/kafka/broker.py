@@ -8,14 +8,14 @@ from collections import defaultdict
 from collections.abc import AsyncIterator, Callable, Collection, Iterable
 from contextlib import AbstractAsyncContextManager, AsyncExitStack, asynccontextmanager
 from copy import copy
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 from aiokafka import AIOKafkaProducer
 
 from slotstream.schemas import topics
 from slotstream.services.adapters.client_arguments import kafka_arguments
 from slotstream.services.adapters.kafka.admin import Admin, TopicShape
-from slotstream.services.adapters.kafka.history import History, open_history
+from slotstream.services.adapters.kafka.history import History, Record, open_history
 from slotstream.services.adapters.kafka.layout import CONSUMED, FIXED, airline_topics
 from slotstream.services.adapters.kafka.refusals import REFUSALS, TOO_LARGE, RefusedError, refusal_of, refusal_to_make
 from slotstream.services.adapters.kafka.workarounds.producer import start_tracking_topics, stop_without_flushing
@@ -65,6 +65,8 @@ class Broker:
         """The topics that could not be made: when that was last tried, and why."""
         self._making = asyncio.Lock()
         self._writing: dict[object, tuple[str, float]] = {}
+        self.on_appended: Callable[[int, Record], None] = lambda *_: None
+        """It is told of each entry, with its partition, once the journal has it."""
 
     @classmethod
     @asynccontextmanager
@@ -156,8 +158,10 @@ class Broker:
             if topic in (topics.REJECTED, *topics.INPUTS):
                 return await self._write_at_once(lane)
             for message in lane:  # One at a time, or a revision could land though the one before it had failed.
-                await (await self._enqueue(message))
+                landed = await (await self._enqueue(message))
                 written += 1
+                if topic == topics.JOURNAL:
+                    self.on_appended(landed.partition, Record(landed.offset, message.value, self._now()))
         except REFUSALS as error:
             if topic == topics.JOURNAL and not isinstance(error, TOO_LARGE):
                 raise RefusedError(refusal_of(self.real_name(topic), error)) from None
@@ -177,14 +181,14 @@ class Broker:
         message, error = failed[-1]
         return RefusedLane([each for each, _ in failed], refusal_of(self.real_name(message.topic), error))
 
-    async def _enqueue(self, message: Keyed, partition: int | None = None) -> asyncio.Future[object]:
+    async def _enqueue(self, message: Keyed, partition: int | None = None) -> asyncio.Future[Any]:
         topic, key, value = message
         if topic == topics.JOURNAL and key:
             partition = self.journal.partition_of(key)
         if partition is not None and partition not in await self._producer.partitions_for(self.real_name(topic)):
             raise TopicsChangedError(self.real_name(topic))
         key_bytes, stamp_ms = key.encode() if key else None, int(self._now() * 1000)
-        sent: asyncio.Future[object] = await self._producer.send(
+        sent: asyncio.Future[Any] = await self._producer.send(
             self.real_name(topic), value, key_bytes, partition, stamp_ms
         )
         return sent

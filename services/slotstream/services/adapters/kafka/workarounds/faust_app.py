@@ -5,10 +5,10 @@ from __future__ import annotations
 import asyncio
 import heapq
 import logging
-from collections.abc import AsyncIterator, Awaitable, Coroutine, Iterator, Mapping
+from collections.abc import AsyncIterator, Awaitable, Callable, Coroutine, Iterator, Mapping, Sequence
 from contextlib import asynccontextmanager, suppress
 from itertools import repeat
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 from slotstream.services.adapters.kafka.workarounds import libraries  # noqa: F401
 
@@ -18,7 +18,7 @@ from aiokafka import AIOKafkaConsumer, TopicPartition
 from aiokafka.errors import CommitFailedError, IllegalStateError
 from faust.tables.manager import TableManager
 from faust.transport.utils import DefaultSchedulingStrategy
-from faust.types import TP
+from faust.types import TP, Message, StreamT
 from mode import Service
 from mode.threads import WorkerThread
 
@@ -32,6 +32,7 @@ from slotstream.services.config import Config
 
 T = TypeVar("T")
 WATCH_SECONDS = 0.5
+BUNDLE_MESSAGES, BUNDLES_IN_HAND = 500, 8
 
 
 class App(faust.App):
@@ -61,6 +62,7 @@ class App(faust.App):
             table_standby_replicas=0,
             stream_recovery_delay=0,
             stream_wait_empty=False,
+            stream_buffer_maxsize=BUNDLES_IN_HAND,
             consumer_auto_offset_reset="earliest",
             broker_session_timeout=session_seconds,
             broker_heartbeat_interval=session_seconds / 6,
@@ -71,6 +73,7 @@ class App(faust.App):
             **faust_arguments(config),
         )
         self.positions = Positions()
+        self._agent_of: dict[str, str] = {}
         consumer: Any = self.consumer
         self._thread = consumer._thread
         self._thread.Worker = _DaemonThread
@@ -78,6 +81,18 @@ class App(faust.App):
         Fetching(self._thread, self.positions, on_tansu=on_tansu)
         consumer.seek_to_committed = lambda: self._in_thread(self._rewind())
         consumer._drain_messages = self._hand_to_agents
+
+    def add_agent(self, name: str, topic_names: Sequence[str], take: Callable[[Message], Awaitable[None]]) -> None:
+        """An agent that is given each message of these topics, in order."""
+        self._agent_of |= dict.fromkeys(topic_names, name)
+
+        @self.agent(self.topic(*topic_names, acks=False), name=name)
+        async def agent(stream: StreamT[bytes]) -> None:
+            async for event in stream.events():
+                for message in cast(_Bundle, event.message).messages:
+                    if message.generation_id != self.consumer_generation_id:
+                        break  # A rebalance has come between, and the rest is fetched again.
+                    await take(message)
 
     def _init_fixups(self) -> list[Any]:
         """Faust would load Django if DJANGO_SETTINGS_MODULE is set."""
@@ -150,8 +165,13 @@ class App(faust.App):
         consumer: Any = self.consumer
         while not (consumer.should_stop or fetcher.should_stop):
             await asyncio.sleep(0)
-            async for _, message in consumer.getmany(timeout=1):
-                await consumer.callback(message)
+            fetched = [message async for _, message in consumer.getmany(timeout=1)]
+            for first in range(0, len(fetched), BUNDLE_MESSAGES):
+                by_agent: dict[str, list[Message]] = {}
+                for message in fetched[first : first + BUNDLE_MESSAGES]:
+                    by_agent.setdefault(self._agent_of[message.topic], []).append(message)
+                for messages in by_agent.values():
+                    await consumer.callback(_Bundle(messages))
                 await asyncio.sleep(0)
 
     async def _rewind(self) -> dict[TP, int | None]:
@@ -172,6 +192,15 @@ class App(faust.App):
         await stop_within_limit(self.stop())
         with suppress(RuntimeError):  # The loop is closed if all went well.
             loop.call_soon_threadsafe(lambda: [task.cancel() for task in asyncio.all_tasks(loop)])
+
+
+class _Bundle(Message):
+    """Messages for one agent. Faust takes longer to pass one on than the worker does to read it, so they go together."""
+
+    def __init__(self, messages: list[Message]) -> None:
+        first, self.messages = messages[0], messages
+        place = (first.topic, first.partition, first.offset, first.timestamp, first.timestamp_type)
+        super().__init__(*place, None, None, b"", None, generation_id=first.generation_id)
 
 
 class OldestFirst(DefaultSchedulingStrategy):
