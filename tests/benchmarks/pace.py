@@ -1,13 +1,14 @@
 """One worker plays linked airports faster than life, over real Kafka: `python -m tests.benchmarks.pace [RECORDING]`.
 
 Plays us-storms at 60 times real time by default. The timetables are loaded first, and the clock starts with the first
-other news. The sender waits for the planner every ten minutes of the recording, so a worker that falls behind makes it
-late. The referee then judges all that was published.
+other news. A silence counts as two minutes at most. The sender waits for the planner every ten minutes of the
+recording, so a worker that falls behind makes it late. The referee then judges all that was published.
 """
 
 import argparse
 import json
 import time
+from datetime import timedelta
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -21,6 +22,7 @@ from tests.data import data_path
 from tests.services.runtime.rig import published
 
 REPORT_SECONDS = 60
+LONGEST_GAP = timedelta(minutes=2)
 
 
 def main():
@@ -37,7 +39,7 @@ def main():
         list(sender.play(opening))
         print(f"The timetables took {time.monotonic() - started:.0f} s.\nclock  seconds  worst lag s    MB", flush=True)
         started, lags, reported, megabytes = time.monotonic(), [], 0, []
-        for line in sender.play(paced(lines[len(opening) :], arguments.speed)):
+        for line in sender.play(paced(lines[len(opening) :], arguments.speed, longest_gap=LONGEST_GAP)):
             lags.append(time.monotonic() - started - line.due_seconds)
             if line.due_seconds >= len(megabytes) * REPORT_SECONDS:
                 megabytes.append(sum(resident_megabytes(worker)))

@@ -15,12 +15,13 @@ import numpy as np
 from slotstream.solver.arrays import NEVER, Flags, Ints, merge_intervals, ranges
 from slotstream.solver.live.assignment import Candidates, assign
 from slotstream.solver.live.passes import DeparturePass
-from slotstream.solver.live.prices import HORIZON_MINUTES, NOISE
+from slotstream.solver.live.prices import HORIZON_MINUTES, LONG_WAIT_MINUTES, NOISE
 from slotstream.solver.live.supply import Scopes, Supply
 
 MARGIN_MINUTES = 15
-FEW_CANDIDATES = 1_200
+FEW_CANDIDATES = 1_000
 _FIRST_SLOTS = 3
+MANY_FLIGHTS, _ENOUGH_DEEP_FLIGHTS = 250, 60
 LONGEST_LOOK_BACK_MINUTES = 90
 MOST_CANDIDATES = 300_000
 _ONE_FLOW_MINUTES = 6 * 60
@@ -91,6 +92,8 @@ class Reopening:
         inside = (slots >= first) & (slots <= last) & is_open[np.clip(slots - first, 0, last - first)]
         chosen = self._draft.model.free & inside & (self._moving | self._in_the_way(supply))
         chosen[regretting[(slots[regretting] > last) & (self._firsts[regretting] <= last)]] = True
+        if self._focus and chosen.sum() > MANY_FLIGHTS:
+            chosen[self._spare(self._focus, chosen)] = False
         if not len(group := np.flatnonzero(chosen)):
             return
         supply = supply.less(np.where(chosen, NEVER, slots))
@@ -99,6 +102,22 @@ class Reopening:
         self.candidates_weighed += len(candidates.slot)
         if (best := assign(group, slots[group], candidates, supply)) is not None:
             self._draft.move(group, best)
+
+    def _spare(self, focus: Focus, chosen: Flags) -> Ints:
+        """The flights that need not be asked: those that are content and not in the news's way, and most of a long queue.
+
+        Deep in that, any of a hundred flights can be the next link of a chain.
+        """
+        slots, others = self._draft.slots, chosen & ~focus.flights
+        news = np.flatnonzero(chosen & focus.flights)
+        is_content = others & ~_within(slots, np.sort(self._firsts[news]), np.sort(self._lasts[news]))
+        is_content[self._with_regret] = False
+        # One that could go sooner may still open the way to room ahead of the queue.
+        is_content &= (self._firsts >= slots) | (slots > focus.minutes[focus.minutes < NEVER].max(initial=0))
+        is_deep = slots - np.maximum(self._firsts, self._prices.scheduled) >= LONG_WAIT_MINUTES
+        deep = np.flatnonzero(others & is_deep & (slots < NEVER))
+        deep = deep[np.argsort(slots[deep], kind="stable")]
+        return np.append(np.flatnonzero(is_content), np.delete(deep, np.s_[:: max(1, len(deep) // _ENOUGH_DEEP_FLIGHTS)]))
 
     def _in_the_way(self, supply: Supply) -> Flags:
         """The flights in a minute where only a limit on both kinds keeps out another of the kind that is moving."""
@@ -132,13 +151,13 @@ class Reopening:
         slots = self._draft.slots
         own = np.full_like(slots, NEVER)
         own[group] = slots[group]
-        is_near = supply.less(own).has_room()[np.unique(self._scopes.class_of[group])].any(axis=0)
-        minutes = focus.minutes - supply.first
-        is_near[minutes[(minutes >= 0) & (minutes < len(is_near))]] = True
-        wanted = focus.flights[group][flight] | is_near[slot - supply.first]
+        has_room = supply.less(own).has_room()[self._scopes.class_of[group][flight], slot - supply.first]
+        is_later = slot > slots[group][flight]
+        wanted = focus.flights[group][flight] | np.isin(slot, focus.minutes) | (has_room & ~is_later)
         wanted[:: -(-len(slot) // FEW_CANDIDATES)] = True
-        wanted[:_FIRST_SLOTS] = True
-        wanted[_FIRST_SLOTS:] |= flight[_FIRST_SLOTS:] != flight[:-_FIRST_SLOTS]
+        wanted[_first_few(flight)] = True
+        escapes = np.flatnonzero(has_room & is_later)
+        wanted[escapes[_first_few(flight[escapes])]] = True
         return flight[wanted], slot[wanted]
 
     def _open_slots(self, group: Ints, chosen: Flags, supply: Supply) -> tuple[Ints, Ints]:
@@ -169,3 +188,8 @@ class Reopening:
 def _within(minutes: Ints, firsts: Ints, lasts: Ints) -> Flags:
     """Which minutes lie in any of these spans, whose ends are both in order."""
     return np.asarray(firsts.searchsorted(minutes, side="right") > lasts.searchsorted(minutes))
+
+
+def _first_few(flights: Ints) -> Flags:
+    """The first few rows of each flight. The rows are grouped by flight."""
+    return np.asarray(flights != np.append(np.full(_FIRST_SLOTS, -1), flights)[: len(flights)])

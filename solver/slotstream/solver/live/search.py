@@ -19,7 +19,7 @@ from slotstream.solver.live.news import promising
 from slotstream.solver.live.packing import pack, queues_in_windows
 from slotstream.solver.live.passes import AdvancingPass, ArrivalPass, DeparturePass
 from slotstream.solver.live.prices import NOISE
-from slotstream.solver.live.reopening import Focus, Reopening
+from slotstream.solver.live.reopening import MANY_FLIGHTS, Focus, Reopening
 from slotstream.solver.live.request import ReplanRequest
 from slotstream.solver.live.supply import Scopes
 
@@ -88,11 +88,20 @@ class LocalSearch:
         """Fill the gaps among the departures, by landing sooner the arrivals that they wait for."""
         draft, view = self._draft, AdvancingPass(self._draft)
         held_up = (view.floors < self._prices.floors(draft.slots)) & (draft.slots > self._prices.scheduled)
-        if held_up.any():
+        if self._may_fill_a_gap(np.flatnonzero(held_up), view.floors):
             self._reopen(view)
         if (draft.slots < self._prices.floors(draft.slots))[self._model.free].any():
             self._reopen_and_mend(ArrivalPass(draft))
             self._departures_alone()
+
+    def _may_fill_a_gap(self, departures: Ints, floors: Ints) -> bool:
+        """Whether any of these could have room from its floor on, where there is news."""
+        slots = self._draft.slots
+        if self._model.free.sum() <= 2 * MANY_FLIGHTS or self._replanning.reopen_all or self._prices.breaks_a_limit(slots):
+            return len(departures) > 0
+        focus = self._focus(departs=True)
+        near = departures[focus.flights[departures] | focus.reaches(floors[departures], slots[departures])]
+        return bool(self._model.capacity.may_advance(near, floors[near], slots).any())
 
     def _queues_to_pack(self) -> list[tuple[int, int]]:
         firsts, lasts = queues_in_windows(self._draft)
