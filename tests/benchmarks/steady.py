@@ -60,17 +60,18 @@ def recordings(paths):
             lines = [event.model_dump_json().encode() for event in stormy_day(seed, flights=flights)]
             yield f"generated-{flights}", list(enumerate(lines, 1))
         if data := os.environ.get("SLOTSTREAM_DATA"):
-            paths = sorted(Path(data, "streams").glob("*.jsonl"), reverse=True)
+            paths = [*Path(data, "streams").glob("*.jsonl"), *Path(data, "streams", "windows").glob("*.jsonl.gz")]
+            paths.sort(key=lambda path: path.stat().st_size)
     for path in map(Path, paths):
-        yield path.stem, list(read_lines(path))
+        yield path.name.partition(".")[0], list(read_lines(path))
 
 
 def main():
-    print("recording        seconds    delay  rationed   ratio  changes  rationed   ratio")
+    print("recording          CPU s    delay  rationed   ratio  changes  rationed   ratio")
     for name, lines in recordings(sys.argv[1:]):
-        started = time.perf_counter()
+        started = time.process_time()
         delay, changes = tally(Replay().play(lines))
-        seconds = time.perf_counter() - started
+        seconds = time.process_time() - started
         base_delay, base_changes = tally(rationed(lines))
         print(
             f"{name:16}{seconds:8.1f}{delay:9}{base_delay:10}{delay / base_delay:8.3f}"

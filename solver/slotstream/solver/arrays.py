@@ -59,3 +59,8 @@ def merge_intervals(firsts: Ints, lasts: Ints, gap: int) -> tuple[Ints, Ints]:
     firsts, lasts = firsts[order], np.maximum.accumulate(lasts[order])
     apart = firsts[1:] > lasts[:-1] + gap
     return firsts[np.append(True, apart)], lasts[np.append(apart, True)]
+
+
+def within(minutes: Ints, firsts: Ints, lasts: Ints) -> Flags:
+    """Which minutes lie in any of some closed intervals, whose firsts and lasts are each in order."""
+    return np.asarray(firsts.searchsorted(minutes, side="right") > lasts.searchsorted(minutes))

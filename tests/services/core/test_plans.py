@@ -1,5 +1,9 @@
+import pickle
+
 import pytest
 
+from slotstream.services.core.journal import decode_entry
+from slotstream.services.replay.offline import settle
 from tests.services.core.room import (
     REQUEST,
     TICK,
@@ -165,3 +169,37 @@ def test_a_flight_that_is_ready_early_goes_early_only_ahead_of_a_long_queue():
     day = [flight("QB1", "08:50"), ready("QB1", "08:35"), *queue(6)]
     assert Room(rate(60), *day).times["QB1"] == "08:50"
     assert Room(rate(60), rate(4, start="09:00"), *day).times["QB1"] == "08:35"
+
+
+def in_any(minutes, most):
+    return {"type": "capacity_changed", "kind": "departure", "limit": most, "window_minutes": minutes}
+
+
+def test_a_slot_that_still_holds_is_given_up_where_it_would_leave_a_window_idle():
+    room = Room(in_any(15, 1), *(flight(f"QA{number}", "09:00") for number in range(4))).hears("07:00", rate(30))
+    assert sorted(room.times.values()) == ["09:00", "09:16", "09:32", "09:48"]
+
+
+def test_a_minute_idle_in_each_window_is_closed_though_no_one_minute_pays_for_a_change():
+    room = Room(in_any(16, 1), *(flight(f"QA{number:02}", "09:00") for number in range(12)))
+    room.hears("07:00", in_any(16, 99), in_any(15, 1))
+    assert sorted(room.times.values())[-1] == "11:45"
+
+
+def test_a_postponed_solve_is_asked_for_again_with_the_news_since_and_keeps_its_trigger():
+    room = Room(*queue(3))
+    airport = room.airport
+    airport.apply(room.entry("07:00", rate(6)))
+    airport.apply(room.entry("07:01", delayed("QA02", 90)))
+    stored = f'{{"version": 7, "airport": "OSL", "kind": "solved", "request": {airport.open_jobs()[0]}, "outcome": null'
+    room.collect(settle(airport, decode_entry(f'{stored}, "postponed": true}}'.encode())))
+    assert [each["trigger"] for each in room.revisions[1:]] == ["capacity"]
+    assert room.times["QA01"] == "09:10" and room.times["QA02"] >= "10:30"
+
+
+def test_a_job_gives_the_same_answer_after_its_trip_to_another_process():
+    room = Room(rate(6), arrival("QB1", "08:00"), *queue(3), connection("QB1", "QA00", 30))
+    room.airport.apply(room.entry("07:00", delayed("QB1", 45)))
+    job = room.airport.job(room.airport.open_jobs()[0])
+    assert pickle.loads(pickle.dumps(job)).run() == job.run()
+    assert job.run().placements

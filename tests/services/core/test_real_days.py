@@ -39,7 +39,24 @@ def test_a_stormy_day_replays_legally_and_steadily(tmp_path):
     assert measures["changes"] <= 2_061 / 3
 
 
-@pytest.mark.parametrize(("folder", "one"), [(".", "trade-pair"), ("routes", "hold-lifted"), ("day", "ground-stop")])
+@pytest.mark.parametrize(
+    ("name", "rationed_delay", "rationed_changes"),
+    [
+        ("slc-quarters", 7_242, 2_066),
+        pytest.param("dtw-quarters", 10_946, 3_450, marks=pytest.mark.slow),
+        pytest.param("msp-one-runway", 16_287, 5_184, marks=pytest.mark.slow),
+    ],
+)
+def test_under_limits_on_windows_a_day_ends_as_well_as_by_rationing(name, rationed_delay, rationed_changes, tmp_path):
+    measures = judged_replay(data_path("streams", "windows", f"{name}.jsonl.gz"), "stream_referee.py", tmp_path)
+    assert measures["total_delay"] <= 1.005 * rationed_delay
+    assert measures["changes"] <= 0.4 * rationed_changes
+
+
+@pytest.mark.parametrize(
+    ("folder", "one"),
+    [(".", "trade-pair"), ("routes", "hold-lifted"), ("day", "ground-stop"), ("windows", "no-idle-slot")],
+)
 def test_every_scenario_in_a_folder_holds(folder, one, tmp_path, monkeypatch):
     """The referee would start the command for each, which takes longer than the scenario."""
     monkeypatch.syspath_prepend(data_path("tools"))

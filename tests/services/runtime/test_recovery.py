@@ -4,6 +4,7 @@ import json
 import os
 import shutil
 import signal
+import time
 from contextlib import closing
 from itertools import product
 
@@ -15,6 +16,7 @@ from slotstream.schemas import topics
 from slotstream.services.adapters.kafka.admin import Admin, TopicShape
 from slotstream.services.config import Config
 from slotstream.services.worker import checkpoints
+from slotstream.services.worker.dispatch import QUEUE_SECONDS
 from tests.servers.processes import wait_until
 from tests.services.runtime.rig import (
     Worker,
@@ -156,6 +158,24 @@ def test_a_hung_solver_is_replaced_and_the_plan_still_comes(embedded_servers, tm
         assert times(published(embedded_servers)) == {"XA1": at(150)}
         assert "The quick method stands in" in worker.output()
         assert not is_alive(solver)
+
+
+def test_solves_that_queue_take_in_the_news_since_and_every_plan_still_comes(embedded_servers, tmp_path):
+    servers, codes = embedded_servers, [f"AP{number}" for number in range(6)]
+    with Worker(servers, tmp_path) as worker:
+        play(servers, *(departure("XA1", 120, code) for code in codes))
+        (solver,) = [pid for pid, command in worker.descendants().items() if command.endswith(" 0")]
+        os.kill(solver, signal.SIGSTOP)
+        for number, minutes in enumerate((30, 45), 2):
+            produce(servers, topics.DELAYS, *(delay("XA1", minutes, number, code) for code in codes))
+            worker.wait_for(lambda count=6 * number: worker.metric("events_total") == count, "the delays")
+        time.sleep(2 * QUEUE_SECONDS)
+        os.kill(solver, signal.SIGCONT)
+        for code in codes:
+            await_times(servers, {"XA1": at(165)}, code)
+
+    # Those at the head of the queue answer the first delay alone, and the others both at once.
+    assert sorted(stored(servers, code).head.revision for code in codes) == [2, 2, 2, 3, 3, 3]
 
 
 def test_outages_are_told_plainly_and_lose_nothing(real_servers, kafka_server, redis_server, tmp_path):

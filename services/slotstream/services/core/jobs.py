@@ -8,11 +8,9 @@ from itertools import compress, count
 from operator import ne
 from typing import NamedTuple
 
-from slotstream.schemas.base import time_if_given, time_of
-from slotstream.schemas.offers import Window
 from slotstream.schemas.schedule import Alert, Reason, Violation
-from slotstream.schemas.settings import Preferences
-from slotstream.services.core.journal import Placement, PlanSummary, Proposal, Solved, Suggested
+from slotstream.services.core.journal import Placement, PlanSummary, Solved
+from slotstream.services.core.suggestion_job import SuggestionJob
 from slotstream.solver.alerts import alerts_of
 from slotstream.solver.arrays import NEVER
 from slotstream.solver.causes import NO_DELAY, Causes, causes_of
@@ -21,19 +19,14 @@ from slotstream.solver.live.audit import Audit, audit
 from slotstream.solver.live.linked import unheld_departures, with_room_from
 from slotstream.solver.live.replan import after_trades, replan
 from slotstream.solver.live.request import Replanned, ReplanRequest
-from slotstream.solver.model.planning import PlanningModel
 from slotstream.solver.reasons import explain
 from slotstream.solver.releases import releases_of
 from slotstream.solver.scoring import Scorecard, missed_in
-from slotstream.solver.situation import FlightWindow, Situation, SolverConnection, SolverFlight, Times
+from slotstream.solver.situation import FlightWindow, SolverConnection, SolverFlight, Times
 from slotstream.solver.trading.clearing import clear
 from slotstream.solver.trading.offers import Cleared, SolverOffer
-from slotstream.solver.trading.suggestions import suggest
-from slotstream.solver.trading.time_windows import TradablePlan
 
 _WITHIN_A_CHOICE = ("capacity", "steady", "policy", "early")
-_MOST_PROPOSALS = 60
-"""For each airline. Only a third as many can stand at once, but some will name a flight that is in another trade."""
 _OUR_BUG = "This is a bug in slotstream, and no contradiction in your rules. Please report it, with a recording."
 _BUG_WARNING = f"The solver made a plan that breaks a rule, so a simpler plan stands in. {_OUR_BUG}"
 
@@ -199,48 +192,6 @@ def _as_our_bug(violation: Violation) -> Violation:
     """The checker's own message would send the user to change a rule that is not at fault."""
     message = f"The plan breaks the rule `{violation.rule}` for {violation.flights[0]}. {_OUR_BUG}"
     return Violation(rule="solver_bug", flights=violation.flights, message=message)
-
-
-@dataclass(frozen=True)
-class SuggestionJob:
-    """Works out the trades that would serve each airline."""
-
-    airport: str
-    request: int
-    situation: Situation
-    preferences: dict[str, Preferences]
-    frozen_until: int
-    deals: list[FlightWindow]
-
-    def run(self, *, quick: bool = False) -> Suggested:
-        """The answer; a `quick` one suggests nothing."""
-        if quick or not self.preferences:
-            return self.give_up()
-        model = PlanningModel(self.situation, frozen_until=self.frozen_until, deals=self.deals)
-        times = [flight.published for flight in self.situation.flights]
-        plan = TradablePlan(model, times)
-        proposals = [
-            Proposal(
-                airline=airline,
-                up=self._window(offer.up),
-                down=self._window(offer.down),
-                gain=gain,
-                slots=(times[offer.up.flight], times[offer.down.flight]),
-            )
-            for airline, preferences in self.preferences.items()
-            for offer, gain in suggest(plan, airline, preferences, _MOST_PROPOSALS)
-        ]
-        return Suggested(airport=self.airport, request=self.request, proposals=proposals)
-
-    def give_up(self) -> Suggested:
-        """The answer when the job cannot be run at all."""
-        return Suggested(airport=self.airport, request=self.request)
-
-    def _window(self, window: FlightWindow) -> Window:
-        not_before = time_if_given(window.not_before)
-        return Window(
-            flight=self.situation.flights[window.flight].id, not_after=time_of(window.not_after), not_before=not_before
-        )
 
 
 Job = PlanJob | SuggestionJob

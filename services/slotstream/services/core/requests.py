@@ -5,13 +5,14 @@ from __future__ import annotations
 from itertools import compress, count
 
 from slotstream.services.core import deals, overdue, rules, stranded
-from slotstream.services.core.jobs import PlanJob, SuggestionJob
+from slotstream.services.core.jobs import PlanJob
 from slotstream.services.core.legs.sending import LAST_ROUND_WITH_GAINS
 from slotstream.services.core.routes import Routes
 from slotstream.services.core.rows import Rows
 from slotstream.services.core.solver_flights import BuiltFlight
 from slotstream.services.core.solver_input import SolverInput
 from slotstream.services.core.state import State
+from slotstream.services.core.suggestion_job import SuggestionJob
 from slotstream.solver.live.request import ReplanRequest
 from slotstream.solver.situation import FlightWindow, columns_of
 from slotstream.solver.trading.offers import SolverOffer

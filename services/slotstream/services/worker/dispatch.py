@@ -61,7 +61,7 @@ class Dispatcher:
         self._tasks: set[asyncio.Task[None]] = set()
         self._started: dict[str, list[int]] = {}
         self._postponed: dict[str, asyncio.Future[int | None]] = {}
-        """By airport: a place at the head of the queue is kept for the request that takes the place of the one postponed."""
+        """By airport: a place at the head of the queue is kept for the request that follows a postponed one."""
 
     def start_jobs(self, airport: Airport) -> None:
         """Start on those of the airport's requests that are new."""
@@ -127,7 +127,7 @@ class Dispatcher:
         code, backlog = airport.state.head.airport, airport.state.backlog.values()
         if number not in airport.open_jobs() or not any(isinstance(entry, Inputs) for entry in backlog):
             return number
-        successor = self._postponed[code] = asyncio.get_running_loop().create_future()
+        successor = self._postponed[code] = asyncio.Future[int | None]()
         await self._append(Solved(airport=code, request=number, outcome=None, postponed=True))
         return await successor
 

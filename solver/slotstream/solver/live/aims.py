@@ -1,8 +1,8 @@
 """Turns a policy's goals into prices, so that the one live search can follow any policy.
 
 A sum over flights is a price already. A maximum and a deviation are not, so each is stood in for by a price on every
-flight that is true near the present plan. The flows go by that, and the search keeps a move only if the goal's own value
-says that it paid.
+flight that is true near the present plan. The flows go by that, and the search keeps a move only if the goal's
+own value says that it paid.
 """
 
 from __future__ import annotations
@@ -26,11 +26,11 @@ _MINUTES_FOR_A_CONNECTION = 60
 _MINUTES_FOR_A_MAXIMUM = 5
 """What a minute off the worst flight is worth, in minutes off any flight."""
 _MOST_WEIGHT_OF_A_FEW = 5
-_FLIGHTS_SHARING_AN_EXCESS = 2
+_FLIGHTS_SHARING_AN_EXCESS = (1, 4)
 
 
 class Gauge:
-    """Measures the plans of one solve. Flights that start it with no slot are left out, and none gains by losing one."""
+    """Measures the plans of one solve. A flight that starts it with no slot is left out; none gains by losing one."""
 
     def __init__(self, prices: Prices, slots: Ints) -> None:
         model = self.model = prices.model
@@ -63,9 +63,12 @@ class Gauge:
         scale = 1 / sum(weight / each.worth_minutes for weight, each in parts)
         ones = np.ones(len(slots))
         cost = reduce(add, (each.cost.times(ones * weight * scale) for weight, each in parts))
+        per_miss = np.zeros(len(self.model.connections))
+        for weight, each in parts:
+            per_miss += weight * scale * each.per_miss
         return Aim(
             FlightCost(lambda flights, at: cost.at(flights, self._minutes(at, flights)), cost.valleys),
-            sum((weight * scale * each.per_miss for weight, each in parts), np.zeros(len(self.model.connections))),
+            per_miss,
             lambda plan: scale * sum(weight * each.value(self._minutes(plan)) for weight, each in parts),
         )
 
@@ -112,12 +115,16 @@ class Gauge:
             totals = np.bincount(part.group, np.maximum(0, at - scheduled)[part.flights])
             return np.asarray(totals / sizes - average)
 
-        # A flight pays for delay beyond what would bring its airline to the average, if a few others did the same.
-        allowed, weights = scheduled.copy(), np.zeros(len(minutes))
-        share = excess(minutes) * sizes / np.minimum(sizes, _FLIGHTS_SHARING_AN_EXCESS)
-        allowed[part.flights] += np.maximum(0, delays[part.flights] - np.rint(share[part.group])).astype(np.int64)
-        weights[part.flights] = (part.counted / sizes)[part.group]
-        cost, worth_minutes = minutes_after(allowed).times(weights), len(part.flights) / len(sizes)
+        def beyond_its_share(sharing: int) -> FlightCost:
+            """The delay past what would bring a flight's airline to the average, if this many of them did the same."""
+            share, allowed = excess(minutes) * sizes / np.minimum(sizes, sharing), scheduled.copy()
+            allowed[part.flights] += np.maximum(0, delays[part.flights] - np.rint(share[part.group])).astype(np.int64)
+            return minutes_after(allowed)
+
+        weights = np.zeros(len(minutes))
+        weights[part.flights] = (part.counted / sizes)[part.group] / len(_FLIGHTS_SHARING_AN_EXCESS)
+        cost = reduce(add, map(beyond_its_share, _FLIGHTS_SHARING_AN_EXCESS)).times(weights)
+        worth_minutes = len(part.flights) / len(sizes)
         return _Priced(cost, lambda at: float(np.maximum(0, excess(at))[part.counted].sum()), worth_minutes)
 
 

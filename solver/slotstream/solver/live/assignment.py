@@ -1,7 +1,7 @@
 """Gives a group of flights their cheapest slots within a supply, exactly.
 
 The flow has a node for each scope and minute that the candidates could overfill. A flight's unit enters at its traffic
-class and passes up through the wider scopes, such as departures and then all movements, each of which has its own limit.
+class and passes up through the wider scopes, such as departures and then all movements, each with its own limit.
 """
 
 from __future__ import annotations
@@ -39,9 +39,8 @@ def assign(group: Ints, slots: Ints, candidates: Candidates, supply: Supply) -> 
     staying = np.full(len(supply.scopes.class_of), NEVER)
     staying[group[~has_choice]] = slots[~has_choice]
     rows = has_choice[candidates.flight]
-    renumbered = Candidates(
-        (np.cumsum(has_choice) - 1)[candidates.flight[rows]], *(each[rows] for each in candidates[1:])
-    )
+    numbers = (np.cumsum(has_choice) - 1)[candidates.flight[rows]]
+    renumbered = Candidates(numbers, candidates.slot[rows], candidates.cost[rows])
     if (chosen := _cheapest(group[has_choice], renumbered, supply.less(staying))) is None:
         return None
     best = slots.copy()

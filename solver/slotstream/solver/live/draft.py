@@ -8,15 +8,13 @@ search only improves on it.
 
 from __future__ import annotations
 
-from collections import deque
-from collections.abc import Iterator
-
 import numpy as np
 
 from slotstream.solver.arrays import NEVER, Ints
 from slotstream.solver.live.prices import Prices
 
 FEW_FLIGHTS = 60
+"""Up to this many are quicker to look at one by one than all at once."""
 
 
 class Draft:
@@ -86,19 +84,17 @@ class Draft:
         starts = np.max([prices.floors(self.slots), prices.scheduled, prices.windows.first], axis=0)
         starts = np.where(prices.published < NEVER, np.maximum(starts, self.model.frozen_until + 1), starts)
         late = flights[(starts[flights] <= self.slots[flights] - least_minutes) & (self.slots[flights] < NEVER)]
+        # Until one has moved, only those with room ahead need a look. After it, any may follow into the room left.
+        may_lead = np.ones(len(late), dtype=bool)
         if len(late) > FEW_FLIGHTS:
-            # Until one has moved, only those with room ahead need a look. After it, any may follow into the room left.
-            has_room = late[self.model.capacity.may_advance(late, starts[late], self.slots)]
-            moved = next(self._advanced(has_room, starts, least_minutes), None)
-            late = late[:0] if moved is None else late[np.argmax(late == moved) + 1 :]
-        deque(self._advanced(late, starts, least_minutes), maxlen=0)
-
-    def _advanced(self, late: Ints, starts: Ints, least_minutes: int) -> Iterator[int]:
-        for index, start, slot in zip(late.tolist(), starts[late].tolist(), self.slots[late].tolist(), strict=True):
-            sooner = self.runway.sooner_slot(index, start, slot)
-            if sooner is not None and slot - sooner >= least_minutes and self._pays(index, sooner):
-                self.move(np.array([index]), np.array([sooner]))
-                yield index
+            may_lead = self.model.capacity.may_advance(late, starts[late], self.slots)
+        has_moved = False
+        for index, start, can_be_first in zip(late.tolist(), starts[late].tolist(), may_lead.tolist(), strict=True):
+            if has_moved or can_be_first:
+                sooner = self.runway.sooner_slot(index, start, slot := int(self.slots[index]))
+                if sooner is not None and slot - sooner >= least_minutes and self._pays(index, sooner):
+                    self.move(np.array([index]), np.array([sooner]))
+                    has_moved = True
 
     def go_back(self, flights: Ints) -> None:
         """Return each of these flights to its published slot where that has room and pays, the last flight first."""

@@ -32,7 +32,7 @@ def promising(draft: Draft, replanning: ReplanRequest) -> Flags:
     may_gain[_with_room_ahead(draft, np.flatnonzero(near & ~may_gain))] = True
     may_gain[_better_off_swapping(draft, np.flatnonzero(near & ~may_gain))] = True
     may_gain[connections.arrival[may_gain[connections.departure]]] = True
-    return touched & may_gain
+    return np.asarray(touched & may_gain)
 
 
 def _with_room_ahead(draft: Draft, flights: Ints) -> list[int]:

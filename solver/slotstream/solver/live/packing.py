@@ -1,9 +1,9 @@
 """Packs a queue tight again where capacity is a limit in every window.
 
-Under such a limit the slots are not given: each one follows from the slot a window before it. A minute left idle is then
-lost to every flight behind, and yet no single flight gains enough from it to pay for a change. A flow cannot see that
-either, since it only shares out the minutes that have room now. So the minutes are laid out afresh, with the runway
-never idle while a flight is ready. The flows then choose who gets which, and the plan's cost decides if it was worth it.
+Under such a limit the slots are not given: each one follows from the slot a window before it. A minute left idle is
+then lost to every flight behind, and yet no single flight gains enough from it to pay for a change. A flow cannot see
+that either, since it only shares out the minutes that have room now. So the minutes are laid out afresh, with the
+runway never idle while a flight is ready. The flows then choose who gets which, and the plan's cost decides if it paid.
 """
 
 from __future__ import annotations

@@ -174,7 +174,7 @@ class Prices:
         ready = connections.ready(numbers, landings)
         # Past its hold limit, a connection is saved only by a wait that the departure would have anyway.
         anyway = np.minimum(leavings, self.rationed[connections.departure[numbers]])
-        given_up = (ready > anyway) * connections.hold_price[numbers]
+        given_up: Numbers = (ready > anyway) * connections.hold_price[numbers]
         if self._aims:
             given_up = given_up + (ready > leavings) * self._per_miss[numbers]
         return np.where(ready > connections.hold_until[numbers], given_up, (ready > leavings) * BROKEN_RULE)
@@ -182,6 +182,14 @@ class Prices:
     def floors(self, slots: Ints) -> Ints:
         """The first minute for each flight, given the arrivals' slots."""
         return self.connections.floors(self.model.soonest, slots)
+
+    def worth_waiting_until(self, slots: Ints) -> Ints:
+        """Each flight's slot, or the later minute at which it would save a connection that a policy wants kept."""
+        connections, minutes = self.connections, slots.copy()
+        ready = connections.ready(slice(None), slots[connections.arrival])
+        wanted = (self._per_miss > 0) & (ready <= self.limit[connections.departure])
+        np.maximum.at(minutes, connections.departure[wanted], ready[wanted])
+        return minutes
 
     def total(self, slots: Ints) -> float:
         """The cost of a plan."""

@@ -3,42 +3,26 @@
 A flight has *regret* if it would be cheaper in another slot on an empty runway. The times between such flights' best
 and present slots merge into *stretches*, which are the queues of the day. Only a stretch that the news has reached is
 reopened. Its flights get every open slot in their windows as a candidate, less those too dear to be part of any better
-plan, and a minimum-cost flow picks among them.
+plan, and a minimum-cost flow picks among them. In a long queue, `focus.py` thins them out first.
 """
 
 from __future__ import annotations
 
-from typing import NamedTuple
-
 import numpy as np
 
-from slotstream.solver.arrays import NEVER, Flags, Ints, merge_intervals, ranges
+from slotstream.solver.arrays import NEVER, Flags, Ints, merge_intervals, ranges, within
 from slotstream.solver.live.assignment import Candidates, assign
+from slotstream.solver.live.focus import Focus
 from slotstream.solver.live.passes import DeparturePass
-from slotstream.solver.live.prices import HORIZON_MINUTES, LONG_WAIT_MINUTES, NOISE
+from slotstream.solver.live.prices import HORIZON_MINUTES, NOISE
 from slotstream.solver.live.supply import Scopes, Supply
+from slotstream.solver.model.windows import Windows
 
 MARGIN_MINUTES = 15
-FEW_CANDIDATES = 1_000
-_FIRST_SLOTS = 3
-MANY_FLIGHTS, _ENOUGH_DEEP_FLIGHTS = 250, 60
 LONGEST_LOOK_BACK_MINUTES = 90
 MOST_CANDIDATES = 300_000
 _ONE_FLOW_MINUTES = 6 * 60
 """Stretches that are closer than this share a flow, which costs more to set up than to solve."""
-
-
-class Focus(NamedTuple):
-    """What is new since the last solve, for one pass."""
-
-    flights: Flags
-    minutes: Ints
-    """Where those flights are or were, and the slots that others have left."""
-
-    def reaches(self, firsts: Ints, lasts: Ints) -> Flags:
-        """Which of these stretches hold any of its minutes."""
-        minutes = np.sort(self.minutes)
-        return np.asarray(minutes.searchsorted(lasts, side="right") > minutes.searchsorted(firsts))
 
 
 class Reopening:
@@ -65,9 +49,9 @@ class Reopening:
     def run(self) -> Ints:
         """Reassign the stretches that the news reached, and return the flights in them that had regret."""
         firsts, lasts = self._stretches()
-        reopened = self._with_regret[_within(self._draft.slots[self._with_regret], firsts, lasts)]
+        reopened = self._with_regret[within(self._draft.slots[self._with_regret], firsts, lasts)]
         for first, last in zip(*merge_intervals(firsts, lasts, gap=_ONE_FLOW_MINUTES), strict=True):
-            self._reassign(int(first), int(last), _within(np.arange(first, last + 1), firsts, lasts))
+            self._reassign(int(first), int(last), within(np.arange(first, last + 1), firsts, lasts))
         return reopened
 
     def _stretches(self) -> tuple[Ints, Ints]:
@@ -75,7 +59,8 @@ class Reopening:
         slots = self._draft.slots[flights]
         usual = np.min([prices.scheduled[flights], prices.published[flights], slots], axis=0)
         firsts = np.where(self._is_pressed, self._firsts[flights], np.maximum(self._firsts[flights], usual))
-        lasts = np.clip(slots, firsts, firsts + HORIZON_MINUTES) + MARGIN_MINUTES
+        lasts = prices.worth_waiting_until(self._draft.slots)[flights]
+        lasts = np.clip(lasts, firsts, firsts + HORIZON_MINUTES) + MARGIN_MINUTES
         firsts, lasts = merge_intervals(firsts, lasts, gap=-MARGIN_MINUTES)
         # A flight that leaves ahead of a queue shortens all of it, so it pays to look further back from a long one.
         firsts = firsts - np.clip((lasts - firsts) // 4, MARGIN_MINUTES, LONGEST_LOOK_BACK_MINUTES)
@@ -92,8 +77,8 @@ class Reopening:
         inside = (slots >= first) & (slots <= last) & is_open[np.clip(slots - first, 0, last - first)]
         chosen = self._draft.model.free & inside & (self._moving | self._in_the_way(supply))
         chosen[regretting[(slots[regretting] > last) & (self._firsts[regretting] <= last)]] = True
-        if self._focus and chosen.sum() > MANY_FLIGHTS:
-            chosen[self._spare(self._focus, chosen)] = False
+        if self._focus:
+            chosen = self._focus.flights_among(chosen, self._draft, Windows(self._firsts, self._lasts), regretting)
         if not len(group := np.flatnonzero(chosen)):
             return
         supply = supply.less(np.where(chosen, NEVER, slots))
@@ -102,22 +87,6 @@ class Reopening:
         self.candidates_weighed += len(candidates.slot)
         if (best := assign(group, slots[group], candidates, supply)) is not None:
             self._draft.move(group, best)
-
-    def _spare(self, focus: Focus, chosen: Flags) -> Ints:
-        """The flights that need not be asked: those that are content and not in the news's way, and most of a long queue.
-
-        Deep in that, any of a hundred flights can be the next link of a chain.
-        """
-        slots, others = self._draft.slots, chosen & ~focus.flights
-        news = np.flatnonzero(chosen & focus.flights)
-        is_content = others & ~_within(slots, np.sort(self._firsts[news]), np.sort(self._lasts[news]))
-        is_content[self._with_regret] = False
-        # One that could go sooner may still open the way to room ahead of the queue.
-        is_content &= (self._firsts >= slots) | (slots > focus.minutes[focus.minutes < NEVER].max(initial=0))
-        is_deep = slots - np.maximum(self._firsts, self._prices.scheduled) >= LONG_WAIT_MINUTES
-        deep = np.flatnonzero(others & is_deep & (slots < NEVER))
-        deep = deep[np.argsort(slots[deep], kind="stable")]
-        return np.append(np.flatnonzero(is_content), np.delete(deep, np.s_[:: max(1, len(deep) // _ENOUGH_DEEP_FLIGHTS)]))
 
     def _in_the_way(self, supply: Supply) -> Flags:
         """The flights in a minute where only a limit on both kinds keeps out another of the kind that is moving."""
@@ -129,9 +98,10 @@ class Reopening:
     def _candidates(self, group: Ints, chosen: Flags, supply: Supply) -> Candidates:
         slots = self._draft.slots[group]
         flight, slot = self._open_slots(group, chosen, supply)
-        if self._focus and len(slot) > FEW_CANDIDATES:
-            flight, slot = self._near_the_news(self._focus, group, flight, slot, supply)
         others = (slot != slots[flight]) & ~self._draft.model.stops.in_a_gap(group[flight], slot)
+        if self._focus:
+            held = np.where(chosen, self._draft.slots, NEVER)
+            others &= self._focus.candidates_among(group[flight], slot, held, supply)
         everyone = np.arange(len(group))
         # Where some flight has no slot, any other may give up its own.
         may_lose = everyone[slots < NEVER] if (slots == NEVER).any() else everyone[:0]
@@ -145,20 +115,6 @@ class Reopening:
         useful = np.flatnonzero(cost <= cost[: len(group)].sum() + NOISE)
         useful = useful[np.argsort(flight[useful], kind="stable")]
         return Candidates(flight[useful], slot[useful], cost[useful])
-
-    def _near_the_news(self, focus: Focus, group: Ints, flight: Ints, slot: Ints, supply: Supply) -> tuple[Ints, Ints]:
-        """The plan was already good, so a better one starts and ends at the news. An even sample links the two."""
-        slots = self._draft.slots
-        own = np.full_like(slots, NEVER)
-        own[group] = slots[group]
-        has_room = supply.less(own).has_room()[self._scopes.class_of[group][flight], slot - supply.first]
-        is_later = slot > slots[group][flight]
-        wanted = focus.flights[group][flight] | np.isin(slot, focus.minutes) | (has_room & ~is_later)
-        wanted[:: -(-len(slot) // FEW_CANDIDATES)] = True
-        wanted[_first_few(flight)] = True
-        escapes = np.flatnonzero(has_room & is_later)
-        wanted[escapes[_first_few(flight[escapes])]] = True
-        return flight[wanted], slot[wanted]
 
     def _open_slots(self, group: Ints, chosen: Flags, supply: Supply) -> tuple[Ints, Ints]:
         """Pairs of a position in the group and a slot with room in that flight's window."""
@@ -183,13 +139,3 @@ class Reopening:
         np.minimum.at(lasts, arrivals[hurried], slots[arrivals[hurried]])
         np.maximum.at(firsts, departures[~hurried], slots[departures[~hurried]])
         return firsts, lasts
-
-
-def _within(minutes: Ints, firsts: Ints, lasts: Ints) -> Flags:
-    """Which minutes lie in any of these spans, whose ends are both in order."""
-    return np.asarray(firsts.searchsorted(minutes, side="right") > lasts.searchsorted(minutes))
-
-
-def _first_few(flights: Ints) -> Flags:
-    """The first few rows of each flight. The rows are grouped by flight."""
-    return np.asarray(flights != np.append(np.full(_FIRST_SLOTS, -1), flights)[: len(flights)])

@@ -2,8 +2,8 @@
 
 It repairs the published plan into a legal draft (`draft.py`), then lowers the draft's cost (`prices.py`) by a local
 search (`search.py`) that reopens only the queues which the news can reach. Starting from what was published, with a
-price on each change, is what keeps the plan steady. An airport with a policy of its own takes that result as the start
-for the optimiser (`custom_policy.py`). None of these steps sees what airlines claim for themselves (`claims.py`).
+price on each change, is what keeps the plan steady. An airport with a policy of its own searches on from there at other
+prices (`custom_policy.py`). None of these steps sees what airlines claim for themselves (`claims.py`).
 """
 
 from __future__ import annotations
@@ -70,8 +70,8 @@ def _replan(replanning: ReplanRequest, quick: bool) -> Replanned:
         draft = min(draft, other, key=lambda each: prices.total(each.slots))
     if not quick:
         draft.close_gaps(model.everyone, NEEDLESS_WAIT_MINUTES)
-    if not quick and (policy := _own_policy(replanning)):
-        return follow_policy(replanning, policy, draft)
+        if policy := _own_policy(replanning):
+            return follow_policy(replanning, policy, draft)
     return Replanned(as_times(draft.slots), gap_between(prices.total(draft.slots), prices.lower_bound()), unfinished)
 
 

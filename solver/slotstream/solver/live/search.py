@@ -15,11 +15,12 @@ import numpy as np
 
 from slotstream.solver.arrays import NEVER, Flags, Ints
 from slotstream.solver.live.draft import Draft
+from slotstream.solver.live.focus import MANY_FLIGHTS, Focus
 from slotstream.solver.live.news import promising
 from slotstream.solver.live.packing import pack, queues_in_windows
 from slotstream.solver.live.passes import AdvancingPass, ArrivalPass, DeparturePass
 from slotstream.solver.live.prices import NOISE
-from slotstream.solver.live.reopening import MANY_FLIGHTS, Focus, Reopening
+from slotstream.solver.live.reopening import Reopening
 from slotstream.solver.live.request import ReplanRequest
 from slotstream.solver.live.supply import Scopes
 
@@ -96,8 +97,8 @@ class LocalSearch:
 
     def _may_fill_a_gap(self, departures: Ints, floors: Ints) -> bool:
         """Whether any of these could have room from its floor on, where there is news."""
-        slots = self._draft.slots
-        if self._model.free.sum() <= 2 * MANY_FLIGHTS or self._replanning.reopen_all or self._prices.breaks_a_limit(slots):
+        slots, is_small = self._draft.slots, self._model.free.sum() <= 2 * MANY_FLIGHTS
+        if is_small or self._replanning.reopen_all or self._prices.breaks_a_limit(slots):
             return len(departures) > 0
         focus = self._focus(departs=True)
         near = departures[focus.flights[departures] | focus.reaches(floors[departures], slots[departures])]
@@ -106,9 +107,7 @@ class LocalSearch:
     def _queues_to_pack(self) -> list[tuple[int, int]]:
         firsts, lasts = queues_in_windows(self._draft)
         if len(firsts) and not self._replanning.reopen_all:
-            reached = self._focus(departs=False).reaches(firsts, lasts) | self._focus(departs=True).reaches(
-                firsts, lasts
-            )
+            reached = np.any([self._focus(departs).reaches(firsts, lasts) for departs in (False, True)], axis=0)
             firsts, lasts = firsts[reached], lasts[reached]
         return list(zip(firsts.tolist(), lasts.tolist(), strict=True))
 
@@ -135,7 +134,7 @@ class LocalSearch:
 
     def _news(self) -> Flags:
         slots = self._draft.slots
-        return (slots != self._prices.published) | self._prices.too_late(slots) | self._promising
+        return np.asarray((slots != self._prices.published) | self._prices.too_late(slots) | self._promising)
 
     def _focus(self, departs: bool) -> Focus:
         """What has changed for one kind of flight."""

@@ -15,8 +15,8 @@ import numpy as np
 
 from slotstream.solver.arrays import NEVER, Flags, Ints
 from slotstream.solver.flow import SINK
-from slotstream.solver.model.capacity import Resource
 from slotstream.solver.model.planning import PlanningModel
+from slotstream.solver.model.resources import Resource
 from slotstream.solver.model.timelines import UNLIMITED
 
 _PARTS = 3600

@@ -7,7 +7,7 @@ from bisect import bisect_left, bisect_right
 import numpy as np
 
 from slotstream.solver.arrays import NEVER, Ints
-from slotstream.solver.model.capacity import Resource
+from slotstream.solver.model.resources import Resource
 
 
 class Room(dict[int, int]):

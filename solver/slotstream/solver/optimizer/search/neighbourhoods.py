@@ -47,13 +47,8 @@ def solve_stretch(best: Incumbent, number: int, meter: Meter) -> bool:
 
 def restore_published(best: Incumbent, meter: Meter) -> None:
     """Look for a better schedule in which each flight either stays or goes back to its published time."""
-    facts = best.minimisation.model.facts
-    solve_towards(best, np.where(facts.published < NEVER, facts.published, best.slots), meter)
-
-
-def solve_towards(best: Incumbent, target: Ints, meter: Meter) -> None:
-    """Look for a better schedule in which each flight either stays or goes to its time in `target`."""
     model, windows = best.minimisation.model, best.minimisation.windows
+    target = np.where(model.facts.published < NEVER, model.facts.published, best.slots)
     target = model.next_open(np.clip(target, *windows))
     can_go = model.free & (target <= windows.last) & (target != best.slots)
     if can_go.any():

@@ -195,7 +195,7 @@ class App(faust.App):
 
 
 class _Bundle(Message):
-    """Messages for one agent. Faust takes longer to pass one on than the worker does to read it, so they go together."""
+    """Messages for one agent. Faust takes longer to pass one on than the worker to read it, so they go together."""
 
     def __init__(self, messages: list[Message]) -> None:
         first, self.messages = messages[0], messages
