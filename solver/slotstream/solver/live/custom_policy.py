@@ -37,6 +37,8 @@ TOLERANCE = 0.01
 _LIMIT_WEIGHTS = (0.5, 3, 20, 150)
 _HEAVIER = 6
 _MOST_ATTEMPTS = 3
+_FEW_ENOUGH_TO_SWAP = 12
+"""Among so few flights one move shifts an average too far for prices to foresee."""
 _MOST_REPEATS_AFRESH = 4
 
 
@@ -152,6 +154,8 @@ class _Runs:
                 self._prices.aiming_at(aims, 0 if self._replanning.reopen_all else SURCHARGE_ON_NEWS), self.slots
             )
             LocalSearch(replanning, draft).run()
+            if draft.model.free.sum() <= _FEW_ENOUGH_TO_SWAP:
+                draft.swap_pairs()
             values = [(each, self.gauge.value(each.goal, draft.slots)) for each in self._held]
             if not (broken := [each for each, value in values if value > each.at_most + rounding_error(each.at_most)]):
                 self.slots = draft.slots

@@ -8,10 +8,12 @@ search only improves on it.
 
 from __future__ import annotations
 
+from itertools import combinations
+
 import numpy as np
 
 from slotstream.solver.arrays import NEVER, Ints
-from slotstream.solver.live.prices import Prices
+from slotstream.solver.live.prices import NOISE, Prices
 
 FEW_FLIGHTS = 60
 """Up to this many are quicker to look at one by one than all at once."""
@@ -107,6 +109,17 @@ class Draft:
             self.runway.release(index, slot)
             self.slots[index] = slot = back if self.runway.fits(index, back) and self._pays(index, back) else slot
             self.runway.take(index, slot)
+
+    def swap_pairs(self) -> None:
+        """Swap two flights' slots wherever the whole plan is cheaper for it. It tries each pair, so it suits few."""
+        model, total = self.model, self.prices.total(self.slots)
+        for pair in map(np.array, combinations(np.flatnonzero(model.free & (self.slots < NEVER)).tolist(), 2)):
+            trial = self.slots.copy()
+            trial[pair] = slots = trial[pair[::-1]]
+            is_alike = len(set(model.capacity.class_of[pair])) == 1
+            is_legal = is_alike and (slots >= model.soonest[pair]).all() and not model.stops.in_a_gap(pair, slots).any()
+            if is_legal and (cost := self.prices.total(trial)) < total - NOISE:
+                self.slots[pair], total = slots, cost
 
     def _pays(self, index: int, slot: int) -> bool:
         prices, slots = self.prices, np.array([self.slots[index], slot])
