@@ -32,7 +32,7 @@ BATCH_BYTES = 512 * 1024
 SETTLE_SECONDS = 0.001
 LONGEST_PAUSE_SECONDS = 0.2
 SLICE_MESSAGES = 250
-"""Solves and commits go on after this many have been read."""
+"""Solves and commits go on after this many have been read, unless the next batch is full already."""
 RETRY_SECONDS = 2
 MOST_HELD_REJECTIONS = 1_000
 
@@ -81,7 +81,8 @@ class Intake:
             async with self.writing:
                 await self.take_in(batch)
             # A lone event never waits. In a flood, fewer and larger entries are far cheaper for the planner.
-            await asyncio.sleep(min(LONGEST_PAUSE_SECONDS, (len(batch) - 1) * SETTLE_SECONDS))
+            if self._has_room.is_set():
+                await asyncio.sleep(min(LONGEST_PAUSE_SECONDS, (len(batch) - 1) * SETTLE_SECONDS))
 
     async def take_in(self, batch: list[Message]) -> None:
         """Write a batch, and only then let its offsets be committed."""
@@ -113,7 +114,7 @@ class Intake:
         ending: set[str] = set()
         rejections: list[Keyed] = []
         for number, message in enumerate(batch, 1):
-            if number % SLICE_MESSAGES == 0:
+            if number % SLICE_MESSAGES == 0 and self._has_room.is_set():
                 await asyncio.sleep(0)
             source = source_of(message)
             try:
