@@ -64,3 +64,9 @@ def merge_intervals(firsts: Ints, lasts: Ints, gap: int) -> tuple[Ints, Ints]:
 def within(minutes: Ints, firsts: Ints, lasts: Ints) -> Flags:
     """Which minutes lie in any of some closed intervals, whose firsts and lasts are each in order."""
     return np.asarray(firsts.searchsorted(minutes, side="right") > lasts.searchsorted(minutes))
+
+
+def hold_any(firsts: Ints, lasts: Ints, minutes: Ints) -> Flags:
+    """Which closed intervals hold any of these minutes."""
+    in_order = np.sort(minutes)
+    return np.asarray(in_order.searchsorted(lasts, side="right") > in_order.searchsorted(firsts))

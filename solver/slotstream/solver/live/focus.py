@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from slotstream.solver.arrays import NEVER, Flags, Ints, within
+from slotstream.solver.arrays import NEVER, Flags, Ints, hold_any, within
 from slotstream.solver.live.draft import Draft
 from slotstream.solver.live.prices import LONG_WAIT_MINUTES
 from slotstream.solver.live.supply import Supply
@@ -32,8 +32,7 @@ class Focus(NamedTuple):
 
     def reaches(self, firsts: Ints, lasts: Ints) -> Flags:
         """Which of these stretches hold any of its minutes."""
-        minutes = np.sort(self.minutes)
-        return np.asarray(minutes.searchsorted(lasts, side="right") > minutes.searchsorted(firsts))
+        return hold_any(firsts, lasts, self.minutes)
 
     def flights_among(self, chosen: Flags, draft: Draft, windows: Windows, with_regret: Ints) -> Flags:
         """The chosen flights, less those that are content and out of the news's way, and most of a deep queue."""

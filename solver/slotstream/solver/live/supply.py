@@ -94,12 +94,10 @@ def _per_minute(resources: list[Resource], slots: Ints, first: int, last: int) -
     """For resources with the same users: how many each minute may hold, whatever the other minutes hold."""
     if not resources:
         return np.full(last - first + 1, UNLIMITED)
-    if len(resources) == 1 == resources[0].length_minutes:
-        taken = slots[resources[0].users]
-        held = np.bincount(taken[(taken >= first) & (taken <= last)] - first, minlength=last - first + 1)
-        return np.maximum(held, resources[0].limits(np.arange(first, last + 1)))
     lengths, taken = [each.length_minutes for each in resources], slots[resources[0].users]
     allowed = np.bincount(taken[(taken >= first) & (taken <= last)] - first, minlength=last - first + 1)
+    if lengths == [1]:
+        return np.maximum(allowed, resources[0].limits(np.arange(first, last + 1)))
     rooms = [each.room(np.arange(first + 1 - each.length_minutes, last + 1), slots) for each in resources]
 
     def spares() -> list[Ints]:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from slotstream.solver.arrays import NEVER, Flags, Ints, merge_intervals, ranges
+from slotstream.solver.arrays import NEVER, Flags, Ints, hold_any, merge_intervals, ranges
 from slotstream.solver.model.timelines import UNLIMITED, Period
 from slotstream.solver.situation import SolverRule
 
@@ -81,7 +81,10 @@ class Resource:
 
     def room(self, openings: Ints, taken: Ints) -> Ints:
         """What is left of these windows. `taken` has a minute for every flight: NEVER for one that takes no room."""
-        return np.asarray(np.maximum(0, self.limits(openings) - self.load(openings, np.sort(taken[self.users]))))
+        return np.asarray(np.maximum(0, self._left(openings, taken)))
+
+    def _left(self, openings: Ints, taken: Ints) -> Ints:
+        return np.asarray(self.limits(openings) - self.load(openings, np.sort(taken[self.users])))
 
     def load(self, openings: Ints, used: Ints) -> Ints:
         """How many of these minutes, which are in order, each window holds."""
@@ -93,8 +96,7 @@ class Resource:
         if len(self.offsets) > 1:
             starts, ends = merge_intervals(firsts // self.step, slots // self.step, gap=1)
             openings = ranges(starts, ends - starts + 1)[1] * self.step
-        short = np.sort(openings[self.limits(openings) - self.load(openings, np.sort(taken[self.users])) < needed])
-        return np.asarray(short.searchsorted(slots, side="right") > short.searchsorted(firsts))
+        return hold_any(firsts, slots, openings[self._left(openings, taken) < needed])
 
     def after(self, opening: int) -> int:
         """The first slot past this window and any closure that it opens in; NEVER if that has no end."""
